@@ -1,0 +1,33 @@
+"""Design effects for large-scale assessments.
+
+The names in `__all__` and the module `deffcube.formulas` are the public interface; all else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from deffcube.api import estimate
+    from deffcube.cube.netcdf import open_cube, save_cube
+    from deffcube.effects.tables import tabulate
+    from deffcube.errors import InputError
+    from deffcube.statistics.custom import register_statistic
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "estimate", "open_cube", "register_statistic", "save_cube", "tabulate"]
+
+_HOMES = {
+    "InputError": "errors",
+    "estimate": "api",
+    "open_cube": "cube.netcdf",
+    "register_statistic": "statistics.custom",
+    "save_cube": "cube.netcdf",
+    "tabulate": "effects.tables",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, because xarray alone takes longer to load than `deffcube --help` may.
+    if name not in _HOMES:
+        raise AttributeError(f"module 'deffcube' has no attribute {name!r}")
+    return getattr(import_module(f"deffcube.{_HOMES[name]}"), name)

@@ -1,0 +1,89 @@
+"""Codes: the one spelling of a category or identifier, whether a file stores it as a number or as text."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from deffcube.arrays import Column, Indices, Mask
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?inf(inity)?", re.ASCII | re.IGNORECASE)
+BLANKS = frozenset({"", ".", "NA", "NaN", "nan", "#N/A", "#NULL!"})
+
+
+def is_blank(text: str) -> bool:
+    return text.strip() in BLANKS
+
+
+def as_number(text: str) -> float | None:
+    """The number that the text spells; None for other text, and for identifiers too long for a float."""
+    if not _NUMBER.fullmatch(text) or (text.isdigit() and float(text) >= 2**53):
+        return None
+    return float(text)
+
+
+def code(value: float | str) -> str:
+    """2.0, "2" and "02" are all `2`."""
+    number = as_number(value.strip()) if isinstance(value, str) else float(value)
+    if number is None:
+        return str(value).strip()
+    return str(int(number)) if number.is_integer() and abs(number) < 2**53 else repr(number)
+
+
+def code_order(text: str) -> tuple[bool, float, str]:
+    """Sort key: numbers by value, then text."""
+    number = as_number(text)
+    return number is None, number or 0.0, text
+
+
+def from_text(texts: Sequence[str | None] | Column) -> Column:
+    """A column of numbers if every text is one, else a column of codes."""
+    distinct = {text for text in texts if text is not None and not is_blank(text)}
+    numbers = {text: as_number(text.strip()) for text in distinct}
+    if None not in numbers.values():
+        return np.array([numbers.get(text or "") for text in texts], dtype=float)
+    codes = {text: code(text) for text in distinct}
+    return np.array([codes.get(text or "") for text in texts], dtype=object)
+
+
+def is_text(column: Column) -> bool:
+    return bool(column.dtype == object)
+
+
+def as_text(column: Column) -> Column:
+    """The column as codes, so that it can be compared with text."""
+    if is_text(column):
+        return column
+    index, codes = factorize(column)
+    return np.array([*codes, None], dtype=object)[index]
+
+
+def first_text(column: Column) -> str:
+    """A value that keeps a text column from being numeric, to show in an error."""
+    return next((text for text in column.flat if text is not None and as_number(text) is None), "")
+
+
+def is_missing(column: Column) -> Mask:
+    missing: Mask = column == np.array(None) if is_text(column) else np.isnan(column)
+    return missing
+
+
+def factorize(column: Column) -> tuple[Indices, list[str]]:
+    """Each value's position among the column's sorted codes (−1 if missing), and those codes."""
+    if is_text(column):
+        codes = sorted(set(column.flat) - {None}, key=code_order)
+        position = {text: number for number, text in enumerate(codes)}
+        return np.array([position.get(text, -1) for text in column.flat], dtype=np.intp).reshape(column.shape), codes
+    missing = np.isnan(column)
+    values = np.unique(column[~missing])
+    return np.where(missing, -1, np.searchsorted(values, column)), [code(value) for value in values.tolist()]
+
+
+def combine(indices: Sequence[Indices]) -> Indices:
+    """Number the combinations of several indices from 0, in their sort order; −1 where any is −1."""
+    combined = np.zeros(np.broadcast_shapes(*(index.shape for index in indices)), dtype=np.intp)
+    for index in indices:
+        known = (combined >= 0) & (index >= 0)
+        pairs = combined * (index.max(initial=0) + 1) + index
+        combined = np.where(known, np.searchsorted(np.unique(pairs[known]), pairs), -1)
+    return combined

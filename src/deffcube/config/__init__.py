@@ -1,0 +1,1 @@
+"""The typed configuration, its file format and its expressions."""

@@ -1,0 +1,116 @@
+"""From a YAML file to a validated configuration with absolute paths."""
+
+import os
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from deffcube.config.document import read_document
+from deffcube.config.model import Config
+from deffcube.errors import Faults, InputError, at, listing, nearest
+
+
+def load_config(path: Path, overrides: Mapping[str, Any] | None = None, faults: Faults | None = None) -> Config:
+    """Read a configuration file. With `faults`, note its faulty keys there and go on without them if possible."""
+    with at(path.name):
+        document = read_document(path)
+        if not isinstance(document, dict):
+            raise InputError("a configuration is a list of `key: value` lines, at least `data: FOLDER`.")
+    document = {**document, **(overrides or {})}
+    try:
+        with at(path.name):
+            return parse_config(document, path.parent)
+    except InputError as error:
+        if faults is None or (rest := _sound_part(document)) is None:
+            raise
+        faults.add(str(error))
+        return parse_config(rest, path.parent)
+
+
+def parse_config(document: Mapping[str, Any], folder: Path) -> Config:
+    """Validate, and anchor relative paths at `folder`."""
+    try:
+        config = Config.model_validate(document)
+    except ValidationError as error:
+        raise InputError("\n".join(_explain(fault) for fault in error.errors())) from None
+    if (config.dask.scheduler == "jobqueue") != (config.dask.jobqueue is not None):
+        raise InputError("dask: `scheduler: jobqueue` and a `jobqueue` section go together.")
+
+    def anchored(paths: list[Path]) -> list[Path]:
+        return [_anchor(path, folder) for path in paths]
+
+    return config.model_copy(
+        update={
+            "data": anchored(config.data),
+            "output": _anchor(config.output, folder),
+            "plugins": anchored(config.plugins),
+            "join": [join.model_copy(update={"data": anchored(join.data)}) for join in config.join],
+        }
+    )
+
+
+def _anchor(path: Path, folder: Path) -> Path:
+    # os.path, because pathlib raises on a name that is too long, a loop of links or an unknown ~user.
+    given = folder / os.path.expanduser(path)  # noqa: PTH111
+    if not os.path.lexists(given):  # perhaps written on Windows
+        given = folder / os.path.expanduser(str(path).replace("\\", "/"))  # noqa: PTH111
+    return Path(os.path.realpath(given.parent), given.name) if given.name != ".." else Path(os.path.realpath(given))
+
+
+def _sound_part(document: dict[str, Any]) -> dict[str, Any] | None:
+    """The document without its faulty analyses, if all its faults are in analyses or unknown keys."""
+    rest = deepcopy(document)
+    for _ in range(2):  # dropping an unknown key can reveal nothing new, so the second pass only confirms
+        try:
+            Config.model_validate(rest)
+        except ValidationError as error:
+            for fault in error.errors():
+                place = fault["loc"]
+                if len(place) > 1 and place[0] == "analyses":
+                    rest["analyses"].pop(place[1], None)
+                elif len(place) == 1 and fault["type"] == "extra_forbidden":
+                    rest.pop(str(place[0]), None)
+        else:
+            return rest if rest != document else None
+    return None
+
+
+def _explain(fault: ErrorDetails) -> str:
+    path = [str(part) for part in fault["loc"] if part != "[key]"]
+    place, given = ".".join(path), fault["input"]
+    if fault["type"] == "extra_forbidden":
+        keys = _keys_at(path[:-1])
+        return f"{place} is an unknown key.{nearest(path[-1], keys) or f' Known here: {listing(keys, 20)}.'}"
+    if fault["type"] == "missing":
+        return f"{place} is required."
+    if fault["type"] == "too_short":
+        return f"{place} needs at least one value."
+    if fault["type"] in ("model_type", "dict_type"):
+        return f"{place} should hold `key: value` pairs, not {given!r:.60}."
+    if fault["type"] == "value_error":
+        return f"{place}: {fault['msg'].removeprefix('Value error, ')}."
+    if fault["type"] == "string_pattern_mismatch":
+        return f"{place} should be threads, processes, jobqueue or an address such as tcp://host:8786, not {given!r}."
+    message = fault["msg"].replace("Input should", "should").replace(" for <class 'pathlib.Path'>", "")
+    return f"{place}: {message}, not {given!r:.60}."
+
+
+def _keys_at(path: list[str]) -> list[str]:
+    model: type[BaseModel] = Config
+    skip = False
+    for part in path:
+        if not skip:
+            model = next(_models_in(model.model_fields[part].annotation))
+        skip = not skip and part in ("analyses", "join")  # what follows is an analysis's name or a position
+    return list(model.model_fields)
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if not get_args(annotation) and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)

@@ -1,0 +1,164 @@
+"""The configuration as typed models. Their descriptions become the JSON schema's help texts."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
+
+T = TypeVar("T")
+
+
+def _as_list(value: Any) -> Any:
+    return [] if value is None else value if isinstance(value, list | tuple) else [value]
+
+
+def _distinct(values: list[T]) -> list[T]:
+    if repeated := [value for number, value in enumerate(values) if value in values[:number]]:
+        raise ValueError(f"{repeated[0]} is listed twice")
+    return values
+
+
+def _distinct_keys(value: Any) -> Any:
+    if isinstance(value, dict):
+        _distinct([str(key).upper() for key in value])
+    return {} if value is None else value
+
+
+def _analysis_name(name: str) -> str:
+    # The name becomes a file name, on any file system and inside Snakemake's patterns.
+    if not re.fullmatch(r"\w([\w .-]{0,58}\w)?", name):
+        raise ValueError("name an analysis with up to 60 letters and digits, and _ - . or spaces between them")
+    return name
+
+
+def _path(value: Any) -> Any:
+    if isinstance(value, str) and (not value.strip() or "\0" in value):
+        raise ValueError("this is no path")
+    return str(value) if type(value) is int else value
+
+
+Name = Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True, min_length=1)]
+Many = Annotated[list[T], Field(max_length=2000), BeforeValidator(_as_list), AfterValidator(_distinct)]
+Keyed = Annotated[T, BeforeValidator(_distinct_keys)]
+Location = Annotated[Path, BeforeValidator(_path)]
+Method = Literal["jk2_full", "jk2_half", "fay", "brr", "jk1", "jkn", "bootstrap", "taylor"]
+Level = Literal["student", "school", "teacher"]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        coerce_numbers_to_str=True,
+        allow_inf_nan=False,
+        defer_build=True,
+    )
+
+
+class DesignSpec(Section):
+    """The sample design. Each key overrides the study's."""
+
+    method: Method | None = Field(None, description="How the sampling variance is estimated.")
+    weight: Name | None = Field(None, description="The final weight, or `none`.")
+    zone: Name | None = Field(None, description="The paired jackknife's zone.")
+    half: Name | None = Field(None, description="The half of the zone: 0 or 1.")
+    replicate_weights: Many[Name] = Field([], description="A list, or a pattern in which # stands for a number.")
+    fay: float | None = Field(None, ge=0, lt=1, description="Fay's factor k.")
+    stratum: Name | None = Field(None, description="The variance stratum.")
+    cluster: Name | None = Field(None, description="The first-stage cluster, usually the school.")
+    country: Name | None = Field(None, description="The variable that splits rows into countries, or `none`.")
+    base_weight: Many[Name] = Field([], description="Factors whose product is the weight before nonresponse.")
+    pv_variance: Literal["all", "first"] = Field("all", description="Which plausible values give sampling variances.")
+    srs: Literal["with_replacement", "without_replacement"] = Field(
+        "with_replacement", description="The simple random sample that design effects compare with."
+    )
+
+
+class Join(Section):
+    """A left join, many to one."""
+
+    data: Many[Location] = Field(min_length=1, description="The files to join.")
+    key: Many[Name] = Field(min_length=1, description="The variables that identify a joined row.")
+
+
+class Models(Section):
+    """Model-based design effects for single-stage samples."""
+
+    draw_probability: Name | None = Field(None, description="One-draw selection probability; default 1/(n·w).")
+    covariates: Many[Name] = Field([], description="The calibration variables of Henry's design effect.")
+    convention: Literal["derived", "practools"] = Field("derived", description="`practools` copies PracTools 1.7.5.")
+
+
+class Plan(Section):
+    """The sample that the next cycle needs."""
+
+    se: float = Field(gt=0, description="The standard error to reach.")
+    cluster_sizes: Many[Annotated[float, Field(ge=1)]] = Field(min_length=1, description="Rows per school to try.")
+
+
+class Analysis(Section):
+    """One statistic of some variables, by some groups."""
+
+    statistic: str = Field("mean", description="A built-in statistic, or one that `plugins` register.")
+    variables: Many[Name] = Field(min_length=1, description="Variables, or stems of plausible values.")
+    by: Many[Name] = Field([], description="Variables whose codes form the groups.")
+    reference: Keyed[dict[Name, str]] = Field({}, description="Codes of `by` variables to subtract from the others.")
+    where: str | None = Field(None, description="An expression that selects rows.")
+    cuts: Annotated[Many[float], AfterValidator(sorted)] = Field([], description="Default: the study's benchmarks.")
+    percentiles: Many[Annotated[float, Field(gt=0, lt=100)]] = Field([], description="Between 0 and 100.")
+    predictors: Many[Name] = Field([], description="The right-hand side of a model.")
+    categorical: Many[Name] = Field([], description="The predictors that are categories.")
+    models: Models | None = None
+    plan: Plan | None = None
+
+
+class Average(Section):
+    """The average over countries."""
+
+    exclude: Many[Name] = Field([], description="Countries to leave out, such as benchmarking regions.")
+
+
+class Jobqueue(Section):
+    """Workers started through dask-jobqueue."""
+
+    system: Literal["slurm", "pbs", "sge", "lsf", "oar", "moab", "htcondor"] = Field(description="The batch system.")
+    interface: str = Field(description="The network interface on which workers reach the scheduler, such as ib0.")
+    jobs: int = Field(1, ge=1, description="How many worker jobs to submit.")
+    cores: int = Field(1, ge=1, description="Cores of each job.")
+    memory: str = Field("4GB", description="Memory of each job.")
+    options: dict[str, Any] = Field({}, description="Further arguments of the cluster class, such as queue.")
+
+
+class Dask(Section):
+    """Where the replicate stage computes."""
+
+    scheduler: str = Field(
+        "threads",
+        pattern=r"^(threads|processes|jobqueue|(tcp|tls)://\S+)$",
+        description="threads, processes, jobqueue, or the address of a running scheduler.",
+    )
+    jobqueue: Jobqueue | None = None
+
+
+class Config(Section):
+    """A deffcube configuration."""
+
+    study: str | None = Field(None, description="A preset, such as timss-2019-g4. Default: detected from the files.")
+    data: Many[Location] = Field(min_length=1, description="Files, folders, zips or globs.")
+    countries: Many[Name] = Field([], description="Three-letter codes. Default: all.")
+    level: Level | None = Field(None, description="Whose rows. Default: students, or teachers in TALIS.")
+    output: Location = Field(Path("results"), description="The folder for all results.")
+    design: Keyed[DesignSpec] = Field(default_factory=lambda: DesignSpec())
+    plausible_values: Keyed[dict[Name, Annotated[Many[Name], Field(min_length=1)]]] = Field(
+        {}, description="Sets of plausible values, besides those that the study has."
+    )
+    join: Many[Join] = Field([], description="Further files. A study's own files join by themselves.")
+    derive: Keyed[dict[Name, str]] = Field({}, description="New variables, as expressions.")
+    where: str | None = Field(None, description="An expression that selects rows for every analysis.")
+    average: Keyed[Average] = Field(default_factory=lambda: Average())
+    analyses: Keyed[dict[Annotated[str, AfterValidator(_analysis_name)], Analysis]] = Field(
+        {}, description="Default: the mean of the study's main scales."
+    )
+    plugins: Many[Location] = Field([], description="Python files that register statistics.")
+    dask: Keyed[Dask] = Field(default_factory=lambda: Dask())

@@ -1,0 +1,78 @@
+"""What the operators and functions of expressions compute. A missing input makes the result missing; true is 1."""
+
+from collections.abc import Callable, Mapping
+from functools import reduce
+
+import numpy as np
+
+from deffcube.arrays import Column
+from deffcube.codes import as_text, factorize, first_text, from_text, is_missing, is_text
+from deffcube.errors import InputError
+
+
+def numeric(operation: Callable[..., Column]) -> Callable[..., Column]:
+    """An operation on numbers, whose result is missing where an input is or where it is not finite."""
+
+    def apply(*operands: Column) -> Column:
+        for operand in operands:
+            if is_text(operand):
+                raise InputError(f"text such as {first_text(operand)!r} can only be compared with ==, != and in.")
+        result = np.asarray(operation(*operands), dtype=float)
+        return np.where(reduce(np.logical_or, map(np.isnan, operands), np.isinf(result)), np.nan, result)
+
+    return apply
+
+
+def _alike(first: Column, second: Column) -> tuple[Column, Column]:
+    return (as_text(first), as_text(second)) if is_text(first) or is_text(second) else (first, second)
+
+
+def _blank(values: Column, missing: Column) -> Column:
+    return np.where(missing, np.array(None if is_text(values) else np.nan), values)
+
+
+def equal(left: Column, right: Column, *, wanted: bool) -> Column:
+    same = np.equal(*_alike(left, right))
+    return np.where(is_missing(left) | is_missing(right), np.nan, same == wanted)
+
+
+def recode(table: Mapping[str, str], values: Column, others: Column | None = None) -> Column:
+    """New codes from the table. Codes that it does not list become `others`, or missing."""
+    index, codes = factorize(values)
+    recoded = from_text([*(table.get(old) for old in codes), None])[index]
+    if others is not None:
+        recoded = np.where(np.array([*(old in table for old in codes), True])[index], *_alike(recoded, others))
+    return recoded
+
+
+def cut(cuts: Column, values: Column) -> Column:
+    """How many cuts a value reaches: its band, counted from 0."""
+    if is_text(cuts):
+        raise InputError("the cuts of cut(X, [..]) must be numbers.")
+    return np.searchsorted(np.sort(cuts), values, side="right")
+
+
+def _ifelse(condition: Column, then: Column, otherwise: Column) -> Column:
+    truth = numeric(np.sign)(condition)
+    return _blank(np.where(truth != 0, *_alike(then, otherwise)), np.isnan(truth))
+
+
+_ONE, _SEVERAL = range(1, 2), range(2, 1000)
+FUNCTIONS: dict[str, tuple[Callable[..., Column], range]] = {
+    "abs": (numeric(np.abs), _ONE),
+    "sqrt": (numeric(np.sqrt), _ONE),
+    "log": (numeric(np.log), _ONE),
+    "exp": (numeric(np.exp), _ONE),
+    "floor": (numeric(np.floor), _ONE),
+    "round": (numeric(lambda x: np.trunc(x + np.copysign(0.5, x))), _ONE),  # halves away from zero, as in SPSS
+    "missing": (lambda x: is_missing(x).astype(float), _ONE),
+    "min": (numeric(lambda *values: reduce(np.minimum, values)), _SEVERAL),
+    "max": (numeric(lambda *values: reduce(np.maximum, values)), _SEVERAL),
+    "ifelse": (_ifelse, range(3, 4)),
+}
+USAGE = {name: f"{name}(X)" if operands == _ONE else f"{name}(X, Y, …)" for name, (_, operands) in FUNCTIONS.items()}
+USAGE |= {
+    "ifelse": "ifelse(CONDITION, X, Y)",
+    "recode": "recode(X, {1: 0, [2, 3]: 1}) or recode(X, {1: 0}, OTHERS)",
+    "cut": "cut(X, [400, 475])",
+}

@@ -1,0 +1,1 @@
+"""How a sample replicates. Pure numpy: a design knows no file and no statistic."""

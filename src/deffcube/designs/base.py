@@ -1,0 +1,65 @@
+"""What every design provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+
+from deffcube.arrays import Floats, Grouping, Indices
+
+Summer = Callable[[Floats], Floats]
+
+
+class Design(ABC):
+    """One country's weights and the rule that turns them into a sampling variance."""
+
+    def __init__(self, weight: Floats, scale: Floats, fixed_df: int | None = None) -> None:
+        self.weight = weight
+        self.scale = scale  # c of each deviation
+        self.fixed_df = fixed_df
+
+    @property
+    def replicates(self) -> int:
+        return len(self.scale)
+
+    @abstractmethod
+    def summer(self, rows: Indices) -> Summer:
+        """A function from values (…, row) to their weighted sums (…, full sample then each replicate)."""
+
+    @abstractmethod
+    def replicate_weights(self, rows: Indices, replicates: Indices) -> Floats:
+        """Explicit weights (replicate, row), for statistics that are no function of sums."""
+
+    def deviations(self, rows: Indices, shifts: Floats, linearised: Callable[[], Floats]) -> Floats:
+        """What is squared, scaled and summed to the variance: here the replicates' shifts t_r − t."""
+        return shifts
+
+    def pieces(self, squares: Floats) -> Floats:
+        """Squared deviations pooled into the independent pieces that count as degrees of freedom."""
+        return squares
+
+    def is_lonely(self, rows: Indices) -> bool:
+        """Whether these rows' variance rests on a stratum with a single cluster."""
+        return False
+
+    def degrees_of_freedom(self, squares: Floats) -> Floats:
+        """Welch–Satterthwaite with the Johnson–Rust correction, from squared deviations (…, replicate)."""
+        if self.fixed_df is not None:
+            return np.full(squares.shape[:-1], self.fixed_df or np.nan, dtype=float)
+        pieces = self.pieces(squares)
+        count = pieces.shape[-1]
+        shares = pieces / pieces.sum(axis=-1, keepdims=True)
+        df: Floats = np.minimum(count, (3.16 - 2.77 / np.sqrt(count)) / np.vecdot(shares, shares))
+        return df
+
+
+def unit_summer(unit: Indices, units: int, weight: Floats) -> Summer:
+    """A function from values (…, row) to their weighted sums (…, unit), zero for a unit with no row."""
+    grouping = Grouping(unit)
+
+    def sums(values: Floats) -> Floats:
+        totals = np.zeros((*values.shape[:-1], units))
+        totals[..., grouping.codes] = grouping.sum(values * weight)
+        return totals
+
+    return sums

@@ -1,0 +1,46 @@
+"""The paired jackknife of the IEA studies, from zones and halves."""
+
+import numpy as np
+
+from deffcube.arrays import Floats, Indices
+from deffcube.designs.base import Design, Summer, unit_summer
+
+
+class PairedJackknife(Design):
+    """In one zone at a time, double half 1 and drop half 0; if `full`, also the other way round.
+
+    `zone` counts from 0 without gaps. The replicates are the zones in order, then their mirror images.
+    """
+
+    def __init__(self, weight: Floats, zone: Indices, half: Indices, *, full: bool) -> None:
+        self._zones = int(zone.max()) + 1
+        self._unit = 2 * zone + half
+        self._full = full
+        self._lonely = (np.bincount(self._unit, minlength=2 * self._zones).reshape(-1, 2) == 0).any(axis=1)
+        super().__init__(weight, np.full(2 * self._zones, 0.5) if full else np.ones(self._zones))
+
+    def summer(self, rows: Indices) -> Summer:
+        unit_sums = unit_summer(self._unit[rows], 2 * self._zones, self.weight[rows])
+
+        def sums(values: Floats) -> Floats:
+            halves = unit_sums(values)
+            total = halves.sum(axis=-1, keepdims=True)
+            swing = halves[..., 1::2] - halves[..., 0::2]
+            return np.concatenate([total, total + swing, total - swing] if self._full else [total, total + swing], -1)
+
+        return sums
+
+    def replicate_weights(self, rows: Indices, replicates: Indices) -> Floats:
+        mirrored, zone = np.divmod(replicates, self._zones)
+        factors = np.ones((len(replicates), 2 * self._zones))
+        factors[np.arange(len(replicates)), 2 * zone + 1 - mirrored] = 2
+        factors[np.arange(len(replicates)), 2 * zone + mirrored] = 0
+        weights = factors.take(self._unit[rows], axis=1)
+        weights *= self.weight[rows]
+        return weights
+
+    def pieces(self, squares: Floats) -> Floats:
+        return squares[..., : self._zones] + squares[..., self._zones :] if self._full else squares
+
+    def is_lonely(self, rows: Indices) -> bool:
+        return bool(self._lonely[self._unit[rows] // 2].any())

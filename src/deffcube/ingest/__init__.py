@@ -1,0 +1,1 @@
+"""From data files to clean columns in Parquet, a file per country."""

@@ -1,0 +1,158 @@
+"""Reading source files in chunks, side by side, and splitting them by country."""
+
+import hashlib
+import multiprocessing
+import shutil
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from deffcube import limits
+from deffcube.codes import factorize, from_text, is_text
+from deffcube.errors import InputError, at
+from deffcube.ingest.datafile import DataFile, Metadata
+from deffcube.ingest.missing import blank_missing_codes
+from deffcube.ingest.parquet import read_columns, write_columns
+from deffcube.ingest.reader import read_chunk, read_metadata, reader_of
+from deffcube.ingest.store import Manifest, Partition, Store
+from deffcube.recipe.model import Source
+from deffcube.studies.countries import ALL, country_code
+
+# pyreadstat holds 32 bytes a cell, and a chunk of a compressed file scans all rows before it: so few, but bounded.
+CHUNK_CELLS = 11_000_000
+_SCRATCH = "scratch"
+
+
+@dataclass(frozen=True)
+class _Task:
+    source: Source
+    file: DataFile  # loose
+    metadata: Metadata
+    columns: list[str]
+    rows: range | None
+    scratch: Path
+
+
+@dataclass(frozen=True)
+class _Piece:
+    parts: dict[str, tuple[Path, int]]  # by country code: the file and its rows
+    value_labels: dict[str, dict[str, str]]
+    warnings: dict[str, list[str]]
+    sha256: str  # of the whole file, from its first chunk
+
+
+def ingest(sources: Sequence[Source], store: Store, cores: int = 1) -> None:
+    """Bring the store up to date for these sources. A source that it has already is not opened."""
+    tasks = [_tasks(source, store, cores) for source in sources if not store.has(source)]
+    with _mapper(min(cores, sum(map(len, tasks)))) as apply:
+        pieces = apply(_split, [task for own in tasks for task in own])
+        for own in tasks:
+            _complete(own[0], [next(pieces) for _ in own], store)
+
+
+@contextmanager
+def _mapper(processes: int) -> Iterator[Callable[..., Iterator[Any]]]:
+    if processes < 2:
+        yield map
+        return
+    # Forked workers start with the libraries loaded. Only Linux forks safely.
+    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn"))
+    try:
+        yield pool.map
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _tasks(source: Source, store: Store, cores: int) -> list[_Task]:
+    earlier = store.manifest(source)
+    columns = sorted({*source.columns, *(earlier.columns if earlier else ())})  # a return to them then reads nothing
+    folder = store.folder(source)
+    (folder / "manifest.json").unlink(missing_ok=True)
+    if folder.exists():
+        shutil.rmtree(folder)
+    (scratch := folder / _SCRATCH).mkdir(parents=True)
+    file, metadata = source.file, source.metadata
+    if file.member:
+        with at(file.name):
+            file = file.unpacked(scratch)
+    if not set(columns) <= set(metadata.names):
+        metadata = read_metadata(file)
+    reader_of(file)
+    cells, rows = len(columns) * (metadata.rows or 0), metadata.rows or 0
+    if cells <= CHUNK_CELLS:
+        return [_Task(source, file, metadata, columns, None, scratch)]
+    count = -(-cells // (CHUNK_CELLS * cores)) * cores
+    chunks = [range(rows * number // count, rows * (number + 1) // count) for number in range(count)]
+    return [_Task(source, file, metadata, columns, chunk, scratch) for chunk in chunks if chunk]
+
+
+def _split(task: _Task) -> _Piece:
+    source, start = task.source, task.rows.start if task.rows else 0
+    with at(source.file.name):
+        chunk = read_chunk(task.file, task.metadata, task.columns, task.rows)
+        if not len(chunk.columns[task.columns[0]]):
+            raise InputError("has no rows. Download it again, or take it out of the data.")
+        columns, warnings = chunk.columns, {}
+        for name, labels in chunk.value_labels.items():
+            columns[name], warnings[name] = blank_missing_codes(name, columns[name], labels)
+        if chunk.encoding:
+            warnings[""] = [f"{source.file.name}: its text does not fit its encoding, and was read as {chunk.encoding}."]
+        parts = {}
+        for number, (code, rows) in enumerate(_rows_by_country(columns, source.country_variable).items()):
+            part = {name: column[rows] for name, column in columns.items()}
+            parts[code] = task.scratch / f"{start}-{number}.parquet", len(part[task.columns[0]])
+            write_columns(parts[code][0], part)
+        return _Piece(parts, chunk.value_labels, warnings, "" if start else sha256(task.file))
+
+
+def _rows_by_country(columns: dict[str, Any], variable: str | None) -> dict[str, Any]:
+    if variable is None:
+        return {ALL: slice(None)}
+    column = columns[variable]
+    index, codes = factorize(from_text(column) if is_text(column) else column)
+    if len(codes) > limits.GROUPS:
+        raise InputError(f"{variable} has more than {limits.GROUPS:,} values. Is it the country? Set `design.country`.")
+    if index.min() == index.max():
+        return {[*codes, ""][index[0]]: slice(None)}
+    return {[*codes, ""][position]: np.flatnonzero(index == position) for position in np.unique(index)}
+
+
+def _complete(task: _Task, pieces: list[_Piece], store: Store) -> None:
+    source, folder = task.source, store.folder(task.source)
+    codes = sorted({code for piece in pieces for code in piece.parts})
+    partitions = []
+    for number, code in enumerate(codes):
+        country = country_of(code, codes, source.named_country)
+        plain = country.isascii() and country.isalnum() and len(country) < 20 and not country.islower()
+        name = f"{country if plain else 'rows'}-{number}.parquet"
+        paths, counts = zip(*(piece.parts[code] for piece in pieces if code in piece.parts), strict=True)
+        if len(paths) == 1:
+            paths[0].replace(folder / name)
+        else:
+            parts = [read_columns(path) for path in paths]
+            write_columns(folder / name, {key: np.concatenate([part[key] for part in parts]) for key in task.columns})
+        partitions.append(Partition(country, code, name, sum(counts)))
+    shutil.rmtree(task.scratch)
+    warnings: dict[str, list[str]] = {}
+    for piece in pieces:
+        for column, own in piece.warnings.items():
+            warnings[column] = sorted({*warnings.get(column, ()), *own})
+    store.complete(
+        source, Manifest(source.key, task.columns, partitions, pieces[0].sha256, pieces[0].value_labels, warnings)
+    )
+
+
+def country_of(code: str, codes: Sequence[str], named: str | None) -> str:
+    """The country of rows with this code, in a file with these codes whose name may tell its country."""
+    return named if named and code and len(set(codes) - {""}) == 1 else country_code(code)
+
+
+def sha256(file: DataFile) -> str:
+    with file.open() as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[arg-type]

@@ -1,0 +1,58 @@
+"""The ingested columns: for each source file a folder, with a Parquet file per country and a manifest."""
+
+import hashlib
+import re
+from pathlib import Path
+
+import msgspec
+from msgspec import Struct
+
+from deffcube.files import write_whole
+from deffcube.recipe.model import Source
+
+FOLDER = "parquet"
+
+
+class Partition(Struct, frozen=True):
+    country: str
+    code: str  # as the file has it; empty for rows without one
+    file: str
+    rows: int
+
+
+class Manifest(Struct, frozen=True):
+    """Written last: without it, a folder's content counts for nothing."""
+
+    key: str
+    columns: list[str]
+    partitions: list[Partition]
+    sha256: str
+    value_labels: dict[str, dict[str, str]]
+    warnings: dict[str, list[str]]  # by column; those of the whole file under ""
+
+
+class Store:
+    def __init__(self, output: Path) -> None:
+        self.root = output / FOLDER
+
+    def folder(self, source: Source) -> Path:
+        identity = f"{source.file.place}\0{source.country_variable}".encode(errors="surrogateescape")
+        name = re.sub(r"[^a-z0-9]+", "_", source.file.stem)[:40]
+        return self.root / f"{name}-{hashlib.sha256(identity).hexdigest()[:12]}"
+
+    def manifest(self, source: Source) -> Manifest | None:
+        """The manifest, if it is of this very file and its partitions are all there."""
+        folder = self.folder(source)
+        try:
+            manifest = msgspec.json.decode((folder / "manifest.json").read_bytes(), type=Manifest)
+        except (OSError, msgspec.DecodeError):
+            return None
+        sound = manifest.key == source.key and all((folder / part.file).exists() for part in manifest.partitions)
+        return manifest if sound else None
+
+    def has(self, source: Source) -> bool:
+        manifest = self.manifest(source)
+        return manifest is not None and set(source.columns) <= set(manifest.columns)
+
+    def complete(self, source: Source, manifest: Manifest) -> None:
+        write_whole(self.folder(source) / "manifest.json", msgspec.json.encode(manifest))

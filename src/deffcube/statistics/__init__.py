@@ -1,0 +1,1 @@
+"""One small module a statistic. Pure numpy: a statistic knows no file and never asks which design it has."""

@@ -1,0 +1,36 @@
+"""Finding a statistic by its name."""
+
+import importlib
+import pkgutil
+import runpy
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from deffcube.errors import InputError, listing, nearest
+from deffcube.statistics.base import STATISTICS, Statistic
+
+
+@cache
+def built_in() -> frozenset[str]:
+    """Import every module of this package, so that a new file is a new statistic."""
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        importlib.import_module(f"{__package__}.{module.name}")
+    return frozenset(STATISTICS)
+
+
+def find_statistic(name: str) -> type[Statistic]:
+    built_in()
+    if name not in STATISTICS:
+        known = sorted(STATISTICS)
+        raise InputError(f"there is no statistic {name}.{nearest(name, known)} Known: {listing(known, 30)}.")
+    return STATISTICS[name]
+
+
+def load_plugins(paths: Iterable[Path]) -> None:
+    """Run the user's Python files, which register their statistics."""
+    for path in paths:
+        try:
+            runpy.run_path(str(path))
+        except Exception as error:
+            raise InputError(f"plugins: {path} failed: {type(error).__name__}: {error}") from error

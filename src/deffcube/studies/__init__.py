@@ -1,0 +1,1 @@
+"""Studies as data, and finding a study's files among others."""

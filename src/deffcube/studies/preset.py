@@ -1,0 +1,60 @@
+"""The presets in `presets/`. In each file, a study's keys override those under `shared`."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import yaml
+from msgspec import Struct
+
+from deffcube.errors import InputError, listing, nearest
+
+
+class Level(Struct, frozen=True, forbid_unknown_fields=True):
+    """Whose rows an analysis counts."""
+
+    kind: str  # of the file that has these rows
+    design: dict[str, Any] = {}
+    joins: dict[str, list[str]] = {}  # kinds, in the order of search, to their keys; kinds of one line share the rows
+    rows: str = ""  # what to call them, if not by the level's name
+
+
+class Preset(Struct, frozen=True, forbid_unknown_fields=True):
+    name: str
+    title: str
+    design: dict[str, Any]
+    levels: dict[str, Level]  # the first is the default
+    kinds: dict[str, list[str]]  # patterns of the variables that each kind of file has, or after ! lacks
+    populations: str = ""  # the first letter of IEA file names
+    suffix: str = ""  # and their last two
+    marker: str = ""  # a pattern of variables that tells the study from its relatives
+    file_name: str = ""  # a pattern that does so for file names, as the year does
+    bridge_of: str = ""
+    plausible_values: int = 0
+    scales: list[str] = []
+    cuts: list[float] = []
+    note: str = ""
+
+
+@cache
+def presets() -> dict[str, Preset]:
+    found = {}
+    for path in sorted((Path(__file__).parent / "presets").glob("*.yaml")):
+        document = yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        shared = document.get("shared", {})
+        for name, own in document["studies"].items():
+            design = shared.get("design", {}) | own.get("design", {})
+            found[name] = msgspec.convert(shared | own | {"name": name, "design": design}, Preset)
+    return found
+
+
+def find_presets(study: str) -> list[Preset]:
+    """The preset of this name, or those that it leaves to choose from, as `timss-2019` leaves the grade."""
+    name = "-".join(study.lower().replace("_", " ").split())
+    if name in presets():
+        return [presets()[name]]
+    if choices := [preset for preset in presets().values() if preset.name.startswith(f"{name}-")]:
+        return choices
+    hint = nearest(name, list(presets())) or f" Known: {listing(presets(), 60)}."
+    raise InputError(f"study: there is no preset {study}.{hint}")

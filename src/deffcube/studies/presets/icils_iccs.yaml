@@ -1,0 +1,31 @@
+shared:
+  plausible_values: 5
+  design: {method: jk2_half, country: IDCNTRY}
+  kinds:
+    sg: [TOTWGTS]
+    tg: [TOTWGTT]
+    cg: [TOTWGTC]
+  levels:
+    student:
+      kind: sg
+      design: {weight: TOTWGTS, zone: JKZONES, half: JKREPS, cluster: IDSCHOOL}
+      joins: {cg: [IDSCHOOL], sa: [IDSTUD], sr: [IDSTUD]}
+    school:
+      kind: cg
+      design: {weight: TOTWGTC, zone: JKZONEC, half: JKREPC}
+    teacher:
+      kind: tg
+      design: {weight: TOTWGTT, zone: JKZONET, half: JKREPT, cluster: IDSCHOOL}
+      joins: {cg: [IDSCHOOL]}
+
+parts:
+  - &icils {populations: b, scales: [CIL], marker: PV1CIL, cuts: [407.001, 492.001, 576.001, 661.001]}
+  - &iccs {populations: i, scales: [CIV], marker: PV1CIV, cuts: [311, 395, 479, 563]}
+
+studies:
+  icils-2013: {<<: *icils, title: ICILS 2013, suffix: i1}
+  icils-2018: {<<: *icils, title: ICILS 2018, suffix: i2}
+  icils-2023: {<<: *icils, title: ICILS 2023, suffix: i3}
+  iccs-2009: {<<: *iccs, title: ICCS 2009, suffix: c2, cuts: [395, 479, 563]}
+  iccs-2016: {<<: *iccs, title: ICCS 2016, suffix: c3}
+  iccs-2022: {<<: *iccs, title: ICCS 2022, suffix: c4}

@@ -1,0 +1,62 @@
+shared:
+  plausible_values: 5
+  cuts: [400, 475, 550, 625]
+  design: {method: jk2_full, country: IDCNTRY}
+  kinds:
+    st: [IDSTUD, TCHWGT|MATWGT|SCIWGT]
+    sg: [TOTWGT]
+    cg: [SCHWGT]
+    sh: [IDSTUD, 'ASBH\d\w*']
+    tg: [IDTEACH, IDLINK]
+  levels:
+    student:
+      kind: sg
+      design: {weight: TOTWGT, zone: JKZONE, half: JKREP, cluster: IDSCHOOL, base_weight: [WGTFAC1, WGTFAC2, WGTFAC3]}
+      joins: {sh: [IDSTUD], cg: [IDSCHOOL], sa: [IDSTUD], sr: [IDSTUD], sp: [IDSTUD]}
+    school:
+      kind: cg
+      design: {weight: SCHWGT, zone: JKCZONE, half: JKCREP}
+    teacher:
+      kind: st
+      design: {weight: TCHWGT, zone: JKZONE, half: JKREP, cluster: IDSCHOOL}
+      joins:
+        tg tm ts: [IDTEACH, IDLINK]
+        sg: [IDSTUD]
+        sh: [IDSTUD]
+        cg: [IDSCHOOL]
+        sa: [IDSTUD]
+        sr: [IDSTUD]
+        sp: [IDSTUD]
+
+parts:
+  - &g4 {populations: a, scales: [ASMMAT, ASSSCI], marker: 'AS[MS][A-Z]{3}01'}
+  - &g8 {populations: b, scales: [BSMMAT, BSSSCI], marker: 'BS[MS][A-Z]{3}01'}
+  - &pirls {populations: a, scales: [ASRREA], marker: 'ASR[A-Z]{3}01'}
+  - &half {design: {method: jk2_half, pv_variance: first}}
+  - &two_grades
+    note: "TIMSS 1995 holds two adjacent grades in one file. They are pooled unless you select one: `where: IDGRADER == 2`."
+
+studies:
+  timss-1995-g4: {<<: [*g4, *half, *two_grades], title: TIMSS 1995 grade 4, suffix: m1}
+  timss-1995-g8: {<<: [*g8, *half, *two_grades], title: TIMSS 1995 grade 8, suffix: m1}
+  timss-1999-g8: {<<: [*g8, *half], title: TIMSS 1999 grade 8, suffix: m2}
+  timss-2003-g4: {<<: [*g4, *half], title: TIMSS 2003 grade 4, suffix: m3}
+  timss-2003-g8: {<<: [*g8, *half], title: TIMSS 2003 grade 8, suffix: m3}
+  timss-2007-g4: {<<: [*g4, *half], title: TIMSS 2007 grade 4, suffix: m4}
+  timss-2007-g8: {<<: [*g8, *half], title: TIMSS 2007 grade 8, suffix: m4}
+  timss-2011-g4: {<<: [*g4, *half], title: TIMSS 2011 grade 4, suffix: m5}
+  timss-2011-g8: {<<: [*g8, *half], title: TIMSS 2011 grade 8, suffix: m5}
+  timss-2015-g4: {<<: *g4, title: TIMSS 2015 grade 4, suffix: m6}
+  timss-2015-g8: {<<: *g8, title: TIMSS 2015 grade 8, suffix: m6}
+  timss-2019-g4: {<<: *g4, title: TIMSS 2019 grade 4, suffix: m7}
+  timss-2019-g8: {<<: *g8, title: TIMSS 2019 grade 8, suffix: m7}
+  timss-2019-g4-bridge: {<<: *g4, title: TIMSS 2019 grade 4 bridge, suffix: b7, bridge_of: timss-2019-g4}
+  timss-2019-g8-bridge: {<<: *g8, title: TIMSS 2019 grade 8 bridge, suffix: b7, bridge_of: timss-2019-g8}
+  timss-2023-g4: {<<: *g4, title: TIMSS 2023 grade 4, suffix: m8}
+  timss-2023-g8: {<<: *g8, title: TIMSS 2023 grade 8, suffix: m8}
+  pirls-2001: {<<: [*pirls, *half], title: PIRLS 2001, suffix: r1}
+  pirls-2006: {<<: [*pirls, *half], title: PIRLS 2006, suffix: r2}
+  pirls-2011: {<<: [*pirls, *half], title: PIRLS 2011, suffix: r3}
+  pirls-2016: {<<: *pirls, title: PIRLS 2016, suffix: r4}
+  pirls-2021: {<<: *pirls, title: PIRLS 2021, suffix: r5}
+  pirls-2021-bridge: {<<: *pirls, title: PIRLS 2021 bridge, suffix: a5, bridge_of: pirls-2021}
