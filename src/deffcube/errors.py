@@ -52,3 +52,7 @@ def listing(items: Iterable[object], most: int = 12) -> str:
     """Items joined by commas, cut short when they are many."""
     texts = [str(item) for item in items]
     return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
+
+
+def counted(count: int, singular: str, plural: str = "") -> str:
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"

@@ -59,19 +59,23 @@ class Section(BaseModel):
 class DesignSpec(Section):
     """The sample design. Each key overrides the study's."""
 
-    method: Method | None = Field(None, description="How the sampling variance is estimated.")
-    weight: Name | None = Field(None, description="The final weight, or `none`.")
-    zone: Name | None = Field(None, description="The paired jackknife's zone.")
-    half: Name | None = Field(None, description="The half of the zone: 0 or 1.")
-    replicate_weights: Many[Name] = Field([], description="A list, or a pattern in which # stands for a number.")
-    fay: float | None = Field(None, ge=0, lt=1, description="Fay's factor k.")
-    stratum: Name | None = Field(None, description="The variance stratum.")
-    cluster: Name | None = Field(None, description="The first-stage cluster, usually the school.")
-    country: Name | None = Field(None, description="The variable that splits rows into countries, or `none`.")
-    base_weight: Many[Name] = Field([], description="Factors whose product is the weight before nonresponse.")
-    pv_variance: Literal["all", "first"] = Field("all", description="Which plausible values give sampling variances.")
+    method: Method | None = Field(default=None, description="How the sampling variance is estimated.")
+    weight: Name | None = Field(default=None, description="The final weight, or `none`.")
+    zone: Name | None = Field(default=None, description="The paired jackknife's zone.")
+    half: Name | None = Field(default=None, description="The half of the zone: 0 or 1.")
+    replicate_weights: Many[Name] = Field(
+        default=[], description="A list, or a pattern in which # stands for a number."
+    )
+    fay: float | None = Field(default=None, ge=0, lt=1, description="Fay's factor k.")
+    stratum: Name | None = Field(default=None, description="The variance stratum.")
+    cluster: Name | None = Field(default=None, description="The first-stage cluster, usually the school.")
+    country: Name | None = Field(default=None, description="The variable that splits rows into countries, or `none`.")
+    base_weight: Many[Name] = Field(default=[], description="Factors whose product is the weight before nonresponse.")
+    pv_variance: Literal["all", "first"] = Field(
+        default="all", description="Which plausible values give sampling variances."
+    )
     srs: Literal["with_replacement", "without_replacement"] = Field(
-        "with_replacement", description="The simple random sample that design effects compare with."
+        default="with_replacement", description="The simple random sample that design effects compare with."
     )
 
 
@@ -85,9 +89,11 @@ class Join(Section):
 class Models(Section):
     """Model-based design effects for single-stage samples."""
 
-    draw_probability: Name | None = Field(None, description="One-draw selection probability; default 1/(n·w).")
-    covariates: Many[Name] = Field([], description="The calibration variables of Henry's design effect.")
-    convention: Literal["derived", "practools"] = Field("derived", description="`practools` copies PracTools 1.7.5.")
+    draw_probability: Name | None = Field(default=None, description="One-draw selection probability; default 1/(n·w).")
+    covariates: Many[Name] = Field(default=[], description="The calibration variables of Henry's design effect.")
+    convention: Literal["derived", "practools"] = Field(
+        default="derived", description="`practools` copies PracTools 1.7.5."
+    )
 
 
 class Plan(Section):
@@ -100,15 +106,19 @@ class Plan(Section):
 class Analysis(Section):
     """One statistic of some variables, by some groups."""
 
-    statistic: str = Field("mean", description="A built-in statistic, or one that `plugins` register.")
+    statistic: str = Field(default="mean", description="A built-in statistic, or one that `plugins` register.")
     variables: Many[Name] = Field(min_length=1, description="Variables, or stems of plausible values.")
-    by: Many[Name] = Field([], description="Variables whose codes form the groups.")
-    reference: Keyed[dict[Name, str]] = Field({}, description="Codes of `by` variables to subtract from the others.")
-    where: str | None = Field(None, description="An expression that selects rows.")
-    cuts: Annotated[Many[float], AfterValidator(sorted)] = Field([], description="Default: the study's benchmarks.")
-    percentiles: Many[Annotated[float, Field(gt=0, lt=100)]] = Field([], description="Between 0 and 100.")
-    predictors: Many[Name] = Field([], description="The right-hand side of a model.")
-    categorical: Many[Name] = Field([], description="The predictors that are categories.")
+    by: Many[Name] = Field(default=[], description="Variables whose codes form the groups.")
+    reference: Keyed[dict[Name, str]] = Field(
+        default={}, description="Codes of `by` variables to subtract from the others."
+    )
+    where: str | None = Field(default=None, description="An expression that selects rows.")
+    cuts: Annotated[Many[float], AfterValidator(sorted)] = Field(
+        default=[], description="Default: the study's benchmarks."
+    )
+    percentiles: Many[Annotated[float, Field(gt=0, lt=100)]] = Field(default=[], description="Between 0 and 100.")
+    predictors: Many[Name] = Field(default=[], description="The right-hand side of a model.")
+    categorical: Many[Name] = Field(default=[], description="The predictors that are categories.")
     models: Models | None = None
     plan: Plan | None = None
 
@@ -116,7 +126,7 @@ class Analysis(Section):
 class Average(Section):
     """The average over countries."""
 
-    exclude: Many[Name] = Field([], description="Countries to leave out, such as benchmarking regions.")
+    exclude: Many[Name] = Field(default=[], description="Countries to leave out, such as benchmarking regions.")
 
 
 class Jobqueue(Section):
@@ -124,17 +134,17 @@ class Jobqueue(Section):
 
     system: Literal["slurm", "pbs", "sge", "lsf", "oar", "moab", "htcondor"] = Field(description="The batch system.")
     interface: str = Field(description="The network interface on which workers reach the scheduler, such as ib0.")
-    jobs: int = Field(1, ge=1, description="How many worker jobs to submit.")
-    cores: int = Field(1, ge=1, description="Cores of each job.")
-    memory: str = Field("4GB", description="Memory of each job.")
-    options: dict[str, Any] = Field({}, description="Further arguments of the cluster class, such as queue.")
+    jobs: int = Field(default=1, ge=1, description="How many worker jobs to submit.")
+    cores: int = Field(default=1, ge=1, description="Cores of each job.")
+    memory: str = Field(default="4GB", description="Memory of each job.")
+    options: dict[str, Any] = Field(default={}, description="Further arguments of the cluster class, such as queue.")
 
 
 class Dask(Section):
     """Where the replicate stage computes."""
 
     scheduler: str = Field(
-        "threads",
+        default="threads",
         pattern=r"^(threads|processes|jobqueue|(tcp|tls)://\S+)$",
         description="threads, processes, jobqueue, or the address of a running scheduler.",
     )
@@ -144,21 +154,23 @@ class Dask(Section):
 class Config(Section):
     """A deffcube configuration."""
 
-    study: str | None = Field(None, description="A preset, such as timss-2019-g4. Default: detected from the files.")
+    study: str | None = Field(
+        default=None, description="A preset, such as timss-2019-g4. Default: detected from the files."
+    )
     data: Many[Location] = Field(min_length=1, description="Files, folders, zips or globs.")
-    countries: Many[Name] = Field([], description="Three-letter codes. Default: all.")
-    level: Level | None = Field(None, description="Whose rows. Default: students, or teachers in TALIS.")
-    output: Location = Field(Path("results"), description="The folder for all results.")
-    design: Keyed[DesignSpec] = Field(default_factory=lambda: DesignSpec())
+    countries: Many[Name] = Field(default=[], description="Three-letter codes. Default: all.")
+    level: Level | None = Field(default=None, description="Whose rows. Default: students, or teachers in TALIS.")
+    output: Location = Field(default=Path("results"), description="The folder for all results.")
+    design: Keyed[DesignSpec] = Field(default_factory=DesignSpec)
     plausible_values: Keyed[dict[Name, Annotated[Many[Name], Field(min_length=1)]]] = Field(
-        {}, description="Sets of plausible values, besides those that the study has."
+        default={}, description="Sets of plausible values, besides those that the study has."
     )
-    join: Many[Join] = Field([], description="Further files. A study's own files join by themselves.")
-    derive: Keyed[dict[Name, str]] = Field({}, description="New variables, as expressions.")
-    where: str | None = Field(None, description="An expression that selects rows for every analysis.")
-    average: Keyed[Average] = Field(default_factory=lambda: Average())
+    join: Many[Join] = Field(default=[], description="Further files. A study's own files join by themselves.")
+    derive: Keyed[dict[Name, str]] = Field(default={}, description="New variables, as expressions.")
+    where: str | None = Field(default=None, description="An expression that selects rows for every analysis.")
+    average: Keyed[Average] = Field(default_factory=Average)
     analyses: Keyed[dict[Annotated[str, AfterValidator(_analysis_name)], Analysis]] = Field(
-        {}, description="Default: the mean of the study's main scales."
+        default={}, description="Default: the mean of the study's main scales."
     )
-    plugins: Many[Location] = Field([], description="Python files that register statistics.")
-    dask: Keyed[Dask] = Field(default_factory=lambda: Dask())
+    plugins: Many[Location] = Field(default=[], description="Python files that register statistics.")
+    dask: Keyed[Dask] = Field(default_factory=Dask)

@@ -35,5 +35,7 @@ def blank_missing_codes(name: str, column: Column, labels: Mapping[str, str]) ->
             found = column == as_number(value)
         if found.any():
             column = np.where(found, np.array(None if is_text(column) else np.nan), column)
-            warnings.append(f'{name}: code {value} is not declared missing, but counts so for its label "{labels[value]}".')
+            warnings.append(
+                f'{name}: code {value} is not declared missing, but counts so for its label "{labels[value]}".'
+            )
     return column, warnings

@@ -1,6 +1,7 @@
 """Reading source files in chunks, side by side, and splitting them by country."""
 
 import hashlib
+import logging
 import multiprocessing
 import shutil
 import sys
@@ -8,8 +9,9 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from io import BufferedReader
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -22,11 +24,12 @@ from deffcube.ingest.parquet import read_columns, write_columns
 from deffcube.ingest.reader import read_chunk, read_metadata, reader_of
 from deffcube.ingest.store import Manifest, Partition, Store
 from deffcube.recipe.model import Source
-from deffcube.studies.countries import ALL, country_code
+from deffcube.studies.countries import ALL, country_of
 
 # pyreadstat holds 32 bytes a cell, and a chunk of a compressed file scans all rows before it: so few, but bounded.
 CHUNK_CELLS = 11_000_000
 _SCRATCH = "scratch"
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,7 @@ def ingest(sources: Sequence[Source], store: Store, cores: int = 1) -> None:
         pieces = apply(_split, [task for own in tasks for task in own])
         for own in tasks:
             _complete(own[0], [next(pieces) for _ in own], store)
+            _log.info("read %s", own[0].source.file.name)
 
 
 @contextmanager
@@ -102,7 +106,9 @@ def _split(task: _Task) -> _Piece:
         for name, labels in chunk.value_labels.items():
             columns[name], warnings[name] = blank_missing_codes(name, columns[name], labels)
         if chunk.encoding:
-            warnings[""] = [f"{source.file.name}: its text does not fit its encoding, and was read as {chunk.encoding}."]
+            warnings[""] = [
+                f"{source.file.name}: its text does not fit its encoding, and was read as {chunk.encoding}."
+            ]
         parts = {}
         for number, (code, rows) in enumerate(_rows_by_country(columns, source.country_variable).items()):
             part = {name: column[rows] for name, column in columns.items()}
@@ -148,11 +154,6 @@ def _complete(task: _Task, pieces: list[_Piece], store: Store) -> None:
     )
 
 
-def country_of(code: str, codes: Sequence[str], named: str | None) -> str:
-    """The country of rows with this code, in a file with these codes whose name may tell its country."""
-    return named if named and code and len(set(codes) - {""}) == 1 else country_code(code)
-
-
 def sha256(file: DataFile) -> str:
     with file.open() as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[arg-type]
+        return hashlib.file_digest(cast(BufferedReader, stream), "sha256").hexdigest()

@@ -40,6 +40,9 @@ class Store:
         name = re.sub(r"[^a-z0-9]+", "_", source.file.stem)[:40]
         return self.root / f"{name}-{hashlib.sha256(identity).hexdigest()[:12]}"
 
+    def relative(self, source: Source) -> str:
+        return f"{FOLDER}/{self.folder(source).name}"
+
     def manifest(self, source: Source) -> Manifest | None:
         """The manifest, if it is of this very file and its partitions are all there."""
         folder = self.folder(source)

@@ -7,18 +7,9 @@ from typing import ClassVar
 
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
+from deffcube.statistics.options import Options
 
 STATISTICS: dict[str, type["Statistic"]] = {}
-
-
-@dataclass(frozen=True)
-class Options:
-    """The keys of an analysis that only some statistics take."""
-
-    cuts: Sequence[float] = ()
-    percentiles: Sequence[float] = ()
-    predictors: Sequence[str] = ()
-    categorical: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -39,7 +30,7 @@ class Fit:
     var_srs: Floats | None = None  # (batch, term), for a statistic without influence values
     linearised: Callable[[], Floats] | None = None  # what Taylor weights and sums, where that is not z/N
     absent: Sequence[int] = ()  # terms that the domain has no case of
-    base: str = ""  # the categories that coefficients are measured from
+    bases: Sequence[str] = ()  # for each term, the categories that it is measured from
 
 
 class Statistic(ABC):
@@ -49,6 +40,7 @@ class Statistic(ABC):
     accepts: ClassVar[tuple[str, ...]] = ()
     stacks: ClassVar[bool] = False  # variables with the same missing rows may share one batch
     linear: ClassVar[bool] = False  # a mean or total of y, which the decomposition can explain
+    by_stratum: ClassVar[bool] = False  # it has rows in strata.csv
     absent_is_zero: ClassVar[bool] = False  # a term that a country lacks is 0 there
     undefined_flag: ClassVar[str] = "zero_variance"
 

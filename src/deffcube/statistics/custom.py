@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
 from deffcube.errors import InputError
-from deffcube.statistics.base import STATISTICS, Fit, Input, Options, Statistic, shifts_of
+from deffcube.statistics.base import STATISTICS, Fit, Input, Statistic, shifts_of
+from deffcube.statistics.options import Options
 from deffcube.statistics.registry import built_in
 
 _STEP = 1e-6  # of a sum's size: balances rounding against curvature in the central difference

@@ -9,7 +9,7 @@ class Mean(Statistic, name="mean"):
     """μ = E[y]."""
 
     accepts = ("models", "plan")
-    stacks = linear = True
+    stacks = linear = by_stratum = True
 
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
         return fit_means(values[0][:, None], domain)

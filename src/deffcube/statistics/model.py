@@ -38,19 +38,22 @@ class ModelMatrix:
     x: Floats  # (batch, column, row)
     to_terms: Floats  # (batch, term, column): coefficients of x to those of the predictors as given
     absent: list[int]
-    base: str
+    bases: list[str]
 
     @classmethod
     def of(cls, predictors: Sequence[Floats], inputs: Sequence[Input], domain: Domain, batch: int) -> "ModelMatrix":
-        columns, terms, bases, count = [np.ones((batch, domain.n))], [0], [], 1
+        columns, terms, bases, count = [np.ones((batch, domain.n))], [0], [""], 1
         for values, given in zip(predictors, inputs, strict=True):
             if given.codes is None:
                 columns.append(values)
                 terms.append(count)
+                bases.append("")
                 count += 1
                 continue
             lowest, *others = np.unique(values).astype(int).tolist()
-            bases.append(f"{given.name}={given.codes[lowest]}")
+            base = f"{given.name}={given.codes[lowest]}"
+            bases += [base] * (len(given.codes) - 1)
+            bases[0] = f"{bases[0]};{base}".lstrip(";")
             columns += [(values == position).astype(float) for position in others]
             terms += [count + position - 1 for position in others]
             count += len(given.codes) - 1
@@ -61,18 +64,18 @@ class ModelMatrix:
         to_terms = np.zeros((batch, count, len(terms)))
         to_terms[:, 0] = -mean / sd
         to_terms[:, terms, range(len(terms))] = 1 / sd
-        return cls(x / sd[..., None], to_terms, sorted(set(range(count)) - set(terms)), ";".join(bases))
+        return cls(x / sd[..., None], to_terms, sorted(set(range(count)) - set(terms)), bases)
 
     def fit(self, coefficients: Floats, shifts: Floats, influence: Floats) -> Fit:
         """The fit in the predictors' own units, from (batch, column), (…, replicate) and (…, row)."""
         estimate = (self.to_terms @ coefficients[..., None])[..., 0]
         estimate[:, self.absent] = np.nan
-        return Fit(estimate, self.to_terms @ shifts, self.to_terms @ influence, absent=self.absent, base=self.base)
+        return Fit(estimate, self.to_terms @ shifts, self.to_terms @ influence, absent=self.absent, bases=self.bases)
 
 
 def solve(matrices: Floats, right: Floats) -> Floats:
     """Solve symmetric systems (…, k, k) of standardised moments for (…, k, m); NaN where one is singular."""
     identity = np.eye(matrices.shape[-1])
-    sound = np.isfinite(matrices).all(axis=(-2, -1))[..., None, None]
+    sound = np.isfinite(matrices).all(axis=(-2, -1), keepdims=True)
     sound &= np.linalg.eigvalsh(np.where(sound, matrices, identity))[..., :1, None] > 1e-11
     return np.where(sound, np.linalg.solve(np.where(sound, matrices, identity), right), np.nan)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from deffcube.errors import InputError, listing, nearest
 from deffcube.statistics.base import STATISTICS, Statistic
+from deffcube.statistics.options import Options
 
 
 @cache
@@ -27,7 +28,11 @@ def find_statistic(name: str) -> type[Statistic]:
     return STATISTICS[name]
 
 
-def load_plugins(paths: Iterable[Path]) -> None:
+def statistic_of(analysis: Options) -> Statistic:
+    return find_statistic(analysis.statistic)(analysis)
+
+
+def load_plugins(paths: Iterable[Path | str]) -> None:
     """Run the user's Python files, which register their statistics."""
     for path in paths:
         try:

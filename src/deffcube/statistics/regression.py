@@ -41,6 +41,7 @@ class Regression(Model, name="regression"):
             estimate=np.hstack([fit.estimate, 1 - unexplained[:, :1]]),
             shifts=np.hstack([fit.shifts, -shifts_of(unexplained)[:, None]]),
             influence=np.hstack([fit.influence, influence[:, None]]),
+            bases=[*fit.bases, ""],
         )
 
 

@@ -1,7 +1,10 @@
 """Countries' three-letter codes and names."""
 
+from collections.abc import Collection, Sequence
 from functools import cache
 from typing import Any
+
+from deffcube.errors import InputError, listing, nearest
 
 ALL = "all"  # stands for the country where the data names none
 AVERAGE = "average"
@@ -29,11 +32,30 @@ def country_code(code: str) -> str:
     return str(country.alpha_3) if country else code
 
 
+def country_of(code: str, codes: Sequence[str], named: str | None) -> str:
+    """The country of rows with this code, in a file with these codes whose name may tell its country."""
+    return named if named and code and len(set(codes) - {""}) == 1 else country_code(code)
+
+
 def country_name(code: str) -> str:
     """The name for three letters; empty if they are unknown."""
     if country := _iso().get(alpha_3=code):
         return str(getattr(country, "common_name", country.name))
     return dict(_IEA.values()).get(code, "")
+
+
+def check_among(wanted: list[str], found: Collection[str]) -> None:
+    names = {country: country_name(country) for country in sorted(found) if country}
+    by_name = {name.upper(): country for country, name in names.items() if name}
+    for country in wanted:
+        if country not in map(str.upper, names):
+            hint = f" Did you mean {by_name[country]}?" if country in by_name else nearest(country, names)
+            raise InputError(f"the data has no country {country}.{hint} It has: {listing(names, 90)}.")
+
+
+def exclusions_to_find(exclude: list[str], selected: list[str]) -> list[str]:
+    """Those that the data must have. Beside a selection, which may drop them anyway, only a misspelt one matters."""
+    return [country for country in exclude if not selected or not country_name(country)]
 
 
 @cache

@@ -63,7 +63,7 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[DataFile]:
 
 
 def _is_stray(name: str) -> bool:
-    return name.startswith((".", "~$")) and name != ".." or name == "__MACOSX"
+    return (name.startswith((".", "~$")) and name != "..") or name == "__MACOSX"
 
 
 def _loose(path: Path) -> DataFile:

@@ -54,7 +54,9 @@ def choose_release(
         if not choices and len(wanted) == 1 and not any(map(_by_name, files)):
             return _on_trust(wanted[0], level, files, describe)
         if not choices:
-            held = f"The files are of {_names(found)}." if found else f"Choose one of {listing(p.name for p in wanted)}."
+            held = (
+                f"The files are of {_names(found)}." if found else f"Choose one of {listing(p.name for p in wanted)}."
+            )
             raise InputError(f"study: no file in `data` is of {study}. {held}")
     if len(choices) > 1:
         if has_design and not study and len({tuple(release.files) for release in choices}) == 1:

@@ -1,0 +1,25 @@
+# yaml-language-server: $schema=../workflow/schemas/config.schema.json
+# The demo: a synthetic study in the form of TIMSS, whose files are written on first use.
+data: ../results/demo-data
+output: ../results
+
+analyses:
+  achievement:
+    statistic: mean
+    variables: [ASMMAT]
+    plan: {se: 2.5, cluster_sizes: [10, 20, 30]}
+  gender_gap:
+    statistic: mean
+    variables: [ASMMAT, ASSSCI]
+    by: [ITSEX]
+    reference: {ITSEX: 2}
+  by_location: # ACBG05 is in the school file, which joins by itself
+    statistic: mean
+    variables: [ASMMAT]
+    by: [ACBG05]
+  benchmarks:
+    statistic: benchmark
+    variables: [ASMMAT]
+  books:
+    statistic: percentage
+    variables: [ASBG04]

@@ -1,0 +1,126 @@
+"""The commands and their options. Each imports its work only when called, so that --help answers at once."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from deffcube import __version__
+
+app = typer.Typer(
+    help="Design effects for TIMSS, PIRLS, PISA and other large-scale assessments.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+ConfigFile = Annotated[Path, typer.Argument(metavar="CONFIG", help="A YAML configuration.", readable=False)]
+Data = Annotated[list[Path], typer.Argument(metavar="DATA...", help="Files, folders or zips.", readable=False)]
+Cores = Annotated[int | None, typer.Option("--cores", "-c", min=1, help="Cores to use.  [default: all]")]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"deffcube {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    config: ConfigFile,
+    snakemake_args: Annotated[
+        list[str] | None, typer.Argument(metavar="[-- SNAKEMAKE_ARGS]", help="Passed on.")
+    ] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Overrides `output`.", readable=False)] = None,
+    cores: Cores = None,
+    tables_only: Annotated[bool, typer.Option("--tables-only", help="Stop before the workbook and report.")] = False,
+    profile: Annotated[str | None, typer.Option(help="`slurm`, or a Snakemake profile's folder.")] = None,
+) -> None:
+    """Compute a configuration's tables and report."""
+    from deffcube.cli.run import run_workflow
+
+    run_workflow(config, output, cores or _all_cores(), tables_only, profile, snakemake_args or [])
+
+
+@app.command()
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="For the data and results.")] = Path("deffcube-demo"),
+    cores: Cores = None,
+) -> None:
+    """Write a synthetic study as SPSS and SAS files, and run it."""
+    from deffcube.cli.demo import write_demo_project
+    from deffcube.cli.run import run_workflow
+
+    run_workflow(write_demo_project(folder), None, cores or _all_cores())
+
+
+@app.command()
+def inspect(
+    data: Data,
+    search: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="Only variables whose name or label has it.")
+    ] = None,
+) -> None:
+    """Show the studies, countries, design and variables in some files."""
+    from deffcube.cli.inspect import show
+
+    show(data, search)
+
+
+@app.command()
+def init(
+    data: Data,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The file to write.")] = Path("config.yaml"),
+    study: Annotated[str | None, typer.Option(help="Which study, if the files hold several.")] = None,
+) -> None:
+    """Write a configuration to start from."""
+    from deffcube.cli.init import write_config
+
+    write_config(data, output, study)
+
+
+@app.command()
+def check(config: ConfigFile) -> None:
+    """Report every fault of a configuration that shows without computing."""
+    from deffcube.cli.check import check_config
+
+    check_config(config)
+
+
+@app.command()
+def verify(
+    results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A run's output folder.")], cores: Cores = None
+) -> None:
+    """Check a run's inputs, recompute its tables, and say whether they are the same."""
+    from deffcube.cli.check import verify_results
+
+    verify_results(results, cores or _all_cores())
+
+
+def _all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    try:
+        app(prog_name="deffcube")
+    except Exception as error:
+        from deffcube.errors import InputError
+        from deffcube.pipeline.failures import RunError, explain
+
+        if not isinstance(error, InputError | RunError | OSError | MemoryError):
+            raise  # a bug, whose traceback the user can report
+        failure = explain(error)
+        print(failure, file=sys.stderr)
+        sys.exit(failure.status)

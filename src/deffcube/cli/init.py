@@ -1,0 +1,88 @@
+"""deffcube init."""
+
+import json
+import os
+import re
+import shlex
+from pathlib import Path
+
+from deffcube.cli.inspect import labels_of
+from deffcube.cli.summary import printable
+from deffcube.config.document import parse_document
+from deffcube.config.load import parse_config
+from deffcube.errors import InputError, listing
+from deffcube.files import write_whole
+from deffcube.pipeline.prepare import recipe_for
+from deffcube.recipe.descriptions import Descriptions
+from deffcube.studies.discovery import find_files
+from deffcube.studies.plausible import study_sets
+from deffcube.studies.selection import Describe, Release, choose_release, releases
+
+_SEX = ("ITSEX", "ST004D01T", "ST04Q01", "S_SEX", "S_GENDER", "SGENDER", "GENDER_R")
+_PLAIN = re.compile(r"[\w./][\w./ -]*\w")
+_QUESTION = re.compile(r"[AB][CT]BG\d\w*|T[TC]\dG\w+")
+
+
+def write_config(data: list[Path], path: Path, study: str | None) -> None:
+    if os.path.lexists(path):
+        raise InputError(f"{path} exists, and is left as it is. Name another file with --output.")
+    data, folder = [Path(os.path.realpath(place)) for place in data], Path(os.path.realpath(path.parent))
+    if any(folder.is_relative_to(place) for place in data):
+        raise InputError(f"{path} would be in the data's folder. Run this from another one, or use --output.")
+    files, describe = find_files(data), Descriptions()
+    found = releases(files, describe)
+    if len({tuple(release.files) for release in found}) == 1 or study:
+        chosen = choose_release(files, describe, study, None, has_design=False) if study or len(found) == 1 else None
+    else:
+        chosen = min(found, key=_rank, default=None)
+    if chosen is None:
+        choices = f" with --study, one of {listing((r.preset.name for r in found), 30)}" if found else " with --study"
+        raise InputError(f"the files do not show their study. Name it{choices}, or write a `design` by hand.")
+    others = [release.preset.name for release in found if release.files != chosen.files and not study]
+    text = _text([os.path.relpath(place, folder) for place in data], chosen, others, describe)
+    recipe_for(parse_config(parse_document(text), folder))
+    write_whole(path, text)
+    also = f" The files also hold {listing(others)}: choose with --study." if others else ""
+    print(f"Wrote {path} for {chosen.preset.title}.{also}\nRun it with: deffcube run {shlex.quote(str(path))}")
+
+
+def _rank(release: Release) -> tuple[bool, bool, int]:
+    """Main samples with students first, and of those the latest."""
+    preset = release.preset
+    year = re.search(r"\d{4}", preset.name)
+    has_rows = next(iter(preset.levels.values())).kind in release.kinds
+    return not has_rows, bool(preset.bridge_of), -int(year[0]) if year else 0
+
+
+def _text(data: list[str], release: Release, others: list[str], describe: Describe) -> str:
+    preset = release.preset
+    name, level = next(((n, its) for n, its in preset.levels.items() if its.kind in release.kinds), (None, None))
+    if level is None:
+        raise InputError(f"there is no file of {preset.title} with weights. Add the {next(iter(preset.levels))} files.")
+    labels = labels_of(release.kinds[level.kind], describe)
+    sets = study_sets(labels, preset)
+    scales = [scale for scale in preset.scales if scale in sets] or sets[:2]
+    paths = [
+        path if _PLAIN.fullmatch(path) and path != "null" else json.dumps(path, ensure_ascii=False) for path in data
+    ]
+    lines = [
+        f"# {preset.title}. Paths are relative to this file.",
+        f"study: {preset.name}" + (f"  # the files also hold {listing(others)}" if others else ""),
+        f"data: {paths[0]}" if len(paths) == 1 else f"data: [{', '.join(paths)}]",
+        f"level: {name}  # whose rows: {listing(preset.levels)}",
+        "output: results",
+        "# countries: [AUT, TUR]  # default: all",
+        "",
+        "# Find variables with: deffcube inspect DATA --search TEXT",
+        "analyses:",
+    ]
+    if not scales:
+        question = next(filter(_QUESTION.fullmatch, labels), (preset.design | level.design)["weight"])
+        remark = f"  # {printable(labels.get(question, ''))}".rstrip(" #")
+        return "\n".join([*lines, "  first:", "    statistic: mean", f"    variables: [{question}]{remark}", ""])
+    lines += ["  achievement:", "    statistic: mean  # or percentage, benchmark, percentile, sd, regression, ..."]
+    lines += [f"    variables: [{', '.join(scales)}]  # plausible values go by their stem"]
+    if sex := next((name for name in _SEX if name in labels), None):
+        lines += ["  by_sex:", f"    variables: [{', '.join(scales)}]", f"    by: [{sex}]"]
+        lines += [f"    # reference: {{{sex}: 1}}  # adds each other group's difference from this one"]
+    return "\n".join([*lines, ""])

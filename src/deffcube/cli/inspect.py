@@ -1,0 +1,80 @@
+"""deffcube inspect."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from deffcube.cli.summary import aligned, printable
+from deffcube.errors import counted, listing
+from deffcube.ingest.datafile import DataFile
+from deffcube.recipe.descriptions import Descriptions
+from deffcube.studies.discovery import find_files
+from deffcube.studies.names import iea_name
+from deffcube.studies.plausible import study_sets
+from deffcube.studies.preset import Level, Preset
+from deffcube.studies.selection import Describe, Release, releases, variables_of
+
+_ROLES = ("weight", "zone", "half", "replicate_weights", "cluster", "country")
+_SAMPLE = 3  # files of a kind whose variables are listed: a release's countries have the same ones
+
+
+def show(data: list[Path], search: str | None) -> None:
+    files, describe = find_files(path.absolute() for path in data), Descriptions()
+    found = releases(files, describe)
+    # Cycles that the files cannot tell apart are shown as one.
+    alike: dict[tuple[DataFile, ...], list[Release]] = {}
+    for release in found:
+        alike.setdefault(tuple(release.files), []).append(release)
+    hits = 0
+    for group in alike.values():
+        _show_study(group, describe)
+        for kind, own in group[0].kinds.items():
+            hits += _show_variables(f"{kind} files", own, describe, search)
+        print()
+    for file in (file for file in files if not any(file in own for own in alike)):
+        if variables_of(file, files[file], describe):
+            print(printable(f"{file.name}: no known study, so describe its sample under `design`"))
+            hits += _show_variables("file", [file], describe, search)
+            print()
+    if search and not hits:
+        print(f"No variable's name or label has {search!r}.")
+
+
+def labels_of(files: list[DataFile], describe: Describe) -> dict[str, str]:
+    labels: dict[str, str] = {}
+    for metadata in map(describe, files[:: -(-len(files) // _SAMPLE)]):
+        labels |= {name: labels.get(name) or metadata.labels.get(name, "") for name in metadata.names}
+    return labels
+
+
+def _show_study(group: list[Release], describe: Describe) -> None:
+    release, preset = group[0], group[0].preset
+    names = listing((other.preset.name for other in group), 30)
+    print(f"{preset.title} (study: {names})" if len(group) == 1 else f"Set `study` to one of: {names}")
+    countries = sorted({name.country for name in map(iea_name, release.files) if name and name.country})
+    print(f"  Countries: {listing(countries, 200) or 'by the variable ' + preset.design['country']}")
+    for name, level in preset.levels.items():
+        if level.kind in release.kinds:
+            labels = labels_of(release.kinds[level.kind], describe)
+            print(f"  Level {name}: {_design(preset, level, labels)}")
+            if sets := study_sets(labels, preset):
+                print(f"    Plausible values ({preset.plausible_values} each): {listing(sets, 60)}")
+
+
+def _design(preset: Preset, level: Level, labels: Mapping[str, str]) -> str:
+    keys = preset.design | level.design
+    named = {role: keys[role][0] if role == "replicate_weights" else keys[role] for role in _ROLES if role in keys}
+    roles = [
+        f"{role} {name}" + ("" if name.replace("#", "1") in labels else " (absent)") for role, name in named.items()
+    ]
+    return ", ".join([f"method {keys.get('method', 'per country')}", *roles])
+
+
+def _show_variables(title: str, files: list[DataFile], describe: Describe, search: str | None) -> int:
+    labels = labels_of(files, describe)
+    rows = [
+        [name, label] for name, label in labels.items() if (search or "").casefold() in f"{name} {label}".casefold()
+    ]
+    if rows:
+        print(printable(f"  {counted(len(rows), 'variable')} in the {title} ({listing((f.name for f in files), 3)}):"))
+        print(*(f"    {line}".rstrip() for line in aligned(rows, left=2)), sep="\n")
+    return len(rows)

@@ -1,0 +1,73 @@
+"""What a run says of itself at its start and end."""
+
+import csv
+import json
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from deffcube.errors import counted
+from deffcube.pipeline.folder import OutputFolder
+from deffcube.pipeline.schedule import PROVENANCE, REPORT, TABLES, WORKBOOK, Schedule
+from deffcube.recipe.model import Recipe
+
+_ROWS, _NOTES = 16, 10
+_KEYS = ("analysis", "country", "variable", "term", "group")
+_NUMBERS = {"n": ",.0f", "estimate": ",.3f", "se": ",.4f"} | {f"deff{number}": ".3f" for number in range(1, 6)}
+
+
+def describe_run(recipe: Recipe) -> str:
+    study = ("Synthetic data in the form of " if recipe.synthetic else "") + (recipe.title or "a survey")
+    files, analyses = counted(len(recipe.sources), "file"), counted(len(recipe.analyses), "analysis", "analyses")
+    design = f"{recipe.design.method or 'a method per country'}, weight {recipe.design.weight or 'none'}"
+    return f"{study[0].upper()}{study[1:]}: {recipe.rows} in {files}; {design}; {analyses}."
+
+
+def print_results(schedule: Schedule) -> None:
+    output = Path(schedule.output)
+    if not OutputFolder(output).vouched("tabulate", schedule.key):  # as after a dry run
+        return
+    with (output / TABLES["design_effects"]).open(encoding="utf-8", newline="") as file:
+        header, *rows = csv.reader(file)
+    shown = [dict(zip(header, row, strict=True)) for row in rows[:_ROWS]]
+    for row in shown:
+        row["group"] += row["reference"] and f" - {row['reference']}"
+    keys = [key for key in _KEYS if any(row[key] not in ("", "all") for row in shown)]
+    cells = [
+        [*(row[key] for key in keys), *(row[k] and format(float(row[k]), style) for k, style in _NUMBERS.items())]
+        for row in shown
+    ]
+    marks = ["", *(row["flags"] for row in shown)]
+    print()
+    for line, mark in zip(aligned([[*keys, *_NUMBERS], *cells], left=len(keys)), marks, strict=True):
+        print(f"{line}  {mark}".rstrip())
+    if len(rows) > _ROWS:
+        print(f"... and {counted(len(rows) - _ROWS, 'more row')}")
+    position = header.index("flags")
+    if flags := Counter(flag for row in rows for flag in row[position].split(";") if flag):
+        print("\nFlagged rows:", ", ".join(f"{count:,} {flag}" for flag, count in flags.most_common()))
+    if notes := json.loads((output / PROVENANCE).read_bytes())["notes"]:
+        more = [f"... and {len(notes) - _NOTES} more, in {PROVENANCE}"] if len(notes) > _NOTES else []
+        print("", *(f"Warning: {printable(note)}" for note in notes[:_NOTES]), *more, sep="\n")
+    print(f"\nTables: {output / 'tables'}")
+    if not schedule.tables_only and (output / REPORT).exists():
+        print(f"Excel:  {output / WORKBOOK}\nReport: {output / REPORT}")
+
+
+def printable(text: str) -> str:
+    """Text from a data file cannot steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def aligned(rows: Sequence[Sequence[str]], left: int) -> list[str]:
+    """The first `left` columns flush left, the others right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        printable(
+            "  ".join(
+                cell.ljust(width) if number < left else cell.rjust(width)
+                for number, (cell, width) in enumerate(zip(row, widths, strict=True))
+            )
+        )
+        for row in rows
+    ]

@@ -1,0 +1,1 @@
+"""The replicate stage: from ingested columns to a cube per analysis."""

@@ -1,0 +1,49 @@
+"""Cubes on disk, and their attributes."""
+
+import io
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+import msgspec
+import xarray as xr
+
+from deffcube.cube.layout import FORMAT_VERSION, About
+from deffcube.errors import InputError
+from deffcube.files import write_whole
+
+_TEXTS = {field.name for field in msgspec.structs.fields(About) if field.type is str}
+
+
+def attributes(about: About) -> dict[str, str | int]:
+    fields = msgspec.structs.asdict(about).items()
+    encoded = {name: value if name in _TEXTS else msgspec.json.encode(value).decode() for name, value in fields}
+    return {"format_version": FORMAT_VERSION, **encoded}
+
+
+def about(cube: xr.Dataset) -> About:
+    version = cube.attrs.get("format_version")
+    if version is None:
+        raise InputError("this is no deffcube cube: it has no format_version.")
+    if version > FORMAT_VERSION:
+        raise InputError(f"the cube has format {version}, and this deffcube reads up to {FORMAT_VERSION}. Upgrade it.")
+    stored = {name: cube.attrs[name] for name in About.__struct_fields__}
+    return msgspec.convert({k: v if k in _TEXTS else msgspec.json.decode(v) for k, v in stored.items()}, About)
+
+
+def save_cube(cube: xr.Dataset, path: str | PathLike[str]) -> None:
+    """Write a cube as NetCDF, whole or not at all."""
+    buffer = io.BytesIO()  # HDF5 can crash on a full disk, where a plain write raises an error
+    cube.to_netcdf(buffer, engine="h5netcdf")
+    write_whole(Path(path), buffer.getbuffer())
+
+
+def open_cube(path: str | PathLike[str], *, without: Sequence[str] = ()) -> xr.Dataset:
+    """Read a cube into memory, leaving out the variables in `without`."""
+    try:
+        with Path(path).open("rb") as file:
+            cube = xr.load_dataset(file, engine="h5netcdf", drop_variables=without, decode_times=False)
+        about(cube)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be opened as a cube: {getattr(error, 'strerror', None) or error}") from None
+    return cube

@@ -1,0 +1,1 @@
+"""From cubes to tables. Nothing here reads a row of data."""

@@ -1,0 +1,90 @@
+"""Every table's columns, in order, and what each means."""
+
+from deffcube.cube.layout import PARTS, STRATA
+
+KEYS = {
+    "analysis": "The analysis's name in the configuration",
+    "country": "Three-letter code; `all` without a country variable, and in the summary; `average`",
+    "variable": "The variable, or the stem of its plausible values",
+    "term": "The category, cut, level, percentile, second variable or coefficient",
+    "group": "`all`, or the codes of the `by` variables",
+    "reference": "Of a difference, the group that was subtracted",
+}
+LABELS = {
+    "statistic": "The statistic's name",
+    "country_name": "The country's name",
+    "variable_label": "The variable's label",
+    "term_label": "The term in words",
+    "group_label": "The group's value labels",
+    "reference_label": "The reference group's value labels",
+    "synthetic": "1 if the data is synthetic, else 0",
+}
+POOLED = ("deff1", "deff2", "deff3", "deff4", "deff5", "deft", "roh")
+_MEASURES = {"min": "Lowest", "median": "Median", "mean": "Mean", "max": "Highest"}
+
+_DECOMPOSITION = {name: field.description for name, field in PARTS.items()} | {
+    "deff_clustering": "Deff3 without the weighting effect: clustering and stratification together",
+    "roh": "Rate of homogeneity: the clustering effect per further row in a cluster",
+    "deff_ghl": "The design effect that Gabler, Häder and Lahiri's model predicts",
+}
+_OWN = {
+    "design_effects": {
+        "n": "Rows used",
+        "estimate": "The statistic, averaged over the plausible values",
+        "se": "Its standard error, from sampling and imputation",
+        "ci_low": "Lower end of the estimate's 95% interval",
+        "ci_high": "Upper end of the estimate's 95% interval",
+        "deff1": "(srs + imp) / srs: inflation by measurement, had the sample been simple random",
+        "deff2": "(rep + imp) / (srs + imp): inflation of the total variance by the sample design",
+        "deff3": "rep / srs: inflation of the sampling variance by the sample design",
+        "deff4": "(rep + imp) / rep: inflation by measurement in the actual sample",
+        "deff5": "(rep + imp) / srs: inflation by design and measurement together",
+        "deft": "The root of Deff3: inflation of the sampling error",
+        "n_eff3": "n / Deff3: the simple random sample with this sampling variance",
+        "n_eff5": "n / Deff5: the simple random sample, measured without error, with this total variance",
+        "deff3_low": "Lower end of Deff3's 95% interval",
+        "deff3_high": "Upper end of Deff3's 95% interval",
+        "flags": "Reasons for caution, joined by `;`",
+        "base": "Of a model's coefficient, the categories that it is measured from",
+        "countries": "Of an average, the countries in it",
+    },
+    "variance_components": {
+        "var_srs": "Sampling variance of a simple random sample of n",
+        "var_rep": "Sampling variance under the actual design",
+        "var_imp": "Imputation variance, between the plausible values",
+        "var_total": "var_rep + var_imp",
+        "df_rep": "Degrees of freedom of var_rep",
+        "df": "Degrees of freedom of var_total",
+    },
+    "decomposition": {"deff3": "The design effect to explain"}
+    | {
+        name: _DECOMPOSITION[name]
+        for name in (
+            *("deff_weights", "deff_base_weights", "clusters", "b_mean", "b_holt", "b_weighted", "deff_clustering"),
+            *("roh", "icc", "deff_ghl", "deff_stratification", "deff_allocation", "deff_crossclass", "deff_chen_rust"),
+            *("deff_spencer_short", "deff_spencer", "deff_park_lee", "deff_henry"),
+        )
+    },
+    "strata": {"stratum": "The variance stratum's code"}
+    | {name.removeprefix("stratum_"): field.description for name, field in STRATA.items()},
+    "summary": {"countries": "Countries with a design effect"}
+    | {f"{name}_{measure}": f"{word} {name} of those" for name in POOLED for measure, word in _MEASURES.items()},
+    "plan": {
+        "cluster_size": "Rows per cluster in the planned sample",
+        "target_se": "The standard error to reach",
+        "deff3": "The design effect expected at this cluster size",
+        "n": "Rows needed",
+        "clusters": "Clusters needed",
+    },
+}
+COLUMNS = {table: KEYS | own | LABELS for table, own in _OWN.items()}
+
+FLAGS = {
+    "few_cases": "Fewer than 30 rows",
+    "few_clusters": "Fewer than 5 schools or other clusters",
+    "undefined_replicates": "The statistic is undefined in some replicates, so its error may be too small",
+    "lonely_cluster": "A zone has only one half, or a stratum only one cluster",
+    "zero_variance": "A variance is 0 or unknown, so some design effects are undefined",
+    "not_converged": "The model is singular or separated, or the statistic is undefined",
+    "no_data": "No rows to compute it from",
+}

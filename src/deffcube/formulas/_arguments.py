@@ -1,0 +1,45 @@
+"""Turning arguments into checked arrays."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from deffcube.arrays import Column, Floats
+from deffcube.errors import InputError
+
+
+def numbers(values: ArrayLike) -> Floats:
+    return np.asarray(values, dtype=float)
+
+
+def at_least(values: ArrayLike, lowest: float, name: str) -> Floats:
+    """NaN passes, and stays NaN."""
+    if (numbers(values) < lowest).any():
+        raise InputError(f"{name} must be at least {lowest:g}.")
+    return numbers(values)
+
+
+def positive(values: ArrayLike, name: str = "weights") -> Floats:
+    array = numbers(values)
+    if array.ndim != 1 or not array.size or not (array.min() > 0 and array.max() < np.inf):
+        raise InputError(f"{name} must be a list of positive, finite numbers. Drop the rows that have none.")
+    return array
+
+
+def per_row(values: ArrayLike, rows: int, name: str = "y") -> Floats:
+    array = numbers(values)
+    if array.shape[-1:] != (rows,):
+        raise InputError(f"{name} must have one value for each of the {rows} rows, not the shape {array.shape}.")
+    return array
+
+
+def codes(values: ArrayLike, rows: int, name: str) -> Column:
+    array = np.asarray(values)
+    if array.shape != (rows,) or (array != array).any() or (array.dtype == object and None in array):
+        raise InputError(f"{name} must have a code for each of the {rows} rows.")
+    return array
+
+
+def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:
+    """top / bottom, and NaN where the bottom is not positive."""
+    quotient: Floats = numbers(top) / np.where(numbers(bottom) > 0, bottom, np.nan)
+    return quotient

@@ -1,0 +1,1 @@
+"""Running the stages under Snakemake, and keeping the output folder true."""

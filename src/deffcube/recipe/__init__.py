@@ -1,0 +1,1 @@
+"""The recipe: a configuration resolved against the files, so that later stages guess nothing."""

@@ -1,0 +1,153 @@
+"""What a name stands for: a column of some shelf, a set of plausible values, or a derived variable."""
+
+import re
+import shlex
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from deffcube import limits
+from deffcube.config.expressions import Expression
+from deffcube.config.model import Config
+from deffcube.errors import InputError, at, listing, nearest
+from deffcube.recipe.shelves import Shelf, Shelves
+from deffcube.studies.plausible import numbered_sets, whole_set
+
+_ORDINAL = re.compile(
+    r"(?i)^\s*\*?(1st|first)\s+plausible value\W*|plausible value 1( in|\W+)\s*|\W*plausible value 1$"
+)
+
+
+@dataclass(frozen=True)
+class Variable:
+    uses: frozenset[str]  # itself and all that it is made from
+    pv_count: int = 1
+    depth: int = 0  # of derivation
+
+
+class Catalogue:
+    """Looks names up, and remembers where it found them."""
+
+    def __init__(self, shelves: Shelves, config: Config) -> None:
+        self._shelves, self._config = shelves, config
+        self._found: dict[str, Variable] = {}
+        self._open: list[str] = []
+        self._sets: dict[str, dict[str, dict[int, str]]] = {}
+        self.supplier: dict[str, Shelf] = {}  # of each column
+        self.plausible_values: dict[str, list[str]] = {}
+        self.labels: dict[str, str] = {}
+
+    def find(self, name: str) -> Variable:
+        if name not in self._found:
+            self._found[name] = self._derived(name) if name in self._config.derive else self._stored(name)
+        return self._found[name]
+
+    def has(self, name: str) -> bool:
+        """Whether the rows' own files have the variable, or any part of a set of this name."""
+        own = self._shelves.own
+        return name in self._config.plausible_values or name in own.labels or bool(self._members(name, own))
+
+    def together(self, names: Iterable[str]) -> Variable:
+        """Variables that are used side by side, so that their plausible values must pair up."""
+        found = {name: self.find(name) for name in names}
+        counts = {variable.pv_count: name for name, variable in found.items() if variable.pv_count > 1}
+        if len(counts) > 1:
+            sets = " and ".join(f"{name} has {count}" for count, name in counts.items())
+            raise InputError(f"sets of plausible values must be of one length, but {sets}. Analyse them apart.")
+        uses = frozenset(name for variable in found.values() for name in variable.uses)
+        return Variable(uses, max(counts, default=1), max((variable.depth for variable in found.values()), default=0))
+
+    def _derived(self, name: str) -> Variable:
+        if name in self._open:
+            raise InputError(f"{name} is derived from itself ({' from '.join([*self._open, name])}).")
+        too_deep = f"derived variables may build on each other {limits.EXPRESSION_DEPTH} deep."
+        if len(self._open) > limits.EXPRESSION_DEPTH:
+            raise InputError(too_deep)
+        own = [self._shelves.own, *self._shelves.joined]
+        if name in self._config.plausible_values or any(name in s.labels or self._is_set(name, s) for s in own):
+            raise InputError(f"{name} is a variable of the data already. Give the derived one another name.")
+        self._open.append(name)
+        try:
+            inputs = self.together(Expression(self._config.derive[name]).names)
+        finally:
+            self._open.pop()
+        if inputs.depth >= limits.EXPRESSION_DEPTH:
+            raise InputError(too_deep)
+        self.labels[name] = " ".join(self._config.derive[name].split())[:120]
+        return Variable(inputs.uses | {name}, inputs.pv_count, inputs.depth + 1)
+
+    def _stored(self, name: str) -> Variable:
+        if declared := self._config.plausible_values.get(name):
+            if name in self._shelves.own.labels:
+                raise InputError(f"{name} is a variable of the data already. Give the set another name.")
+            for member in declared:
+                self._column(member, next((s for s in self._shelves.searched if member in s.labels), None))
+            return self._set(name, declared)
+        for shelf in self._shelves.searched:
+            if name in shelf.labels:
+                return self._column(name, shelf)
+            if members := self._members(name, shelf):
+                holder = next(file for file in shelf.files if set(members.values()) & set(shelf.describe(file).names))
+                try:
+                    names = whole_set(name, members, self._shelves.preset)
+                except InputError as error:
+                    raise InputError(f"{holder.name} {error}") from None
+                for member in names:
+                    self._column(member, shelf)
+                return self._set(name, names)
+        return self._column(name, None)
+
+    def _members(self, stem: str, shelf: Shelf) -> dict[int, str]:
+        if shelf.name not in self._sets:
+            self._sets[shelf.name] = numbered_sets(shelf.labels, self._shelves.preset)
+        sets = self._sets[shelf.name]
+        return sets.get(stem) or sets.get(f"PV{stem}") or {}
+
+    def _is_set(self, stem: str, shelf: Shelf) -> bool:
+        return self._members(stem, shelf).keys() >= {1, 2}
+
+    def _column(self, name: str, shelf: Shelf | None) -> Variable:
+        if shelf is None:
+            raise InputError(self._unknown(name))
+        self.supplier[name] = shelf
+        self.labels[name] = shelf.labels[name]
+        return Variable(frozenset([name]))
+
+    def _set(self, stem: str, names: list[str]) -> Variable:
+        shelf = self.supplier[names[0]]
+        for file in shelf.files:
+            present = shelf.describe(file).names
+            lacking = [name for name in names if name not in present and self.supplier[name] is shelf]
+            if 0 < len(lacking) < len(names):
+                raise InputError(
+                    f"{file.name} lacks {listing(lacking)} of the plausible values of {stem}. Use the whole file."
+                )
+        self.plausible_values[stem] = names
+        self.labels[stem] = _ORDINAL.sub("", self.labels[names[0]]).strip(" *")
+        return Variable(frozenset([stem, *names]), len(names))
+
+    def _unknown(self, name: str) -> str:
+        own = list(self._shelves.own.files)
+        files = listing((file.name for file in own), 2)
+        lacks = f"{files} has no variable {name}" if len(own) == 1 else f"{files} have no variable {name}"
+        for shelf in self._shelves.others:
+            if name in shelf.labels or self._is_set(name, shelf):
+                wanted = {name, *self._members(name, shelf).values()}
+                file = next(file for file in shelf.files if wanted & set(shelf.describe(file).names))
+                way_out = f"set `level: {shelf.name}`" if shelf.name else "add that file under `join`"
+                return f"{lacks}. It is in {file.name}: {way_out}."
+        known = dict.fromkeys([*self._config.derive, *self._config.plausible_values], "")
+        for shelf in reversed(self._shelves.searched):
+            known |= shelf.labels
+            self._members(name, shelf)
+            known |= {stem: "plausible values" for stem in self._sets[shelf.name] if self._is_set(stem, shelf)}
+        return f"{lacks}.{nearest(name, known)} List them with: deffcube inspect {shlex.quote(own[0].path)}"
+
+
+def require(shelf: Shelf, names: Iterable[str], role: str) -> None:
+    """Refuse a file that lacks one of these columns."""
+    for file in shelf.files:
+        metadata = shelf.describe(file)
+        with at(file.name):
+            if lacking := [name for name in names if name not in metadata.names]:
+                hint = nearest(lacking[0], {name: metadata.labels.get(name, "") for name in metadata.names})
+                raise InputError(f"there is no {listing(lacking, 4)}, which is {role}.{hint}")

@@ -1,0 +1,136 @@
+"""The design that applies: the study's, overridden by the configuration's, with its variables found."""
+
+import re
+from typing import Any
+
+import msgspec
+
+from deffcube.config.model import DesignSpec
+from deffcube.errors import Faults, InputError, at, listing
+from deffcube.recipe.catalogue import Catalogue, require
+from deffcube.recipe.model import SampleDesign
+from deffcube.recipe.shelves import Shelves
+from deffcube.studies.preset import presets
+
+_ROLES = ("weight", "zone", "half", "stratum", "cluster", "variance_stratum", "variance_unit")
+_PAIRED = ("jk2_full", "jk2_half")
+
+
+def country_variable(spec: DesignSpec, shelves: Shelves) -> str | None:
+    """Without a word from the user, a study's country variable counts wherever it is: zones repeat across countries."""
+    if spec.country:
+        with at("design.country"):
+            require(shelves.own, [spec.country] if spec.country != "NONE" else [], "named as the country")
+        return None if spec.country == "NONE" else spec.country
+    usual = [preset.design["country"] for preset in filter(None, [shelves.preset, *presets().values()])]
+    return next((name for name in usual if name in shelves.own.labels), None)
+
+
+def resolve_design(spec: DesignSpec, shelves: Shelves, catalogue: Catalogue) -> tuple[SampleDesign, set[str]]:
+    """The design, and the variables that it uses."""
+    given = {key: value for key, value in spec.model_dump(exclude_unset=True).items() if value not in (None, [])}
+    with at("design"):
+        keys = _inherited(shelves, given) | given
+        keys = {key: value for key, value in keys.items() if value != "NONE"}
+        _check_keys(keys, given)
+    faults = Faults()
+    with faults.collect():
+        keys["country"] = country_variable(spec, shelves)
+    with faults.collect(), at("design.replicate_weights"):
+        keys["replicate_weights"] = _replicate_weights(keys, shelves)
+    keys.pop("replicates", None)
+
+    uses: set[str] = set()
+    for key, names in _variables(keys).items():
+        with faults.collect(), at(f"design.{key}"):
+            for name in names:
+                variable = catalogue.find(name)
+                if variable.pv_count > 1:
+                    raise InputError(f"{name} is a set of plausible values, not a design variable.")
+                uses |= variable.uses
+            optional = key not in given and key in ("cluster", "base_weight", "variance_stratum", "variance_unit")
+            if not optional and not (key == "replicate_weights" and "per_country" in keys):
+                own = [name for name in names if catalogue.supplier.get(name) is shelves.own]
+                require(shelves.own, own, "part of the design")
+    faults.raise_any()
+    return msgspec.convert(keys, SampleDesign), uses
+
+
+def _inherited(shelves: Shelves, given: dict[str, Any]) -> dict[str, Any]:
+    """What still holds of the study's design."""
+    if not shelves.preset or not shelves.level:
+        return {}
+    keys, present = shelves.preset.design | shelves.level.design, shelves.own.labels
+    keys["variance_unit"] = next((name for name in keys.get("variance_unit", []) if name in present), None)
+    method = given.get("method", keys.get("method"))
+    dropped = [key for key in ("variance_stratum", "variance_unit") if keys.get(key) not in present]
+    if keys.get("cluster") not in present and method not in ("taylor", "jkn", "jk1"):  # which would drop rows instead
+        dropped += ["cluster"]
+    if given.get("weight") == "NONE" or not set(keys.get("base_weight", [])) <= present.keys():
+        dropped += ["base_weight"]
+    if "method" in given:
+        dropped += ["per_country"]
+    if method != keys.get("method", method) or method in ("taylor", "jkn"):  # the weights were made for their method
+        dropped += ["replicate_weights", "fay"]
+    if "replicate_weights" in given:
+        dropped += ["replicates"]
+    if "stratum" in given:
+        dropped += ["variance_stratum", "variance_unit"]
+    if method not in _PAIRED:
+        dropped += ["zone", "half"]
+    return {key: value for key, value in keys.items() if key not in dropped}
+
+
+def _check_keys(keys: dict[str, Any], given: dict[str, Any]) -> None:
+    method, supplied = keys.get("method"), "replicate_weights" in keys
+    if method in ("fay", "brr", "bootstrap") and not supplied:
+        raise InputError(f"method {method} needs `replicate_weights`, such as REPWGT#.")
+    if method == "fay" and "fay" not in keys:
+        raise InputError("method fay needs `fay`, the factor that the weights were made with, such as 0.5.")
+    if method != "fay" and given.get("fay"):
+        raise InputError("`fay` goes with `method: fay` only. Remove one of them.")
+    if method in ("taylor", "jkn") and supplied:
+        raise InputError(f"method {method} takes `stratum` and `cluster`, not `replicate_weights`.")
+    if method in _PAIRED and not supplied and not ("zone" in keys and "half" in keys):
+        raise InputError(f"method {method} needs `zone` and `half`, or `replicate_weights`.")
+    if method not in _PAIRED and not supplied and ("zone" in keys or "half" in keys):
+        raise InputError(f"method {method} takes `stratum` and `cluster`, not `zone` and `half`.")
+
+
+def _replicate_weights(keys: dict[str, Any], shelves: Shelves) -> list[str]:
+    names: list[str] = []
+    for pattern in keys.get("replicate_weights", []):
+        names += _matching(pattern, keys, shelves) if "#" in pattern else [pattern]
+    if keys.get("weight") in names or len(set(names)) < len(names):
+        raise InputError("they repeat a variable, or include the full weight. List each replicate once.")
+    if len(names) == 1:
+        raise InputError(f"{names[0]} is one weight. List all, or write # for the number.")
+    if keys.get("method") == "jk2_full" and len(names) % 2:
+        raise InputError(f"jk2_full has two replicates a zone, but there are {len(names)}. Is it jk2_half?")
+    return names
+
+
+def _matching(pattern: str, keys: dict[str, Any], shelves: Shelves) -> list[str]:
+    regex = re.compile(re.escape(pattern).replace(r"\#", r"(\d{1,6})", 1))
+    for shelf in [shelves.own, *shelves.joined]:
+        found = sorted((int(match[1]), match[0]) for match in map(regex.fullmatch, shelf.labels) if match)
+        if found := [(number, name) for number, name in found if name != keys.get("weight")]:
+            break
+    else:
+        raise InputError(f"no variable of {next(iter(shelves.own.files)).name} fits {pattern}. Use the whole file.")
+    numbers, holder = {number for number, _ in found}, next(iter(shelf.files)).name
+    if lacking := sorted(set(range(1, max(*numbers, keys.get("replicates", 0)) + 1)) - numbers):
+        raise InputError(
+            f"{holder} has {len(found)} of {len(numbers) + len(lacking)} replicate weights: it lacks "
+            f"{listing((pattern.replace('#', str(number)) for number in lacking), 3)}. Use the whole file."
+        )
+    return [name for _, name in found]
+
+
+def _variables(keys: dict[str, Any]) -> dict[str, list[str]]:
+    named = {role: [keys[role]] for role in _ROLES if keys.get(role)}
+    named |= {key: keys.get(key, []) for key in ("replicate_weights", "base_weight")}
+    named["replicate_weights"] = [name for name in named["replicate_weights"] if "#" not in name]
+    if per_country := keys.get("per_country"):
+        named["method"] = [per_country[key] for key in ("method", "replicates", "fay")]
+    return named

@@ -1,0 +1,144 @@
+"""What a recipe holds. Plain structs, because every job loads them and pydantic is slow to import."""
+
+import hashlib
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+from msgspec.structs import replace
+
+from deffcube.ingest.datafile import DataFile, Metadata
+from deffcube.statistics.options import Options
+
+SYNTHETIC = "Synthetic data from deffcube"  # the file label that marks results as synthetic
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(msgspec.json.encode(value, order="deterministic")).hexdigest()[:20]
+
+
+class Source(Struct, frozen=True):
+    """A file, and what to read from it."""
+
+    file: DataFile
+    kind: str  # in one table, files of a kind stack, and other kinds fill their gaps
+    metadata: Metadata  # of these columns only
+    columns: list[str]
+    country_variable: str | None
+    named_country: str | None
+    key: str
+
+
+class Table(Struct, frozen=True):
+    """Files with the same kind of rows. The first table of a recipe has the rows; the others are joined to it."""
+
+    name: str
+    sources: list[Source]
+    key: list[str]
+    supplies: list[str]
+
+
+class PerCountry(Struct, frozen=True):
+    """The variables that tell each country's replication method."""
+
+    method: str
+    methods: dict[str, str]
+    replicates: str
+    fay: str
+
+
+class SampleDesign(Struct, frozen=True, forbid_unknown_fields=True):
+    method: str | None = None  # None with `per_country`
+    weight: str | None = None
+    zone: str | None = None
+    half: str | None = None
+    replicate_weights: list[str] = []
+    fay: float | None = None
+    stratum: str | None = None
+    cluster: str | None = None
+    country: str | None = None
+    base_weight: list[str] = []
+    variance_stratum: str | None = None
+    variance_unit: str | None = None
+    pv_variance: str = "all"
+    srs: str = "with_replacement"
+    per_country: PerCountry | None = None
+
+
+class Models(Struct, frozen=True):
+    draw_probability: str | None
+    covariates: list[str]
+    convention: str
+
+
+class Plan(Struct, frozen=True):
+    se: float
+    cluster_sizes: list[float]
+
+
+class Analysis(Options, frozen=True, kw_only=True):
+    name: str
+    variables: list[str]
+    by: list[str]
+    reference: dict[str, str]
+    where: str | None
+    models: Models | None
+    plan: Plan | None
+    uses: list[str]  # every column, stem and derived variable behind it, those of the design included
+
+
+class Recipe(Struct, frozen=True):
+    study: str
+    title: str
+    rows: str  # what to call them: students, schools
+    synthetic: bool
+    tables: list[Table]
+    design: SampleDesign
+    plausible_values: dict[str, list[str]]
+    derive: dict[str, str]
+    where: str | None
+    countries: list[str]
+    exclude: list[str]
+    analyses: list[Analysis]
+    labels: dict[str, str]
+    notes: list[str]
+    plugins: dict[str, str]  # paths to their SHA-256
+
+    @property
+    def sources(self) -> list[Source]:
+        return [source for table in self.tables for source in table.sources]
+
+    def narrowed(self, analyses: list[Analysis]) -> "Recipe":
+        """The recipe with just what these analyses use."""
+        uses = {name for analysis in analyses for name in analysis.uses}
+        tables = [replace(table, supplies=sorted(uses & set(table.supplies))) for table in self.tables]
+        return replace(
+            self,
+            tables=tables[:1] + [table for table in tables[1:] if table.supplies],
+            plausible_values={stem: names for stem, names in self.plausible_values.items() if stem in uses},
+            derive={name: text for name, text in self.derive.items() if name in uses},
+            labels={name: label for name, label in self.labels.items() if name in uses},
+            analyses=analyses,
+        )
+
+    def cube_key(self, analysis: Analysis) -> str:
+        """Changes with whatever the analysis's cube depends on, and not with other analyses."""
+        own = self.narrowed([analysis])
+        tables = [(t.name, t.key, t.supplies, [(s.file.place, s.key) for s in t.sources]) for t in own.tables]
+        return digest([replace(own, tables=[]), tables])
+
+
+class Jobqueue(Struct, frozen=True):
+    system: str
+    interface: str
+    jobs: int
+    cores: int
+    memory: str
+    options: dict[str, Any]
+
+
+class Scheduler(Struct, frozen=True):
+    """No part of the recipe, because no result depends on it."""
+
+    scheduler: str = "threads"
+    jobqueue: Jobqueue | None = None

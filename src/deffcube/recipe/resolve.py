@@ -1,0 +1,92 @@
+"""From a configuration to a recipe, with every fault that shows without computing."""
+
+import hashlib
+
+from deffcube.config.expressions import Expression
+from deffcube.config.model import Config
+from deffcube.errors import Faults, at
+from deffcube.ingest.store import Store
+from deffcube.recipe.analyses import default_analyses, resolve_analysis, with_design
+from deffcube.recipe.catalogue import Catalogue
+from deffcube.recipe.design import resolve_design
+from deffcube.recipe.model import SYNTHETIC, Analysis, Recipe, SampleDesign
+from deffcube.recipe.shelves import shelve
+from deffcube.recipe.sources import check_countries, country_codes, keep_countries, tables_of
+from deffcube.statistics.registry import load_plugins
+from deffcube.studies.countries import exclusions_to_find
+from deffcube.studies.preset import Preset
+from deffcube.studies.selection import Describe
+
+
+def resolve(config: Config, describe: Describe, faults: Faults | None = None) -> Recipe:
+    """Raises one InputError with all faults, those already in `faults` first."""
+    faults = faults or Faults()
+    with faults.collect():
+        load_plugins(config.plugins)
+    with faults.collect():
+        recipe = _resolve(config, describe, faults)
+    faults.raise_any()
+    return recipe
+
+
+def _resolve(config: Config, describe: Describe, faults: Faults) -> Recipe:
+    countries, exclude = country_codes(config.countries), country_codes(config.average.exclude)
+    shelves = shelve(config, describe)
+    keep_countries(shelves, countries)
+    for shelf in [shelves.own, *shelves.joined]:
+        _ = shelf.labels  # a damaged file is one fault, not one for each variable
+    catalogue = Catalogue(shelves, config)
+
+    design, uses = SampleDesign(), set[str]()
+    with faults.collect():
+        design, uses = resolve_design(config.design, shelves, catalogue)
+    analyses = _analyses(config, catalogue, faults, shelves.preset)
+    for number, analysis in enumerate(analyses if design != SampleDesign() else []):
+        with faults.collect(), at(f"analyses.{analysis.name}"):
+            analyses[number] = with_design(analysis, design, uses)
+    uses = uses.union(*(analysis.uses for analysis in analyses))
+
+    tables = tables_of(shelves, catalogue, uses, design.country, by_name=config.design.country != "NONE")
+    store = Store(config.output)
+    known = {s.file.place: [p.country for p in m.partitions] for s in tables[0].sources if (m := store.manifest(s))}
+    if design != SampleDesign():
+        with faults.collect(), at("countries"):
+            check_countries(countries, tables[0], known)
+        with faults.collect(), at("average.exclude"):
+            check_countries(exclusions_to_find(exclude, countries), tables[0], known)
+    faults.raise_any()
+    return Recipe(
+        study=shelves.preset.name if shelves.preset else "",
+        title=shelves.preset.title if shelves.preset else "",
+        rows=shelves.rows,
+        synthetic=any(source.metadata.file_label.startswith(SYNTHETIC) for source in tables[0].sources),
+        tables=tables,
+        design=design,
+        plausible_values=catalogue.plausible_values,
+        derive=config.derive,
+        where=config.where,
+        countries=countries,
+        exclude=exclude,
+        analyses=analyses,
+        labels=catalogue.labels,
+        notes=shelves.notes,
+        plugins={str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in config.plugins},
+    ).narrowed(analyses)
+
+
+def _analyses(config: Config, catalogue: Catalogue, faults: Faults, preset: Preset | None) -> list[Analysis]:
+    for key, names in (("plausible_values", config.plausible_values), ("derive", config.derive)):
+        for name in names:
+            with faults.collect(), at(f"{key}.{name}"):
+                catalogue.find(name)
+    everywhere: list[str] = []
+    if config.where is not None:
+        with faults.collect(), at("where"):
+            catalogue.together(selectors := Expression(config.where).names)
+            everywhere = selectors
+    analyses = []
+    with faults.collect():
+        for name, given in (config.analyses or default_analyses(preset, catalogue)).items():
+            with faults.collect(), at(f"analyses.{name}"):
+                analyses.append(resolve_analysis(name, given, preset, catalogue, everywhere))
+    return analyses

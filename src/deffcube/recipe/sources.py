@@ -1,0 +1,102 @@
+"""What to read from which file."""
+
+import re
+from collections.abc import Collection
+
+from deffcube.codes import code, factorize, from_text, is_text
+from deffcube.errors import Faults, InputError, at, listing
+from deffcube.ingest.datafile import DataFile, Metadata
+from deffcube.ingest.reader import read_chunk
+from deffcube.recipe.catalogue import Catalogue, require
+from deffcube.recipe.model import Source, Table, digest
+from deffcube.recipe.shelves import Shelf, Shelves
+from deffcube.studies.countries import check_among, country_code, country_name, country_of
+from deffcube.studies.names import iea_name
+from deffcube.versions import fingerprint
+
+_QUICK_BYTES = 100 * 2**20  # a file that can be scanned for its countries without a wait
+
+
+def country_codes(given: list[str]) -> list[str]:
+    return [country_code(code(country)) for country in given]
+
+
+def keep_countries(shelves: Shelves, countries: list[str]) -> None:
+    """Drop the files that their names show to be of other countries, before any is opened."""
+    named = {_named(file) for files in shelves.own.kinds.values() for file in files}
+    if countries and (set(countries) <= named or None in named):
+        for shelf in [shelves.own, *shelves.siblings]:
+            shelf.kinds = {
+                kind: [file for file in files if _named(file) in (None, *countries)]
+                for kind, files in shelf.kinds.items()
+            }
+
+
+def tables_of(
+    shelves: Shelves, catalogue: Catalogue, uses: Collection[str], country: str | None, *, by_name: bool
+) -> list[Table]:
+    """`by_name` lets a file's name tell its country."""
+    faults, tables = Faults(), []
+    keys: set[str] = set()
+    for shelf in reversed(shelves.searched):  # the rows' own shelf last, because it needs the others' keys
+        supplies = sorted(name for name in uses if catalogue.supplier.get(name) is shelf)
+        if shelf in shelves.joined or supplies:
+            with faults.collect(), at("join"):
+                require(shelf, shelf.key, "the key of the join")
+                require(shelves.own, shelf.key, "the key of the join")
+        if supplies or shelf is shelves.own:
+            keys.update(shelf.key)
+            wanted = [*supplies, *(keys if shelf is shelves.own else shelf.key)]
+            with faults.collect():
+                sources = [_source(shelf, file, wanted, country, by_name) for file in shelf.files]
+                _check_twice(sources)
+                tables.append(Table(shelf.name, sources, shelf.key, supplies))
+    faults.raise_any()
+    return tables[::-1]
+
+
+def check_countries(wanted: list[str], table: Table, known: dict[str, list[str]]) -> None:
+    """Refuse unknown countries early, unless that takes long. `known` has those of files ingested before."""
+    found = {source.named_country for source in table.sources if source.named_country}
+    for source in table.sources:
+        if lacking := set(wanted) - {country.upper() for country in found}:
+            slow = source.file.size > _QUICK_BYTES and all(map(country_name, lacking))
+            if source.file.place not in known and (slow or source.file.member) and not source.named_country:
+                return
+            found.update(known.get(source.file.place) or _countries_in(source))
+    check_among(wanted, found)
+
+
+def _countries_in(source: Source) -> list[str]:
+    if not source.country_variable or source.file.member:
+        return []
+    with at(source.file.name):
+        column = read_chunk(source.file, source.metadata, [source.country_variable]).columns[source.country_variable]
+    codes = factorize(from_text(column) if is_text(column) else column)[1]
+    return [country_of(code, codes, source.named_country) for code in codes]
+
+
+def _named(file: DataFile) -> str | None:
+    name = iea_name(file)
+    return name.country if name and re.fullmatch(r"[bcimrtaz]\d", name.suffix) else None
+
+
+def _source(shelf: Shelf, file: DataFile, wanted: list[str], country: str | None, by_name: bool) -> Source:
+    full = shelf.describe(file)
+    country = country if country in full.names else None
+    columns = sorted({name for name in [*wanted, country or ""] if name in full.names} or list(full.names)[:1])
+    for name in columns:
+        if len(full.names[name]) > 1:
+            raise InputError(f"{file.name} has the variable {name} twice ({listing(full.names[name])}). Rename one.")
+    metadata = Metadata({name: full.names[name] for name in columns}, {}, full.rows, full.file_label, full.encoding)
+    named = _named(file) if by_name else None
+    return Source(
+        file, shelf.files[file], metadata, columns, country, named, digest([fingerprint(), file.stamp, named])
+    )
+
+
+def _check_twice(sources: list[Source]) -> None:
+    seen: dict[tuple[str, str], Source] = {}
+    for source in sources:
+        if source.named_country and (first := seen.setdefault((source.kind, source.named_country), source)) != source:
+            raise InputError(f"{source.named_country} is in both {first.file.place} and {source.file.place}. Keep one.")

@@ -1,0 +1,2 @@
+def documents(tables, provenance):
+    return {"report.html": "", "tables.xlsx": ""}

@@ -1,0 +1,71 @@
+"""provenance.json: what a run read, how it computed, and with which versions."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+
+from deffcube.cube.layout import About, CountrySample, InputFile
+from deffcube.errors import InputError
+from deffcube.recipe.model import Analysis, SampleDesign
+
+FORMAT_VERSION = 1
+
+
+class Provenance(Struct, frozen=True):
+    format_version: int
+    study: str
+    title: str
+    rows: str
+    synthetic: bool
+    configuration: dict[str, Any]  # as given, with absolute paths
+    design: SampleDesign
+    plausible_values: dict[str, list[str]]
+    analyses: list[Analysis]
+    inputs: list[InputFile]
+    plugins: dict[str, str]  # paths to their SHA-256
+    countries: dict[str, CountrySample]
+    notes: list[str]
+    versions: dict[str, str]
+    tables: dict[str, str]  # file names to their SHA-256
+
+
+def provenance_of(
+    cubes: Sequence[About], configuration: dict[str, Any], plugins: dict[str, str], tables: dict[str, str]
+) -> Provenance:
+    first = cubes[0]
+    return Provenance(
+        format_version=FORMAT_VERSION,
+        study=first.study,
+        title=first.title,
+        rows=first.rows,
+        synthetic=first.synthetic,
+        configuration=configuration,
+        design=first.design,
+        plausible_values={stem: names for cube in cubes for stem, names in cube.plausible_values.items()},
+        analyses=[cube.analysis for cube in cubes],
+        inputs=list(dict.fromkeys(file for cube in cubes for file in cube.inputs)),
+        plugins=plugins,
+        countries=first.samples,
+        notes=list(dict.fromkeys(note for cube in cubes for note in cube.notes)),
+        versions=first.versions,
+        tables=tables,
+    )
+
+
+def provenance_text(provenance: Provenance) -> bytes:
+    return msgspec.json.format(msgspec.json.encode(provenance)) + b"\n"
+
+
+def read_provenance(path: Path) -> Provenance:
+    try:
+        document = msgspec.json.decode(path.read_bytes(), type=dict[str, Any])
+        if (version := document.get("format_version")) != FORMAT_VERSION:
+            raise InputError(f"{path} has format {version}, and this deffcube reads {FORMAT_VERSION}. Upgrade it.")
+        return msgspec.convert(document, Provenance)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}. Name the output folder of a finished run.") from None
+    except msgspec.DecodeError as error:
+        raise InputError(f"{path} is damaged ({error}). Run the configuration again.") from None

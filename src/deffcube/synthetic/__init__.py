@@ -1,0 +1,1 @@
+"""A population with known truth, and TIMSS-like samples of it."""
