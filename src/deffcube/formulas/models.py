@@ -30,7 +30,7 @@ class _Regression:
         self.r2 = 1 - ratio(self.cov(self.residual, self.residual), self.variance)
 
     def cov(self, a: Floats, b: Floats) -> Floats:
-        return (centre(a, self.w)[1] * centre(b, self.w)[1]) @ self.w / self.w.sum()
+        return ratio((centre(a, self.w)[1] * centre(b, self.w)[1]) @ self.w, self.w.sum())
 
     def with_weights(self, values: Floats) -> Floats:
         """n cov(values, w) / (N σ²)."""

@@ -20,4 +20,5 @@ class Benchmark(Statistic, name="benchmark"):
         return f"at or above {term}"
 
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
-        return fit_means(100.0 * (values[0][:, None] >= np.array(self.options.cuts)[:, None]), domain)
+        reached = values[0][:, None] >= np.array(self.options.cuts)[:, None]
+        return fit_means(np.where(reached, 100.0, 0.0), domain)

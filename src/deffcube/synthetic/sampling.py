@@ -22,7 +22,8 @@ class Draw:
 
     @property
     def weight(self) -> Floats:
-        return np.prod(self.factors, axis=0) * self.adjustment
+        base: Floats = self.factors.prod(axis=0)
+        return base * self.adjustment
 
 
 def draw_sample(population: Population, rng: np.random.Generator, schools: int = 150, per_school: int = 0) -> Draw:

@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: install demo test test-cluster lint bench validate schema pins
+
+install: $(READY)
+
+$(READY): pyproject.toml requirements.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation --editable .
+	$(BIN)/python -m compileall -q src
+	touch $@
+
+demo: install
+	$(BIN)/deffcube demo results
+
+test: install
+	$(BIN)/python -m pytest --numprocesses 2
+
+# Needs a running Slurm: see docs/cluster.md.
+test-cluster: install
+	$(BIN)/python -m pytest -m cluster
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Needs R with survey and haven: see docs/performance.md.
+bench: install
+	$(BIN)/python -m benchmarks $(ONLY)
+
+validate: install
+	$(BIN)/python -m deffcube.synthetic.validation
+
+schema: install
+	$(BIN)/python -c "from deffcube.config.schema import json_schema; print(json_schema(), end='')" \
+		> workflow/schemas/config.schema.json
+
+# Needs uv.
+pins:
+	uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-header --no-annotate \
+		pyproject.toml --output-file requirements.txt
