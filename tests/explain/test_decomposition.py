@@ -1,0 +1,61 @@
+"""The explaining tables against the formulas applied to the rows by hand."""
+
+import numpy as np
+import pytest
+from kit import JK2, students
+
+import deffcube
+from deffcube import formulas
+
+SCORES = [f"ASMMAT0{pv}" for pv in range(1, 6)]
+DESIGN = JK2 | {"base_weight": ["WGTFAC1", "WGTFAC2", "WGTFAC3"]}
+
+
+def tables(design=DESIGN, **keys):
+    return deffcube.tabulate(deffcube.estimate(students(), "ASMMAT", design=design, **keys))
+
+
+def test_a_groups_parts_come_from_its_own_rows_and_are_averaged_over_the_values():
+    girls = students().query("ITSEX == 1")
+    y, w = girls[SCORES].to_numpy().T, girls["TOTWGT"]
+    row = tables(by="ITSEX")["decomposition"].iloc[0]
+    assert row["deff_weights"] == pytest.approx(1 + w.var(ddof=0) / w.mean() ** 2)
+    assert row["deff_base_weights"] == pytest.approx(formulas.kish_effect(w / girls["WGTADJ3"]))
+    assert row["b_mean"] == pytest.approx(girls.groupby("IDSCHOOL").size().mean())
+    assert row["icc"] == pytest.approx(np.mean([formulas.icc(values, girls["IDSCHOOL"]) for values in y]))
+    assert row["deff3"] == pytest.approx(row["deff_weights"] * (1 + (row["b_mean"] - 1) * row["roh"]))
+
+
+def test_the_crossclass_prediction_uses_the_whole_countrys_roh():
+    whole, girls = tables()["decomposition"].iloc[0], tables(by="ITSEX")["decomposition"].iloc[0]
+    size = (students()["ITSEX"] == 1).sum() / whole["clusters"]
+    assert girls["deff_crossclass"] == pytest.approx(girls["deff_weights"] * (1 + 1.2 * whole["roh"] * (size - 1)))
+    assert np.isnan(whole["deff_crossclass"])
+
+
+def test_columns_stay_empty_where_their_inputs_are_unknown():
+    row = tables({"method": "taylor", "weight": "TOTWGT"})["decomposition"].iloc[0]
+    assert row["deff_weights"] > 1
+    assert row[["clusters", "roh", "icc", "deff_base_weights", "deff_chen_rust", "deff_spencer"]].isna().all()
+
+
+def test_differences_are_not_decomposed_and_only_ungrouped_means_have_strata():
+    grouped = tables(by="ITSEX", reference={"ITSEX": 2})
+    assert (len(grouped["design_effects"]), len(grouped["decomposition"]), len(grouped["strata"])) == (3, 2, 0)
+    assert tables()["strata"].set_index("stratum")["n"].to_dict() == {
+        f"{zone:.0f}": count for zone, count in students().groupby("JKZONE").size().items()
+    }
+
+
+def test_a_plan_for_the_present_error_and_cluster_size_is_the_present_sample():
+    present = tables()
+    row, size = present["design_effects"].iloc[0], present["decomposition"]["b_mean"].item()
+    plan = tables(plan={"se": row["se"] * (1 + 1e-9), "cluster_sizes": [size, 5]})["plan"]
+    assert plan.loc[0, ["deff3", "n"]].tolist() == pytest.approx([row["deff3"], row["n"]])
+    assert plan.loc[1, "n"] < row["n"]
+    assert plan.loc[1, "clusters"] == np.ceil(plan.loc[1, "n"] / 5) > 20
+
+
+def test_a_plan_without_clusters_is_refused():
+    with pytest.raises(deffcube.InputError, match=r"design\.cluster"):
+        tables({"method": "taylor", "weight": "TOTWGT"}, plan={"se": 1, "cluster_sizes": 10})
