@@ -1,2 +1,31 @@
-def documents(tables, provenance):
-    return {"report.html": "", "tables.xlsx": ""}
+"""Everything that the report stage writes."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from deffcube.pipeline.schedule import REPORT, WORKBOOK
+from deffcube.report.figures.charts import charts_for
+from deffcube.report.figures.panels import panels_of
+from deffcube.report.figures.svg import figure
+from deffcube.report.page import page
+from deffcube.report.papers import paper_tables
+from deffcube.report.phrases import caption
+from deffcube.report.provenance import Provenance
+from deffcube.report.results import results_of
+from deffcube.report.workbook import workbook
+
+
+def documents(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> dict[str, str | bytes]:
+    """Contents by their paths in the output folder. The same tables and provenance give the same bytes."""
+    analyses = [results_of(analysis, tables) for analysis in provenance.analyses]
+    panels = {results.analysis.name: panels_of(results.effects) for results in analyses}
+    files: dict[str, str | bytes] = {REPORT: page(analyses, panels, provenance), WORKBOOK: workbook(tables, provenance)}
+    for results in analyses:
+        name, about = results.analysis.name, caption(results.analysis, provenance)
+        files[f"tables/markdown/{name}.md"], files[f"tables/latex/{name}.tex"] = paper_tables(results, provenance)
+        for panel in panels[name]:
+            for chart, draw in charts_for(panel.rows).items():
+                path = f"figures/{name}/{panel.stem}-{chart}.svg"
+                files[path] = figure(panel, [draw], about, synthetic=provenance.synthetic)
+    return files

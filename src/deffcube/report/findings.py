@@ -1,0 +1,100 @@
+"""What was found, in plain sentences made from the numbers."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from deffcube.errors import counted
+from deffcube.report.digits import number
+from deffcube.report.names import of_countries
+from deffcube.report.phrases import row_noun, selection, statistic_name
+from deffcube.report.provenance import Provenance
+from deffcube.report.results import Results
+
+_NOTHING = (
+    "No effective sample size could be computed: every result lacks data, or has a variance that is 0 or unknown."
+)
+
+
+def findings(analyses: Sequence[Results], provenance: Provenance) -> list[str]:
+    """The headline, then the sentences that explain it. They are about one estimate, in its middle country."""
+    candidates = [(results, rows) for results in analyses if len(rows := _leading_cell(results.effects))]
+    if not candidates:
+        return [_NOTHING, *_caution(analyses)]
+    results, rows = min(candidates, key=lambda pair: _distance_from_plain_mean(pair[0]))
+    row = rows.iloc[(len(rows) - 1) // 2]
+    return [
+        _headline(row, row_noun(provenance)),
+        _subject(results, row, provenance),
+        *_spread(rows, row),
+        _inflation(row),
+        *_causes(row, provenance),
+        *([f"This result is flagged: {row['flags'].replace(';', ', ')}."] if row["flags"] else []),
+        *_caution(analyses),
+    ]
+
+
+def _distance_from_plain_mean(results: Results) -> tuple[bool, ...]:
+    analysis = results.analysis
+    return bool(analysis.where), bool(analysis.by), analysis.statistic != "mean"
+
+
+def _leading_cell(effects: pd.DataFrame) -> pd.DataFrame:
+    """The countries' rows of the first sound estimate, in the order of Deff5."""
+    rows = of_countries(effects)
+    rows = rows[np.isfinite(rows["n_eff5"]) & (rows["reference"] == "")]
+    if rows.empty:
+        return rows
+    cell = ["variable", "group", "term"]
+    first = ((rows["flags"] != "") * 2 + (rows["term"] == "intercept")).idxmin()
+    return rows[(rows[cell] == rows.loc[first, cell]).all(axis=1)].sort_values("deff5", kind="stable")
+
+
+def _headline(row: pd.Series, noun: str) -> str:
+    place = row["Country"] and f" in {row['Country']}"
+    effective = number(row["n_eff5"], 0 if row["n_eff5"] >= 10 else 1)
+    return f"{number(row['n'], 0)} {noun}{place} give the precision of {effective} drawn at random."
+
+
+def _subject(results: Results, row: pd.Series, provenance: Provenance) -> str:
+    conditions = [f"where {where}" for where in (selection(provenance), results.analysis.where) if where]
+    details = [*filter(None, [row["Term"], row["Group"] and f"in the group {row['Group']}"]), *conditions]
+    subject = ", ".join([f"That holds for the {statistic_name(results.analysis)} of {row['Variable']}", *details])
+    return subject + (", against a random sample measured without error." if _imputed(row) else ".")
+
+
+def _spread(rows: pd.DataFrame, row: pd.Series) -> list[str]:
+    if len(rows) < 2:
+        return []
+    low, high = (f"{number(end['deff5'])} in {end['Country']}" for end in (rows.iloc[0], rows.iloc[-1]))
+    place = "is one" if len(rows) == 2 else "is in the middle"
+    return [f"{row['Country']} {place} of {len(rows)} countries, whose Deff5 runs from {low} to {high}."]
+
+
+def _inflation(row: pd.Series) -> str:
+    design = f"The sample design multiplies the sampling variance by {number(row['deff3'])} (Deff3)"
+    if round(row["deff3"], 2) < 1:
+        design += ", so it does better than simple random sampling"
+    if _imputed(row):
+        design += f". With the uncertainty of measurement, the factor is {number(row['deff5'])} (Deff5)"
+    ignored = "both" if _imputed(row) else "the design"
+    return f"{design}. The standard error is {number(math.sqrt(row['deff5']))} times one that ignores {ignored}."
+
+
+def _causes(row: pd.Series, provenance: Provenance) -> list[str]:
+    if not provenance.design.weight or not math.isfinite(row["deff_clustering"]):
+        return []
+    weights, rest = number(row["deff_weights"]), number(row["deff_clustering"])
+    return [f"Of Deff3, a factor of {weights} is due to the weights, and {rest} to any clustering and stratification."]
+
+
+def _caution(analyses: Sequence[Results]) -> list[str]:
+    flagged = sum(int((results.effects["flags"] != "").sum()) for results in analyses)
+    total = counted(sum(len(results.effects) for results in analyses), "result")
+    return [f"Of {total} in all, {flagged:,} {'is' if flagged == 1 else 'are'} flagged."] if flagged else []
+
+
+def _imputed(row: pd.Series) -> bool:
+    return bool(row["deff5"] > row["deff3"])

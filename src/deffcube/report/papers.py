@@ -1,0 +1,96 @@
+"""An analysis's table of design effects for a paper, in Markdown and in LaTeX."""
+
+import re
+
+from deffcube.effects.columns import FLAGS
+from deffcube.report.characters import one_line
+from deffcube.report.grids import Column, Grid, effects_grid
+from deffcube.report.phrases import SYNTHETIC, caption
+from deffcube.report.provenance import Provenance
+from deffcube.report.results import Results
+
+# A colon, dot or at sign only where it could start a link, and an underscore only where it could start emphasis.
+_MARKDOWN = re.compile(r"[\\`*\[\]<>|&~#$^{}@]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|(?<=www)\.", re.IGNORECASE)
+_LATEX = str.maketrans(
+    {mark: f"\\{mark}" for mark in "&%$#_{}"}
+    | {mark: f"{{{mark}}}" for mark in "[]*-"}  # not an argument of the \\ before it, nor half of a dash
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "`": r"\textasciigrave{}",
+        '"': "{''}",
+        "−": "$-$",
+        "–": "{--}",
+        "≤": r"$\leq$",
+        "≥": r"$\geq$",
+        "·": r"$\cdot$",
+        "²": "$^2$",
+        "\ufffd": "?",
+    }
+)
+_TEXT_LETTERS = 36  # that fit beside the numbers on an upright page
+_TEXT_SHARE = 0.36  # of the line's width that they take
+
+
+def paper_tables(results: Results, provenance: Provenance) -> tuple[str, str]:
+    """The Markdown and the LaTeX."""
+    grid = effects_grid(results.effects)
+    parts = [f"Design effects{grid.subject and f' for {grid.subject}'}.", caption(results.analysis, provenance)]
+    heading = " ".join([*parts, SYNTHETIC] if provenance.synthetic else parts)
+    used = set(";".join(results.effects["flags"].unique()).split(";"))
+    notes = " ".join(f"{flag}: {meaning}." for flag, meaning in FLAGS.items() if flag in used)
+    return _markdown_table(grid, heading, notes), _latex_table(grid, heading, notes)
+
+
+def _markdown_table(grid: Grid, heading: str, notes: str) -> str:
+    def line(cells: list[str]) -> str:
+        return f"| {' | '.join(cells)} |"
+
+    columns, rules = [], []
+    for column in grid.columns:
+        numeric = column.kind == "number"
+        cells = [column.heading, *(column.cells if numeric else map(_markdown, column.cells))]
+        width = max(4, *map(len, cells))
+        columns.append([cell.rjust(width) if numeric else cell.ljust(width) for cell in cells])
+        rules.append(":".rjust(width, "-") if numeric else ":".ljust(width, "-"))
+    header, *rows = (line(list(row)) for row in zip(*columns, strict=True))
+    table = "\n".join([header, line(rules), *rows])
+    return "\n\n".join(filter(None, [_markdown(heading), table, _markdown(notes)])) + "\n"
+
+
+def _latex_table(grid: Grid, heading: str, notes: str) -> str:
+    header = " & ".join(column.heading for column in grid.columns) + r" \\"
+    lines = [
+        r"% Needs \usepackage{array,booktabs,longtable}, and LuaLaTeX or XeLaTeX for labels in other scripts.",
+        r"\begingroup\footnotesize\setlength{\tabcolsep}{3pt}",
+        rf"\begin{{longtable}}{{{_alignments(grid.columns)}}}",
+        rf"\caption{{{_latex(heading)}}} \\",
+        rf"\toprule {header} \midrule \endfirsthead",
+        rf"\toprule {header} \midrule \endhead",
+        r"\bottomrule \endfoot",
+        *(" & ".join(map(_latex, row)) + r" \\" for row in grid.rows()),
+        r"\end{longtable}",
+        *([rf"\noindent {_latex(notes)}\par"] if notes else []),
+        r"\endgroup",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _alignments(columns: list[Column]) -> str:
+    """Columns of text wrap when they would push the numbers off the page."""
+    longest = {column.heading: max(map(len, column.cells)) for column in columns if column.kind != "number"}
+    wrapped = rf">{{\raggedright\arraybackslash}}p{{{_TEXT_SHARE / len(longest):.2f}\linewidth}}"
+    text = "l" if sum(longest.values()) <= _TEXT_LETTERS else wrapped
+    return "".join("r" if column.kind == "number" else text for column in columns)
+
+
+def _markdown(text: str) -> str:
+    return _MARKDOWN.sub(r"\\\g<0>", one_line(text))
+
+
+def _latex(text: str) -> str:
+    return one_line(text).translate(_LATEX)

@@ -1,0 +1,70 @@
+"""Words for the study, its rows and its analyses."""
+
+from collections.abc import Sequence
+
+from deffcube.recipe.model import Analysis
+from deffcube.report.characters import one_line
+from deffcube.report.provenance import Provenance
+from deffcube.studies.preset import presets
+
+SYNTHETIC = "Synthetic data: these numbers describe no real population."
+_STATISTICS = {
+    "benchmark": "percentage at or above a benchmark",
+    "proficiency_level": "percentage in a proficiency level",
+    "sd": "standard deviation",
+    "regression": "linear regression",
+    "logistic": "logistic regression",
+}
+
+
+def title(provenance: Provenance) -> str:
+    if provenance.synthetic:
+        return "Design effects in synthetic data" + (provenance.title and f" in the form of {provenance.title}")
+    return "Design effects" + (provenance.title and f" in {provenance.title}")
+
+
+def row_noun(provenance: Provenance) -> str:
+    """A teacher level that joins the student file has a row for each student of a teacher, not for each teacher."""
+    levels = preset.levels if (preset := presets().get(provenance.study)) else {}
+    linked = "student" in levels and "teacher" in levels and levels["student"].kind in levels["teacher"].joins
+    return "student–teacher links" if linked and provenance.rows == "teachers" else provenance.rows
+
+
+def selection(provenance: Provenance) -> str:
+    """The expression that selects rows for every analysis, if any."""
+    return str(provenance.configuration.get("where") or "")
+
+
+def statistic_name(analysis: Analysis) -> str:
+    return _STATISTICS.get(analysis.statistic, analysis.statistic)
+
+
+def describe(analysis: Analysis) -> str:
+    """Such as 'Mean, by ITSEX, with differences from ITSEX=2'."""
+    name = statistic_name(analysis)
+    parts = [name[0].upper() + name[1:] + (f" on {series(analysis.predictors)}" if analysis.predictors else "")]
+    if analysis.by:
+        parts.append(f"by {series(analysis.by)}")
+    if analysis.reference:
+        parts.append("with differences from " + series([f"{key}={code}" for key, code in analysis.reference.items()]))
+    if analysis.where:
+        parts.append(f"where {analysis.where}")
+    return ", ".join(parts)
+
+
+def caption(analysis: Analysis, provenance: Provenance) -> str:
+    """What a figure or table must say of itself once it is taken out of the report."""
+    source = "" if provenance.synthetic else provenance.title
+    chosen = selection(provenance) and f"Only cases with {selection(provenance)}"
+    return one_line(" ".join(f"{part}." for part in (describe(analysis), chosen, source) if part))
+
+
+def series(items: Sequence[str]) -> str:
+    """a, b and c."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def span(values: Sequence[int]) -> str:
+    """'75', or '62 to 75'."""
+    low, high = min(values), max(values)
+    return f"{low:,}" if low == high else f"{low:,} to {high:,}"

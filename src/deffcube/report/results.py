@@ -1,0 +1,31 @@
+"""The tables cut into analyses, with names for their rows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from deffcube.effects.columns import KEYS
+from deffcube.recipe.model import Analysis
+from deffcube.report.names import with_names
+
+_PARTS = ["deff_weights", "deff_clustering"]
+
+
+@dataclass(frozen=True)
+class Results:
+    analysis: Analysis
+    effects: pd.DataFrame  # design_effects, with Deff3's two factors from the decomposition
+    summary: pd.DataFrame  # empty unless it pools several countries
+    plan: pd.DataFrame
+
+
+def results_of(analysis: Analysis, tables: Mapping[str, pd.DataFrame]) -> Results:
+    def own(name: str) -> pd.DataFrame:
+        return tables[name][tables[name]["analysis"] == analysis.name].reset_index(drop=True)
+
+    parts = own("decomposition")[[*KEYS, *_PARTS]].astype(dict.fromkeys(_PARTS, float))
+    effects = own("design_effects").merge(parts.drop_duplicates(list(KEYS)), on=list(KEYS), how="left")
+    summary = own("summary")
+    pooled = summary if (summary["countries"] > 1).any() else summary.iloc[:0]
+    return Results(analysis, with_names(effects), with_names(pooled), with_names(own("plan")))
