@@ -25,7 +25,6 @@ def documents(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> dic
         name, about = results.analysis.name, caption(results.analysis, provenance)
         files[f"tables/markdown/{name}.md"], files[f"tables/latex/{name}.tex"] = paper_tables(results, provenance)
         for panel in panels[name]:
-            for chart, draw in charts_for(panel.rows).items():
-                path = f"figures/{name}/{panel.stem}-{chart}.svg"
-                files[path] = figure(panel, [draw], about, synthetic=provenance.synthetic)
+            for file, draw in charts_for(panel).items():
+                files[f"figures/{name}/{file}"] = figure(panel, [draw], about, synthetic=provenance.synthetic)
     return files

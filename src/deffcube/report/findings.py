@@ -60,8 +60,9 @@ def _headline(row: pd.Series, noun: str) -> str:
 
 def _subject(results: Results, row: pd.Series, provenance: Provenance) -> str:
     conditions = [f"where {where}" for where in (selection(provenance), results.analysis.where) if where]
-    details = [*filter(None, [row["Term"], row["Group"] and f"in the group {row['Group']}"]), *conditions]
-    subject = ", ".join([f"That holds for the {statistic_name(results.analysis)} of {row['Variable']}", *details])
+    term, group = row["Term"] and f"“{row['Term']}” in ", row["Group"] and f" in the group {row['Group']}"
+    estimate = f"{term}the {statistic_name(results.analysis)} of {row['Variable']}{group}"
+    subject = f"That holds for {', '.join([estimate, *conditions])}"
     return subject + (", against a random sample measured without error." if _imputed(row) else ".")
 
 
@@ -87,7 +88,8 @@ def _causes(row: pd.Series, provenance: Provenance) -> list[str]:
     if not provenance.design.weight or not math.isfinite(row["deff_clustering"]):
         return []
     weights, rest = number(row["deff_weights"]), number(row["deff_clustering"])
-    return [f"Of Deff3, a factor of {weights} is due to the weights, and {rest} to any clustering and stratification."]
+    cause = "clustering and any stratification" if provenance.design.cluster else "the rest of the design"
+    return [f"Of Deff3, a factor of {weights} is due to the weights, and {rest} to {cause}."]
 
 
 def _caution(analyses: Sequence[Results]) -> list[str]:

@@ -36,7 +36,9 @@ class Grid:
 def effects_grid(rows: pd.DataFrame, *, with_precision: bool = False) -> Grid:
     """Estimates and Deff1–5; `with_precision`, also Deff3's interval and the effective sample size."""
     decimals = estimate_decimals(rows)
-    columns = [Column("Base", list(map(one_line, rows["base"])), "text", _MEANINGS["base"])] * any(rows["base"])
+    columns = [
+        Column("Base", [one_line(base.replace(";", ", ")) for base in rows["base"]], "text", _MEANINGS["base"])
+    ] * any(rows["base"])
     columns.append(Column("n", numbers(rows["n"], 0), meaning=_MEANINGS["n"]))
     for heading, name in (("Estimate", "estimate"), ("SE", "se")):
         columns.append(Column(heading, list(map(number, rows[name], decimals)), meaning=_MEANINGS[name]))

@@ -15,11 +15,11 @@ def with_names(rows: pd.DataFrame) -> pd.DataFrame:
     country = _names(_pairs(rows, "country", "country_name"))
     variable = _names(_pairs(rows, "variable", "variable_label"), with_code=True)
     groups = _names([*_pairs(rows, "group", "group_label"), *_pairs(rows, "reference", "reference_label")])
-    differences = zip(groups[: len(rows)], groups[len(rows) :], strict=True)
+    differences = zip(rows["group"].tolist(), groups[: len(rows)], groups[len(rows) :], strict=True)
     return rows.assign(
         Country=["" if code == ALL else name for code, name in zip(rows["country"].tolist(), country, strict=True)],
         Variable=variable,
-        Group=[f"{own} − {other}" if other else "" if own == ALL else own for own, other in differences],
+        Group=[f"{own} − {other}" if other else "" if code == ALL else own for code, own, other in differences],
         Term=_terms(rows),
     )
 
@@ -45,8 +45,8 @@ def _terms(rows: pd.DataFrame) -> pd.Series:
     for _, own in rows.groupby("variable"):
         pairs = _pairs(own, "term", "term_label")
         names = _names(pairs, with_code=any(as_number(code) is None for code, _ in set(pairs)))
-        terms[own.index] = [_MODEL_TERMS.get(name, name) for name in names]
-    return terms
+        terms[own.index] = names
+    return terms.mask(rows["statistic"].isin(["regression", "logistic"]), terms.replace(_MODEL_TERMS))
 
 
 def _pairs(rows: pd.DataFrame, code: str, label: str) -> list[tuple[str, str]]:

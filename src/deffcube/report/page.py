@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 import yaml
@@ -21,8 +22,14 @@ from deffcube.report.rendering import render
 from deffcube.report.results import Results
 
 FIRST_ROWS, MOST_ROWS = 100, 10_000  # of a table: shown at first, and held for sorting and filtering
-PAGE_PANELS = 16  # of an analysis
+OPEN_PANELS, PAGE_PANELS = 3, 16  # of an analysis: shown together, and held to choose from
 MOST_NOTES = 200
+
+
+class Figure(NamedTuple):
+    name: str
+    svg: Markup
+    files: list[str]
 
 
 @dataclass(frozen=True)
@@ -33,7 +40,7 @@ class Section:
     effects: Grid
     summary: Grid | None
     plan: Grid | None
-    figures: list[tuple[Panel, Markup]]
+    figures: list[Figure]
     panels: int  # also those that are only files
     undrawn: int  # results
 
@@ -51,7 +58,11 @@ def page(analyses: Sequence[Results], panels: Mapping[str, list[Panel]], provena
         inputs=inputs_grid(provenance),
         configuration=yaml.safe_dump(provenance.configuration, sort_keys=False, allow_unicode=True),
         provenance=provenance,
-        limits={"first_rows": FIRST_ROWS, "rows": MOST_ROWS, "notes": MOST_NOTES, "panels": MOST_PANELS},
+        first_rows=FIRST_ROWS,
+        most_rows=MOST_ROWS,
+        most_notes=MOST_NOTES,
+        open_panels=OPEN_PANELS,
+        most_panels=MOST_PANELS,
     )
 
 
@@ -64,10 +75,13 @@ def _section(results: Results, panels: list[Panel], provenance: Provenance) -> S
         effects=effects_grid(results.effects, with_precision=True),
         summary=summary_grid(results.summary) if len(results.summary) else None,
         plan=plan_grid(results.plan, row_noun(provenance)) if len(results.plan) else None,
-        figures=[
-            (panel, Markup(figure(panel, list(charts_for(panel.rows).values()), about, synthetic=provenance.synthetic)))
-            for panel in panels[:PAGE_PANELS]
-        ],
+        figures=[_figure(panel, about, provenance) for panel in panels[:PAGE_PANELS]],
         panels=len(panels),
-        undrawn=len(results.effects) - sum(len(panel.rows) for panel in panels),
+        undrawn=len(results.effects) - sum(len(panel.points) for panel in panels),
     )
+
+
+def _figure(panel: Panel, about: str, provenance: Provenance) -> Figure:
+    charts = charts_for(panel)
+    svg = figure(panel, list(charts.values()), about, synthetic=provenance.synthetic)
+    return Figure(panel.name, Markup(svg), list(charts))

@@ -1,6 +1,7 @@
 """An analysis's table of design effects for a paper, in Markdown and in LaTeX."""
 
 import re
+from functools import cache
 
 from deffcube.effects.columns import FLAGS
 from deffcube.report.characters import one_line
@@ -13,7 +14,7 @@ from deffcube.report.results import Results
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~#$^{}@]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|(?<=www)\.", re.IGNORECASE)
 _LATEX = str.maketrans(
     {mark: f"\\{mark}" for mark in "&%$#_{}"}
-    | {mark: f"{{{mark}}}" for mark in "[]*-"}  # not an argument of the \\ before it, nor half of a dash
+    | {mark: f"{{{mark}}}" for mark in "[]*"}  # or they would be arguments of the \\ before them
     | {
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",
@@ -24,7 +25,7 @@ _LATEX = str.maketrans(
         "`": r"\textasciigrave{}",
         '"': "{''}",
         "−": "$-$",
-        "–": "{--}",
+        "–": r"\textendash{}",
         "≤": r"$\leq$",
         "≥": r"$\geq$",
         "·": r"$\cdot$",
@@ -63,6 +64,7 @@ def _markdown_table(grid: Grid, heading: str, notes: str) -> str:
 
 
 def _latex_table(grid: Grid, heading: str, notes: str) -> str:
+    escaped = cache(_latex)  # most cells repeat
     header = " & ".join(column.heading for column in grid.columns) + r" \\"
     lines = [
         r"% Needs \usepackage{array,booktabs,longtable}, and LuaLaTeX or XeLaTeX for labels in other scripts.",
@@ -72,7 +74,7 @@ def _latex_table(grid: Grid, heading: str, notes: str) -> str:
         rf"\toprule {header} \midrule \endfirsthead",
         rf"\toprule {header} \midrule \endhead",
         r"\bottomrule \endfoot",
-        *(" & ".join(map(_latex, row)) + r" \\" for row in grid.rows()),
+        *(" & ".join(map(escaped, row)) + r" \\" for row in grid.rows()),
         r"\end{longtable}",
         *([rf"\noindent {_latex(notes)}\par"] if notes else []),
         r"\endgroup",
@@ -93,4 +95,4 @@ def _markdown(text: str) -> str:
 
 
 def _latex(text: str) -> str:
-    return one_line(text).translate(_LATEX)
+    return re.sub("-(?=-)", "-{}", one_line(text).translate(_LATEX))

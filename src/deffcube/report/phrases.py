@@ -9,8 +9,11 @@ from deffcube.studies.preset import presets
 
 SYNTHETIC = "Synthetic data: these numbers describe no real population."
 _STATISTICS = {
-    "benchmark": "percentage at or above a benchmark",
-    "proficiency_level": "percentage in a proficiency level",
+    "benchmark": "benchmark percentages",
+    "correlation": "correlations",
+    "percentage": "percentages",
+    "percentile": "percentiles",
+    "proficiency_level": "proficiency-level percentages",
     "sd": "standard deviation",
     "regression": "linear regression",
     "logistic": "logistic regression",

@@ -5,7 +5,7 @@ from typing import Any
 
 import jinja2
 
-from deffcube.errors import counted
+from deffcube.errors import counted, listing
 from deffcube.report.characters import visible
 from deffcube.report.digits import number
 
@@ -24,5 +24,6 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {"counted": counted, "number": number}
+    environment.filters |= {"counted": counted, "listing": listing, "number": number}
+    environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
     return environment

@@ -8,6 +8,7 @@ import pandas as pd
 from deffcube.effects.columns import KEYS
 from deffcube.recipe.model import Analysis
 from deffcube.report.names import with_names
+from deffcube.studies.countries import AVERAGE
 
 _PARTS = ["deff_weights", "deff_clustering"]
 
@@ -26,6 +27,14 @@ def results_of(analysis: Analysis, tables: Mapping[str, pd.DataFrame]) -> Result
 
     parts = own("decomposition")[[*KEYS, *_PARTS]].astype(dict.fromkeys(_PARTS, float))
     effects = own("design_effects").merge(parts.drop_duplicates(list(KEYS)), on=list(KEYS), how="left")
+    averages = effects["country"] == AVERAGE
+    effects.loc[averages, "country_name"] = [f"Average of {count:.0f}" for count in effects["countries"][averages]]
     summary = own("summary")
     pooled = summary if (summary["countries"] > 1).any() else summary.iloc[:0]
-    return Results(analysis, with_names(effects), with_names(pooled), with_names(own("plan")))
+    return Results(analysis, *(with_names(_differences_last(rows)) for rows in (effects, pooled, own("plan"))))
+
+
+def _differences_last(rows: pd.DataFrame) -> pd.DataFrame:
+    """After the groups that they compare."""
+    order = 2 * rows.groupby(["country", "variable"], sort=False).ngroup() + (rows["reference"] != "")
+    return rows.iloc[order.argsort(kind="stable")].reset_index(drop=True)

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
 from deffcube.effects.columns import COLUMNS, FLAGS, KEYS, LABELS
 from deffcube.report.phrases import SYNTHETIC, row_noun, title
@@ -28,12 +29,20 @@ _LABEL_OF = {"country": "country_name"} | {key: f"{key}_label" for key in KEYS i
 
 
 def workbook(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> bytes:
+    try:
+        return _written(tables, provenance)
+    except FileCreateError as error:  # hides the OSError of a full temporary folder, which the pipeline can explain
+        raise error.args[0] from None
+
+
+def _written(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> bytes:
     sheets = [
         (name, name + (f" ({start // SHEET_ROWS + 1})" if start else ""), table.iloc[start : start + SHEET_ROWS])
         for name, table in {**{name: _labelled(table) for name, table in tables.items()}, **_glossary()}.items()
         for start in range(0, max(len(table), 1), SHEET_ROWS)
     ]
     content = io.BytesIO()
+    # Rows pass through temporary files: a large study has millions of cells.
     with xlsxwriter.Workbook(content, {"constant_memory": True, "use_zip64": True}) as book:
         book.set_properties({"title": title(provenance), "created": _CREATED})
         styles = Styles(book)

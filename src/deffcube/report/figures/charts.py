@@ -1,29 +1,17 @@
-"""The three charts of a panel. Each takes its rows, with their heights in `y`, and the width of its axis."""
+"""The three charts of a panel. Each takes the points with their heights, and the width that it may fill."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from math import isnan
 from typing import NamedTuple
 
-import pandas as pd
-
-from deffcube.report.digits import UNDEFINED, numbers
-from deffcube.report.figures.marks import (
-    BLUE,
-    GREY,
-    INK,
-    ORANGE,
-    VERMILION,
-    WHITE,
-    Axis,
-    Series,
-    arrowhead,
-    bar,
-    diamond,
-    dot,
-    line,
-    stroke,
-)
+from deffcube.report.digits import UNDEFINED, number
+from deffcube.report.figures import lettering, marks
+from deffcube.report.figures.marks import BLUE, GREY, INK, ORANGE, VERMILION, WHITE, Axis, Series
+from deffcube.report.figures.panels import Panel, Point
 
 _REACH = 2  # times the largest Deff3: a longer interval is cut, or it would squeeze all dots together
+
+Located = list[tuple[Point, int]]
 
 
 class Chart(NamedTuple):
@@ -34,72 +22,82 @@ class Chart(NamedTuple):
     notes: list[str]
 
 
-def deff3_chart(rows: pd.DataFrame, width: float) -> Chart:
-    known = rows.dropna(subset="deff3")
-    bounded = known.dropna(subset="deff3_high")
-    largest = known["deff3"].max()
-    x = Axis.covering(0, min(max([largest, *bounded["deff3_high"]]), _REACH * largest), width)
-    cut = bounded[bounded["deff3_high"] > x.high]
-    intervals = "".join(map(line, map(x, bounded["deff3_low"]), map(x, bounded["deff3_high"]), bounded["y"]))
-    arrows = "".join(arrowhead(x(x.high), y) for y in cut["y"])
-    flagged = known["flags"] != ""
+def deff3_chart(points: Located, width: float) -> Chart:
+    values = [number(point.deff3) for point, _ in points]
+    known = [(point, y) for point, y in points if not isnan(point.deff3)]
+    bounded = [(point, y) for point, y in known if not isnan(point.deff3_high)]
+    largest = max(point.deff3 for point, _ in known)
+    highest = max([largest, *(point.deff3_high for point, _ in bounded)])
+    x = _axis([min(highest, _REACH * largest)], width, values)
+    intervals = [marks.line(x(point.deff3_low), x(point.deff3_high), y) for point, y in bounded]
+    arrows = [marks.arrowhead(x(x.high), y) for point, y in bounded if point.deff3_high > x.high]
+    key = marks.dot(0, 0)
     series = [
-        Series("95% interval", line(-6, 6, 0), intervals + arrows, stroke=BLUE),
-        Series("Deff3", dot(0, 0), _marks(dot, x, known[~flagged], "deff3"), BLUE, BLUE),
-        Series("Flagged", dot(0, 0), _marks(dot, x, known[flagged], "deff3"), WHITE, BLUE),
+        Series("95% interval", marks.line(-6, 6, 0), intervals + arrows, stroke=BLUE),
+        Series("Deff3", key, [marks.dot(x(point.deff3), y) for point, y in known if not point.flags], BLUE, BLUE),
+        Series("Flagged", key, [marks.dot(x(point.deff3), y) for point, y in known if point.flags], WHITE, BLUE),
     ]
-    notes = ["An arrow marks an interval that runs past the axis."] * bool(arrows)
-    return Chart("Design effect, Deff3", x, series, numbers(rows["deff3"]), notes)
+    notes = ["An arrow marks an interval that runs past the axis."] if arrows else []
+    return Chart("Design effect, Deff3", x, series, values, notes)
 
 
-def variance_chart(rows: pd.DataFrame, width: float) -> Chart:
+def variance_chart(points: Located, width: float) -> Chart:
     """In units of var_srs, the parts are 1, deff3 − 1 and deff5 − deff3, and they add up to deff5."""
-    known = rows.dropna(subset=["deff3", "deff5"])
-    design, y = known["deff3"] - 1, known["y"].tolist()
-    sampling = 1 + design.clip(lower=0)
-    end = sampling + known["deff5"] - known["deff3"]
-    x = Axis.covering(design.min(), end.max(), width)
+    values = [number(point.deff5) for point, _ in points]
+    parts = [(point.deff3 - 1, point.deff5 - point.deff3, y) for point, y in points if not isnan(point.deff5)]
+    designs = [(1, 1 + design, y) if design > 0 else (design, 0, y) for design, _, y in parts]
+    imputations = [(1 + max(design, 0), 1 + max(design, 0) + imputation, y) for design, imputation, y in parts]
+    x = _axis([end for *ends, _ in designs + imputations for end in ends], width, values)
 
-    def bars(starts: pd.Series, ends: pd.Series) -> str:
-        return "".join(bar(x(a), x(b), row) for a, b, row in zip(starts, ends, y, strict=True) if a < b)
+    def bars(label: str, spans: Iterable[tuple[float, float, int]], colour: str) -> Series:
+        drawn = [marks.bar(x(start), x(end), y) for start, end, y in spans if start < end]
+        return Series(label, marks.bar(-5, 5, 0), drawn, colour)
 
-    key, zero = bar(-5, 5, 0), 0 * design
+    totals = [marks.stroke(x(1 + design + imputation), y) for design, imputation, y in parts]
     series = [
-        Series("Simple random", key, bars(zero, zero + 1), GREY),
-        Series("Design", key, bars(zero + 1, sampling) + bars(design, zero), BLUE),
-        Series("Imputation", key, bars(sampling, end), ORANGE),
-        Series("Total (Deff5)", stroke(0, 0), _marks(stroke, x, known, "deff5"), stroke=INK),
+        bars("Simple random", [(0, 1, y) for *_, y in parts], GREY),
+        bars("Design", designs, BLUE),
+        bars("Imputation", imputations, ORANGE),
+        Series("Total (Deff5)", marks.stroke(0, 0), totals, stroke=INK),
     ]
-    notes = ["A design part left of 0 is negative: the design lowers the variance."] * bool((design < 0).any())
-    return Chart("Variance, simple random = 1", x, series, numbers(rows["deff5"]), notes)
+    notes = ["A design part left of 0 is negative: the design lowers the variance."] if x.low < 0 else []
+    return Chart("Variance, simple random = 1", x, series, values, notes)
 
 
-def weighting_chart(rows: pd.DataFrame, width: float) -> Chart:
-    known = rows.dropna(subset="deff_clustering")
-    x = Axis.covering(0, known[["deff_weights", "deff_clustering"]].max(axis=None), width)
+def weighting_chart(points: Located, width: float) -> Chart:
+    factors = [(point.deff_weights, point.deff_clustering, y) for point, y in points]
+    values = [UNDEFINED if isnan(rest) else f"{number(weights)} × {number(rest)}" for weights, rest, _ in factors]
+    known = [(weights, rest, y) for weights, rest, y in factors if not isnan(rest)]
+    x = _axis([max(weights, rest) for weights, rest, _ in known], width, values)
+    diamonds = [marks.diamond(x(weights), y) for weights, _, y in known]
     series = [
-        Series("Weighting", diamond(0, 0), _marks(diamond, x, known, "deff_weights"), WHITE, VERMILION),
-        Series("Clustering", dot(0, 0), _marks(dot, x, known, "deff_clustering"), INK),
+        Series("Weighting", marks.diamond(0, 0), diamonds, WHITE, VERMILION),
+        Series("Clustering", marks.dot(0, 0), [marks.dot(x(rest), y) for _, rest, y in known], INK),
     ]
-    factors = zip(numbers(rows["deff_weights"]), numbers(rows["deff_clustering"]), strict=True)
-    values = [UNDEFINED if rest == UNDEFINED else f"{weights} × {rest}" for weights, rest in factors]
     notes = ["Clustering includes stratification."]
-    notes += ["Differences and averages are not split."] * bool(len(known) < rows["deff3"].count())
-    return Chart("Weighting × clustering", x, series, values, notes)
+    if len(known) < sum(not isnan(point.deff3) for point, _ in points):
+        notes.append("Differences and averages are not split into weighting and clustering.")
+    return Chart("Weighting × clustering = Deff3", x, series, values, notes)
 
 
-Draw = Callable[[pd.DataFrame, float], Chart]
+Draw = Callable[[Located, float], Chart]
 
 
-def charts_for(rows: pd.DataFrame) -> dict[str, Draw]:
-    """Those that have something to show, by the ends of their file names."""
+def charts_for(panel: Panel) -> dict[str, Draw]:
+    """Those that have something to show, by their files' names."""
     charts: dict[str, tuple[Draw, str]] = {
         "deff3": (deff3_chart, "deff3"),
         "variance": (variance_chart, "deff5"),
         "weighting": (weighting_chart, "deff_clustering"),
     }
-    return {name: draw for name, (draw, needed) in charts.items() if rows[needed].notna().any()}
+    return {
+        f"{panel.stem}-{name}.svg": draw
+        for name, (draw, needed) in charts.items()
+        if not all(isnan(getattr(point, needed)) for point in panel.points)
+    }
 
 
-def _marks(shape: Callable[[float, float], str], x: Axis, rows: pd.DataFrame, name: str) -> str:
-    return "".join(map(shape, map(x, rows[name]), rows["y"]))
+def _axis(covered: list[float], width: float, values: list[str]) -> Axis:
+    """It leaves room for the values on its right."""
+    room = min(lettering.width(max(values, key=len)) + 12, width / 2)
+    return Axis.covering(min(covered), max(covered), round(width - room))

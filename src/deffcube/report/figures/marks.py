@@ -14,7 +14,7 @@ _TICK_ROOM = 30  # pixels
 class Series(NamedTuple):
     label: str  # in the legend
     key: str  # its mark there, around the origin
-    path: str
+    marks: list[str]
     fill: str = "none"
     stroke: str = "none"
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import groupby, islice
 from typing import NamedTuple
 
 import pandas as pd
@@ -16,52 +16,69 @@ _LINES = 56  # up to which blocks share a panel
 _COUNTRIES = 100  # in a block, so that a whole study stays in one
 
 
-class Block(NamedTuple):
-    heading: str
-    rows: list[int]  # positions in the analysis's results
+class Point(NamedTuple):
+    position: int  # in the analysis's results
+    variable: str
+    label: str
+    average: bool
+    flags: str
+    deff3: float
+    deff3_low: float
+    deff3_high: float
+    deff5: float
+    deff_weights: float
+    deff_clustering: float
+
+
+Block = list[Point]  # rows that differ only in their label
 
 
 @dataclass(frozen=True)
 class Panel:
     stem: str  # of its files: the number keeps it apart from others, and the rest is only a hint
     title: str
-    blocks: list[Block]
-    rows: pd.DataFrame  # of all blocks in turn, with a `label`
+    blocks: list[tuple[str, Block]]  # under their headings
+
+    @property
+    def points(self) -> list[Point]:
+        return [point for _, block in self.blocks for point in block]
 
     @property
     def name(self) -> str:
         """Tells it from the analysis's other panels."""
-        first, last = self.blocks[0].heading, self.blocks[-1].heading
+        first, last = self.blocks[0][0], self.blocks[-1][0]
         return " · ".join(filter(None, [self.title, first if first == last else f"{first} … {last}"]))
 
 
 def panels_of(effects: pd.DataFrame) -> list[Panel]:
     """The innermost name that varies labels the rows: the country, or else the term, the group or the variable."""
     *outer, inner = varying(effects)
-    variables = [rows for _, rows in effects.groupby("variable", sort=False)] if "Variable" in outer else [effects]
-    runs = (run for rows in variables for run in _packed([block] for block in _blocks(rows, outer, inner)))
+    variables = groupby(_blocks(effects, outer, inner), key=lambda block: block[0].variable)
+    runs = (run for _, blocks in variables for run in _packed([block] for block in blocks))
     return [
         _panel(number, effects, blocks, outer, inner)
         for number, blocks in enumerate(islice(_packed(runs), MOST_PANELS), 1)
     ]
 
 
-def _blocks(rows: pd.DataFrame, outer: list[str], inner: str) -> Iterator[Block]:
+def _blocks(effects: pd.DataFrame, outer: list[str], inner: str) -> Iterator[Block]:
+    """A block without any Deff3 is left out. Countries are ranked, while terms and groups keep their order."""
+    rows = effects.assign(position=effects.index, label=effects[inner], average=effects["country"] == AVERAGE)
+    rows["block"] = rows.groupby(outer, sort=False).ngroup() if outer else 0
+    rows["rank"] = -rows["deff3"] if inner == "Country" else 0
+    rows = rows[rows.groupby("block")["deff3"].transform("count") > 0].sort_values(["block", "average", "rank"])
+    points = map(Point._make, zip(*(rows[name].tolist() for name in Point._fields), strict=True))
     size = _COUNTRIES if inner == "Country" else _LINES
-    for _, own in rows.groupby(outer, sort=False) if outer else [((), rows)]:
-        if own["deff3"].isna().all():
-            continue
-        if inner == "Country":
-            own = own.assign(last=own["country"] == AVERAGE).sort_values(["last", "deff3"], ascending=[True, False])
-        for start in range(0, len(own), size):
-            yield Block("", own.index[start : start + size].tolist())
+    for count in rows.groupby("block").size().tolist():
+        block = list(islice(points, count))
+        yield from (block[start : start + size] for start in range(0, count, size))
 
 
 def _packed(runs: Iterable[list[Block]]) -> Iterator[list[Block]]:
     """Join runs of blocks while they fit, and never split one."""
     blocks: list[Block] = []
     for run in runs:
-        if blocks and sum(1 + len(block.rows) for block in [*blocks, *run]) > _LINES:
+        if blocks and sum(1 + len(block) for block in [*blocks, *run]) > _LINES:
             yield blocks
             blocks = []
         blocks += run
@@ -70,9 +87,10 @@ def _packed(runs: Iterable[list[Block]]) -> Iterator[list[Block]]:
 
 
 def _panel(number: int, effects: pd.DataFrame, blocks: list[Block], outer: list[str], inner: str) -> Panel:
-    rows = effects.loc[[position for block in blocks for position in block.rows]]
-    heads = [name for name in outer if rows[name].nunique() > 1]
-    headed = [Block(" · ".join(filter(None, rows.loc[block.rows[0], heads])), block.rows) for block in blocks]
-    hint = "-".join(re.findall("[a-z0-9]+", " ".join(rows["variable"].unique()[:3]).lower()))[:40]
+    firsts = effects.loc[[block[0].position for block in blocks]]
+    heads = [name for name in outer if firsts[name].nunique() > 1]
+    headings = [" · ".join(filter(None, names)) for names in firsts[heads].to_numpy().tolist()]
+    variables = dict.fromkeys(point.variable for block in blocks for point in block)
+    hint = "-".join(re.findall("[a-z0-9]+", " ".join(islice(variables, 3)).lower()))[:40]
     stem = f"{number:03}-{hint}".rstrip("-")
-    return Panel(stem, shared(rows, [*heads, inner]), headed, rows.assign(label=rows[inner]))
+    return Panel(stem, shared(firsts, [*heads, inner]), list(zip(headings, blocks, strict=True)))

@@ -6,27 +6,24 @@ from typing import NamedTuple
 from deffcube.report.figures.charts import Chart, Draw
 from deffcube.report.figures.lettering import width, wrapped
 from deffcube.report.figures.marks import INK, Series
-from deffcube.report.figures.panels import Panel
+from deffcube.report.figures.panels import Panel, Point
 from deffcube.report.phrases import SYNTHETIC
 from deffcube.report.rendering import render
-from deffcube.studies.countries import AVERAGE
 
 _WIDTHS = {1: 680, 2: 1000, 3: 1000}  # by the number of charts
-_MARGIN, _GAP, _LINE, _LABEL_ROOM, _VALUE_ROOM, _HEADING = 16, 22, 15, 210, 46, 26
+_MARGIN, _GAP, _LINE, _LABEL_ROOM, _HEADING = 16, 22, 15, 210, 26
 _BOLD = 1.14  # widens text by so much
 
 
 class Row(NamedTuple):
     y: int
     height: int
-    label: str
+    point: Point
     lines: list[str]
-    average: bool
 
 
 class Placed(NamedTuple):
     x: int
-    width: int
     chart: Chart
     legend: list[tuple[int, int, Series]]
 
@@ -38,47 +35,44 @@ def figure(panel: Panel, draws: Sequence[Draw], about: str, *, synthetic: bool) 
     rows, headings, body = _rows(panel, room)
     left = _MARGIN + _GAP + round(max(width(text) for row in rows for text in row.lines))
     share = (full - _MARGIN + _GAP - left) // len(draws)
-    located = panel.rows.assign(y=[row.y for row in rows])
-    charts = []
-    for index, draw in enumerate(draws):
-        chart = draw(located, share - _GAP - _VALUE_ROOM)
-        if (needed := round(max(map(width, set(chart.values)))) + 10) > _VALUE_ROOM:
-            chart = draw(located, share - _GAP - min(needed, share // 2))
-        charts.append(Placed(left + index * share, share - _GAP, chart, _legend(chart, share - _GAP)))
-    notes = ["The dashed line is simple random sampling.", *(note for one in charts for note in one.chart.notes)]
-    notes += ["† Flagged: see the table."] * any(panel.rows["flags"])
+    located = [(row.point, row.y) for row in rows]
+    drawn = [draw(located, share - _GAP) for draw in draws]
+    charts = [Placed(left + index * share, chart, _legend(chart, share - _GAP)) for index, chart in enumerate(drawn)]
+    notes = ["The dashed line is simple random sampling.", *(note for chart in drawn for note in chart.notes)]
+    notes += ["† Flagged: see the table."] * any(row.point.flags for row in rows)
     return render(
         "figure.svg.j2",
         name=panel.name,
-        title=wrapped(panel.title, room, 2, 15 * _BOLD) if panel.title else [],
-        about=wrapped(about, room, 2),
+        title=wrapped(panel.title or about.removesuffix("."), room, 2, 15 * _BOLD),
+        about=wrapped(about, room, 2) if panel.title else [],
         warning=SYNTHETIC if synthetic else "",
         notes=wrapped(" ".join(notes), room, 4, 11),
         legend_height=_LINE + max(y for one in charts for _, y, _ in one.legend),
         rows=rows,
         headings=headings,
         charts=charts,
+        chart_width=share - _GAP,
         body=body,
         width=full,
         margin=_MARGIN,
         line=_LINE,
+        heading_height=_HEADING,
         ink=INK,
     )
 
 
 def _rows(panel: Panel, room: float) -> tuple[list[Row], list[tuple[int, str]], int]:
     """The rows and the blocks' headings with their places, and the height of it all."""
-    facts = zip(*(panel.rows[name].tolist() for name in ("label", "flags", "country")), strict=True)
-    padding = 5 if len(panel.rows) < 30 else 1
+    padding = 5 if len(panel.points) < 30 else 1
     rows, headings, top = [], [], 0
-    for block in panel.blocks:
-        if block.heading:
-            headings.append((top, wrapped(block.heading, room / _BOLD, 1)[0]))
+    for heading, block in panel.blocks:
+        if heading:
+            headings.append((top, wrapped(heading, room / _BOLD, 1)[0]))
             top += _HEADING
-        for _, (label, flags, country) in zip(block.rows, facts, strict=False):
-            lines = wrapped(label + " †" * bool(flags), _LABEL_ROOM, 2)
+        for point in block:
+            lines = wrapped(f"{point.label}{' †' if point.flags else ''}", _LABEL_ROOM, 3)
             height = padding + _LINE * len(lines)
-            rows.append(Row(top + height // 2, height, label, lines, country == AVERAGE))
+            rows.append(Row(top + height // 2, height, point, lines))
             top += height
     return rows, headings, top
 
@@ -86,7 +80,7 @@ def _rows(panel: Panel, room: float) -> tuple[list[Row], list[tuple[int, str]], 
 def _legend(chart: Chart, room: float) -> list[tuple[int, int, Series]]:
     entries, x, y = [], 0, 0
     for series in chart.series:
-        if series.path:
+        if series.marks:
             needed = round(width(series.label, 11)) + 16
             if x and x + needed > room:
                 x, y = 0, y + _LINE

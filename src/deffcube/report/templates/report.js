@@ -11,8 +11,7 @@ const numberIn = (text) => parseFloat(text.replaceAll(",", "").replaceAll("−",
 
 function sorted(rows, column, numeric, sign) {
   const keyed = rows.map((row) => {
-    const text = row.cells[column].textContent;
-    const key = numeric ? numberIn(text) : text;
+    const key = numeric ? numberIn(row[column]) : row[column];
     return { row, key, empty: numeric ? Number.isNaN(key) : !key };
   });
   const compare = numeric ? (a, b) => a - b : collator.compare;
@@ -20,43 +19,51 @@ function sorted(rows, column, numeric, sign) {
   return keyed.map(({ row }) => row);
 }
 
+function tally(shown, kept, all, filter) {
+  const part = shown < kept ? `Showing ${count(shown)} of ` : "";
+  // The filter is named, because a printed page has no controls.
+  if (filter) return `${part}${count(kept)} ${kept === 1 ? "match" : "matches"} for “${filter}” in ${count(all)} rows.`;
+  return all > FEW_ROWS ? `${part}${count(all)} rows.` : "";
+}
+
 function enliven(grid) {
   const body = grid.querySelector("tbody");
   const headings = [...grid.querySelectorAll("th")];
+  const numeric = headings.map((heading) => heading.dataset.kind === "number");
   const status = grid.querySelector(".status span");
   const search = make("input", { type: "search", placeholder: "Filter rows", ariaLabel: "Filter rows" });
   const more = make("button", { type: "button", hidden: true });
   const choices = new Map();
-  let rows = [...body.rows, ...grid.querySelector("template").content.children];
-  let limit = Number(grid.dataset.first);
+  let rows = Array.from(body.rows, (row) => Array.from(row.cells, (cell) => cell.textContent));
+  let limit = rows.length;
+  rows = rows.concat(JSON.parse(grid.querySelector("script").textContent));
 
-  function matches(row, words) {
-    for (const [column, select] of choices) {
-      if (select.selectedIndex && row.cells[column].textContent !== select.value) return false;
-    }
-    const text = words.length ? folded(Array.from(row.querySelectorAll(".text"), (c) => c.textContent).join(" ")) : "";
-    return words.every((word) => text.includes(word));
+  function tableRow(row) {
+    const element = make("tr");
+    element.append(...row.map((text, column) => make("td", { textContent: text, className: numeric[column] ? "" : "text" })));
+    return element;
   }
 
   function show() {
     const words = folded(search.value).split(/\s+/).filter(Boolean);
-    const kept = rows.filter((row) => matches(row, words));
-    const shown = kept.slice(0, limit);
-    body.replaceChildren(...shown);
-    // The filter is named, because a printed page has no controls.
-    const chosen = [...choices.values()].filter((select) => select.selectedIndex).map((select) => select.value);
-    const filter = [...chosen, search.value.trim()].filter(Boolean).join(", ");
-    const partial = shown.length < kept.length;
-    status.textContent = filter
-      ? `${count(kept.length)} of ${count(rows.length)} rows match “${filter}”.${partial ? ` Showing ${limit}.` : ""}`
-      : partial ? `Showing ${limit} of ${count(rows.length)} rows.` : rows.length > FEW_ROWS ? `${count(rows.length)} rows.` : "";
-    Object.assign(more, { hidden: !partial, textContent: `Show all ${count(kept.length)}` });
+    const chosen = [...choices].filter(([, select]) => select.selectedIndex).map(([column, { value }]) => [column, value]);
+    const kept = rows.filter((row) => {
+      const text = words.length ? folded(row.filter((_, column) => !numeric[column]).join(" ")) : "";
+      return chosen.every(([column, value]) => row[column] === value) && words.every((word) => text.includes(word));
+    });
+    body.replaceChildren(...kept.slice(0, limit).map(tableRow));
+    describe(kept.length, [...chosen.map(([, value]) => value), search.value.trim()].filter(Boolean).join(", "));
+  }
+
+  function describe(kept, filter) {
+    status.textContent = tally(body.rows.length, kept, rows.length, filter);
+    Object.assign(more, { hidden: kept <= limit, textContent: `Show all ${count(kept)}` });
   }
 
   if (rows.length < 2) return;
   headings.forEach((heading, column) => {
     if (heading.dataset.kind === "name" && rows.length > FEW_ROWS) {
-      const values = [...new Set(rows.map((row) => row.cells[column].textContent))];
+      const values = [...new Set(rows.map((row) => row[column]))];
       if (values.length <= MOST_CHOICES) {
         const select = make("select", { ariaLabel: heading.textContent, onchange: show });
         select.append(new Option(`${heading.textContent}: all`), ...values.map((value) => new Option(value, value)));
@@ -68,7 +75,7 @@ function enliven(grid) {
       const sign = heading.ariaSort === "ascending" ? -1 : 1;
       headings.forEach((other) => other.removeAttribute("aria-sort"));
       heading.ariaSort = sign > 0 ? "ascending" : "descending";
-      rows = sorted(rows, column, heading.dataset.kind === "number", sign);
+      rows = sorted(rows, column, numeric[column], sign);
       show();
     };
     heading.replaceChildren(button);
@@ -83,21 +90,20 @@ function enliven(grid) {
   controls.append(search, ...choices.values());
   grid.querySelector(".scroll").before(controls);
   status.after(more);
-  show();
+  describe(rows.length, "");
 }
 
 function offerFigures(place) {
   const figures = [...place.querySelectorAll("figure")];
-  if (figures.length < 2) return;
+  if (!figures.some((figure) => figure.hidden)) return;
   const select = make("select", { ariaLabel: "Figure" });
   select.append(...figures.map((figure) => new Option(figure.dataset.name)), new Option(`Show all ${figures.length}`));
   select.onchange = () => {
     const chosen = figures[select.selectedIndex];
     figures.forEach((figure) => (figure.hidden = Boolean(chosen) && figure !== chosen));
   };
-  select.onchange();
   const controls = make("div", { className: "controls" });
-  controls.append(select);
+  controls.append(`Choose among ${figures.length} figures:`, select);
   figures[0].before(controls);
 }
 
