@@ -1,6 +1,7 @@
 """Codes: the one spelling of a category or identifier, whether a file stores it as a number or as text."""
 
 import re
+import string
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from deffcube.arrays import Column, Indices, Mask
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?inf(inity)?", re.ASCII | re.IGNORECASE)
-BLANKS = frozenset({"", ".", "NA", "NaN", "nan", "#N/A", "#NULL!"})
+_SPECIAL_MISSING = [f".{letter}" for letter in f"{string.ascii_letters}_"]  # as SAS and Stata export them
+BLANKS = frozenset({"", ".", "NA", "NaN", "nan", "#N/A", "#NULL!", *_SPECIAL_MISSING})
 
 
 def is_blank(text: str) -> bool:
@@ -50,12 +52,16 @@ def is_text(column: Column) -> bool:
     return bool(column.dtype == object)
 
 
-def as_text(column: Column) -> Column:
-    """The column as codes, so that it can be compared with text."""
+def _as_text(column: Column) -> Column:
     if is_text(column):
         return column
     index, codes = factorize(column)
     return np.array([*codes, None], dtype=object)[index]
+
+
+def alike(*columns: Column) -> list[Column]:
+    """The columns all as text if any is, so that they can be compared or put together."""
+    return [_as_text(column) for column in columns] if any(map(is_text, columns)) else list(columns)
 
 
 def first_text(column: Column) -> str:

@@ -1,6 +1,8 @@
-"""Decoding text files as Windows, spreadsheets and editors save them."""
+"""Encodings: of text files as Windows, spreadsheets and editors save them, and of paths."""
 
 import codecs
+
+from deffcube.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -9,10 +11,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-FALLBACK_ENCODING = "cp1252"
+FALLBACK_ENCODING = "WINDOWS-1252"
+# Its five unassigned bytes keep their numbers, so that texts which differ stay different.
+_STRAY_BYTES = {0xDC00 + n: bytes([n]).decode(FALLBACK_ENCODING, "ignore") or chr(n) for n in range(128, 256)}
 
 
-def marked_encoding(head: bytes) -> str | None:
+def _marked_encoding(head: bytes) -> str | None:
     """The encoding that a file's first bytes give away, by a byte-order mark or the zero bytes of UTF-16."""
     for mark, encoding in _MARKS:
         if head.startswith(mark):
@@ -23,11 +27,19 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
+def check_path(path: str) -> None:
+    """Recipes and provenance are JSON, which cannot hold the names that an old zip may unpack to."""
+    try:
+        path.encode()
+    except UnicodeEncodeError:
+        raise InputError(f"{path!a} has bytes that are no UTF-8. Rename it.") from None
+
+
 def decode(content: bytes) -> tuple[str, bool]:
-    """The text, and whether its encoding had to be guessed."""
-    if encoding := marked_encoding(content):
+    """The text, and whether it had bytes that are no UTF-8, which are taken for the fallback encoding's."""
+    if encoding := _marked_encoding(content):
         return content.decode(encoding, errors="replace"), False
     try:
         return content.decode(), False
     except UnicodeDecodeError:
-        return content.decode(FALLBACK_ENCODING, errors="replace"), True
+        return content.decode(errors="surrogateescape").translate(_STRAY_BYTES), True

@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from deffcube.arrays import Column
-from deffcube.codes import as_text, factorize, first_text, from_text, is_missing, is_text
+from deffcube.codes import alike, factorize, first_text, from_text, is_missing, is_text
 from deffcube.errors import InputError
 
 
@@ -23,16 +23,12 @@ def numeric(operation: Callable[..., Column]) -> Callable[..., Column]:
     return apply
 
 
-def _alike(first: Column, second: Column) -> tuple[Column, Column]:
-    return (as_text(first), as_text(second)) if is_text(first) or is_text(second) else (first, second)
-
-
 def _blank(values: Column, missing: Column) -> Column:
     return np.where(missing, np.array(None if is_text(values) else np.nan), values)
 
 
 def equal(left: Column, right: Column, *, wanted: bool) -> Column:
-    same = np.equal(*_alike(left, right))
+    same = np.equal(*alike(left, right))
     return np.where(is_missing(left) | is_missing(right), np.nan, same == wanted)
 
 
@@ -41,7 +37,7 @@ def recode(table: Mapping[str, str], values: Column, others: Column | None = Non
     index, codes = factorize(values)
     recoded = from_text([*(table.get(old) for old in codes), None])[index]
     if others is not None:
-        recoded = np.where(np.array([*(old in table for old in codes), True])[index], *_alike(recoded, others))
+        recoded = np.where(np.array([*(old in table for old in codes), True])[index], *alike(recoded, others))
     return recoded
 
 
@@ -54,7 +50,7 @@ def cut(cuts: Column, values: Column) -> Column:
 
 def _ifelse(condition: Column, then: Column, otherwise: Column) -> Column:
     truth = numeric(np.sign)(condition)
-    return _blank(np.where(truth != 0, *_alike(then, otherwise)), np.isnan(truth))
+    return _blank(np.where(truth != 0, *alike(then, otherwise)), np.isnan(truth))
 
 
 _ONE, _SEVERAL = range(1, 2), range(2, 1000)

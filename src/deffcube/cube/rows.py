@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from deffcube.arrays import Column, Indices, Mask
-from deffcube.codes import as_text, combine, factorize, from_text, is_missing, is_text
+from deffcube.codes import alike, combine, factorize, from_text, is_missing, is_text
 from deffcube.cube.parts import Country, Joined, Part
 from deffcube.errors import InputError, listing
 from deffcube.ingest.parquet import read_columns
@@ -50,23 +50,19 @@ def _read(part: Part) -> dict[str, Column]:
     return {name: from_text(column) if is_text(column) else column for name, column in columns.items()}
 
 
-def _alike(columns: list[Column]) -> list[Column]:
-    return [as_text(column) for column in columns] if any(map(is_text, columns)) else columns
-
-
 def _stacked(parts: list[Part], names: list[str]) -> dict[str, Column]:
     read = [(_read(part), np.full(part.rows, np.nan)) for part in parts]
-    return {name: np.concatenate(_alike([columns.get(name, blank) for columns, blank in read])) for name in names}
+    return {name: np.concatenate(alike(*(columns.get(name, blank) for columns, blank in read))) for name in names}
 
 
 def _fill(first: Column, second: Column) -> Column:
-    first, second = _alike([first, second])
+    first, second = alike(first, second)
     return np.where(is_missing(first), second, first)
 
 
 def _partners(own: Mapping[str, Column], other: Mapping[str, Column], key: list[str], files: str) -> Indices:
     """For each row, the other side's row with its key, or −1. A missing key matches nothing."""
-    factors = [factorize(np.concatenate(_alike([own[name], other[name]]))) for name in key]
+    factors = [factorize(np.concatenate(alike(own[name], other[name]))) for name in key]
     count = len(own[key[0]])
     left, right = np.split(combine([index for index, _ in factors]), [count])
     known = np.flatnonzero(right >= 0)

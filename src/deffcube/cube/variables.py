@@ -3,7 +3,7 @@
 import numpy as np
 
 from deffcube.arrays import Column, Floats, Mask
-from deffcube.codes import as_text, first_text, is_missing, is_text
+from deffcube.codes import alike, first_text, is_missing, is_text
 from deffcube.config.expressions import Expression
 from deffcube.cube.rows import Rows
 from deffcube.errors import InputError, at
@@ -50,8 +50,7 @@ class Variables:
                 return self._evaluate(self._recipe.derive[name])
         if name not in self._recipe.plausible_values:
             return self._column(name)[None]
-        columns = [self._column(member) for member in self._recipe.plausible_values[name]]
-        values = np.stack([as_text(column) for column in columns] if any(map(is_text, columns)) else columns)
+        values = np.stack(alike(*map(self._column, self._recipe.plausible_values[name])))
         values[:, is_missing(values).any(axis=0)] = None if is_text(values) else np.nan
         return values
 

@@ -105,8 +105,9 @@ class Metadata(Struct, frozen=True):
     @staticmethod
     def spellings(names: list[str]) -> dict[str, list[str]]:
         found: dict[str, list[str]] = {}
-        for name in filter(str.strip, names):
-            found.setdefault(name.strip().upper(), []).append(name)
+        for name in names:
+            if name and name.strip():  # pyreadstat gives None for a variable without a name
+                found.setdefault(name.strip().upper(), []).append(name)
         return found
 
 
@@ -116,4 +117,8 @@ class Chunk:
 
     columns: dict[str, Any]
     value_labels: dict[str, dict[str, str]] = field(default_factory=dict)
-    encoding: str | None = None  # set if the declared one failed
+    warnings: list[str] = field(default_factory=list)  # about the whole file
+
+
+def guessed_encoding(encoding: str | None) -> list[str]:
+    return [f"its text does not fit its encoding, and was read as {encoding}."] if encoding else []

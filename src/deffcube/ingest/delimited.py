@@ -13,10 +13,11 @@ import pyarrow.csv
 
 from deffcube.codes import BLANKS, as_number
 from deffcube.errors import InputError
-from deffcube.ingest.datafile import Chunk, DataFile, Metadata
+from deffcube.ingest.datafile import Chunk, DataFile, Metadata, guessed_encoding
 from deffcube.text import FALLBACK_ENCODING, decode
 
 _HEAD = 2**21  # bytes in which to look for the header
+_DECIMAL_COMMA = r"^([+-]?\d*),(\d+(?:[eE][+-]?\d+)?)$"
 _EMPTY_ROWS = re.compile(r'^[ ,;\t|]*(?:""[ ,;\t|]+(?:""[ ,;\t|]*)*)?(?:\n|\Z)', re.MULTILINE)
 
 
@@ -29,20 +30,23 @@ class _Layout(NamedTuple):
 def read_metadata(file: DataFile) -> Metadata:
     with file.open() as stream:
         head = stream.read(_HEAD)
-    if len(head) == _HEAD:
-        head = head[: head.rfind(b"\n") // 2 * 2]  # between two characters, in UTF-8 and UTF-16
-    return Metadata(Metadata.spellings(_layout(_tidy(decode(head)[0])).header))
+    return Metadata(Metadata.spellings(_layout(head).header))
 
 
 def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range | None) -> Chunk:
     with file.open() as stream:
-        text, guessed = decode(stream.read())
+        content = stream.read()
+    layout = _layout(content[:_HEAD])
+    text, guessed = decode(content)
     text = _tidy(text)
-    layout = _layout(text[:_HEAD])
+    warnings = guessed_encoding(FALLBACK_ENCODING if guessed else None)
+    if not text.endswith("\n"):  # all that shows of a cut inside the last column
+        warnings.append("its last row has no line break. If the file was cut short there, rows are lacking.")
+    del content
     positions = [str(layout.header.index(name)) for name in names]
     try:
         table = pyarrow.csv.read_csv(
-            io.BytesIO(text.encode()),
+            io.BytesIO(f"{text}\n".encode()),
             pyarrow.csv.ReadOptions(
                 skip_rows=layout.lines, column_names=list(map(str, range(len(layout.header)))), block_size=2**24
             ),
@@ -55,7 +59,7 @@ def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range
     cells = {name: _without_blanks(table[position]) for name, position in zip(names, positions, strict=True)}
     comma = _has_decimal_commas(cells, layout.delimiter)
     columns = {name: _column(column, comma) for name, column in cells.items()}
-    return Chunk(columns, encoding=FALLBACK_ENCODING if guessed else None)
+    return Chunk(columns, warnings=warnings)
 
 
 def _tidy(text: str) -> str:
@@ -64,8 +68,11 @@ def _tidy(text: str) -> str:
     return _EMPTY_ROWS.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
-def _layout(text: str) -> _Layout:
+def _layout(head: bytes) -> _Layout:
     """The delimiter that gives most rows one width, and the first row of that width that is no title."""
+    text = _tidy(decode(head)[0])
+    if len(head) == _HEAD:
+        text = text[: text.rfind("\n") + 1]
     best: tuple[int, _Layout] | None = None
     for delimiter in "\t;|,":
         reader = csv.reader(io.StringIO(text), delimiter=delimiter)
@@ -101,7 +108,7 @@ def _has_decimal_commas(cells: dict[str, Any], delimiter: str) -> bool:
     def having(pattern: str) -> list[str]:
         return [name for name, column in cells.items() if pc.any(pc.match_substring_regex(column, pattern)).as_py()]
 
-    if not (commas := having(r"^[+-]?\d*,\d+([eE][+-]?\d+)?$")):
+    if not (commas := having(_DECIMAL_COMMA)):
         return False
     certain = delimiter == ";" or having(r"^[+-]?((0?|\d{4,}),\d+|\d+,(\d{1,2}|\d{4,}))$")
     if doubtful := having(r"^[+-]?[1-9]\d{0,2}\.\d{3}$") if certain else commas:
@@ -110,8 +117,10 @@ def _has_decimal_commas(cells: dict[str, Any], delimiter: str) -> bool:
 
 
 def _column(cells: Any, comma: bool) -> Any:
+    if comma:
+        cells = pc.replace_substring_regex(cells, _DECIMAL_COMMA, r"\1.\2")
     try:
-        numbers = pc.cast(pc.replace_substring(cells, ",", ".") if comma else cells, pa.float64())
+        numbers = pc.cast(cells, pa.float64())
         if not pc.any(pc.match_substring_regex(cells, r"^\d{16,}$")).as_py():  # a float would merge such identifiers
             return numbers.to_numpy()
     except pa.ArrowInvalid:

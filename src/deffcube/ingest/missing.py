@@ -12,16 +12,19 @@ _ALWAYS = re.compile(
     r"omitted( or invalid| / invalid)?|not (admin\.?|administered|reached)|logically not applicable|valid skip"
     r"|not stated or inferred|presented but not answered( ?/ ?invalid| or invalid)?|(system )?missing"
 )
-# These can be answers: TIMSS counts "Not applicable" among the levels of parents' education.
-_MAYBE = re.compile(r"not applicable|n/a|invalid|no response|not stated|miss|m/r")
-_HIGH_CODE = re.compile(r"9+[4-9]")
+# These can be answers: TIMSS counts "Not applicable" among the levels of parents' education, even under code 9.
+_NOT_APPLICABLE = ("not applicable", "n/a")
+_NO_ANSWER = ("invalid", "no response", "not stated", "miss", "m/r")
+_DECLINED = ("don't know", "refused")
 
 
 def missing_codes(labels: Mapping[str, str]) -> list[str]:
     plain = {value: " ".join(label.lower().split()) for value, label in labels.items()}
-    doubtful = [value for value, label in plain.items() if _MAYBE.fullmatch(label)]
-    # Several together are PISA's block of missing codes, which in a short scale are single digits.
-    likely = [value for value in doubtful if _HIGH_CODE.fullmatch(value) or len(doubtful) > 1]
+    # "Valid skip" marks the OECD's coding, in which an answer declined is missing too.
+    words = (*_NOT_APPLICABLE, *_NO_ANSWER, *(_DECLINED if "valid skip" in plain.values() else ()))
+    doubtful = [value for value, label in plain.items() if label in words and re.fullmatch(r"9*[5-9]|9+4", value)]
+    # Several together are a block of missing codes, which in a short scale are single digits.
+    likely = [v for v in doubtful if len(doubtful) > 1 or len(v) > 1 or (v == "9" and plain[v] in _NO_ANSWER)]
     return [value for value, label in plain.items() if value in likely or _ALWAYS.fullmatch(label)]
 
 

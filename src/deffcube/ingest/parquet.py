@@ -53,7 +53,8 @@ def _plain(column: Any) -> Column:
 
 
 def _damaged(error: Exception) -> InputError:
-    return InputError(f"is cut short, damaged or no Parquet file ({' '.join(str(error).split())}). Write it again.")
+    cause = " ".join(str(error).split())
+    return InputError(f"is cut short, damaged or not what its extension says ({cause}). Write it again.")
 
 
 # pa.array and to_numpy import pandas, which takes longer than a country does. These two go by the buffers.

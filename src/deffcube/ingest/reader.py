@@ -37,7 +37,7 @@ def read_chunk(file: DataFile, metadata: Metadata, variables: list[str], rows: r
     return Chunk(
         {variable: chunk.columns[name] for name, variable in spellings.items()},
         {variable: chunk.value_labels[name] for name, variable in spellings.items() if chunk.value_labels.get(name)},
-        chunk.encoding,
+        chunk.warnings,
     )
 
 

@@ -3,6 +3,8 @@
 import struct
 import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
+from pathlib import PurePath
 from typing import IO, Any
 
 import numpy as np
@@ -11,7 +13,9 @@ import pyreadstat
 from deffcube.arrays import Column
 from deffcube.codes import code
 from deffcube.errors import InputError
-from deffcube.ingest.datafile import Chunk, DataFile, Metadata
+from deffcube.ingest.datafile import Chunk, DataFile, Metadata, guessed_encoding
+from deffcube.ingest.integrity import check_length, cut_short, single_data_set
+from deffcube.text import FALLBACK_ENCODING
 
 _READERS: dict[str, Callable[..., Any]] = {
     ".sav": pyreadstat.read_sav,
@@ -21,8 +25,7 @@ _READERS: dict[str, Callable[..., Any]] = {
     ".sas7bdat": pyreadstat.read_sas7bdat,
     ".xpt": pyreadstat.read_xport,
 }
-_FALLBACKS = ("WINDOWS-1252", "ISO-8859-1")  # the second fits any bytes
-_RECORD = 80  # bytes in a line of a transport file
+_FALLBACKS = (FALLBACK_ENCODING, "ISO-8859-1")  # the second fits any bytes
 
 
 def read_metadata(file: DataFile) -> Metadata:
@@ -30,45 +33,53 @@ def read_metadata(file: DataFile) -> Metadata:
         source = stream if file.member else file.path
         (_, meta), encoding = _read(_READERS[file.format], source, None, metadataonly=True, output_format="dict")
         rows = meta.number_rows if (meta.number_rows or 0) > 0 else None
-        if file.format == ".xpt":
-            _check_transport(stream, file.size, sum(meta.variable_storage_width.values()))
-        if file.format == ".por":
-            stream.seek(max(0, file.size - 2 * _RECORD))
-            if not stream.read().rstrip(b"\r\n\x1a ").endswith(b"Z"):
-                raise _cut("its end mark is missing")
-    labels = {name.upper(): label for name, label in meta.column_names_to_labels.items() if label}
+        check_length(file, stream, rows, list(meta.variable_storage_width.values()))
+    labels = {name.upper(): label for name, label in meta.column_names_to_labels.items() if name and label}
     return Metadata(Metadata.spellings(meta.column_names), labels, rows, meta.file_label or "", encoding)
 
 
 def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range | None) -> Chunk:
     """User-missing values and SAS's special ones arrive as missing, which is pyreadstat's default."""
     options = {"row_offset": rows.start, "row_limit": len(rows)} if rows else {}
-    (lists, meta), encoding = _read(
-        _READERS[file.format],
-        file.path,
-        metadata.encoding,
-        usecols=names,
-        output_format="dict",
-        disable_datetime_conversion=True,
-        **options,
-    )
+    with single_data_set(file) if file.format == ".xpt" else nullcontext(file.path) as source:
+        (lists, meta), encoding = _read(
+            _READERS[file.format],
+            source,
+            metadata.encoding,
+            usecols=names,
+            output_format="dict",
+            disable_datetime_conversion=True,
+            **options,
+        )
+    if lacking := [name for name in names if name not in lists]:  # its name changed with the fallback
+        raise InputError(f"its text does not fit its encoding, so {lacking[0]} cannot be read. Save it again.")
     found, promised = len(lists[names[0]]), len(rows) if rows else metadata.rows
     if promised is not None and found != promised:
-        raise _cut(f"it should have {metadata.rows:,} rows")
-    labels = meta.variable_value_labels
+        raise cut_short(f"it should have {metadata.rows:,} rows")
+    labels, notes = meta.variable_value_labels, guessed_encoding(encoding)
+    if promised is None and file.format == ".sav":
+        notes.append(f"it does not say how many rows it has, so a cut would not show. Check that there are {found:,}.")
     if file.catalog:
-        (_, catalog), _ = _read(pyreadstat.read_sas7bcat, file.catalog, None, output_format="dict")
-        formats = {name.upper(): values for name, values in catalog.value_labels.items()}
-        labels = {name: formats.get(style.rstrip("0123456789.").upper(), {}) for name, style in _formats(meta).items()}
+        try:
+            labels = _catalog_labels(file.catalog, meta.variable_to_label)
+        except InputError:  # ReadStat cannot read the catalogs of every version of SAS
+            notes.append(f"{PurePath(file.catalog).name} cannot be read, so its codes go without labels.")
     return Chunk(
         {name: _column(lists.pop(name), meta.readstat_variable_types[name] == "string") for name in names},
         {name: {code(value): str(label) for value, label in values.items()} for name, values in labels.items()},
-        encoding,
+        notes,
     )
 
 
-def _formats(meta: Any) -> dict[str, str]:
-    return {name: style for name, style in meta.variable_to_label.items() if style}
+def _catalog_labels(path: str, formats: dict[str, str]) -> dict[str, Any]:
+    """Each variable's value labels. A format is named with or without a width and a point: SEX, SEX., SEX8.2."""
+
+    def plain(style: str) -> str:
+        return style.rstrip("0123456789.").upper()
+
+    (_, catalog), _ = _read(pyreadstat.read_sas7bcat, path, None, output_format="dict")
+    labels = {plain(style): values for style, values in catalog.value_labels.items()}
+    return {name: labels.get(plain(style), {}) for name, style in formats.items() if style}
 
 
 def _column(values: list[Any], is_text: bool) -> Column:
@@ -94,22 +105,3 @@ def _read(reader: Callable[..., Any], source: str | IO[bytes], known: str | None
             if not about_text or reader is pyreadstat.read_por:  # which takes no encoding
                 break
     raise InputError(f"is cut short, damaged or not what its extension says ({cause}). Download it again.")
-
-
-def _check_transport(stream: IO[bytes], size: int, row_bytes: int) -> None:
-    """A transport file does not count its rows, so only its length shows that it was cut."""
-    if size % _RECORD:
-        raise _cut(f"its length is no multiple of {_RECORD}")
-    stream.seek(0)
-    while not (record := stream.read(_RECORD)).startswith(b"HEADER RECORD*******OBS"):
-        if not record:
-            raise _cut("it ends before its rows")
-    promised = record[48:63].strip()  # version 8 may count them after all
-    whole, rest = divmod(size - stream.tell(), max(row_bytes, 1))
-    stream.seek(size - rest)
-    if rest >= _RECORD or stream.read().strip(b" \0") or (promised.isdigit() and int(promised) > whole):
-        raise _cut("it ends inside its rows")
-
-
-def _cut(sign: str) -> InputError:
-    return InputError(f"is cut short: {sign}. Download it again.")

@@ -16,7 +16,7 @@ from typing import Any, cast
 import numpy as np
 
 from deffcube import limits
-from deffcube.codes import factorize, from_text, is_text
+from deffcube.codes import alike, factorize, from_text, is_text
 from deffcube.errors import InputError, at
 from deffcube.ingest.datafile import DataFile, Metadata
 from deffcube.ingest.missing import blank_missing_codes
@@ -102,13 +102,9 @@ def _split(task: _Task) -> _Piece:
         chunk = read_chunk(task.file, task.metadata, task.columns, task.rows)
         if not len(chunk.columns[task.columns[0]]):
             raise InputError("has no rows. Download it again, or take it out of the data.")
-        columns, warnings = chunk.columns, {}
+        columns, warnings = chunk.columns, {"": [f"{source.file.name}: {warning}" for warning in chunk.warnings]}
         for name, labels in chunk.value_labels.items():
             columns[name], warnings[name] = blank_missing_codes(name, columns[name], labels)
-        if chunk.encoding:
-            warnings[""] = [
-                f"{source.file.name}: its text does not fit its encoding, and was read as {chunk.encoding}."
-            ]
         parts = {}
         for number, (code, rows) in enumerate(_rows_by_country(columns, source.country_variable).items()):
             part = {name: column[rows] for name, column in columns.items()}
@@ -142,7 +138,8 @@ def _complete(task: _Task, pieces: list[_Piece], store: Store) -> None:
             paths[0].replace(folder / name)
         else:
             parts = [read_columns(path) for path in paths]
-            write_columns(folder / name, {key: np.concatenate([part[key] for part in parts]) for key in task.columns})
+            columns = {key: np.concatenate(alike(*(part[key] for part in parts))) for key in task.columns}
+            write_columns(folder / name, columns)
         partitions.append(Partition(country, code, name, sum(counts)))
     shutil.rmtree(task.scratch)
     warnings: dict[str, list[str]] = {}
