@@ -13,10 +13,14 @@ class Faults:
     """Collects independent faults, so that the user can mend them all in one go."""
 
     def __init__(self) -> None:
-        self._lines: list[str] = []
+        self._lines: dict[str, None] = {}  # in order, and each once
+
+    @property
+    def count(self) -> int:
+        return len(self._lines)
 
     def add(self, message: str) -> None:
-        self._lines.extend(line for line in message.splitlines() if line not in self._lines)
+        self._lines |= dict.fromkeys(message.splitlines())
 
     @contextmanager
     def collect(self) -> Iterator[None]:

@@ -36,14 +36,40 @@ def write_config(data: list[Path], path: Path, study: str | None) -> None:
     else:
         chosen = min(found, key=_rank, default=None)
     if chosen is None:
-        choices = f" with --study, one of {listing((r.preset.name for r in found), 30)}" if found else " with --study"
-        raise InputError(f"the files do not show their study. Name it{choices}, or write a `design` by hand.")
+        raise InputError(_no_study(found, [_written(place, folder) for place in data], path))
     others = [release.preset.name for release in found if release.files != chosen.files and not study]
-    text = _text([os.path.relpath(place, folder) for place in data], chosen, others, describe)
+    text = _text([_written(place, folder) for place in data], chosen, others, describe)
     recipe_for(parse_config(parse_document(text), folder))
     write_whole(path, text)
     also = f" The files also hold {listing(others)}: choose with --study." if others else ""
     print(f"Wrote {path} for {chosen.preset.title}.{also}\nRun it with: deffcube run {shlex.quote(str(path))}")
+
+
+def _written(place: Path, folder: Path) -> str:
+    """A path as YAML: relative, unless that would climb all the way to the root."""
+    path = str(place) if os.path.commonpath([place, folder]) == place.anchor else os.path.relpath(place, folder)
+    return path if _PLAIN.fullmatch(path) and parse_document(path) == path else json.dumps(path, ensure_ascii=False)
+
+
+def _data_line(data: list[str]) -> str:
+    return f"data: {data[0]}" if len(data) == 1 else f"data: [{', '.join(data)}]"
+
+
+def _no_study(found: list[Release], data: list[str], path: Path) -> str:
+    """A guessed design would give wrong standard errors, so the user gets a form to fill in."""
+    if found:
+        return (
+            f"the files leave the study open. Use --study with one of: {listing((r.preset.name for r in found), 30)}."
+        )
+    return "\n".join(
+        [
+            "the files are of no known study. Name it with --study, or copy these lines into "
+            f"{path} and fill in the variables that the survey's documentation gives:",
+            _data_line(data),
+            "design: {method: taylor, weight: WEIGHT, stratum: STRATUM, cluster: CLUSTER}",
+            "analyses: {first: {statistic: mean, variables: [VARIABLE]}}",
+        ]
+    )
 
 
 def _rank(release: Release) -> tuple[bool, bool, int]:
@@ -62,13 +88,10 @@ def _text(data: list[str], release: Release, others: list[str], describe: Descri
     labels = labels_of(release.kinds[level.kind], describe)
     sets = study_sets(labels, preset)
     scales = [scale for scale in preset.scales if scale in sets] or sets[:2]
-    paths = [
-        path if _PLAIN.fullmatch(path) and path != "null" else json.dumps(path, ensure_ascii=False) for path in data
-    ]
     lines = [
         f"# {preset.title}. Paths are relative to this file.",
         f"study: {preset.name}" + (f"  # the files also hold {listing(others)}" if others else ""),
-        f"data: {paths[0]}" if len(paths) == 1 else f"data: [{', '.join(paths)}]",
+        _data_line(data),
         f"level: {name}  # whose rows: {listing(preset.levels)}",
         "output: results",
         "# countries: [AUT, TUR]  # default: all",
@@ -79,7 +102,8 @@ def _text(data: list[str], release: Release, others: list[str], describe: Descri
     if not scales:
         question = next(filter(_QUESTION.fullmatch, labels), (preset.design | level.design)["weight"])
         remark = f"  # {printable(labels.get(question, ''))}".rstrip(" #")
-        return "\n".join([*lines, "  first:", "    statistic: mean", f"    variables: [{question}]{remark}", ""])
+        lines += ["  first:", "    statistic: mean  # or percentage, for categories"]
+        return "\n".join([*lines, f"    variables: [{question}]{remark}", ""])
     lines += ["  achievement:", "    statistic: mean  # or percentage, benchmark, percentile, sd, regression, ..."]
     lines += [f"    variables: [{', '.join(scales)}]  # plausible values go by their stem"]
     if sex := next((name for name in _SEX if name in labels), None):

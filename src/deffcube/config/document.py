@@ -18,6 +18,7 @@ _PLAIN = {
     "float": r"-?[0-9]+\.[0-9]+",
     "merge": r"<<",
 }
+_LAYOUT = re.compile(r"^[ \xa0]+|(?<=[:,-])\xa0+", re.MULTILINE)  # copied from a web page, it has no-break spaces
 
 
 class _Loader(yaml.SafeLoader):
@@ -41,6 +42,7 @@ def read_document(path: Path) -> Any:
 
 
 def parse_document(text: str) -> Any:
+    text = _LAYOUT.sub(lambda spaces: " " * len(spaces[0]), text)
     try:
         loader = _Loader(text)
         node = loader.get_single_node()
@@ -56,7 +58,7 @@ def parse_document(text: str) -> Any:
         raise InputError(f"values are nested more than {limits.CONFIG_DEPTH} deep.") from None
     except InputError:
         raise
-    except (yaml.YAMLError, ValueError, KeyError, AttributeError) as error:  # the last three from explicit !!tags
+    except (yaml.YAMLError, ValueError, LookupError, AttributeError) as error:  # the last three from explicit !!tags
         raise InputError(f"this is not valid YAML ({' '.join(str(error).split())}).") from None
 
 

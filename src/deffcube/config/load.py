@@ -12,6 +12,9 @@ from pydantic_core import ErrorDetails
 from deffcube.config.document import read_document
 from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError, at, listing, nearest
+from deffcube.text import check_path
+
+_DISPENSABLE = ("countries", "where", "average", "dask")  # no other key's check depends on these
 
 
 def load_config(path: Path, overrides: Mapping[str, Any] | None = None, faults: Faults | None = None) -> Config:
@@ -54,6 +57,7 @@ def parse_config(document: Mapping[str, Any], folder: Path) -> Config:
 
 
 def _anchor(path: Path, folder: Path) -> Path:
+    check_path(str(folder / path))
     # os.path, because pathlib raises on a name that is too long, a loop of links or an unknown ~user.
     given = folder / os.path.expanduser(path)  # noqa: PTH111
     if not os.path.lexists(given):  # perhaps written on Windows
@@ -62,21 +66,24 @@ def _anchor(path: Path, folder: Path) -> Path:
 
 
 def _sound_part(document: dict[str, Any]) -> dict[str, Any] | None:
-    """The document without its faulty analyses, if all its faults are in analyses or unknown keys."""
+    """The document without its faulty parts, unless the rest cannot be judged without them."""
     rest = deepcopy(document)
-    for _ in range(2):  # dropping an unknown key can reveal nothing new, so the second pass only confirms
-        try:
-            Config.model_validate(rest)
-        except ValidationError as error:
-            for fault in error.errors():
-                place = fault["loc"]
-                if len(place) > 1 and place[0] == "analyses":
-                    rest["analyses"].pop(place[1], None)
-                elif len(place) == 1 and fault["type"] == "extra_forbidden":
-                    rest.pop(str(place[0]), None)
-        else:
-            return rest if rest != document else None
-    return None
+    try:
+        Config.model_validate(document)
+    except ValidationError as error:
+        for fault in error.errors():
+            key, *below = fault["loc"]
+            if key == "analyses" and below:
+                rest[key].pop(below[0], None)
+            elif key in _DISPENSABLE or key not in Config.model_fields:
+                rest.pop(str(key), None)
+            elif key == "design" and fault["type"] == "extra_forbidden":
+                rest[key].pop(below[0], None)
+    try:
+        Config.model_validate(rest)
+    except ValidationError:
+        return None
+    return rest if rest != document else None
 
 
 def _explain(fault: ErrorDetails) -> str:
@@ -87,6 +94,8 @@ def _explain(fault: ErrorDetails) -> str:
         return f"{place} is an unknown key.{nearest(path[-1], keys) or f' Known here: {listing(keys, 20)}.'}"
     if fault["type"] == "missing":
         return f"{place} is required."
+    if given is None and fault["type"] != "value_error":
+        return f"{place} has no value. Give it one, or remove it."
     if fault["type"] == "too_short":
         return f"{place} needs at least one value."
     if fault["type"] in ("model_type", "dict_type"):

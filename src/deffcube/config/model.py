@@ -1,6 +1,7 @@
 """The configuration as typed models. Their descriptions become the JSON schema's help texts."""
 
 import re
+from collections import Counter
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -14,7 +15,7 @@ def _as_list(value: Any) -> Any:
 
 
 def _distinct(values: list[T]) -> list[T]:
-    if repeated := [value for number, value in enumerate(values) if value in values[:number]]:
+    if repeated := [text for text, count in Counter(map(str, values)).items() if count > 1]:
         raise ValueError(f"{repeated[0]} is listed twice")
     return values
 
@@ -27,7 +28,7 @@ def _distinct_keys(value: Any) -> Any:
 
 def _analysis_name(name: str) -> str:
     # The name becomes a file name, on any file system and inside Snakemake's patterns.
-    if not re.fullmatch(r"\w([\w .-]{0,58}\w)?", name):
+    if not re.fullmatch(r"\w([\w .-]{0,58}\w)?", name) or len(name.encode()) > 180:
         raise ValueError("name an analysis with up to 60 letters and digits, and _ - . or spaces between them")
     return name
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from deffcube import limits
 from deffcube.config.expressions import Expression
 from deffcube.config.model import Config
-from deffcube.errors import InputError, at, listing, nearest
+from deffcube.errors import Faults, InputError, at, listing, nearest
 from deffcube.recipe.shelves import Shelf, Shelves
 from deffcube.studies.plausible import numbered_sets, whole_set
 
@@ -30,6 +30,7 @@ class Catalogue:
     def __init__(self, shelves: Shelves, config: Config) -> None:
         self._shelves, self._config = shelves, config
         self._found: dict[str, Variable] = {}
+        self._faults: dict[str, str] = {}
         self._open: list[str] = []
         self._sets: dict[str, dict[str, dict[int, str]]] = {}
         self.supplier: dict[str, Shelf] = {}  # of each column
@@ -37,8 +38,14 @@ class Catalogue:
         self.labels: dict[str, str] = {}
 
     def find(self, name: str) -> Variable:
+        if name in self._faults:  # or variables derived from a faulty one would be tried along every path
+            raise InputError(self._faults[name])
         if name not in self._found:
-            self._found[name] = self._derived(name) if name in self._config.derive else self._stored(name)
+            try:
+                self._found[name] = self._derived(name) if name in self._config.derive else self._stored(name)
+            except InputError as error:
+                self._faults[name] = str(error)
+                raise
         return self._found[name]
 
     def has(self, name: str) -> bool:
@@ -48,7 +55,11 @@ class Catalogue:
 
     def together(self, names: Iterable[str]) -> Variable:
         """Variables that are used side by side, so that their plausible values must pair up."""
-        found = {name: self.find(name) for name in names}
+        faults, found = Faults(), {}
+        for name in names:
+            with faults.collect():
+                found[name] = self.find(name)
+        faults.raise_any()
         counts = {variable.pv_count: name for name, variable in found.items() if variable.pv_count > 1}
         if len(counts) > 1:
             sets = " and ".join(f"{name} has {count}" for count, name in counts.items())

@@ -26,7 +26,9 @@ def country_variable(spec: DesignSpec, shelves: Shelves) -> str | None:
     return next((name for name in usual if name in shelves.own.labels), None)
 
 
-def resolve_design(spec: DesignSpec, shelves: Shelves, catalogue: Catalogue) -> tuple[SampleDesign, set[str]]:
+def resolve_design(
+    spec: DesignSpec, country: str | None, shelves: Shelves, catalogue: Catalogue
+) -> tuple[SampleDesign, set[str]]:
     """The design, and the variables that it uses."""
     given = {key: value for key, value in spec.model_dump(exclude_unset=True).items() if value not in (None, [])}
     with at("design"):
@@ -34,8 +36,6 @@ def resolve_design(spec: DesignSpec, shelves: Shelves, catalogue: Catalogue) -> 
         keys = {key: value for key, value in keys.items() if value != "NONE"}
         _check_keys(keys, given)
     faults = Faults()
-    with faults.collect():
-        keys["country"] = country_variable(spec, shelves)
     with faults.collect(), at("design.replicate_weights"):
         keys["replicate_weights"] = _replicate_weights(keys, shelves)
     keys.pop("replicates", None)
@@ -53,7 +53,7 @@ def resolve_design(spec: DesignSpec, shelves: Shelves, catalogue: Catalogue) -> 
                 own = [name for name in names if catalogue.supplier.get(name) is shelves.own]
                 require(shelves.own, own, "part of the design")
     faults.raise_any()
-    return msgspec.convert(keys, SampleDesign), uses
+    return msgspec.convert(keys | {"country": country}, SampleDesign), uses
 
 
 def _inherited(shelves: Shelves, given: dict[str, Any]) -> dict[str, Any]:
@@ -74,6 +74,8 @@ def _inherited(shelves: Shelves, given: dict[str, Any]) -> dict[str, Any]:
         dropped += ["replicate_weights", "fay"]
     if "replicate_weights" in given:
         dropped += ["replicates"]
+    if "zone" in given and "half" in given and "per_country" in dropped:
+        dropped += ["replicate_weights"]
     if "stratum" in given:
         dropped += ["variance_stratum", "variance_unit"]
     if method not in _PAIRED:
@@ -89,6 +91,8 @@ def _check_keys(keys: dict[str, Any], given: dict[str, Any]) -> None:
         raise InputError("method fay needs `fay`, the factor that the weights were made with, such as 0.5.")
     if method != "fay" and given.get("fay"):
         raise InputError("`fay` goes with `method: fay` only. Remove one of them.")
+    if supplied and "weight" not in keys and "replicate_weights" not in given:
+        raise InputError("`weight: none` does not go with the study's replicate weights. Set `method: taylor` too.")
     if method in ("taylor", "jkn") and supplied:
         raise InputError(f"method {method} takes `stratum` and `cluster`, not `replicate_weights`.")
     if method in _PAIRED and not supplied and not ("zone" in keys and "half" in keys):
@@ -112,9 +116,10 @@ def _replicate_weights(keys: dict[str, Any], shelves: Shelves) -> list[str]:
 
 def _matching(pattern: str, keys: dict[str, Any], shelves: Shelves) -> list[str]:
     regex = re.compile(re.escape(pattern).replace(r"\#", r"(\d{1,6})", 1))
+    full = (keys.get("weight"), shelves.preset and shelves.preset.design.get("weight"))  # SPFWT0 fits SPFWT#
     for shelf in [shelves.own, *shelves.joined]:
         found = sorted((int(match[1]), match[0]) for match in map(regex.fullmatch, shelf.labels) if match)
-        if found := [(number, name) for number, name in found if name != keys.get("weight")]:
+        if found := [(number, name) for number, name in found if name not in full]:
             break
     else:
         raise InputError(f"no variable of {next(iter(shelves.own.files)).name} fits {pattern}. Use the whole file.")

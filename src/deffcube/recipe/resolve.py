@@ -8,10 +8,10 @@ from deffcube.errors import Faults, at
 from deffcube.ingest.store import Store
 from deffcube.recipe.analyses import default_analyses, resolve_analysis, with_design
 from deffcube.recipe.catalogue import Catalogue
-from deffcube.recipe.design import resolve_design
+from deffcube.recipe.design import country_variable, resolve_design
 from deffcube.recipe.model import SYNTHETIC, Analysis, Recipe, SampleDesign
 from deffcube.recipe.shelves import shelve
-from deffcube.recipe.sources import check_countries, country_codes, keep_countries, tables_of
+from deffcube.recipe.sources import check_countries, country_codes, countryless_joins, keep_countries, tables_of
 from deffcube.statistics.registry import load_plugins
 from deffcube.studies.countries import exclusions_to_find
 from deffcube.studies.preset import Preset
@@ -37,19 +37,21 @@ def _resolve(config: Config, describe: Describe, faults: Faults) -> Recipe:
         _ = shelf.labels  # a damaged file is one fault, not one for each variable
     catalogue = Catalogue(shelves, config)
 
-    design, uses = SampleDesign(), set[str]()
+    design, uses, country = SampleDesign(), set[str](), None
     with faults.collect():
-        design, uses = resolve_design(config.design, shelves, catalogue)
+        country = country_variable(config.design, shelves)
+    with faults.collect():
+        design, uses = resolve_design(config.design, country, shelves, catalogue)
     analyses = _analyses(config, catalogue, faults, shelves.preset)
     for number, analysis in enumerate(analyses if design != SampleDesign() else []):
         with faults.collect(), at(f"analyses.{analysis.name}"):
             analyses[number] = with_design(analysis, design, uses)
     uses = uses.union(*(analysis.uses for analysis in analyses))
 
-    tables = tables_of(shelves, catalogue, uses, design.country, by_name=config.design.country != "NONE")
+    tables = tables_of(shelves, catalogue, uses, country, by_name=config.design.country != "NONE")
     store = Store(config.output)
     known = {s.file.place: [p.country for p in m.partitions] for s in tables[0].sources if (m := store.manifest(s))}
-    if design != SampleDesign():
+    if country or config.design.country in (None, "NONE"):  # else its own fault hides the countries
         with faults.collect(), at("countries"):
             check_countries(countries, tables[0], known)
         with faults.collect(), at("average.exclude"):
@@ -69,7 +71,7 @@ def _resolve(config: Config, describe: Describe, faults: Faults) -> Recipe:
         exclude=exclude,
         analyses=analyses,
         labels=catalogue.labels,
-        notes=shelves.notes,
+        notes=shelves.notes + countryless_joins(tables),
         plugins={str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in config.plugins},
     ).narrowed(analyses)
 
@@ -84,7 +86,9 @@ def _analyses(config: Config, catalogue: Catalogue, faults: Faults, preset: Pres
         with faults.collect(), at("where"):
             catalogue.together(selectors := Expression(config.where).names)
             everywhere = selectors
-    analyses = []
+    analyses: list[Analysis] = []
+    if faults.count and not config.analyses and "analyses" in config.model_fields_set:
+        return analyses  # all were faulty, and the user does not want the default
     with faults.collect():
         for name, given in (config.analyses or default_analyses(preset, catalogue)).items():
             with faults.collect(), at(f"analyses.{name}"):

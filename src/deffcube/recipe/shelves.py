@@ -98,7 +98,7 @@ def _of_release(release: Release, name: str | None, files: Mapping[DataFile, boo
     for other, its in preset.levels.items():
         shelves.others.append(shelf(" ".join([its.kind, *its.joins]), []))
         shelves.others[-1].name = other
-    shelves.notes = [preset.note] if preset.note else []
+    shelves.notes = [*release.notes, *filter(None, [preset.note])]
     unused = [file.name for file in files.keys() - set(release.files) if not iea_name(file)]
     if unused:
         shelves.notes.append(f"Left aside, as no files of {preset.title}: {listing(sorted(unused), 5)}.")

@@ -1,6 +1,5 @@
 """What to read from which file."""
 
-import re
 from collections.abc import Collection
 
 from deffcube.codes import code, factorize, from_text, is_text
@@ -11,7 +10,8 @@ from deffcube.recipe.catalogue import Catalogue, require
 from deffcube.recipe.model import Source, Table, digest
 from deffcube.recipe.shelves import Shelf, Shelves
 from deffcube.studies.countries import check_among, country_code, country_name, country_of
-from deffcube.studies.names import iea_name
+from deffcube.studies.selection import named_country
+from deffcube.text import check_path
 from deffcube.versions import fingerprint
 
 _QUICK_BYTES = 100 * 2**20  # a file that can be scanned for its countries without a wait
@@ -23,11 +23,11 @@ def country_codes(given: list[str]) -> list[str]:
 
 def keep_countries(shelves: Shelves, countries: list[str]) -> None:
     """Drop the files that their names show to be of other countries, before any is opened."""
-    named = {_named(file) for files in shelves.own.kinds.values() for file in files}
+    named = {named_country(file) for files in shelves.own.kinds.values() for file in files}
     if countries and (set(countries) <= named or None in named):
         for shelf in [shelves.own, *shelves.siblings]:
             shelf.kinds = {
-                kind: [file for file in files if _named(file) in (None, *countries)]
+                kind: [file for file in files if named_country(file) in (None, *countries)]
                 for kind, files in shelf.kinds.items()
             }
 
@@ -55,6 +55,20 @@ def tables_of(
     return tables[::-1]
 
 
+def countryless_joins(tables: list[Table]) -> list[str]:
+    """Warnings of joined files that name no country, where the rows may be of several."""
+    own = tables[0].sources
+    if len(own) == 1 and (own[0].named_country or not own[0].country_variable):
+        return []
+    return [
+        f"{source.file.name} names no country, so it is joined to the rows of every country. "
+        f"That is wrong if {listing(table.key)} repeats across countries."
+        for table in tables[1:]
+        for source in table.sources
+        if not (source.country_variable or source.named_country)
+    ]
+
+
 def check_countries(wanted: list[str], table: Table, known: dict[str, list[str]]) -> None:
     """Refuse unknown countries early, unless that takes long. `known` has those of files ingested before."""
     found = {source.named_country for source in table.sources if source.named_country}
@@ -76,12 +90,8 @@ def _countries_in(source: Source) -> list[str]:
     return [country_of(code, codes, source.named_country) for code in codes]
 
 
-def _named(file: DataFile) -> str | None:
-    name = iea_name(file)
-    return name.country if name and re.fullmatch(r"[bcimrtaz]\d", name.suffix) else None
-
-
 def _source(shelf: Shelf, file: DataFile, wanted: list[str], country: str | None, by_name: bool) -> Source:
+    check_path(file.place + file.catalog)
     full = shelf.describe(file)
     country = country if country in full.names else None
     columns = sorted({name for name in [*wanted, country or ""] if name in full.names} or list(full.names)[:1])
@@ -89,7 +99,7 @@ def _source(shelf: Shelf, file: DataFile, wanted: list[str], country: str | None
         if len(full.names[name]) > 1:
             raise InputError(f"{file.name} has the variable {name} twice ({listing(full.names[name])}). Rename one.")
     metadata = Metadata({name: full.names[name] for name in columns}, {}, full.rows, full.file_label, full.encoding)
-    named = _named(file) if by_name else None
+    named = named_country(file) if by_name else None
     return Source(
         file, shelf.files[file], metadata, columns, country, named, digest([fingerprint(), file.stamp, named])
     )

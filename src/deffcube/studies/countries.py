@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from functools import cache
 from typing import Any
 
-from deffcube.errors import InputError, listing, nearest
+from deffcube.errors import Faults, listing, nearest
 
 ALL = "all"  # stands for the country where the data names none
 AVERAGE = "average"
@@ -47,10 +47,12 @@ def country_name(code: str) -> str:
 def check_among(wanted: list[str], found: Collection[str]) -> None:
     names = {country: country_name(country) for country in sorted(found) if country}
     by_name = {name.upper(): country for country, name in names.items() if name}
+    faults = Faults()
     for country in wanted:
         if country not in map(str.upper, names):
             hint = f" Did you mean {by_name[country]}?" if country in by_name else nearest(country, names)
-            raise InputError(f"the data has no country {country}.{hint} It has: {listing(names, 90)}.")
+            faults.add(f"the data has no country {country}.{hint} It has: {listing(names, 90) or 'no countries'}.")
+    faults.raise_any()
 
 
 def exclusions_to_find(exclude: list[str], selected: list[str]) -> list[str]:

@@ -37,9 +37,14 @@ def _matches(location: Path) -> list[Path]:
     )
     pattern = str(location.relative_to(root)) if "[" in str(location.relative_to(root)) else any_case
     if matches := sorted(glob.glob(pattern, root_dir=root, recursive=True)):  # noqa: PTH207  (pathlib's has no root)
-        return [root / match for match in matches]
+        return [root / match for match in map(Path, matches) if not _is_passed_over(match, root)]
     hint = nearest(location.name, os.listdir(root)) if root == location.parent and root.is_dir() else ""  # noqa: PTH208
     raise InputError(f"there is no {location}.{hint} Paths are relative to the configuration file.")
+
+
+def _is_passed_over(match: Path, root: Path) -> bool:
+    """A glob leaves out what a folder's walk does: strays, and the results of an earlier run."""
+    return any(map(_is_stray, match.parts)) or any((root / folder / STATE).is_dir() for folder in match.parents[:-1])
 
 
 def _files_at(path: Path, named: bool) -> Iterator[DataFile]:

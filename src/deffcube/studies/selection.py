@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
+from pathlib import PurePosixPath
 
 from deffcube.errors import InputError, listing
 from deffcube.ingest.datafile import FORMATS, DataFile, Metadata
@@ -18,6 +19,7 @@ class Release:
 
     preset: Preset
     kinds: dict[str, list[DataFile]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
     @property
     def files(self) -> list[DataFile]:
@@ -52,7 +54,10 @@ def choose_release(
             choices = [release for release in found if release.preset.bridge_of == wanted[0].name]
             choices = [release for release in choices if len(release.files) == len(files)]
         if not choices and len(wanted) == 1 and not any(map(_by_name, files)):
-            return _on_trust(wanted[0], level, files, describe)
+            release = _on_trust(wanted[0], level, files, describe)
+            if found and not wanted[0].bridge_of:
+                release.notes.append(f"The files look like {_names(found)}, but are taken as {study}, as `study` says.")
+            return release
         if not choices:
             held = (
                 f"The files are of {_names(found)}." if found else f"Choose one of {listing(p.name for p in wanted)}."
@@ -79,7 +84,7 @@ def read_once(files: list[DataFile], describe: Describe) -> list[DataFile]:
     """Without the same data in a second format, or in a zip beside its unpacked copy."""
     kept: list[DataFile] = []
     for file in sorted(files, key=lambda file: (FORMATS.index(file.format), bool(file.member))):
-        twins = [other for other in kept if other.stem == file.stem]
+        twins = [other for other in kept if other.stem == file.stem and _same_data(other, file, describe)]
         if any(file.member and not twin.member and twin.size == file.size for twin in twins):
             continue
         if not (twins := [twin for twin in twins if twin.format != file.format]):
@@ -87,6 +92,14 @@ def read_once(files: list[DataFile], describe: Describe) -> list[DataFile]:
         elif len({describe(twins[0]).rows, describe(file).rows} - {None}) > 1:
             raise InputError(f"{twins[0].place} and {file.place} have the same name but not the same rows. Keep one.")
     return sorted(kept, key=lambda file: (file.stem, file.place))
+
+
+def _same_data(first: DataFile, second: DataFile, describe: Describe) -> bool:
+    """For files of one name. In two folders, a name such as students.sav may be two countries'."""
+    if iea_name(first) or PurePosixPath(first.place).parent == PurePosixPath(second.place).parent:
+        return True
+    copy = first.format == second.format and first.size == second.size
+    return copy or describe(first).rows == describe(second).rows is not None
 
 
 def variables_of(file: DataFile, named: bool, describe: Describe) -> Collection[str]:
@@ -105,6 +118,12 @@ def _by_name(file: DataFile) -> dict[str, str]:
         for preset in presets().values()
         if name and name.suffix == preset.suffix and name.population in preset.populations
     }
+
+
+def named_country(file: DataFile) -> str | None:
+    """The country in a file's name. Only a known study's counts: stratum1.csv is not of a country ATU."""
+    name = iea_name(file)
+    return name.country if name and _by_name(file) else None
 
 
 def _by_variables(file: DataFile, variables: Collection[str]) -> dict[str, str]:
