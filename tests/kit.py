@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from functools import cache
 from pathlib import Path
 
@@ -63,3 +64,14 @@ def command(*arguments, cwd=None, env=None, **options):
     """The installed `deffcube`, as a user starts it."""
     arguments = [DEFFCUBE, *map(str, arguments)]
     return subprocess.run(arguments, cwd=cwd, env=os.environ | (env or {}), capture_output=True, text=True, **options)
+
+
+def contents(folder, pattern="**/*"):
+    return {str(path.relative_to(folder)): path.read_bytes() for path in Path(folder).glob(pattern) if path.is_file()}
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.01)
