@@ -28,6 +28,13 @@ def test_several_countries_are_told_by_the_middle_one_of_the_plain_mean_and_the_
     assert f"from {low.deff5:.2f} in {low.country_name} to {high.deff5:.2f} in {high.country_name}." in text
 
 
+def test_a_country_without_the_result_is_not_counted_in_the_range():
+    tables, provenance = three_countries()
+    effects = tables["design_effects"]
+    text = findings(with_effects(tables, n_eff5=effects["n_eff5"].mask(effects["country"] == "CHL")), provenance)
+    assert "is one of 2 countries with this result, whose" in text
+
+
 def test_without_countries_and_plausible_values_the_findings_mention_neither():
     frame, analyses = students(), {"age": {"variables": ["ASDAGE"], "by": ["ITSEX"], "where": "ASDAGE > 0"}}
     text = findings(*computed(frame, design=JK2 | {"country": "none"}, analyses=analyses))

@@ -28,7 +28,7 @@ def findings(analyses: Sequence[Results], provenance: Provenance) -> list[str]:
     return [
         _headline(row, row_noun(provenance)),
         _subject(results, row, provenance),
-        *_spread(rows, row),
+        *_spread(rows, row, len(provenance.countries)),
         _inflation(row),
         *_causes(row, provenance),
         *([f"This result is flagged: {row['flags'].replace(';', ', ')}."] if row["flags"] else []),
@@ -66,12 +66,13 @@ def _subject(results: Results, row: pd.Series, provenance: Provenance) -> str:
     return subject + (", against a random sample measured without error." if _imputed(row) else ".")
 
 
-def _spread(rows: pd.DataFrame, row: pd.Series) -> list[str]:
+def _spread(rows: pd.DataFrame, row: pd.Series, countries: int) -> list[str]:
     if len(rows) < 2:
         return []
     low, high = (f"{number(end['deff5'])} in {end['Country']}" for end in (rows.iloc[0], rows.iloc[-1]))
     place = "is one" if len(rows) == 2 else "is in the middle"
-    return [f"{row['Country']} {place} of {len(rows)} countries, whose Deff5 runs from {low} to {high}."]
+    among = f"{len(rows)} countries" + (" with this result" if len(rows) < countries else "")
+    return [f"{row['Country']} {place} of {among}, whose Deff5 runs from {low} to {high}."]
 
 
 def _inflation(row: pd.Series) -> str:

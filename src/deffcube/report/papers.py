@@ -33,15 +33,14 @@ _LATEX = str.maketrans(
         "\ufffd": "?",
     }
 )
-_TEXT_LETTERS = 36  # that fit beside the numbers on an upright page
-_TEXT_SHARE = 0.36  # of the line's width that they take
+_UNWRAPPED = 22  # letters of a LaTeX column
 
 
 def paper_tables(results: Results, provenance: Provenance) -> tuple[str, str]:
     """The Markdown and the LaTeX."""
     grid = effects_grid(results.effects)
-    parts = [f"Design effects{grid.subject and f' for {grid.subject}'}.", caption(results.analysis, provenance)]
-    heading = " ".join([*parts, SYNTHETIC] if provenance.synthetic else parts)
+    parts = [grid.subject and f"{grid.subject}.", caption(results.analysis, provenance)]
+    heading = " ".join(filter(None, [*parts, SYNTHETIC if provenance.synthetic else ""]))
     used = set(";".join(results.effects["flags"].unique()).split(";"))
     notes = " ".join(f"{flag}: {meaning}." for flag, meaning in FLAGS.items() if flag in used)
     return _markdown_table(grid, heading, notes), _latex_table(grid, heading, notes)
@@ -60,7 +59,7 @@ def _markdown_table(grid: Grid, heading: str, notes: str) -> str:
         rules.append(":".rjust(width, "-") if numeric else ":".ljust(width, "-"))
     header, *rows = (line(list(row)) for row in zip(*columns, strict=True))
     table = "\n".join([header, line(rules), *rows])
-    return "\n\n".join(filter(None, [_markdown(heading), table, _markdown(notes)])) + "\n"
+    return "\n\n".join(filter(None, [f"Table: {_markdown(heading)}", table, _markdown(notes)])) + "\n"
 
 
 def _latex_table(grid: Grid, heading: str, notes: str) -> str:
@@ -69,7 +68,8 @@ def _latex_table(grid: Grid, heading: str, notes: str) -> str:
     lines = [
         r"% Needs \usepackage{array,booktabs,longtable}, and LuaLaTeX or XeLaTeX for labels in other scripts.",
         r"\begingroup\footnotesize\setlength{\tabcolsep}{3pt}",
-        rf"\begin{{longtable}}{{{_alignments(grid.columns)}}}",
+        r"\setlength{\LTleft}{0pt plus 1fill minus 1fill}\setlength{\LTright}{\LTleft} % centred, even if wide",
+        rf"\begin{{longtable}}{{{''.join(map(_alignment, grid.columns))}}}",
         rf"\caption{{{_latex(heading)}}} \\",
         rf"\toprule {header} \midrule \endfirsthead",
         rf"\toprule {header} \midrule \endhead",
@@ -82,12 +82,10 @@ def _latex_table(grid: Grid, heading: str, notes: str) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _alignments(columns: list[Column]) -> str:
-    """Columns of text wrap when they would push the numbers off the page."""
-    longest = {column.heading: max(map(len, column.cells)) for column in columns if column.kind != "number"}
-    wrapped = rf">{{\raggedright\arraybackslash}}p{{{_TEXT_SHARE / len(longest):.2f}\linewidth}}"
-    text = "l" if sum(longest.values()) <= _TEXT_LETTERS else wrapped
-    return "".join("r" if column.kind == "number" else text for column in columns)
+def _alignment(column: Column) -> str:
+    if column.kind == "number":
+        return "r"
+    return "l" if max(map(len, column.cells)) <= _UNWRAPPED else r">{\raggedright\arraybackslash}p{12em}"
 
 
 def _markdown(text: str) -> str:

@@ -43,9 +43,8 @@ def statistic_name(analysis: Analysis) -> str:
 
 
 def describe(analysis: Analysis) -> str:
-    """Such as 'Mean, by ITSEX, with differences from ITSEX=2'."""
-    name = statistic_name(analysis)
-    parts = [name[0].upper() + name[1:] + (f" on {series(analysis.predictors)}" if analysis.predictors else "")]
+    """Such as 'mean, by ITSEX, with differences from ITSEX=2'."""
+    parts = [statistic_name(analysis) + (f" on {series(analysis.predictors)}" if analysis.predictors else "")]
     if analysis.by:
         parts.append(f"by {series(analysis.by)}")
     if analysis.reference:
@@ -59,7 +58,8 @@ def caption(analysis: Analysis, provenance: Provenance) -> str:
     """What a figure or table must say of itself once it is taken out of the report."""
     source = "" if provenance.synthetic else provenance.title
     chosen = selection(provenance) and f"Only cases with {selection(provenance)}"
-    return one_line(" ".join(f"{part}." for part in (describe(analysis), chosen, source) if part))
+    parts = [f"Design effects of the {describe(analysis)}", chosen, source]
+    return one_line(" ".join(f"{part}." for part in parts if part))
 
 
 def series(items: Sequence[str]) -> str:

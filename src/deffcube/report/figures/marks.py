@@ -8,7 +8,7 @@ from deffcube.report.digits import number
 
 # Okabe and Ito's colours, which also differ in lightness. Marks differ in shape as well.
 BLUE, ORANGE, VERMILION, GREY, INK, WHITE = "#0072b2", "#e69f00", "#d55e00", "#c4c9cf", "#1c2530", "#ffffff"
-_TICK_ROOM = 30  # pixels
+_TICK_ROOM, _MOST_TICKS = 30, 12  # pixels of each, and their number
 
 
 class Series(NamedTuple):
@@ -30,7 +30,7 @@ class Axis:
     def covering(cls, low: float, high: float, width: float) -> "Axis":
         """Includes 0 and 1, and ends on a round number."""
         low, high = min(low, 0), max(high, 1.05)
-        rough = (high - low) * max(_TICK_ROOM, 12 * len(number(high, 0))) / width
+        rough = (high - low) / min(width / max(_TICK_ROOM, 12 * len(number(high, 0))), _MOST_TICKS)
         power = 10.0 ** math.floor(math.log10(rough))
         step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough)
         return cls(low, math.ceil(high / step) * step, step, width)

@@ -19,10 +19,11 @@ function sorted(rows, column, numeric, sign) {
   return keyed.map(({ row }) => row);
 }
 
+// It names the filter, because a printed page has no controls.
 function tally(shown, kept, all, filter) {
   const part = shown < kept ? `Showing ${count(shown)} of ` : "";
-  // The filter is named, because a printed page has no controls.
-  if (filter) return `${part}${count(kept)} ${kept === 1 ? "match" : "matches"} for “${filter}” in ${count(all)} rows.`;
+  const matches = `${count(kept)} ${kept === 1 ? "match" : "matches"}`;
+  if (filter) return `${part}${matches} for “${filter}” in ${count(all)} rows.`;
   return all > FEW_ROWS ? `${part}${count(all)} rows.` : "";
 }
 
@@ -40,19 +41,21 @@ function enliven(grid) {
 
   function tableRow(row) {
     const element = make("tr");
-    element.append(...row.map((text, column) => make("td", { textContent: text, className: numeric[column] ? "" : "text" })));
+    row.forEach((text, column) => {
+      element.append(make("td", { textContent: text, className: numeric[column] ? "" : "text" }));
+    });
     return element;
   }
 
   function show() {
     const words = folded(search.value).split(/\s+/).filter(Boolean);
-    const chosen = [...choices].filter(([, select]) => select.selectedIndex).map(([column, { value }]) => [column, value]);
+    const chosen = [...choices].filter(([, select]) => select.selectedIndex);
     const kept = rows.filter((row) => {
       const text = words.length ? folded(row.filter((_, column) => !numeric[column]).join(" ")) : "";
-      return chosen.every(([column, value]) => row[column] === value) && words.every((word) => text.includes(word));
+      return chosen.every(([column, { value }]) => row[column] === value) && words.every((word) => text.includes(word));
     });
     body.replaceChildren(...kept.slice(0, limit).map(tableRow));
-    describe(kept.length, [...chosen.map(([, value]) => value), search.value.trim()].filter(Boolean).join(", "));
+    describe(kept.length, [...chosen.map(([, { value }]) => value), search.value.trim()].filter(Boolean).join(", "));
   }
 
   function describe(kept, filter) {
