@@ -1,0 +1,109 @@
+"""For the tests of inputs: files in each format, and an estimate by a plain loop to compare with."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyreadstat
+import pytest
+from kit import students
+
+from deffcube.config.load import parse_config
+from deffcube.cube.build import build_cubes
+from deffcube.cube.netcdf import about
+from deffcube.effects.tables import tabulate
+from deffcube.errors import InputError
+from deffcube.ingest.reader import read_chunk, read_metadata
+from deffcube.ingest.split import ingest
+from deffcube.ingest.store import Store
+from deffcube.recipe.descriptions import Descriptions
+from deffcube.recipe.resolve import resolve
+from deffcube.studies.discovery import find_files
+
+MATH = [f"ASMMAT{number:02}" for number in range(1, 6)]
+SCORES = {"first": {"variables": "ASMMAT"}}
+_WRITERS = {
+    ".sav": pyreadstat.write_sav,
+    ".zsav": lambda frame, path, **options: pyreadstat.write_sav(frame, path, compress=True, **options),
+    ".por": pyreadstat.write_por,
+    ".dta": pyreadstat.write_dta,
+    ".xpt": pyreadstat.write_xport,
+    ".parquet": pd.DataFrame.to_parquet,
+    ".csv": lambda frame, path, **options: frame.to_csv(path, index=False, **options),
+    ".tsv": lambda frame, path: frame.to_csv(path, index=False, sep="\t"),
+}
+
+
+def write(frame, path, **options):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    _WRITERS[path.suffix.lower()](frame.reset_index(drop=True), path, **options)
+    return path
+
+
+def read(path):
+    """All of a file, as its reader returns it."""
+    (file,) = find_files([path])
+    metadata = read_metadata(file)
+    return read_chunk(file, metadata, list(metadata.names))
+
+
+def pupils(country=40):
+    """A student file of eight schools, with the ISO number of Austria or another country."""
+    return students(country % 3, schools=8).assign(IDCNTRY=float(country))
+
+
+def recipe(folder, **keys):
+    return resolve(parse_config({"data": "data"} | keys, Path(folder)), Descriptions())
+
+
+def table(folder, **keys):
+    """The design effects of the files in `folder`/data, with the warnings as attrs["notes"]. Saves no cube: quick."""
+    resolved, store = recipe(folder, **keys), Store(folder / "results")
+    ingest(resolved.sources, store)
+    cubes = [cube for _, cube in build_cubes(resolved, store)]
+    effects = tabulate(cubes)["design_effects"]
+    effects.attrs["notes"] = "\n".join(dict.fromkeys(note for cube in cubes for note in about(cube).notes))
+    return effects
+
+
+def refusal(folder, **keys):
+    with pytest.raises(InputError) as caught:
+        table(folder, **keys)
+    return str(caught.value)
+
+
+def provenance(folder):
+    return json.loads((folder / "results" / "provenance.json").read_bytes())
+
+
+def zone_weights(weight, zone, half, *, full=True):
+    return [
+        weight * np.where(zone == one, 2 * (half == doubled), 1)
+        for one in np.unique(zone)
+        for doubled in ((1, 0) if full else (1,))
+    ]
+
+
+def looped_mean(values, weight, replicates, factor, *, first=False):
+    """n, the mean and its standard error, one replicate and one plausible value (a column of `values`) at a time."""
+    used = (values.notna().all(axis=1) & (weight > 0)).to_numpy()
+    means, variances = [], []
+    for y in values[used].to_numpy(float).T:
+        means.append(np.average(y, weights=weight[used]))
+        variances.append(factor * sum((np.average(y, weights=own[used]) - means[-1]) ** 2 for own in replicates))
+    imputation = (1 + 1 / len(means)) * np.var(means, ddof=1) if len(means) > 1 else 0
+    return used.sum(), np.mean(means), np.sqrt((variances[0] if first else np.mean(variances)) + imputation)
+
+
+def timss_mean(frame, columns=MATH, design=("TOTWGT", "JKZONE", "JKREP")):
+    weight, zone, half = (frame[name] for name in design)
+    return looped_mean(frame[columns], weight, zone_weights(weight, zone, half), 0.5)
+
+
+def found(effects, **keys):
+    """n, estimate and se of the one row with these keys, to compare with a looped mean."""
+    for key, value in keys.items():
+        effects = effects[effects[key] == value]
+    (row,) = effects[["n", "estimate", "se"]].itertuples(index=False)
+    return pytest.approx(tuple(row), rel=1e-9)
