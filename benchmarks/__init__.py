@@ -1,0 +1,1 @@
+"""deffcube beside its peers, on synthetic files of real size: make bench."""
