@@ -10,13 +10,17 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.data import WORK
 from benchmarks.harness import PEERS, median, seconds
-from deffcube.cube.measure import measure
+from deffcube.cube.cells import fit_cell, summarise
+from deffcube.cube.groups import form_groups
+from deffcube.cube.measure import Workspace, measure
 from deffcube.cube.parts import countries_of, manifests_of
 from deffcube.cube.rows import read_rows
 from deffcube.cube.sample import make_sample
 from deffcube.cube.variables import Variables
 from deffcube.ingest.store import Store
+from deffcube.pipeline.process import tune_process
 from deffcube.pipeline.schedule import load_schedule
+from deffcube.statistics.registry import statistic_of
 
 _KEYS = ["country", "variable", "group", "term"]
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS", "RAYON_NUM_THREADS"), "1")
@@ -34,12 +38,12 @@ def svy(files, project):
     python = WORK / "svy" / "bin" / "python"
     if not python.exists():
         subprocess.run([sys.executable, "-m", "venv", WORK / "svy"], check=True)
-    seconds(python, "-m", "pip", "install", "--disable-pip-version-check", "-r", PEERS / "requirements.txt")
+    seconds(python, "-m", "pip", "install", "-qq", "--disable-pip-version-check", "-r", PEERS / "requirements.txt")
     seconds(python, PEERS / "with_svy.py", WORK / "peer.csv", *files, env=_ONE_THREAD)
     return _agreeing(project, 1e-6)
 
 
-def own_computation(project, countries):
+def own_computation(project, countries, compute=measure):
     """Seconds from columns in memory to every estimate, variance and part of the decomposition, on one thread."""
     recipe, store = load_schedule(project.output).recipe, Store(project.output)
     loaded = [read_rows(country) for country in countries_of(recipe, store, manifests_of(recipe, store))[:countries]]
@@ -48,13 +52,24 @@ def own_computation(project, countries):
         start = time.perf_counter()
         for rows in loaded:
             variables = Variables(rows, recipe)
-            sample = make_sample(recipe.design, variables)
+            space = Workspace(make_sample(recipe.design, variables), variables, variables.selection(None))
             for analysis in recipe.analyses:
-                measure(analysis, sample, variables, variables.selection(None))
+                compute(analysis, space)
         return time.perf_counter() - start
 
+    tune_process()
     with threadpool_limits(1):
-        return median(once, 5)
+        return median(once, 9)
+
+
+def replicates_alone(analysis, space):
+    """`measure` without the decomposition, which the peers do not compute."""
+    statistic, groups = statistic_of(analysis), form_groups(analysis.by, space.variables, space.selected)
+    for batch in space.batches(statistic, analysis.variables, groups.index >= 0):
+        for number in range(len(groups.codes)):
+            rows = np.flatnonzero(batch.complete & (groups.index == number))
+            cell = fit_cell(statistic, batch.take(range(batch.pv_count), rows), batch.inputs, space.sample, rows)
+            summarise(cell, statistic, space.sample)
 
 
 def _agreeing(project, tolerance):
@@ -62,7 +77,9 @@ def _agreeing(project, tolerance):
     peer = _read(WORK / "peer.csv").assign(country=lambda rows: rows["file"].str[3:6].str.upper())
     peer["variable"] = peer["column"].str[:-2]
     expected = peer.groupby(_KEYS)[["estimate", "variance"]].mean()
-    effects, components = (_read(project.output / "tables" / f"{n}.csv") for n in ("design_effects", "variance_components"))
+    effects, components = (
+        _read(project.output / "tables" / f"{n}.csv") for n in ("design_effects", "variance_components")
+    )
     own = effects.assign(variance=components["var_rep"]).replace({"variable": {"HIGH": "ASMMAT"}}).set_index(_KEYS)
     np.testing.assert_allclose(own.loc[expected.index, expected.columns], expected, rtol=tolerance)
     return peer.groupby("file")["seconds"].first().sum()

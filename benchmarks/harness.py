@@ -80,5 +80,7 @@ def show(what, measured, value, *, at_least=None, at_most=None, unit="×"):
     target = f"≥ {at_least:,}{unit}" if at_least is not None else f"≤ {at_most:,}{unit}" if at_most is not None else ""
     met = (at_least is None or value >= at_least) and (at_most is None or value <= at_most)
     missed.extend([] if met else [what])
-    figure = f"{value:,.0f}" if value >= 30 or isinstance(value, int) else f"{value:.1f}" if value >= 3 else f"{value:.2f}"
+    figure = (
+        f"{value:,.0f}" if value >= 30 or isinstance(value, int) else f"{value:.1f}" if value >= 3 else f"{value:.2f}"
+    )
     print(f"| {what} | {measured} | {figure}{unit}{'' if met else ' (missed)'} | {target} |", flush=True)

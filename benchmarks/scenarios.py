@@ -28,15 +28,31 @@ def timss_size():
     peer, _ = comparison.survey("mean", CORES, files, project)
     show("A. Files to tables: survey / deffcube", f"{peer:.1f} s / {own:.2f} s", peer / own, at_least=8)
 
-    computing = comparison.own_computation(project, _SOME)
-    peers = {"survey": comparison.survey("mean", 1, files[:_SOME], project)[1], "svy": comparison.svy(files[:_SOME], project)}
+    computing = comparison.own_computation(project, _SOME, comparison.replicates_alone)
+    peers = {
+        "survey": comparison.survey("mean", 1, files[:_SOME], project)[1],
+        "svy": comparison.svy(files[:_SOME], project),
+    }
     for name, peer in peers.items():
-        show(f"A. Replicates alone: {name} / deffcube", f"{peer:.1f} s / {computing:.3f} s", peer / computing, at_least=100)
+        show(
+            f"A. Replicates alone: {name} / deffcube",
+            f"{peer:.1f} s / {computing:.3f} s",
+            peer / computing,
+            at_least=100,
+        )
+    peer, more = peers["survey"], comparison.own_computation(project, _SOME)
+    show("A. The same, deffcube with its decomposition", f"{peer:.1f} s / {more:.3f} s", peer / more)
 
     (empty := data.WORK / "empty.smk").write_text("rule all:\n    input: []\n")
-    start = median(lambda: seconds(sys.executable, "-m", "snakemake", "-s", empty, "-d", data.WORK, "-c1", "--quiet", "all"))
+    start = median(
+        lambda: seconds(sys.executable, "-m", "snakemake", "-s", empty, "-d", data.WORK, "-c1", "--quiet", "all")
+    )
     read = median(lambda: bare_read(CORES, data.needed_columns(project.output), files))
-    show("A. deffcube / (Snakemake's start + bare read on two cores)", f"{own:.2f} s / ({start:.2f} s + {read:.2f} s)", own / (start + read))
+    show(
+        "A. deffcube / (Snakemake's start + bare read on two cores)",
+        f"{own:.2f} s / ({start:.2f} s + {read:.2f} s)",
+        own / (start + read),
+    )
 
 
 def pisa_size():
@@ -55,7 +71,9 @@ def _check_pisa(path, project):
     values, weights = first.filter(regex=r"PV\d+READ"), first.filter(regex="W_FSTUWT|W_FSTURWT")
     means = np.array([np.average(values, axis=0, weights=weights[name]) for name in weights])
     se = np.sqrt(((means[1:] - means[0]) ** 2).sum(axis=0).mean() / 20 + 1.1 * means[0].var(ddof=1))
-    rows = pd.read_csv(project.output / "tables/design_effects.csv").query("variable == 'READ' and country != 'average'")
+    rows = pd.read_csv(project.output / "tables/design_effects.csv").query(
+        "variable == 'READ' and country != 'average'"
+    )
     np.testing.assert_allclose(rows["se"], [se] * 80, rtol=1e-9)
 
 
@@ -71,7 +89,11 @@ def growth():
         show(f"C. Peak memory for 10 times the {what}", f"{many:,.0f} MiB / {few:,.0f} MiB", many / few, at_most=limit)
 
     model = {"predictors": ["ASDAGE", "ITSEX"]}
-    tasks = {"percentile": {"percentiles": [5, 25, 50, 75, 95]}, "regression": model, "logistic": model | {"variables": "HIGH"}}
+    tasks = {
+        "percentile": {"percentiles": [5, 25, 50, 75, 95]},
+        "regression": model,
+        "logistic": model | {"variables": "HIGH"},
+    }
     for task, keys in tasks.items():
         analyses = {task: {"statistic": task, "variables": "ASMMAT"} | keys}
         project = Project(task, {"data": files[:_SOME], "derive": {"HIGH": "ASMMAT >= 500"}, "analyses": analyses})

@@ -91,5 +91,12 @@ def combine(indices: Sequence[Indices]) -> Indices:
     for index in indices:
         known = (combined >= 0) & (index >= 0)
         pairs = combined * (index.max(initial=0) + 1) + index
-        combined = np.where(known, np.searchsorted(np.unique(pairs[known]), pairs), -1)
+        combined = np.full(known.shape, -1)
+        combined[known] = _ranks(pairs[known])
     return combined
+
+
+def _ranks(numbers: Indices) -> Indices:
+    if numbers.max(initial=0) > 10 * len(numbers):
+        return np.unique(numbers, return_inverse=True)[1]
+    return (np.cumsum(np.bincount(numbers) > 0) - 1)[numbers]  # counting is faster than sorting

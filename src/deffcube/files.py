@@ -26,6 +26,6 @@ def whole(path: Path) -> Iterator[BinaryIO]:
         partial.unlink(missing_ok=True)
 
 
-def write_whole(path: Path, content: str | bytes | memoryview) -> None:
+def write_whole(path: Path, content: str | bytes) -> None:
     with whole(path) as file:
         file.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)

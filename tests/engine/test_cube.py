@@ -13,10 +13,11 @@ import deffcube
 FORMAT_1 = Path(__file__).with_name("format-1")
 
 
-def test_a_saved_cube_opens_with_plain_xarray_and_describes_itself(tmp_path):
+@pytest.mark.parametrize("engine", ["netcdf4", "h5netcdf"])
+def test_a_saved_cube_opens_with_plain_xarray_and_describes_itself(engine, tmp_path):
     cube = deffcube.estimate(students(), ["ASMMAT", "ASDAGE"], by="ITSEX", design=JK2)
     deffcube.save_cube(cube, tmp_path / "a.nc")
-    plain = xr.load_dataset(tmp_path / "a.nc")
+    plain = xr.load_dataset(tmp_path / "a.nc", engine=engine)
     assert plain["replicate_estimate"].dims == ("country", "group", "variable", "term", "pv", "replicate")
     assert (
         plain["estimate"].dims == plain["var_rep"].dims == plain["var_srs"].dims == plain["replicate_estimate"].dims[:5]

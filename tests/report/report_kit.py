@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 from kit import JK2, run, students
+from msgspec.structs import replace
 
 from deffcube.cube.netcdf import open_cube
 from deffcube.effects.tables import tabulate
@@ -67,7 +68,7 @@ def awkward():
     texts = {"variable": "../../<b>\\", "variable_label": " ".join(AWKWARD), "country_name": AWKWARD[0]}
     provenance.notes.extend(AWKWARD)
     provenance.plugins[AWKWARD[1]] = "0"
-    provenance.configuration["where"] = AWKWARD[0]
+    provenance = replace(provenance, where=AWKWARD[0], labels={"KIND": AWKWARD[1]})
     return {name: table.assign(**texts) for name, table in tables.items()}, provenance
 
 

@@ -15,7 +15,7 @@ from deffcube.report.documents import documents
 
 def test_the_report_is_a_page_a_workbook_and_each_analysiss_tables_and_figures():
     figures = {f"figures/maths/001-maths-{chart}.svg" for chart in ("deff3", "variance", "weighting")}
-    papers = {"tables/markdown/maths.md", "tables/latex/maths.tex"}
+    papers = {"markdown/maths.md", "latex/maths.tex"}
     assert set(files_of(one_country)) == {"report.html", "tables.xlsx"} | papers | figures
 
 
@@ -62,15 +62,15 @@ def test_a_papers_table_has_the_estimate_its_error_and_the_five_design_effects()
     tables, provenance = one_country()
     effects = {"deff1": 1.376, "deff2": 4.193, "deff3": 5.393, "deff4": 1.070, "deff5": math.nan}
     files = documents(with_effects(tables, n=4360, estimate=-540.796, se=2.3805, **effects), provenance)
-    markdown = " ".join(files["tables/markdown/maths.md"].split())
+    markdown = " ".join(files["markdown/maths.md"].split())
     assert "| Country | n | Estimate | SE | Deff1 | Deff2 | Deff3 | Deff4 | Deff5 |" in markdown
     assert "| Austria | 4,360 | −540.80 | 2.38 | 1.38 | 4.19 | 5.39 | 1.07 | – |" in markdown
     row = r"Austria & 4,360 & $-$540.80 & 2.38 & 1.38 & 4.19 & 5.39 & 1.07 & \textendash{} \\"
-    assert row in files["tables/latex/maths.tex"]
+    assert row in files["latex/maths.tex"]
 
 
 def test_labels_stay_text_in_markdown_and_latex():
-    markdown, latex = (files_of(awkward)[path] for path in ("tables/markdown/kinds.md", "tables/latex/kinds.tex"))
+    markdown, latex = (files_of(awkward)[path] for path in ("markdown/kinds.md", "latex/kinds.tex"))
     assert r"\[a\|b\] \*c\* 5% \$d_e \{f\} \\g \#h" in markdown
     assert r"https\://example.org" in markdown
     assert not re.search(r"(?<!\\)<", markdown)
@@ -84,7 +84,7 @@ def test_groups_that_share_a_label_are_told_apart_by_their_codes():
     labels = {
         f"{key}_label": effects[key].str.replace(r"ITSEX=\d", "Child", regex=True) for key in ("group", "reference")
     }
-    markdown = documents(with_effects(tables, **labels), provenance)["tables/markdown/gap.md"]
+    markdown = documents(with_effects(tables, **labels), provenance)["markdown/gap.md"]
     assert "Child (ITSEX=1) − Child (ITSEX=2)" in markdown
 
 

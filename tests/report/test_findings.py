@@ -1,6 +1,5 @@
 import numpy as np
 from kit import JK2, SHARED, needs_shared, run, students
-from msgspec.structs import replace
 from report_kit import computed, files_of, one_country, section, three_countries, with_effects
 
 from deffcube.report.documents import documents
@@ -55,12 +54,6 @@ def test_a_flag_on_the_headline_result_is_named_and_explained():
     files = documents(with_effects(tables, flags="few_cases;few_clusters"), provenance)
     assert "This result is flagged: few_cases, few_clusters." in section(files, "findings")
     assert "few_cases Fewer than 30 rows 1 maths" in section(files, "warnings")
-
-
-def test_teacher_rows_are_links_only_where_the_study_links_them_to_students():
-    tables, provenance = one_country()
-    assert " student–teacher links in " in findings(tables, replace(provenance, study="pirls-2016", rows="teachers"))
-    assert " teachers in " in findings(tables, replace(provenance, study="talis-2018", rows="teachers"))
 
 
 def test_a_run_in_which_nothing_is_defined_says_so_and_draws_nothing():

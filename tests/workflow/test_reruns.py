@@ -109,7 +109,8 @@ def test_an_edited_plugin_redoes_the_cubes(project):
     estimates = []
     for factor in (1, 2):
         (project / "own.py").write_text(
-            f"import deffcube\ndeffcube.register_statistic('own', columns=lambda y: (y, 1), finish=lambda y, n: {factor} * y / n)"
+            "import deffcube\n"
+            f"deffcube.register_statistic('own', columns=lambda y: (y, 1), finish=lambda y, n: {factor} * y / n)"
         )
         estimates.append(run(project, **keys)["estimate"][0])
     assert estimates[1] == pytest.approx(2 * estimates[0])

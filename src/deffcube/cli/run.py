@@ -1,11 +1,11 @@
 """deffcube run."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
 from deffcube.errors import Faults
 from deffcube.pipeline.launch import Engine, find_profile
+from deffcube.pipeline.process import tune_process
 
 
 def run_workflow(
@@ -16,7 +16,7 @@ def run_workflow(
     profile: str | None = None,
     passed: Sequence[str] = (),
 ) -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here needs more, and starting them takes time
+    tune_process()
     arguments = [*(["--profile", str(find_profile(profile))] if profile else []), *passed]
     with Engine() as engine:
         from deffcube.cli.progress import Progress

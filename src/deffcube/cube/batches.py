@@ -13,14 +13,14 @@ from deffcube.cube.variables import Variables
 from deffcube.errors import InputError
 from deffcube.statistics.base import Input, Statistic
 
-_BATCH_VALUES = 250_000  # in one stack: enough to outweigh Python's overhead, few enough for the processor's cache
+_BATCH_VALUES = 1_000_000  # in one stack: enough to outweigh Python's overhead, few enough for the processor's cache
 
 
 @dataclass(frozen=True)
 class Batch:
     variables: list[str]
     inputs: list[Input]
-    values: list[Floats]  # for each input (variable, pv, row)
+    values: list[Floats]  # for each input (variable, pv, row); in a stack, a row's values are adjacent in memory
     complete: Mask  # (pv, row), with one pv if the rows are the same for all
 
     @property
@@ -29,7 +29,11 @@ class Batch:
 
     def take(self, pvs: range, rows: Indices) -> list[Floats]:
         values = [array[:, pvs.start : pvs.stop] for array in self.values]
-        return values if len(rows) == values[0].shape[-1] else [array.take(rows, axis=-1) for array in values]
+        if len(rows) == values[0].shape[-1]:
+            return values
+        if len(self.variables) == 1:
+            return [array.take(rows, axis=-1) for array in values]
+        return [array.transpose(2, 0, 1).take(rows, axis=0).transpose(1, 2, 0) for array in values]
 
 
 def batches(statistic: Statistic, names: Sequence[str], variables: Variables, grouped: Mask) -> Iterator[Batch]:
@@ -71,5 +75,8 @@ def _batch(statistic: Statistic, names: Sequence[str], variables: Variables, gro
 
 
 def _stacked(stack: list[Batch]) -> Batch:
-    values = [np.concatenate(arrays) for arrays in zip(*(batch.values for batch in stack), strict=True)]
-    return Batch([batch.variables[0] for batch in stack], stack[0].inputs, values, stack[0].complete)
+    if len(stack) == 1:
+        return stack[0]
+    rows = np.ascontiguousarray(np.concatenate([batch.values[0] for batch in stack]).transpose(2, 0, 1))
+    variables = [batch.variables[0] for batch in stack]
+    return Batch(variables, stack[0].inputs, [rows.transpose(1, 2, 0)], stack[0].complete)

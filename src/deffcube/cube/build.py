@@ -75,6 +75,7 @@ def _cube(
         derive=recipe.derive,
         where=recipe.where,
         exclude=recipe.exclude,
+        labels={name: labels(name, None) for name in [*analysis.variables, *analysis.by, *analysis.predictors]},
         bases=assembly.bases,
         samples={code: result.sample for code, result in by_code.items()},
         inputs=inputs,

@@ -10,6 +10,7 @@ from deffcube.cube.layout import FEW_CASES, FEW_CLUSTERS, Flag
 from deffcube.cube.sample import Sample
 from deffcube.designs.domain import Domain
 from deffcube.errors import InputError
+from deffcube.formulas.arguments import Deviations
 from deffcube.statistics.base import Fit, Input, Statistic
 
 _ROUNDING = 1e-18  # a sampling variance this small beside the SRS variance is rounding error
@@ -26,6 +27,7 @@ class Cell:
     deviations: Floats  # (…, what the design squares and sums)
     flags: Indices  # (term,)
     bases: Sequence[str]  # (term,)
+    influence: Deviations | None = None  # (variable and pv, term, row), unless the cell is made from others
 
 
 def fit_cell(
@@ -41,21 +43,26 @@ def fit_cell(
     def linearised() -> Floats:
         return fit.linearised() if fit.linearised else np.divide(fit.influence, domain.size)  # type: ignore[arg-type]
 
+    influence = None if fit.influence is None else Deviations(fit.influence, np.square(fit.influence), domain.weight)
+    shifts = np.ascontiguousarray(fit.shifts)
     flags = np.full(fit.estimate.shape[1], _sample_flags(sample, rows), dtype=np.intp)
     flags[list(fit.absent)] = Flag.no_data
     return Cell(
         domain.n,
         unstacked(fit.estimate),
-        unstacked(_srs_variance(fit, domain, sample)),
-        unstacked(fit.shifts),
-        unstacked(sample.design.deviations(rows, fit.shifts, linearised)),
+        unstacked(_srs_variance(fit, influence, domain, sample)),
+        unstacked(shifts),
+        unstacked(sample.design.deviations(rows, shifts, linearised)),
         flags,
         fit.bases or [""] * len(flags),
+        influence,
     )
 
 
 def side_by_side(cells: Sequence[Cell]) -> Cell:
     """One cell from those of each plausible value, where the rows differ from value to value."""
+    if len(cells) == 1:
+        return cells[0]
     estimate, var_srs, shifts, deviations = (
         np.concatenate([getattr(cell, name) for cell in cells], axis=2)
         for name in ("estimate", "var_srs", "shifts", "deviations")
@@ -82,8 +89,10 @@ def summarise(cell: Cell, statistic: Statistic, sample: Sample) -> dict[str, Col
     absent = np.broadcast_to(cell.flags & Flag.no_data > 0, cell.estimate.shape[:2])
     undefined = absent | ~np.isfinite(cell.estimate).all(axis=-1)
     squares = np.square(cell.deviations)
-    squares[~np.isfinite(squares)] = 0
     var_rep = squares @ sample.design.scale
+    if not np.isfinite(var_rep).all():
+        squares[~np.isfinite(squares)] = 0
+        var_rep = squares @ sample.design.scale
     rounding = var_rep <= _ROUNDING * cell.var_srs
     var_rep[rounding], squares[rounding] = (0, 0)
     if cell.n == 1:
@@ -108,9 +117,9 @@ def summarise(cell: Cell, statistic: Statistic, sample: Sample) -> dict[str, Col
     return values | {"n": np.where(absent, 0, cell.n), "flags": flags}
 
 
-def _srs_variance(fit: Fit, domain: Domain, sample: Sample) -> Floats:
-    if fit.influence is not None:
-        variance = domain.mean(np.square(fit.influence)) / max(domain.n - 1, 1)
+def _srs_variance(fit: Fit, influence: Deviations | None, domain: Domain, sample: Sample) -> Floats:
+    if influence:
+        variance = domain.mean(influence.squares) / max(domain.n - 1, 1)
     else:
         assert fit.var_srs is not None
         variance = fit.var_srs

@@ -7,7 +7,7 @@ from functools import cache
 from threadpoolctl import ThreadpoolController
 
 from deffcube.cube.layout import CountrySample
-from deffcube.cube.measure import Measurement, measure
+from deffcube.cube.measure import Measurement, Workspace, measure
 from deffcube.cube.parts import Country
 from deffcube.cube.rows import Rows, read_rows
 from deffcube.cube.sample import make_sample, weighted_rows
@@ -46,9 +46,10 @@ def measure_country(recipe: Recipe, country: Country, countries: int) -> Country
         variables = Variables(rows, recipe)
         sample = make_sample(recipe.design, variables)
         selected = variables.selection(recipe.where)
+        space = Workspace(sample, variables, selected, countries)
         for analysis in recipe.analyses:
             with at(f"analyses.{analysis.name}"):
-                result.measurements[analysis.name] = measure(analysis, sample, variables, selected, countries)
+                result.measurements[analysis.name] = measure(analysis, space)
     _log.info("computed %s", own.country)
     used = int(selected.any(axis=0).sum())
     replicates = sample.design.replicates

@@ -3,9 +3,13 @@
 import numpy as np
 
 from deffcube import formulas
-from deffcube.arrays import Column, Floats, Grouping, Indices
+from deffcube.arrays import Column, Floats, Indices
 from deffcube.cube.sample import Sample
 from deffcube.cube.variables import Variables
+from deffcube.formulas.arguments import Deviations
+from deffcube.formulas.clustering import icc_of, sizes_of
+from deffcube.formulas.stratification import Strata
+from deffcube.grouping import renumbered
 from deffcube.recipe.model import Models
 
 Parts = dict[str, Floats | float]  # a number, or (variable, pv)
@@ -18,26 +22,27 @@ def of_design(sample: Sample, rows: Indices) -> Parts:
     if sample.base_weight is not None:
         parts["deff_base_weights"] = formulas.kish_effect(sample.base_weight[rows])
     if sample.cluster is not None:
-        parts |= formulas.cluster_sizes(weight, sample.cluster[rows])._asdict()
+        parts |= sizes_of(weight, sample.cluster[rows])._asdict()
     if sample.stratum is not None:
-        n, size = Grouping(sample.stratum[rows]).sum(np.stack([np.ones(len(rows)), weight]))
-        parts["deff_allocation"] = formulas.allocation_effect(size, n / size)
+        stratum = renumbered(sample.stratum[rows])[0]
+        size = np.bincount(stratum, weight)
+        parts["deff_allocation"] = formulas.allocation_effect(size, np.bincount(stratum) / size)
     return parts
 
 
-def of_values(y: Floats, sample: Sample, rows: Indices) -> tuple[Parts, formulas.ChenRust | None]:
-    """What depends on y (variable, pv, row)."""
-    weight = sample.design.weight[rows]
-    parts: Parts = {}
-    strata = None
+def of_values(y: Deviations, variables: int, sample: Sample, rows: Indices) -> tuple[Parts, formulas.ChenRust | None]:
+    """What depends on y. A mean's or total's influence values are y, centred and scaled."""
+    y = Deviations(y.values[:, 0], y.squares[:, 0], y.weight)
+    parts, factors = {}, None
     if sample.cluster is not None:
-        parts["icc"] = formulas.icc(y, sample.cluster[rows])
+        parts["icc"] = icc_of(y, sample.cluster[rows])
     if sample.stratum is not None:
-        parts["deff_stratification"] = formulas.stratification_effect(y, weight, sample.stratum[rows])
-    if sample.stratum is not None and sample.unit is not None:
-        strata = formulas.chen_rust(y, weight, sample.stratum[rows], sample.unit[rows])
-        parts["deff_chen_rust"] = strata.deff
-    return parts, strata
+        strata = Strata(y, sample.stratum[rows], None if sample.unit is None else sample.unit[rows])
+        parts["deff_stratification"] = strata.effect()
+        if sample.unit is not None:
+            factors = strata.chen_rust()
+            parts["deff_chen_rust"] = factors.deff
+    return {name: part.reshape(variables, -1) for name, part in parts.items()}, factors
 
 
 def of_models(y: Floats, models: Models, variables: Variables, sample: Sample, rows: Indices, pvs: range) -> Parts:
@@ -64,14 +69,28 @@ def of_models(y: Floats, models: Models, variables: Variables, sample: Sample, r
     return {name: np.stack([effect[name] for effect in effects], axis=1) for name in effects[0]}
 
 
+def averaged(each: list[Parts]) -> dict[str, Column]:
+    """Each part (variable, 1), averaged over the plausible values."""
+    means = {}
+    for name in each[0]:
+        arrays = [np.array(parts[name], float, ndmin=2) for parts in each]
+        values = np.concatenate(arrays, axis=1)
+        means[name] = values.sum(axis=1, keepdims=True) / values.shape[1]
+    return means
+
+
 def stratum_factors(results: list[formulas.ChenRust], variables: int, strata: int) -> dict[str, Column]:
     """Chen and Rust's factors (variable, stratum), averaged over the plausible values."""
+    if not results:
+        return {}
     names = {"stratum_n": "n", "deff_w": "deff_w", "deff_c": "deff_c", "rho": "rho", "deff_s": "deff_s"}
     factors: dict[str, Column] = {}
     for name, field in names.items():
         values = np.full((len(results), variables, strata), 0.0 if field == "n" else np.nan)
         for own, result in zip(values, results, strict=True):
             array = getattr(result, field)
-            own[:, result.stratum] = array.mean(axis=1) if array.ndim > 1 else array
+            own[:, result.stratum] = (
+                array.reshape(variables, -1, len(result.stratum)).mean(axis=1) if array.ndim > 1 else array
+            )
         factors[name] = values.mean(axis=0)
     return factors | {"stratum_n": np.ceil(factors["stratum_n"]).astype(int)}

@@ -108,6 +108,7 @@ class About(Struct, frozen=True):
     derive: dict[str, str]
     where: str | None
     exclude: list[str]
+    labels: dict[str, str]  # of the variables that the analysis names
     bases: list[str]
     samples: dict[str, CountrySample]
     inputs: list[InputFile]

@@ -1,7 +1,7 @@
 """One analysis in one country."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from deffcube.cube.sample import Sample
 from deffcube.cube.variables import Variables
 from deffcube.errors import InputError
 from deffcube.recipe.model import Analysis
+from deffcube.statistics.base import Statistic
 from deffcube.statistics.registry import statistic_of
 
 Members = list[tuple[range, Indices]]  # plausible values, and the cell's rows under them
@@ -40,19 +41,36 @@ class Measurement:
     blocks: list[Block] = field(default_factory=list)
 
 
-def measure(
-    analysis: Analysis, sample: Sample, variables: Variables, selected: Mask, countries: int = 1
-) -> Measurement:
-    """`selected` (pv, row) is the top-level `where`. `countries` helps to refuse a cube too large before it is made."""
-    groups = form_groups(analysis.by, variables, selected & variables.selection(analysis.where))
-    measurer = _Measurer(analysis, sample, variables, selected, groups)
+@dataclass
+class Workspace:
+    """One country's data, and what its analyses can share."""
+
+    sample: Sample
+    variables: Variables
+    selected: Mask  # (pv, row): the top-level `where`
+    countries: int = 1  # in the run, to refuse a cube that is too large before it is made
+    stacked: dict[tuple[str, ...], list[Batch]] = field(default_factory=dict)  # of the latest variables only
+    wholes: dict[tuple[object, ...], tuple[Floats, float] | None] = field(default_factory=dict)
+
+    def batches(self, statistic: Statistic, names: list[str], grouped: Mask) -> Iterable[Batch]:
+        made = batches(statistic, names, self.variables, grouped)
+        if not statistic.stacks or len(grouped) > 1:
+            return made
+        if tuple(names) not in self.stacked:
+            self.stacked = {tuple(names): list(made)}
+        return self.stacked[tuple(names)]
+
+
+def measure(analysis: Analysis, space: Workspace) -> Measurement:
+    groups = form_groups(analysis.by, space.variables, space.selected & space.variables.selection(analysis.where))
+    measurer = _Measurer(analysis, space, groups)
     result, size = Measurement(groups.codes), 0
     with np.errstate(all="ignore"):  # what is undefined becomes NaN, and is flagged
-        for batch in batches(measurer.statistic, analysis.variables, variables, groups.index >= 0):
+        for batch in space.batches(measurer.statistic, analysis.variables, groups.index >= 0):
             terms = measurer.statistic.terms(batch.inputs)
             result.pv_counts |= {(variable, term): batch.pv_count for variable in batch.variables for term in terms}
             size += len(groups.codes) * len(batch.variables) * len(terms) * batch.pv_count
-            check_cube_size(size * countries * max(sample.design.replicates, 1))
+            check_cube_size(size * space.countries * max(space.sample.design.replicates, 1))
             result.blocks += measurer.blocks(batch, terms)
     return result
 
@@ -66,12 +84,9 @@ def check_cube_size(values: int) -> None:
 
 
 class _Measurer:
-    def __init__(
-        self, analysis: Analysis, sample: Sample, variables: Variables, selected: Mask, groups: Groups
-    ) -> None:
+    def __init__(self, analysis: Analysis, space: Workspace, groups: Groups) -> None:
         self.statistic = statistic_of(analysis)
-        self._analysis, self._sample, self._variables = analysis, sample, variables
-        self._selected, self._groups = selected, groups
+        self._analysis, self._space, self._sample, self._groups = analysis, space, space.sample, groups
 
     def blocks(self, batch: Batch, terms: list[str]) -> Iterator[Block]:
         analysis, groups = self._analysis, self._groups
@@ -81,59 +96,59 @@ class _Measurer:
         for number, group in sorted(enumerate(groups.codes), key=lambda one: bool(reference_of(one[1], analysis))):
             if not (members := _members(batch, groups.index == number)):
                 continue
-            values = [batch.take(pvs, rows) for pvs, rows in members]
-            cell = self._fit(batch, members, values)
-            parts, strata = self._decompose(members, [own[0] for own in values])
+            cells = self._fit(batch, members)
+            cell, (parts, strata) = side_by_side(cells), self._decompose(batch, members, cells)
             if whole:
-                parts["deff_crossclass"] = formulas.crossclass_effect(parts["deff_weights"], whole[0], cell.n, whole[1])
+                roh, clusters = whole
+                parts["deff_crossclass"] = formulas.crossclass_effect(parts["deff_weights"], roh, cell.n, clusters)
             yield Block(group, None, batch.variables, terms, cell.bases, self._summary(cell) | parts, strata)
             if (reference := reference_of(group, analysis)) in references:
                 gap = difference(cell, references[reference])
                 yield Block(group, reference, batch.variables, terms, gap.bases, self._summary(gap))
             elif analysis.reference and reference is None:
-                references[group] = cell
+                references[group] = replace(cell, influence=None)
 
-    def _fit(self, batch: Batch, members: Members, values: list[list[Floats]]) -> Cell:
-        cells = [
-            fit_cell(self.statistic, own, batch.inputs, self._sample, rows)
-            for own, (_, rows) in zip(values, members, strict=True)
-        ]
-        return cells[0] if len(cells) == 1 else side_by_side(cells)
+    def _fit(self, batch: Batch, members: Members) -> list[Cell]:
+        return [fit_cell(self.statistic, batch.take(*one), batch.inputs, self._sample, one[1]) for one in members]
 
     def _summary(self, cell: Cell) -> dict[str, Column]:
         return summarise(cell, self.statistic, self._sample)
 
-    def _decompose(self, members: Members, values: list[Floats]) -> tuple[dict[str, Column], dict[str, Column]]:
+    def _decompose(
+        self, batch: Batch, members: Members, cells: list[Cell]
+    ) -> tuple[dict[str, Column], dict[str, Column]]:
         analysis, sample = self._analysis, self._sample
         each, strata = [], []
-        for (pvs, rows), y in zip(members, values, strict=True):
+        for (pvs, rows), cell in zip(members, cells, strict=True):
             parts = decomposition.of_design(sample, rows)
-            if self.statistic.linear:
-                more, factors = decomposition.of_values(y, sample, rows)
+            if self.statistic.linear and cell.influence:
+                more, factors = decomposition.of_values(cell.influence, len(batch.variables), sample, rows)
                 parts |= more
                 strata += [factors] if factors and self.statistic.by_stratum and not analysis.by else []
             if analysis.models:
-                parts |= decomposition.of_models(y, analysis.models, self._variables, sample, rows, pvs)
-            each.append({name: np.atleast_2d(part).mean(axis=1, keepdims=True) for name, part in parts.items()})
-        averaged = {name: np.mean([parts[name] for parts in each], axis=0) for name in each[0]}
-        count = len(sample.stratum_codes)
-        return averaged, decomposition.stratum_factors(strata, len(values[0]), count) if strata else {}
+                y = batch.take(pvs, rows)[0]
+                parts |= decomposition.of_models(y, analysis.models, self._space.variables, sample, rows, pvs)
+            each.append(parts)
+        by_stratum = decomposition.stratum_factors(strata, len(batch.variables), len(sample.stratum_codes))
+        return decomposition.averaged(each), by_stratum
 
     def _whole_country(self, batch: Batch) -> tuple[Floats, float] | None:
         """The roh and the clusters from which a group's design effect is predicted."""
-        sample = self._sample
-        if not (self._analysis.by and self.statistic.linear and sample.cluster is not None):
+        if not (self._analysis.by and self.statistic.linear and self._sample.cluster is not None):
             return None
-        if not (members := _members(batch, self._selected)):
-            return None
-        summary = self._summary(self._fit(batch, members, [batch.take(pvs, rows) for pvs, rows in members]))
-        used = slice(1 if sample.spec.pv_variance == "first" else None)
+        key = (self._analysis.statistic, batch.pv_count, *batch.variables)
+        if key not in self._space.wholes:
+            members = _members(batch, self._space.selected)
+            self._space.wholes[key] = self._homogeneity(batch, members) if members else None
+        return self._space.wholes[key]
+
+    def _homogeneity(self, batch: Batch, members: Members) -> tuple[Floats, float]:
+        summary = self._summary(side_by_side(self._fit(batch, members)))
+        used = slice(1 if self._sample.spec.pv_variance == "first" else None)
         deff3 = summary["var_rep"][..., used].sum(axis=-1) / summary["var_srs"][..., used].sum(axis=-1)
-        each = [decomposition.of_design(sample, rows) for _, rows in members]
-        kish, size, clusters = (
-            np.array([p[name] for p in each]).mean() for name in ("deff_weights", "b_mean", "clusters")
-        )
-        return formulas.roh(np.where(np.isfinite(deff3), deff3, np.nan), size, kish), float(clusters)
+        parts = decomposition.averaged([decomposition.of_design(self._sample, rows) for _, rows in members])
+        deff3[np.isinf(deff3)] = np.nan
+        return formulas.roh(deff3, parts["b_mean"], parts["deff_weights"]), parts["clusters"].item()
 
 
 def _members(batch: Batch, wanted: Mask) -> Members:

@@ -1,6 +1,5 @@
 """Cubes on disk, and their attributes."""
 
-import io
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
@@ -10,7 +9,7 @@ import xarray as xr
 
 from deffcube.cube.layout import FORMAT_VERSION, About
 from deffcube.errors import InputError
-from deffcube.files import write_whole
+from deffcube.files import whole
 
 _TEXTS = {field.name for field in msgspec.structs.fields(About) if field.type is str}
 
@@ -33,16 +32,18 @@ def about(cube: xr.Dataset) -> About:
 
 def save_cube(cube: xr.Dataset, path: str | PathLike[str]) -> None:
     """Write a cube as NetCDF, whole or not at all."""
-    buffer = io.BytesIO()  # HDF5 can crash on a full disk, where a plain write raises an error
-    cube.to_netcdf(buffer, engine="h5netcdf")
-    write_whole(Path(path), buffer.getbuffer())
+    with whole(Path(path).absolute()) as file:
+        try:
+            cube.drop_encoding().to_netcdf(file.name, engine="netcdf4")
+        except (RuntimeError, OSError):
+            file.write(bytes(cube.nbytes + 2**20))  # HDF5 does not say that the disk is full; a plain write does
+            raise
 
 
 def open_cube(path: str | PathLike[str], *, without: Sequence[str] = ()) -> xr.Dataset:
     """Read a cube into memory, leaving out the variables in `without`."""
     try:
-        with Path(path).open("rb") as file:
-            cube = xr.load_dataset(file, engine="h5netcdf", drop_variables=without, decode_times=False)
+        cube = xr.load_dataset(Path(path).absolute(), engine="netcdf4", drop_variables=without, decode_times=False)
         about(cube)
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be opened as a cube: {getattr(error, 'strerror', None) or error}") from None

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from deffcube.arrays import Floats, Grouping, Indices
+from deffcube.arrays import Floats, Indices
 
 Summer = Callable[[Floats], Floats]
 
@@ -51,15 +51,3 @@ class Design(ABC):
         shares = pieces / pieces.sum(axis=-1, keepdims=True)
         df: Floats = np.minimum(count, (3.16 - 2.77 / np.sqrt(count)) / np.vecdot(shares, shares))
         return df
-
-
-def unit_summer(unit: Indices, units: int, weight: Floats) -> Summer:
-    """A function from values (…, row) to their weighted sums (…, unit), zero for a unit with no row."""
-    grouping = Grouping(unit)
-
-    def sums(values: Floats) -> Floats:
-        totals = np.zeros((*values.shape[:-1], units))
-        totals[..., grouping.codes] = grouping.sum(values * weight)
-        return totals
-
-    return sums

@@ -30,7 +30,7 @@ class Domain:
 
     def mean(self, values: Floats) -> Floats:
         """E[x] in the full sample."""
-        return values @ self.weight / self.size
+        return (values.reshape(-1, self.n) @ self.weight).reshape(values.shape[:-1]) / self.size
 
     def means(self, values: Floats) -> Floats:
         """E[x] in the full sample and then in each replicate; NaN where a replicate leaves no weight."""

@@ -3,7 +3,8 @@
 import numpy as np
 
 from deffcube.arrays import Floats, Indices
-from deffcube.designs.base import Design, Summer, unit_summer
+from deffcube.designs.base import Design, Summer
+from deffcube.grouping import Grouping
 
 
 class PairedJackknife(Design):
@@ -20,10 +21,10 @@ class PairedJackknife(Design):
         super().__init__(weight, np.full(2 * self._zones, 0.5) if full else np.ones(self._zones))
 
     def summer(self, rows: Indices) -> Summer:
-        unit_sums = unit_summer(self._unit[rows], 2 * self._zones, self.weight[rows])
+        by_unit = Grouping(self._unit[rows], 2 * self._zones, self.weight[rows])
 
         def sums(values: Floats) -> Floats:
-            halves = unit_sums(values)
+            halves = by_unit.sum(values)
             total = halves.sum(axis=-1, keepdims=True)
             swing = halves[..., 1::2] - halves[..., 0::2]
             return np.concatenate([total, total + swing, total - swing] if self._full else [total, total + swing], -1)

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from deffcube.arrays import Floats, Grouping, Indices
-from deffcube.designs.base import Design, Summer, unit_summer
+from deffcube.arrays import Floats, Indices
+from deffcube.designs.base import Design, Summer
+from deffcube.grouping import Grouping
 
 
 class _Strata:
@@ -24,7 +25,7 @@ class _Strata:
         self.lonely = sizes[self.stratum] == 1
         self.peers = np.where(self.lonely, self.clusters, sizes[self.stratum])
         self.growth = self.peers / np.maximum(self.peers - 1, 1)  # a / (a − 1)
-        self._by_stratum = Grouping(self.stratum)
+        self._by_stratum = Grouping(self.stratum, len(sizes))
 
     def centred(self, totals: Floats) -> Floats:
         """Cluster totals (…, cluster) less the mean of their peers."""
@@ -44,10 +45,10 @@ class DeleteOneJackknife(Design):
 
     def summer(self, rows: Indices) -> Summer:
         strata = self._strata
-        cluster_sums = unit_summer(strata.cluster[rows], strata.clusters, self.weight[rows])
+        by_cluster = Grouping(strata.cluster[rows], strata.clusters, self.weight[rows])
 
         def sums(values: Floats) -> Floats:
-            totals = cluster_sums(values)
+            totals = by_cluster.sum(values)
             total = totals.sum(axis=-1, keepdims=True)
             return np.concatenate([total, total - strata.growth * strata.centred(totals)], axis=-1)
 
@@ -84,7 +85,7 @@ class Taylor(Design):
 
     def deviations(self, rows: Indices, shifts: Floats, linearised: Callable[[], Floats]) -> Floats:
         strata = self._strata
-        return strata.centred(unit_summer(strata.cluster[rows], strata.clusters, self.weight[rows])(linearised()))
+        return strata.centred(Grouping(strata.cluster[rows], strata.clusters, self.weight[rows]).sum(linearised()))
 
     def is_lonely(self, rows: Indices) -> bool:
         return bool(self._strata.lonely.any())

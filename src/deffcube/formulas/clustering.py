@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from deffcube.arrays import Floats, Grouping
-from deffcube.formulas._arguments import at_least, codes, numbers, positive, ratio
+from deffcube.arrays import Floats, Indices
+from deffcube.formulas.arguments import Deviations, at_least, deviations, numbered, numbers, positive, ratio
+from deffcube.grouping import Grouping, renumbered
 
 
 class ClusterSizes(NamedTuple):
@@ -19,8 +20,13 @@ class ClusterSizes(NamedTuple):
 def cluster_sizes(weights: ArrayLike, clusters: ArrayLike) -> ClusterSizes:
     """The count, n/count (Kish), Σb²/n (Holt) and Σ(Σw in a cluster)²/Σw² (Gabler, Häder and Lahiri)."""
     w = positive(weights)
-    b, totals = Grouping(codes(clusters, len(w), "clusters")).sum(np.stack([np.ones(len(w)), w]))
-    return ClusterSizes(len(b), len(w) / len(b), float(b @ b / len(w)), float(totals @ totals / (w @ w)))
+    return sizes_of(w, numbered(clusters, len(w), "clusters")[0])
+
+
+def sizes_of(w: Floats, cluster: Indices) -> ClusterSizes:
+    b, totals = np.bincount(cluster), np.bincount(cluster, w)
+    count = int(np.count_nonzero(b))
+    return ClusterSizes(count, len(w) / count, float(b @ b / len(w)), float(totals @ totals / (w @ w)))
 
 
 def clustering_effect(roh: ArrayLike, cluster_size: ArrayLike) -> Floats:
@@ -35,16 +41,20 @@ def roh(deff: ArrayLike, cluster_size: ArrayLike, kish: ArrayLike = 1.0) -> Floa
 
 def icc(y: ArrayLike, clusters: ArrayLike) -> Floats:
     """The intraclass correlation by unweighted one-way analysis of variance."""
-    values = numbers(y)
-    n = values.shape[-1]
-    grouping = Grouping(codes(clusters, n, "clusters"))
-    b = grouping.sum(np.ones(n))
-    values = values - values[..., :1]  # keeps the digits of large values
-    sums = grouping.sum(values)
+    n = numbers(y).shape[-1]
+    return icc_of(deviations(y, np.ones(n)), numbered(clusters, n, "clusters")[0])
+
+
+def icc_of(y: Deviations, cluster: Indices) -> Floats:
+    cluster, n = renumbered(cluster)[0], len(cluster)
+    b = np.bincount(cluster)
+    if len(b) in (1, n):
+        return np.full(y.values.shape[:-1], np.nan)
+    sums = Grouping(cluster, len(b)).sum(y.values)
     explained = sums**2 @ (1 / b)
-    between = ratio(explained - sums.sum(axis=-1) ** 2 / n, len(b) - 1)
-    within = ratio(np.maximum(np.vecdot(values, values) - explained, 0), n - len(b))
-    return ratio(between - within, between + (ratio(n - b @ b / n, len(b) - 1) - 1) * within)
+    between = (explained - sums.sum(axis=-1) ** 2 / n) / (len(b) - 1)
+    within = np.maximum(y.squares @ np.ones(n) - explained, 0) / (n - len(b))
+    return ratio(between - within, between + ((n - b @ b / n) / (len(b) - 1) - 1) * within)
 
 
 def ghl_effect(kish: ArrayLike, b_weighted: ArrayLike, icc: ArrayLike) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from deffcube.arrays import Floats, centre
-from deffcube.formulas._arguments import numbers, per_row, positive, ratio
+from deffcube.formulas.arguments import numbers, per_row, positive, ratio
 from deffcube.formulas.weighting import kish_effect
 
 

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from deffcube.arrays import Floats
 from deffcube.errors import InputError
-from deffcube.formulas._arguments import at_least, numbers, ratio
+from deffcube.formulas.arguments import at_least, numbers, ratio
 
 
 def effective_sample_size(n: ArrayLike, deff: ArrayLike) -> Floats:

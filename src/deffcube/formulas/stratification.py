@@ -5,18 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from deffcube.arrays import Column, Floats, Grouping, centre
-from deffcube.formulas._arguments import codes, per_row, positive, ratio
-
-
-def stratification_effect(y: ArrayLike, weights: ArrayLike, strata: ArrayLike) -> Floats:
-    """The weighted variance within strata over the whole variance (Lê, Brick and Kalton)."""
-    w = positive(weights)
-    grouping = Grouping(codes(strata, len(w), "strata"))
-    _, centred = centre(per_row(y, len(w)), w)
-    weighted = centred * w
-    between = grouping.sum(weighted) ** 2 @ (1 / grouping.sum(w))
-    return np.maximum(1 - ratio(between, np.vecdot(weighted, centred)), 0)
+from deffcube.arrays import Column, Floats, Indices
+from deffcube.codes import combine
+from deffcube.formulas.arguments import Deviations, deviations, numbered, ratio
+from deffcube.grouping import Grouping, renumbered
 
 
 class ChenRust(NamedTuple):
@@ -24,11 +16,17 @@ class ChenRust(NamedTuple):
 
     deff: Floats
     stratum: Column
-    n: Floats
+    n: Indices
     deff_w: Floats
     deff_c: Floats
     rho: Floats
     deff_s: Floats
+
+
+def stratification_effect(y: ArrayLike, weights: ArrayLike, strata: ArrayLike) -> Floats:
+    """The weighted variance within strata over the whole variance (Lê, Brick and Kalton)."""
+    values = deviations(y, weights)
+    return Strata(values, numbered(strata, len(values.weight), "strata")[0]).effect()
 
 
 def chen_rust(y: ArrayLike, weights: ArrayLike, strata: ArrayLike, units: ArrayLike) -> ChenRust:
@@ -36,33 +34,52 @@ def chen_rust(y: ArrayLike, weights: ArrayLike, strata: ArrayLike, units: ArrayL
 
     Its finite population corrections need weights that count the population: a stratum with N ≤ n has no deff_c.
     """
-    w = positive(weights)
-    names, stratum = np.unique(codes(strata, len(w), "strata"), return_inverse=True)
-    unit = np.unique(codes(units, len(w), "units"), return_inverse=True)[1]
-    by_unit = Grouping(stratum * (unit.max() + 1) + unit)
-    owner = stratum[by_unit.first_rows]
-    by_stratum = Grouping(owner)
+    values = deviations(y, weights)
+    stratum, codes = numbered(strata, len(values.weight), "strata")
+    unit = combine([stratum, numbered(units, len(stratum), "units")[0]])
+    return Strata(values, stratum, unit).chen_rust()._replace(stratum=codes)
 
-    unit_n, unit_size, unit_squares = by_unit.sum(np.stack([np.ones(len(w)), w, w * w]))
-    count, n, size, squares, spread = by_stratum.sum(
-        np.stack([unit_n**0, unit_n, unit_size, unit_squares, unit_size**2])
-    )
-    _, centred = centre(per_row(y, len(w)), w)
-    weighted = centred * w
-    totals = by_unit.sum(weighted)
-    weighted *= centred
-    around_all = by_stratum.sum(by_unit.sum(weighted))
-    means = by_stratum.sum(totals) / size
-    within = around_all - size * means**2
-    within[within <= 1e-12 * around_all] = 0  # a constant leaves only rounding
 
-    deff_w = n * squares / size**2
-    taylor = ratio(count, count - 1) * by_stratum.sum((totals - unit_size * means[..., owner]) ** 2) / size**2
-    srs = ratio(within / size, n - 1) * np.where(size > n * (1 + 1e-9), 1 - n / size, np.nan)
-    deff_c = np.where(count > 1, ratio(taylor, srs) / deff_w, 1.0)
-    rho = np.where(count > 1, ratio(deff_c - 1, spread / squares - 1 - 1e-12), np.nan)
-    variance = np.where(within > 0, ratio(n, n - 1) * ratio(within, size - 1), 0.0)
-    whole = ratio(len(w), len(w) - 1) * ratio(around_all.sum(axis=-1, keepdims=True), size.sum() - 1)
-    deff_s = (size / size.sum()) ** 2 * len(w) / n * ratio(variance, whole)
-    deff = np.where(deff_s == 0, 0.0, deff_s * deff_w * deff_c).sum(axis=-1)
-    return ChenRust(deff, names, n, deff_w, deff_c, rho, deff_s)
+class Strata:
+    """The sums that both formulas need. Units are numbered across strata; without any, a stratum is its own."""
+
+    def __init__(self, y: Deviations, stratum: Indices, unit: Indices | None = None) -> None:
+        self._w = w = y.weight
+        self._stratum, self._numbers = stratum, _ = renumbered(stratum)
+        self._unit, units = renumbered(stratum if unit is None else unit)
+        self._owner = np.empty(len(units), dtype=np.intp)
+        self._owner[self._unit] = stratum
+        self._by_stratum = Grouping(self._owner, len(self._numbers))
+        self._totals = Grouping(self._unit, len(units), w).sum(y.values)
+        self._size = np.bincount(stratum, w)
+        self._means = self._by_stratum.sum(self._totals) / self._size
+        squares = Grouping(stratum, len(self._numbers), w).sum(y.squares)
+        self._squares = squares.sum(axis=-1)
+        self._within = squares - self._size * self._means**2
+        self._within *= self._within > 1e-12 * squares  # a constant leaves only rounding
+
+    def effect(self) -> Floats:
+        return ratio(self._within.sum(axis=-1), self._squares)
+
+    def chen_rust(self) -> ChenRust:
+        w, size, owner, within = self._w, self._size, self._owner, self._within
+        n, squares, unit_size = (
+            np.bincount(self._stratum),
+            np.bincount(self._stratum, w * w),
+            np.bincount(self._unit, w),
+        )
+        units, b_weighted = np.bincount(owner), np.bincount(owner, unit_size**2) / squares
+        deff_w = n * squares / size**2
+
+        # The stratum's Taylor variance over its SRS variance without replacement, and over deff_w.
+        between_units = self._by_stratum.sum((self._totals - unit_size * self._means[..., owner]) ** 2)
+        sampled = np.where(size > n * (1 + 1e-9), size - n, np.nan)
+        deff_c = ratio(between_units, within) * (ratio(units, units - 1) * (n - 1) / sampled / deff_w)
+        deff_c[..., units == 1] = 1
+        rho = (deff_c - 1) / np.where((units > 1) & (b_weighted > 1 + 1e-12), b_weighted - 1, np.nan)
+
+        whole = ratio(len(w), len(w) - 1) * ratio(self._squares, size.sum() - 1)
+        factor = (size / size.sum()) ** 2 * len(w) / np.maximum(n - 1, 1) * ratio(1, size - 1)
+        deff_s = within * factor * ratio(1, whole)[..., None]
+        deff = np.where(deff_s == 0, 0.0, deff_s * deff_c) @ deff_w
+        return ChenRust(deff, self._numbers, n, deff_w, deff_c, rho, deff_s)

@@ -2,7 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from deffcube.formulas._arguments import per_row, positive
+from deffcube.formulas.arguments import per_row, positive
 
 
 def kish_effect(weights: ArrayLike) -> float:

@@ -3,12 +3,13 @@
 Its arguments arrive as a line of JSON on standard input. When that closes, the run has died, and so does all of this.
 """
 
-import gc
 import json
 import os
 import signal
 import sys
 import threading
+
+from deffcube.pipeline.process import tune_process
 
 
 def _die_with_parent() -> None:
@@ -17,7 +18,7 @@ def _die_with_parent() -> None:
 
 
 def main() -> int:
-    gc.set_threshold(100_000, 50, 100)  # imports make many objects and no garbage
+    tune_process()
     import snakemake.cli
     import snakemake.workflow
 

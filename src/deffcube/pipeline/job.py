@@ -1,6 +1,5 @@
 """What a rule's shell command starts, in the output folder: python -m deffcube.pipeline.job JOB THREADS LOG."""
 
-import gc
 import logging
 import os
 import sys
@@ -10,14 +9,13 @@ from pathlib import Path
 
 from deffcube.pipeline.failures import cause_lines, explain
 from deffcube.pipeline.folder import OutputFolder
+from deffcube.pipeline.process import load_xarray, tune_process
 from deffcube.pipeline.schedule import load_schedule
 from deffcube.pipeline.stages import run_job
 
 
 def main(job: str, threads: str, log: str) -> int:
-    # Countries and files are the parallel units, and idle BLAS threads spin.
-    os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    gc.set_threshold(100_000, 50, 100)  # imports make many objects and no garbage
+    tune_process()
     terminal = os.dup(sys.stderr.fileno())
     try:
         descriptor = os.open(log, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o666)
@@ -27,6 +25,8 @@ def main(job: str, threads: str, log: str) -> int:
         logging.getLogger("deffcube").setLevel(logging.INFO)
         # A killed run's job may live on in a cluster's queue. It finishes first, or finds the new schedule.
         with OutputFolder(Path.cwd()).lock(job, wait=True):
+            if not job.startswith("ingest"):
+                load_xarray()
             run_job(load_schedule(Path.cwd()), job, int(threads))
     except Exception as error:
         failure = explain(error)

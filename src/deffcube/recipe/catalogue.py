@@ -1,6 +1,5 @@
 """What a name stands for: a column of some shelf, a set of plausible values, or a derived variable."""
 
-import re
 import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,11 +9,7 @@ from deffcube.config.expressions import Expression
 from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError, at, listing, nearest
 from deffcube.recipe.shelves import Shelf, Shelves
-from deffcube.studies.plausible import numbered_sets, whole_set
-
-_ORDINAL = re.compile(
-    r"(?i)^\s*\*?(1st|first)\s+plausible value\W*|plausible value 1( in|\W+)\s*|\W*plausible value 1$"
-)
+from deffcube.studies.plausible import numbered_sets, set_label, whole_set
 
 
 @dataclass(frozen=True)
@@ -133,7 +128,7 @@ class Catalogue:
                     f"{file.name} lacks {listing(lacking)} of the plausible values of {stem}. Use the whole file."
                 )
         self.plausible_values[stem] = names
-        self.labels[stem] = _ORDINAL.sub("", self.labels[names[0]]).strip(" *")
+        self.labels[stem] = set_label(self.labels[names[0]])
         return Variable(frozenset([stem, *names]), len(names))
 
     def _unknown(self, name: str) -> str:

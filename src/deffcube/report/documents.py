@@ -23,7 +23,7 @@ def documents(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> dic
     files: dict[str, str | bytes] = {REPORT: page(analyses, panels, provenance), WORKBOOK: workbook(tables, provenance)}
     for results in analyses:
         name, about = results.analysis.name, caption(results.analysis, provenance)
-        files[f"tables/markdown/{name}.md"], files[f"tables/latex/{name}.tex"] = paper_tables(results, provenance)
+        files[f"markdown/{name}.md"], files[f"latex/{name}.tex"] = paper_tables(results, provenance)
         for panel in panels[name]:
             for file, draw in charts_for(panel).items():
                 files[f"figures/{name}/{file}"] = figure(panel, [draw], about, synthetic=provenance.synthetic)

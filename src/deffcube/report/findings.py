@@ -9,7 +9,7 @@ import pandas as pd
 from deffcube.errors import counted
 from deffcube.report.digits import number
 from deffcube.report.names import of_countries
-from deffcube.report.phrases import row_noun, selection, statistic_name
+from deffcube.report.phrases import statistic_name
 from deffcube.report.provenance import Provenance
 from deffcube.report.results import Results
 
@@ -26,7 +26,7 @@ def findings(analyses: Sequence[Results], provenance: Provenance) -> list[str]:
     results, rows = min(candidates, key=lambda pair: _distance_from_plain_mean(pair[0]))
     row = rows.iloc[(len(rows) - 1) // 2]
     return [
-        _headline(row, row_noun(provenance)),
+        _headline(row, provenance.rows),
         _subject(results, row, provenance),
         *_spread(rows, row, len(provenance.countries)),
         _inflation(row),
@@ -59,7 +59,7 @@ def _headline(row: pd.Series, noun: str) -> str:
 
 
 def _subject(results: Results, row: pd.Series, provenance: Provenance) -> str:
-    conditions = [f"where {where}" for where in (selection(provenance), results.analysis.where) if where]
+    conditions = [f"where {where}" for where in (provenance.where, results.analysis.where) if where]
     term, group = row["Term"] and f"“{row['Term']}” in ", row["Group"] and f" in the group {row['Group']}"
     estimate = f"{term}the {statistic_name(results.analysis)} of {row['Variable']}{group}"
     subject = f"That holds for {', '.join([estimate, *conditions])}"

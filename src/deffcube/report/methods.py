@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from deffcube.report.names import of_countries
-from deffcube.report.phrases import row_noun, selection, series, span
+from deffcube.report.phrases import series, span
 from deffcube.report.provenance import Provenance
 from deffcube.report.replication import replication
 from deffcube.report.results import Results
@@ -50,14 +50,14 @@ def _data(provenance: Provenance, names: dict[str, str]) -> str:
     used = {code: sample.rows_used for code, sample in provenance.countries.items() if sample.rows_used}
     countries = [names.get(code) or code for code in used if code != ALL]
     place = f" in {len(countries)} countries" if len(countries) > 3 else f" in {series(countries)}" * bool(countries)
-    sample = f"{sum(used.values()):,} {row_noun(provenance)}{place}"
+    sample = f"{sum(used.values()):,} {provenance.rows}{place}"
     if provenance.synthetic:
         return f"We analysed synthetic data{provenance.title and f' in the form of {provenance.title}'} on {sample}."
     return f"We analysed {provenance.title and f'{provenance.title} '}data on {sample}."
 
 
 def _selections(provenance: Provenance) -> list[str]:
-    limits = [f"all analyses to cases with {selection(provenance)}"] if selection(provenance) else []
+    limits = [f"all analyses to cases with {provenance.where}"] if provenance.where else []
     limits += [f"the analysis “{one.name}” to cases with {one.where}" for one in provenance.analyses if one.where]
     sentences = [f"We restricted {series(limits)}."] if limits else []
     if limits or any(analysis.by for analysis in provenance.analyses):
@@ -99,7 +99,7 @@ def _contrasts(analyses: Sequence[Results], provenance: Provenance, names: dict[
     if any(analysis.reference for analysis in provenance.analyses):
         sentences.append("The variances of differences allow for the covariance between the groups.")
     if any((results.effects["country"] == AVERAGE).any() for results in analyses):
-        excluded = [names.get(code) or code for code in provenance.configuration.get("average", {}).get("exclude", [])]
+        excluded = [names.get(code) or code for code in provenance.exclude]
         rules = ["weight countries equally", "treat their samples as independent"]
         sentences.append(f"Averages {series([*rules, f'leave out {series(excluded)}'] if excluded else rules)}.")
     return sentences

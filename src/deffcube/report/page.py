@@ -15,7 +15,7 @@ from deffcube.report.findings import findings
 from deffcube.report.grids import Grid, effects_grid, plan_grid, summary_grid
 from deffcube.report.methods import methods
 from deffcube.report.names import of_countries
-from deffcube.report.phrases import SYNTHETIC, caption, describe, row_noun, title
+from deffcube.report.phrases import SYNTHETIC, caption, describe, title
 from deffcube.report.provenance import Provenance
 from deffcube.report.records import flags_grid, inputs_grid, samples_grid
 from deffcube.report.rendering import render
@@ -70,11 +70,11 @@ def _section(results: Results, panels: list[Panel], provenance: Provenance) -> S
     about = caption(results.analysis, provenance)
     return Section(
         results=results,
-        description=describe(results.analysis),
+        description=describe(results.analysis, provenance),
         deff3=of_countries(results.effects)["deff3"].dropna(),
         effects=effects_grid(results.effects, with_precision=True),
         summary=summary_grid(results.summary) if len(results.summary) else None,
-        plan=plan_grid(results.plan, row_noun(provenance)) if len(results.plan) else None,
+        plan=plan_grid(results.plan, provenance.rows) if len(results.plan) else None,
         figures=[_figure(panel, about, provenance) for panel in panels[:PAGE_PANELS]],
         panels=len(panels),
         undrawn=len(results.effects) - sum(len(panel.points) for panel in panels),

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from deffcube.recipe.model import Analysis
 from deffcube.report.characters import one_line
 from deffcube.report.provenance import Provenance
-from deffcube.studies.preset import presets
 
 SYNTHETIC = "Synthetic data: these numbers describe no real population."
 _STATISTICS = {
@@ -26,27 +25,16 @@ def title(provenance: Provenance) -> str:
     return "Design effects" + (provenance.title and f" in {provenance.title}")
 
 
-def row_noun(provenance: Provenance) -> str:
-    """A teacher level that joins the student file has a row for each student of a teacher, not for each teacher."""
-    levels = preset.levels if (preset := presets().get(provenance.study)) else {}
-    linked = "student" in levels and "teacher" in levels and levels["student"].kind in levels["teacher"].joins
-    return "student–teacher links" if linked and provenance.rows == "teachers" else provenance.rows
-
-
-def selection(provenance: Provenance) -> str:
-    """The expression that selects rows for every analysis, if any."""
-    return str(provenance.configuration.get("where") or "")
-
-
 def statistic_name(analysis: Analysis) -> str:
     return _STATISTICS.get(analysis.statistic, analysis.statistic)
 
 
-def describe(analysis: Analysis) -> str:
-    """Such as 'mean, by ITSEX, with differences from ITSEX=2'."""
+def describe(analysis: Analysis, provenance: Provenance) -> str:
+    """Such as 'mean, by ITSEX (Sex of student), with differences from ITSEX=2'."""
     parts = [statistic_name(analysis) + (f" on {series(analysis.predictors)}" if analysis.predictors else "")]
     if analysis.by:
-        parts.append(f"by {series(analysis.by)}")
+        labels = provenance.labels
+        parts.append("by " + series([f"{name} ({labels[name]})" if labels.get(name) else name for name in analysis.by]))
     if analysis.reference:
         parts.append("with differences from " + series([f"{key}={code}" for key, code in analysis.reference.items()]))
     if analysis.where:
@@ -57,8 +45,8 @@ def describe(analysis: Analysis) -> str:
 def caption(analysis: Analysis, provenance: Provenance) -> str:
     """What a figure or table must say of itself once it is taken out of the report."""
     source = "" if provenance.synthetic else provenance.title
-    chosen = selection(provenance) and f"Only cases with {selection(provenance)}"
-    parts = [f"Design effects of the {describe(analysis)}", chosen, source]
+    chosen = provenance.where and f"Only cases with {provenance.where}"
+    parts = [f"Design effects of the {describe(analysis, provenance)}", chosen, source]
     return one_line(" ".join(f"{part}." for part in parts if part))
 
 

@@ -23,7 +23,10 @@ class Provenance(Struct, frozen=True):
     configuration: dict[str, Any]  # as given, with absolute paths
     design: SampleDesign
     plausible_values: dict[str, list[str]]
+    where: str | None
+    exclude: list[str]  # from the average
     analyses: list[Analysis]
+    labels: dict[str, str]  # of the variables
     inputs: list[InputFile]
     plugins: dict[str, str]  # paths to their SHA-256
     countries: dict[str, CountrySample]
@@ -45,6 +48,9 @@ def provenance_of(
         configuration=configuration,
         design=first.design,
         plausible_values={stem: names for cube in cubes for stem, names in cube.plausible_values.items()},
+        where=first.where,
+        exclude=first.exclude,
+        labels={name: label for cube in cubes for name, label in cube.labels.items()},
         analyses=[cube.analysis for cube in cubes],
         inputs=list(dict.fromkeys(file for cube in cubes for file in cube.inputs)),
         plugins=plugins,

@@ -10,7 +10,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from deffcube.effects.columns import COLUMNS, FLAGS, KEYS, LABELS
-from deffcube.report.phrases import SYNTHETIC, row_noun, title
+from deffcube.report.phrases import SYNTHETIC, title
 from deffcube.report.provenance import Provenance
 from deffcube.report.worksheet import CELL_LETTERS, Styles, cell_text, write_table, write_text
 
@@ -80,7 +80,7 @@ def _about(sheet: Any, sheets: list[tuple[str, str, pd.DataFrame]], provenance: 
         contents = _CONTENTS[name] if tab == name else f"{name} continued: a sheet holds only {SHEET_ROWS:,} rows"
         lines.append((None, [tab, f"{len(rows):,} rows" if len(rows) else "none", contents]))
     remarks = [
-        f"n counts {row_noun(provenance)}. An empty cell is undefined. Select a heading to see what it means.",
+        f"n counts {provenance.rows}. An empty cell is undefined. Select a heading to see what it means.",
         f"Numbers are rounded only for display. A text of over {CELL_LETTERS:,} characters is cut, and says so.",
         f"Written by deffcube {provenance.versions['deffcube']}.",
         *(f"Warning: {note}" for note in provenance.notes),

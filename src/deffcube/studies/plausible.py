@@ -11,6 +11,7 @@ _PATTERNS = (
     re.compile(r"(?P<stem>PV[A-Z_]+)(?P<number>\d\d?)"),
     re.compile(r"(?P<stem>\w*[A-Z_])(?P<number>\d\d)"),
 )
+_ORDINAL = re.compile(r"(?i)\b(with )?(1st |first )?(plausible value|pv)( ?1)?\b( in\b|:)?")
 _ITEM = re.compile(r"(?!PV)\w{,4}")  # in the studies, ASBG01… are questions
 
 
@@ -41,3 +42,8 @@ def study_sets(variables: Iterable[str], preset: Preset) -> list[str]:
     """The stems that have just the study's number of plausible values."""
     expected = list(range(1, preset.plausible_values + 1))
     return [stem for stem, members in numbered_sets(variables, preset).items() if list(members) == expected]
+
+
+def set_label(first: str) -> str:
+    """The label of a set's first value without its number, which would suggest that only this one is used."""
+    return " ".join(_ORDINAL.sub(" ", first).split()).strip(" *:-")

@@ -82,16 +82,17 @@ def choose_release(
 
 def read_once(files: list[DataFile], describe: Describe) -> list[DataFile]:
     """Without the same data in a second format, or in a zip beside its unpacked copy."""
-    kept: list[DataFile] = []
+    kept: dict[str, list[DataFile]] = {}
     for file in sorted(files, key=lambda file: (FORMATS.index(file.format), bool(file.member))):
-        twins = [other for other in kept if other.stem == file.stem and _same_data(other, file, describe)]
+        namesakes = kept.setdefault(file.stem, [])
+        twins = [other for other in namesakes if _same_data(other, file, describe)]
         if any(file.member and not twin.member and twin.size == file.size for twin in twins):
             continue
         if not (twins := [twin for twin in twins if twin.format != file.format]):
-            kept.append(file)
+            namesakes.append(file)
         elif len({describe(twins[0]).rows, describe(file).rows} - {None}) > 1:
             raise InputError(f"{twins[0].place} and {file.place} have the same name but not the same rows. Keep one.")
-    return sorted(kept, key=lambda file: (file.stem, file.place))
+    return [file for stem in sorted(kept) for file in sorted(kept[stem], key=lambda file: file.place)]
 
 
 def _same_data(first: DataFile, second: DataFile, describe: Describe) -> bool:

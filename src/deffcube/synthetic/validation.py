@@ -47,7 +47,7 @@ def validate(samples: int = 2000, seed: int = 1, schools: int = 150) -> list[Che
             rows[name].append(_results(pd.concat(frames), design))
     results = {name: pd.concat(tables) for name, tables in rows.items()}
     sampling_variance = float(np.var(exact, ddof=1))
-    checks = []
+    checks: list[Check] = []
     for name, table in results.items():
         checks += _checks(name, table, population, sampling_variance)
         # Each sample makes a plan. The median one is carried out.

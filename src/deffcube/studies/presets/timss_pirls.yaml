@@ -18,6 +18,7 @@ shared:
       design: {weight: SCHWGT, zone: JKCZONE, half: JKCREP}
     teacher:
       kind: st
+      rows: student–teacher links
       design: {weight: TCHWGT, zone: JKZONE, half: JKREP, cluster: IDSCHOOL}
       joins:
         tg tm ts: [IDTEACH, IDLINK]

@@ -1,10 +1,20 @@
 """Turning arguments into checked arrays."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from deffcube.arrays import Column, Floats
+from deffcube.arrays import Column, Floats, Indices, centre
 from deffcube.errors import InputError
+
+
+class Deviations(NamedTuple):
+    """Values (…, row) less their weighted mean. Several formulas share them, and their squares."""
+
+    values: Floats
+    squares: Floats
+    weight: Floats
 
 
 def numbers(values: ArrayLike) -> Floats:
@@ -32,14 +42,22 @@ def per_row(values: ArrayLike, rows: int, name: str = "y") -> Floats:
     return array
 
 
-def codes(values: ArrayLike, rows: int, name: str) -> Column:
+def numbered(values: ArrayLike, rows: int, name: str) -> tuple[Indices, Column]:
+    """Each row's position among the sorted codes, and those codes."""
     array = np.asarray(values)
     if array.shape != (rows,) or (array != array).any() or (array.dtype == object and None in array):
         raise InputError(f"{name} must have a code for each of the {rows} rows.")
-    return array
+    codes, positions = np.unique(array, return_inverse=True)
+    return positions, codes
+
+
+def deviations(y: ArrayLike, weights: ArrayLike) -> Deviations:
+    w = positive(weights)
+    _, centred = centre(per_row(y, len(w)), w)
+    return Deviations(centred, centred**2, w)
 
 
 def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:
     """top / bottom, and NaN where the bottom is not positive."""
-    quotient: Floats = numbers(top) / np.where(numbers(bottom) > 0, bottom, np.nan)
+    quotient: Floats = np.divide(top, np.where(np.greater(bottom, 0), bottom, np.nan))
     return quotient
