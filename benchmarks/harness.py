@@ -9,6 +9,7 @@ import sys
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import psutil
@@ -58,6 +59,14 @@ class Project:
     def cold(self):
         shutil.rmtree(self.output, ignore_errors=True)
         return self.rerun()
+
+    def stages(self):
+        """Seconds of a cold run before its first line of progress, and after each."""
+        shutil.rmtree(self.output, ignore_errors=True)
+        moments = [time.perf_counter()]
+        with subprocess.Popen(self.command(), stdout=subprocess.PIPE, text=True) as process:
+            moments += [time.perf_counter() for line in process.stdout if line.startswith("[")]
+        return [end - start for start, end in pairwise([*moments, time.perf_counter()])]
 
     def peak_mib(self):
         """The highest sum of all its processes' resident memory, in a cold run of its own: watching takes time."""

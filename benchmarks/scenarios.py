@@ -53,6 +53,9 @@ def timss_size():
         f"{own:.2f} s / ({start:.2f} s + {read:.2f} s)",
         own / (start + read),
     )
+    stages = np.median([project.stages() for _ in range(3)], axis=0)
+    for name, own in zip(("start and checks", "ingest", "replicate", "tabulate"), stages, strict=True):
+        show(f"A. Share of the time: {name}", f"{own:.2f} s", round(100 * own / stages.sum()), unit="%")
 
 
 def pisa_size():

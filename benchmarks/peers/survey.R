@@ -18,7 +18,8 @@ tasks <- list(
     rbind(rows(svymean(reformulate(scores), design), scores), grouped("ITSEX"), grouped("ASBG04"))
   },
   percentile = function(design, scores) each_value(function(y) {
-    fit <- svyquantile(reformulate(y), design, c(0.05, 0.25, 0.5, 0.75, 0.95), interval.type = "quantile", qrule = "math")
+    shares <- c(0.05, 0.25, 0.5, 0.75, 0.95)
+    fit <- suppressMessages(svyquantile(reformulate(y), design, shares, interval.type = "quantile", qrule = "math"))
     rows(fit, y, term = c(5, 25, 50, 75, 95))
   }),
   regression = function(design, scores) each_value(function(y)

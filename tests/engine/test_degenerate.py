@@ -7,6 +7,8 @@ import pytest
 from kit import JK2, results, students
 
 import deffcube
+from deffcube.synthetic.release import Shape, sample_country
+from deffcube.synthetic.sampling import fay_weights
 
 TAYLOR = {"method": "taylor", "weight": "TOTWGT", "stratum": "IDSTRATE", "cluster": "IDSCHOOL"}
 
@@ -106,3 +108,13 @@ def test_coefficients_from_different_base_categories_are_not_subtracted():
     assert rows.loc[("ITSEX=2", "", "ASBG04=3"), "base"] == "ASBG04=1"
     assert rows.loc[("ITSEX=1", "ITSEX=2", "ASBG04=3"), "flags"] == "no_data"
     assert pd.notna(rows.loc[("ITSEX=1", "ITSEX=2", "r2"), "estimate"])
+
+
+def test_far_fewer_variance_strata_than_replicates_are_warned_of():
+    weights = fay_weights(sample_country(0, Shape(schools=20))[2], 20)
+    frame = students().assign(**{f"R{number}": column for number, column in enumerate(weights, 1)})
+    design = {"method": "fay", "fay": 0.5, "weight": "TOTWGT", "replicate_weights": "R#", "stratum": "JKZONE"}
+    assert (
+        "20 replicates, but there are only 10 variance strata"
+        in deffcube.estimate(frame, "ASMMAT", design=design).notes
+    )

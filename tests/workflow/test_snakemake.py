@@ -21,7 +21,7 @@ SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 @pytest.fixture
 def checkout(tmp_path):
     folder = tmp_path / "checkout"
-    for name in ("workflow", "config"):
+    for name in ("workflow", "config", "profiles"):
         shutil.copytree(ROOT / name, folder / name)
     shutil.copy(ROOT / "Snakefile", folder)
     return folder
@@ -103,6 +103,16 @@ def test_a_crash_in_a_job_is_one_line_and_status_1_with_its_traceback_in_the_log
     done = command("run", project / "config.yaml")
     assert (done.returncode, done.stderr.splitlines()[0]) == (1, "ZeroDivisionError: division by zero")
     assert "own.py" in Path(done.stderr.splitlines()[1].removeprefix("Log: ")).read_text()
+
+
+def test_a_job_that_is_killed_is_reported_and_the_next_run_finishes(project):
+    (project / "own.py").write_text("import os\nif os.path.exists('.deffcube'): os.kill(os.getpid(), 9)")
+    (project / "config.yaml").write_text("data: data\nplugins: own.py")
+    done = command("run", project / "config.yaml", "--tables-only")
+    assert done.returncode == 1
+    assert done.stderr.startswith("the replicate job ended without a message. Most often it ran out of memory")
+    (project / "own.py").write_text("")
+    assert "[1/2] Computing" in command("run", project / "config.yaml", "--tables-only").stdout
 
 
 def test_no_room_for_a_file_is_said_plainly(project):

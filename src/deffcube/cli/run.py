@@ -6,6 +6,7 @@ from pathlib import Path
 from deffcube.errors import Faults
 from deffcube.pipeline.launch import Engine, find_profile
 from deffcube.pipeline.process import tune_process
+from deffcube.pipeline.snakefile import forces_all
 
 
 def run_workflow(
@@ -27,14 +28,14 @@ def run_workflow(
 
         faults = Faults()
         config = load_config(path.absolute(), {"output": str(output.absolute())} if output else {}, faults)
-        schedule, lock = prepare(
-            config, faults, tables_only=tables_only, force=bool({"-F", "--forceall"} & set(passed))
-        )
+        schedule, lock = prepare(config, faults, tables_only=tables_only, force=forces_all(passed))
         with lock:
             print(describe_run(schedule.recipe), flush=True)
             if passed:
                 engine.run(schedule, cores, arguments, print)
             elif schedule.jobs:
+                if not profile:
+                    engine.warm_up(schedule)
                 with Progress(schedule) as progress:
                     engine.run(schedule, cores, arguments, progress.follow)
             else:

@@ -105,6 +105,11 @@ def _supplied(spec: SampleDesign, weight: Floats, variables: Variables) -> Sampl
     if stratum and (index := _optional([stratum], variables, sample)) is not None:
         sample.stratum, sample.stratum_codes = index, factorize(variables.get(stratum)[0])[1]
         sample.unit = _optional([stratum, unit], variables, sample) if unit else None
+        if method in ("fay", "brr") and len(sample.stratum_codes) < 0.75 * len(names):
+            sample.notes.append(
+                f"degrees of freedom count the {len(names)} replicates, but there are only "
+                f"{len(sample.stratum_codes)} variance strata. Intervals are too narrow, above all that of Deff3."
+            )
     return sample
 
 

@@ -9,7 +9,7 @@ import signal
 import sys
 import threading
 
-from deffcube.pipeline.process import tune_process
+from deffcube.pipeline.process import deferred, tune_process
 
 
 def _die_with_parent() -> None:
@@ -19,8 +19,10 @@ def _die_with_parent() -> None:
 
 def main() -> int:
     tune_process()
-    import snakemake.cli
-    import snakemake.workflow
+    with deferred("numpy"), deferred("pandas"):  # the Slurm plugin imports them, for a report that few ask for
+        import snakemake.cli
+
+    snakemake.cli.get_argument_parser()  # which finds and loads the plugins
 
     if not (line := sys.stdin.readline()):
         return 0

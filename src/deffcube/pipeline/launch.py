@@ -8,10 +8,13 @@ import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from types import TracebackType
 
 from deffcube.errors import InputError, listing
+from deffcube.pipeline import warm
+from deffcube.pipeline.execute import execute, preload
 from deffcube.pipeline.failures import RunError, find_cause
 from deffcube.pipeline.schedule import ENGINE_LOG, Schedule, log_path
 from deffcube.pipeline.snakefile import PREPARED
@@ -35,6 +38,7 @@ class Engine:
     """Start it early: it loads Snakemake until `run` is called."""
 
     def __init__(self) -> None:
+        warm.announce()
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "deffcube.pipeline.engine"],
             stdin=subprocess.PIPE,
@@ -42,7 +46,7 @@ class Engine:
             stderr=subprocess.STDOUT,
             encoding="utf-8",
             errors="replace",
-            start_new_session=True,
+            process_group=0,
         )
 
     def __enter__(self) -> "Engine":
@@ -56,17 +60,19 @@ class Engine:
                 os.killpg(process.pid, signal.SIGINT)
                 with suppress(subprocess.TimeoutExpired):
                     process.wait(20)
-            if process.poll() is None:
+            with suppress(ProcessLookupError, PermissionError):  # all of the group has ended
                 os.killpg(process.pid, signal.SIGKILL)
+
+    def warm_up(self, schedule: Schedule) -> None:
+        """For jobs on this machine. It forks, so call it before any thread starts."""
+        warm.start(self._process.pid, schedule.output, [partial(preload, job) for job in schedule.jobs], execute)
 
     def run(self, schedule: Schedule, cores: int, arguments: Sequence[str], on_line: Callable[[str], None]) -> None:
         process, output = self._process, Path(schedule.output)
         assert process.stdin
         assert process.stdout
         own = ["--snakefile", str(WORKFLOW / "Snakefile"), "--directory", str(output), "--cores", str(cores)]
-        # The output folder's lock and receipts do these two jobs, and survive a kill.
-        own += ["--nolock", "--ignore-incomplete"]
-        own += ["--config", f"{PREPARED}=1", "--scheduler", "greedy"]
+        own += ["--config", f"{PREPARED}=1", "--workflow-profile", str(WORKFLOW / "profiles" / "default")]
         print(json.dumps([*own, *arguments]), file=process.stdin, flush=True)
         lines = []
         (output / ENGINE_LOG).parent.mkdir(exist_ok=True)

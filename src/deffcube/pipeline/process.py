@@ -4,9 +4,12 @@ import ctypes
 import gc
 import os
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from types import ModuleType
 
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # options of glibc's mallopt
+_TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8  # options of glibc's mallopt
 
 
 def tune_process() -> None:
@@ -19,6 +22,7 @@ def tune_process() -> None:
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_MMAP_THRESHOLD, 32 * 2**20)
         mallopt(_TRIM_THRESHOLD, 128 * 2**20)
+        mallopt(_ARENA_MAX, 1)
 
 
 def load_xarray() -> None:
@@ -29,3 +33,20 @@ def load_xarray() -> None:
         sys.modules["dask.array"] = None  # type: ignore[assignment]
         xarray.Variable("x", [0])
         del sys.modules["dask.array"]
+
+
+@contextmanager
+def deferred(name: str) -> Iterator[None]:
+    """Code imported meanwhile gets a stand-in for the module, which loads it on first use."""
+
+    def load(attribute: str) -> object:
+        if sys.modules.get(name) is stand_in:
+            del sys.modules[name]
+        return getattr(import_module(name), attribute)
+
+    stand_in = ModuleType(name)
+    vars(stand_in)["__getattr__"] = load
+    sys.modules.setdefault(name, stand_in)
+    yield
+    if sys.modules[name] is stand_in:
+        del sys.modules[name]

@@ -1,6 +1,7 @@
 """What the Snakefile needs, whether `deffcube run` or a plain `snakemake` started it."""
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -12,12 +13,12 @@ DEMO_DATA = "demo-data"
 _held: list[BinaryIO] = []
 
 
-def schedule_for(workflow: Any) -> Schedule:
-    if workflow.dag_settings is not None:
-        # Receipts say what is up to date. Snakemake's own comparison would redo cubes whenever a job's list changes.
-        from snakemake.settings.enums import RerunTrigger
+def forces_all(arguments: Sequence[str]) -> bool:
+    """Snakemake tells a Snakefile nothing of this option."""
+    return bool({"-F", "--forceall"} & set(arguments))
 
-        workflow.dag_settings.rerun_triggers = frozenset([RerunTrigger.MTIME])
+
+def schedule_for(workflow: Any) -> Schedule:
     if workflow.config_settings.config.get(PREPARED):
         return load_schedule(Path.cwd())
     try:
@@ -45,6 +46,6 @@ def _prepared_here(workflow: Any) -> Schedule:
         from deffcube.synthetic.release import write_demo
 
         write_demo(config.data[0])
-    schedule, lock = prepare(config, force=bool(workflow.dag_settings and workflow.dag_settings.forceall))
+    schedule, lock = prepare(config, force=forces_all(sys.argv))
     _held.append(lock)
     return schedule

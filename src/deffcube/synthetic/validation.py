@@ -1,4 +1,4 @@
-"""The whole chain against known truth: python -m deffcube.synthetic.validation [SAMPLES]."""
+"""The whole chain against known truth: python -m deffcube.synthetic.validation [SAMPLES [SEED [SCHOOLS]]]."""
 
 import sys
 from collections.abc import Iterator
