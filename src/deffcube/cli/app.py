@@ -90,7 +90,7 @@ def init(
 
 @app.command()
 def check(config: ConfigFile) -> None:
-    """Report every fault of a configuration that shows without computing."""
+    """Report all faults that show without computing."""
     from deffcube.cli.check import check_config
 
     check_config(config)
@@ -100,7 +100,7 @@ def check(config: ConfigFile) -> None:
 def verify(
     results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A run's output folder.")], cores: Cores = None
 ) -> None:
-    """Check a run's inputs, recompute its tables, and say whether they are the same."""
+    """Check a run's inputs, recompute its tables and compare."""
     from deffcube.cli.check import verify_results
 
     verify_results(results, cores or _all_cores())

@@ -39,13 +39,16 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
 
 @cache
 def presets() -> dict[str, Preset]:
-    found = {}
-    for path in sorted((Path(__file__).parent / "presets").glob("*.yaml")):
-        document = yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
-        shared = document.get("shared", {})
-        for name, own in document["studies"].items():
-            design = shared.get("design", {}) | own.get("design", {})
-            found[name] = msgspec.convert(shared | own | {"name": name, "design": design}, Preset)
+    paths = sorted((Path(__file__).parent / "presets").glob("*.yaml"))
+    return {name: preset for path in paths for name, preset in read_presets(path.read_text("utf-8")).items()}
+
+
+def read_presets(text: str) -> dict[str, Preset]:
+    document = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    shared, found = document.get("shared", {}), {}
+    for name, own in document["studies"].items():
+        design = shared.get("design", {}) | own.get("design", {})
+        found[name] = msgspec.convert(shared | own | {"name": name, "design": design}, Preset)
     return found
 
 
