@@ -12,6 +12,7 @@ from deffcube.config.load import parse_config
 from deffcube.cube.scheduler import local_cluster
 from deffcube.errors import InputError
 from deffcube.pipeline.direct import run_directly
+from deffcube.pipeline.launch import find_profile
 
 ANALYSES = {
     "gap": {"variables": ["ASMMAT", "ASSSCI"], "by": "ITSEX", "reference": {"ITSEX": 2}},
@@ -66,3 +67,12 @@ def test_a_running_scheduler_listens_on_loopback_and_survives_a_killed_worker(pr
 def test_a_fault_found_on_a_worker_keeps_its_message(project):
     with pytest.raises(InputError, match="the weight W is negative"):
         tables(project, "out", 1, dask={"scheduler": "processes"}, derive={"W": "-TOTWGT"}, design={"weight": "W"})
+
+
+def test_missing_cluster_packages_are_named_before_any_work(project, monkeypatch):
+    monkeypatch.setattr("deffcube.pipeline.extras.find_spec", lambda name: None)
+    with pytest.raises(InputError, match=r"needs the package distributed.*\[cluster\]"):
+        tables(project, "out", dask={"scheduler": "processes"})
+    assert not (project / "out").exists()
+    with pytest.raises(InputError, match="--profile slurm needs the package"):
+        find_profile("slurm")

@@ -34,18 +34,15 @@ def measure_countries(
 
 @contextmanager
 def _client(scheduler: Scheduler, cores: int) -> Iterator[Any]:
-    try:
-        import dask_jobqueue
-        import distributed
-    except ImportError:
-        raise InputError(
-            "dask.scheduler: this needs the cluster packages. Install deffcube with its extra [cluster]."
-        ) from None
+    import distributed
+
     with ExitStack() as stack:
         target: Any = scheduler.scheduler
         if target == "processes":
             target = stack.enter_context(local_cluster(cores))
         elif queue := scheduler.jobqueue:
+            import dask_jobqueue
+
             kind = getattr(dask_jobqueue, _CLUSTERS.get(queue.system, f"{queue.system.upper()}Cluster"))
             own = {"interface": queue.interface, "dashboard_address": "127.0.0.1:0"}
             options = {"scheduler_options": own, "log_directory": "logs/workers"} | queue.options

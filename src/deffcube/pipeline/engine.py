@@ -19,6 +19,7 @@ def _die_with_parent() -> None:
 
 def main() -> int:
     tune_process()
+    sys.argv[0] = "snakemake"  # for its messages
     with deferred("numpy"), deferred("pandas"):  # the Slurm plugin imports them, for a report that few ask for
         import snakemake.cli
 

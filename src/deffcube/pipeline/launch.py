@@ -15,6 +15,7 @@ from types import TracebackType
 from deffcube.errors import InputError, listing
 from deffcube.pipeline import warm
 from deffcube.pipeline.execute import execute, preload
+from deffcube.pipeline.extras import require_cluster_package
 from deffcube.pipeline.failures import RunError, find_cause
 from deffcube.pipeline.schedule import ENGINE_LOG, Schedule, log_path
 from deffcube.pipeline.snakefile import PREPARED
@@ -28,6 +29,7 @@ _FAILED = re.compile(r"Error in rule (\w+):")
 def find_profile(name: str) -> Path:
     shipped = {path.name: path for path in (WORKFLOW / "workflow" / "profiles").iterdir()}
     if name in shipped:
+        require_cluster_package(f"snakemake_executor_plugin_{name}", f"--profile {name}")
         return shipped[name]
     if not Path(name).exists():
         raise InputError(f"--profile: there is no folder {name}. The shipped profiles are: {listing(shipped)}.")

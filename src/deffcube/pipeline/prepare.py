@@ -11,6 +11,7 @@ from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError
 from deffcube.files import STATE
 from deffcube.ingest.store import Store
+from deffcube.pipeline.extras import require_cluster_package
 from deffcube.pipeline.folder import OutputFolder, receipt_path
 from deffcube.pipeline.schedule import Schedule, cube_step, log_path
 from deffcube.pipeline.tidy import claims
@@ -43,6 +44,9 @@ def recipe_for(config: Config, faults: Faults | None = None) -> tuple[Recipe, De
     descriptions, faults = Descriptions(config.output / STATE / "metadata.json"), faults or Faults()
     with faults.collect():
         check_output(config)
+    if (scheduler := config.dask.scheduler) != "threads":
+        with faults.collect():
+            require_cluster_package("dask_jobqueue" if scheduler == "jobqueue" else "distributed", "dask.scheduler")
     return resolve(config, descriptions, faults), descriptions
 
 
