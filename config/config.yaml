@@ -13,10 +13,10 @@ analyses:
     variables: [ASMMAT, ASSSCI]
     by: [ITSEX]
     reference: {ITSEX: 2}
-  by_location: # ACBG05 is in the school file, which joins by itself
+  by_location: # ACBG05B is in the school file, which joins by itself
     statistic: mean
     variables: [ASMMAT]
-    by: [ACBG05]
+    by: [ACBG05B]
   benchmarks:
     statistic: benchmark
     variables: [ASMMAT]

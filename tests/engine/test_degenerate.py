@@ -90,7 +90,7 @@ def test_a_logistic_outcome_other_than_0_and_1_is_refused():
 def test_without_replacement_is_refused_for_weights_that_do_not_count_the_population():
     frame = students().assign(TOTWGT=lambda rows: rows["TOTWGT"] / rows["TOTWGT"].mean())
     with pytest.raises(deffcube.InputError, match="weights that count the population"):
-        results(frame, "ASMMAT", design=JK2 | {"srs": "without_replacement"})
+        results(frame, "ASMMAT", where="TOTWGT > 1", design=JK2 | {"srs": "without_replacement"})
 
 
 def test_a_reference_that_no_row_has_is_refused_with_the_codes():
@@ -114,7 +114,4 @@ def test_far_fewer_variance_strata_than_replicates_are_warned_of():
     weights = fay_weights(sample_country(0, Shape(schools=20))[2], 20)
     frame = students().assign(**{f"R{number}": column for number, column in enumerate(weights, 1)})
     design = {"method": "fay", "fay": 0.5, "weight": "TOTWGT", "replicate_weights": "R#", "stratum": "JKZONE"}
-    assert (
-        "20 replicates, but there are only 10 variance strata"
-        in deffcube.estimate(frame, "ASMMAT", design=design).notes
-    )
+    assert "20 replicates, but JKZONE has only 10 strata" in deffcube.estimate(frame, "ASMMAT", design=design).notes

@@ -98,3 +98,14 @@ def test_a_lonely_cluster_is_centred_on_the_mean_of_all_clusters():
         ]
         assert row["var_rep"] == pytest.approx(2 * (1 + 1) + (8 - 4) ** 2)
         assert "lonely_cluster" in row["flags"]
+
+
+@pytest.mark.parametrize("statistic", ["mean", "total"])
+def test_a_studys_replicates_follow_another_weight(statistic):
+    frame = students().rename(columns={"TOTWGT": "W_FSTUWT"}).assign(CNT="XAA")
+    weights, factor = fay_weights(sample_country(0, Shape(schools=20))[2]), frame["ITSEX"].to_numpy() / 1.5
+    frame = frame.join(pd.DataFrame(weights.T, columns=[f"W_FSTURWT{number}" for number in range(1, 81)]))
+    own = frame["W_FSTUWT"] * factor
+    row = results(frame.assign(OWN=own), "ASDAGE", statistic=statistic, study="pisa-2018", design={"weight": "OWN"})
+    t = np.array([naive.statistic(statistic, frame["ASDAGE"], None, None, w)[0] for w in [own, *weights * factor]])
+    assert row["var_rep"].item() == pytest.approx(((t[1:] - t[0]) ** 2).sum() / 20)

@@ -101,3 +101,8 @@ def test_henrys_effect_does_not_depend_on_the_unit_of_y_but_practools_does():
 def test_senseless_arguments_are_refused(function, arguments, cause):
     with pytest.raises(InputError, match=cause):
         function(*arguments)
+
+
+def test_weights_that_count_no_population_give_no_deff_c_in_any_stratum():
+    factors = formulas.chen_rust([1, 3, 5, 7, 2, 9], [1.1] * 4 + [0.8] * 2, [1, 1, 1, 1, 2, 2], [1, 1, 2, 2, 1, 2])
+    assert np.isnan([factors.deff, *factors.deff_c, *factors.rho]).all()

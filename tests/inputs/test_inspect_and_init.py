@@ -59,7 +59,7 @@ def test_init_writes_any_folders_name_so_that_it_is_read_back(tmp_path, name):
 def test_init_on_school_files_alone_runs(tmp_path):
     write(schools := school_file(), tmp_path / "data" / "acgautm7.sav")
     write_config([tmp_path / "data"], tmp_path / "config.yaml", None)
-    expected = timss_mean(schools, ["ACBG05"], ("SCHWGT", "JKCZONE", "JKCREP"))
+    expected = timss_mean(schools, ["ACBG05B"], ("SCHWGT", "JKCZONE", "JKCREP"))
     assert found(run_file(tmp_path / "config.yaml")) == expected
 
 

@@ -45,7 +45,7 @@ def test_a_new_analysis_on_ingested_columns_opens_no_source_and_no_other_cube(pr
 
 def test_a_new_column_is_read_and_leaves_the_other_cubes(project):
     rerun(project)
-    analyses = MATHS | {"place": {"variables": "ASSSCI", "by": "ACBG05"}}
+    analyses = MATHS | {"place": {"variables": "ASSSCI", "by": "ACBG05B"}}
     assert rerun(project, analyses=analyses).pending == ["place"]
     assert_as_from_scratch(project, analyses=analyses)
 
@@ -122,6 +122,19 @@ def test_a_cut_result_is_not_taken_as_done(project, damaged):
     os.truncate(project / "results" / damaged, 300)
     rerun(project)
     assert_as_from_scratch(project)
+
+
+def test_a_table_with_one_digit_changed_is_written_again(project):
+    rerun(project)
+    table = project / "results/tables/design_effects.csv"
+    table.write_text(table.read_text().replace("5", "6", 2))
+    assert rerun(project).jobs == ["tabulate"]
+
+
+def test_cut_ingested_columns_are_read_again(project):
+    rerun(project)
+    os.truncate(next((project / "results/parquet").glob("asgxab*/*.parquet")), 500)
+    assert files_read(rerun(project, where="ITSEX == 1")) == ["asgxabm7.sav"]
 
 
 def test_ingested_columns_may_be_deleted(project):

@@ -16,7 +16,7 @@ from deffcube.pipeline.launch import find_profile
 
 ANALYSES = {
     "gap": {"variables": ["ASMMAT", "ASSSCI"], "by": "ITSEX", "reference": {"ITSEX": 2}},
-    "model": {"statistic": "regression", "variables": "ASMMAT", "predictors": ["ASSSCI", "ACBG05"]},
+    "model": {"statistic": "regression", "variables": "ASMMAT", "predictors": ["ASSSCI", "ACBG05B"]},
 }
 
 

@@ -7,9 +7,8 @@ import numpy as np
 
 from deffcube.arrays import Column, Floats, Indices
 from deffcube.cube.layout import FEW_CASES, FEW_CLUSTERS, Flag
-from deffcube.cube.sample import Sample
+from deffcube.cube.sample import Sample, check_population
 from deffcube.designs.domain import Domain
-from deffcube.errors import InputError
 from deffcube.formulas.arguments import Deviations
 from deffcube.statistics.base import Fit, Input, Statistic
 
@@ -124,11 +123,7 @@ def _srs_variance(fit: Fit, influence: Deviations | None, domain: Domain, sample
         assert fit.var_srs is not None
         variance = fit.var_srs
     if sample.spec.srs == "without_replacement":
-        if domain.size <= domain.n * (1 + 1e-6):
-            raise InputError(
-                f"`srs: without_replacement` needs weights that count the population, but {domain.n:,} rows "
-                f"weigh {domain.size:,.6g}. Use such a weight, or `with_replacement`."
-            )
+        check_population(sample.spec, domain.weight)
         variance = variance * (1 - domain.n / domain.size)
     return variance if domain.n > 1 else variance * np.nan
 

@@ -38,8 +38,18 @@ def weighted_rows(spec: SampleDesign, variables: Variables) -> Mask:
     return weighted
 
 
+def check_population(spec: SampleDesign, weight: Floats) -> None:
+    """Of the whole sample and of each cell: house weights sum to n, and in a group may exceed it by chance."""
+    if spec.srs == "without_replacement" and weight.sum() <= len(weight) * (1 + 1e-4):
+        raise InputError(
+            f"`srs: without_replacement` needs weights that count the population, but {len(weight):,} rows "
+            f"weigh {weight.sum():,.6g}. Use such a weight, or `with_replacement`."
+        )
+
+
 def make_sample(spec: SampleDesign, variables: Variables) -> Sample:
     weight = variables.numbers(spec.weight)[0] if spec.weight else np.ones(variables.count)
+    check_population(spec, weight)
     if spec.replicate_weights:
         sample = _supplied(spec, weight, variables)
     elif spec.zone and spec.half:
@@ -94,7 +104,16 @@ def _supplied(spec: SampleDesign, weight: Floats, variables: Variables) -> Sampl
         raise InputError(
             f"{names[first]} is missing in {lacking[first]:,} rows that have a weight. Use the whole file."
         )
-    sample = Sample(spec, SuppliedWeights(weight, weights, method, fay or 0.0), method, fay)
+    notes = []
+    if own := spec.replicated_weight:
+        if not (_weights(own, variables) > 0).all():
+            raise InputError(f"{spec.weight} weights rows that {own} does not, so they have no replicates. Mend it.")
+        weights *= weight / _weights(own, variables)
+        notes.append(
+            f"the study's replicate weights were multiplied by {spec.weight} / {own}, to fit that weight. "
+            "If they fit it already, name them as `design.replicate_weights`."
+        )
+    sample = Sample(spec, SuppliedWeights(weight, weights, method, fay or 0.0), method, fay, notes=notes)
     if not 0.75 < (scale := weights.sum(axis=1).mean() / weight.sum()) < 1.25:
         sample.notes.append(
             f"the replicate weights sum to {scale:.3g} times the full weight. They must be whole weights, not factors, "
@@ -105,10 +124,10 @@ def _supplied(spec: SampleDesign, weight: Floats, variables: Variables) -> Sampl
     if stratum and (index := _optional([stratum], variables, sample)) is not None:
         sample.stratum, sample.stratum_codes = index, factorize(variables.get(stratum)[0])[1]
         sample.unit = _optional([stratum, unit], variables, sample) if unit else None
-        if method in ("fay", "brr") and len(sample.stratum_codes) < 0.75 * len(names):
+        if method in ("fay", "brr") and (strata := len(sample.stratum_codes)) < 0.75 * len(names):
             sample.notes.append(
-                f"degrees of freedom count the {len(names)} replicates, but there are only "
-                f"{len(sample.stratum_codes)} variance strata. Intervals are too narrow, above all that of Deff3."
+                f"degrees of freedom count the {len(names)} replicates, but {stratum} has only {strata} "
+                "strata. If the replicates were made from those, intervals are too narrow, above all that of Deff3."
             )
     return sample
 

@@ -32,7 +32,8 @@ def stratification_effect(y: ArrayLike, weights: ArrayLike, strata: ArrayLike) -
 def chen_rust(y: ArrayLike, weights: ArrayLike, strata: ArrayLike, units: ArrayLike) -> ChenRust:
     """Chen and Rust's factors for weights, clustering and stratification. Unit codes nest in strata.
 
-    Its finite population corrections need weights that count the population: a stratum with N ≤ n has no deff_c.
+    Its finite population corrections need weights that count the population: if a stratum has N < n, none has a
+    deff_c.
     """
     values = deviations(y, weights)
     stratum, codes = numbered(strata, len(values.weight), "strata")
@@ -75,6 +76,8 @@ class Strata:
         between_units = self._by_stratum.sum((self._totals - unit_size * self._means[..., owner]) ** 2)
         sampled = np.where(size > n * (1 + 1e-9), size - n, np.nan)
         deff_c = ratio(between_units, within) * (ratio(units, units - 1) * (n - 1) / sampled / deff_w)
+        if (size < n * (1 - 1e-9)).any():  # then the weights count no population, in the other strata either
+            deff_c[...] = np.nan
         deff_c[..., units == 1] = 1
         rho = (deff_c - 1) / np.where((units > 1) & (b_weighted > 1 + 1e-12), b_weighted - 1, np.nan)
 

@@ -140,7 +140,7 @@ def _complete(task: _Task, pieces: list[_Piece], store: Store) -> None:
             parts = [read_columns(path) for path in paths]
             columns = {key: np.concatenate(alike(*(part[key] for part in parts))) for key in task.columns}
             write_columns(folder / name, columns)
-        partitions.append(Partition(country, code, name, sum(counts)))
+        partitions.append(Partition(country, code, name, sum(counts), (folder / name).stat().st_size))
     shutil.rmtree(task.scratch)
     warnings: dict[str, list[str]] = {}
     for piece in pieces:

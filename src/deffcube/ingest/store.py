@@ -18,6 +18,7 @@ class Partition(Struct, frozen=True):
     code: str  # as the file has it; empty for rows without one
     file: str
     rows: int
+    size: int
 
 
 class Manifest(Struct, frozen=True):
@@ -44,14 +45,14 @@ class Store:
         return f"{FOLDER}/{self.folder(source).name}"
 
     def manifest(self, source: Source) -> Manifest | None:
-        """The manifest, if it is of this very file and its partitions are all there."""
+        """The manifest, if it is of this very file and its partitions are all whole."""
         folder = self.folder(source)
         try:
             manifest = msgspec.json.decode((folder / "manifest.json").read_bytes(), type=Manifest)
+            whole = all((folder / part.file).stat().st_size == part.size for part in manifest.partitions)
         except (OSError, msgspec.DecodeError):
             return None
-        sound = manifest.key == source.key and all((folder / part.file).exists() for part in manifest.partitions)
-        return manifest if sound else None
+        return manifest if whole and manifest.key == source.key else None
 
     def has(self, source: Source) -> bool:
         manifest = self.manifest(source)

@@ -5,6 +5,7 @@ import fcntl
 import os
 import shutil
 import time
+import zlib
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -23,11 +24,19 @@ class Receipt(Struct, frozen=True):
     """Written after a step's files: without it they count for nothing."""
 
     key: str
-    sizes: dict[str, int]
+    checksums: dict[str, int]
 
 
 def receipt_path(step: str) -> str:
     return f"{STATE}/done/{step}"
+
+
+def _checksum(path: Path) -> int:
+    checksum = 0
+    with path.open("rb") as file:
+        while block := file.read(2**20):
+            checksum = zlib.crc32(block, checksum)
+    return checksum
 
 
 class OutputFolder:
@@ -87,17 +96,20 @@ class OutputFolder:
             raise
 
     def vouch(self, step: str, key: str, paths: Iterable[str]) -> None:
-        receipt = Receipt(key, {path: (self.root / path).stat().st_size for path in paths})
+        receipt = Receipt(key, {path: _checksum(self.root / path) for path in paths})
         write_whole(self.root / receipt_path(step), msgspec.json.encode(receipt))
 
     def vouched(self, step: str, key: str, *, editable: bool = False) -> list[str] | None:
-        """The step's files if they were made for this key and are whole. `editable` ones need only exist."""
+        """The step's files if they were made for this key and are as written. `editable` ones need only exist."""
         try:
             receipt = msgspec.json.decode((self.root / receipt_path(step)).read_bytes(), type=Receipt)
-            sizes = {path: (self.root / path).stat().st_size for path in receipt.sizes}
+            sound = receipt.key == key and all(
+                (self.root / path).exists() if editable else _checksum(self.root / path) == checksum
+                for path, checksum in receipt.checksums.items()
+            )
         except (OSError, msgspec.DecodeError):
             return None
-        return list(sizes) if receipt.key == key and (editable or sizes == receipt.sizes) else None
+        return list(receipt.checksums) if sound else None
 
     def revoke(self, step: str) -> None:
         (self.root / receipt_path(step)).unlink(missing_ok=True)

@@ -12,7 +12,7 @@ from deffcube.recipe.model import SampleDesign
 from deffcube.recipe.shelves import Shelves
 from deffcube.studies.preset import presets
 
-_ROLES = ("weight", "zone", "half", "stratum", "cluster", "variance_stratum", "variance_unit")
+_ROLES = ("weight", "replicated_weight", "zone", "half", "stratum", "cluster", "variance_stratum", "variance_unit")
 _PAIRED = ("jk2_full", "jk2_half")
 
 
@@ -80,6 +80,9 @@ def _inherited(shelves: Shelves, given: dict[str, Any]) -> dict[str, Any]:
         dropped += ["variance_stratum", "variance_unit"]
     if method not in _PAIRED:
         dropped += ["zone", "half"]
+    inherits_replicates = "replicate_weights" in keys.keys() - given.keys() - set(dropped)
+    if inherits_replicates and given.get("weight", keys["weight"]) != keys["weight"] and keys["weight"] in present:
+        keys["replicated_weight"] = keys["weight"]
     return {key: value for key, value in keys.items() if key not in dropped}
 
 

@@ -53,6 +53,7 @@ class SampleDesign(Struct, frozen=True, forbid_unknown_fields=True):
     zone: str | None = None
     half: str | None = None
     replicate_weights: list[str] = []
+    replicated_weight: str | None = None  # the study's weight that they were made for, if `weight` is another
     fay: float | None = None
     stratum: str | None = None
     cluster: str | None = None

@@ -43,7 +43,8 @@ def _method(method: str, fay: float | None, design: SampleDesign, counts: list[i
     if weights := design.replicate_weights:
         used = weights[: max(counts)]
         names = series(used) if len(used) < 4 else f"{used[0]} to {used[-1]}"
-        return f"{name}, using {span(counts)} supplied replicate weights{each} ({names})"
+        scaled = f", each multiplied by {design.weight}/{design.replicated_weight}" if design.replicated_weight else ""
+        return f"{name}, using {span(counts)} supplied replicate weights{each} ({names}{scaled})"
     if design.zone:
         zones = [count // 2 if method == "jk2_full" else count for count in counts]
         source = f"{span(zones)} zones ({design.zone}) and their halves ({design.half})"

@@ -23,7 +23,7 @@ _VALUES: dict[str, dict[Any, str]] = {
     "ITSEX": {1: "Girl", 2: "Boy"} | _OMITTED,
     "ASBG04": dict(enumerate(("0-10 books", "11-25 books", "26-100 books", "101-200 books", "Over 200 books"), 1))
     | _OMITTED,
-    "ACBG05": {1: "City", 2: "Town", 3: "Rural"} | _OMITTED,
+    "ACBG05B": {1: "City", 2: "Town", 3: "Rural"} | _OMITTED,
 }
 _AGREEMENT = dict(enumerate(("Agree a lot", "Agree a little", "Disagree a little", "Disagree a lot"), 1)) | _OMITTED
 _LABELS = {
@@ -34,7 +34,7 @@ _LABELS = {
     "ITSEX": "Sex of student",
     "ASBG04": "Books at home",
     "ASDAGE": "Age",
-    "ACBG05": "School's location",
+    "ACBG05B": "School's location",
     "TOTWGT": "Total student weight",
     "SCHWGT": "School weight",
 }
@@ -84,7 +84,7 @@ def sample_country(number: int, shape: Shape) -> tuple[pd.DataFrame, pd.DataFram
         columns |= {f"{stem}{pv:02}": column.round(5) for pv, column in enumerate(values, 1)}
     columns |= {f"ASQ{item:04}X": with_omissions(rng.integers(1, 5, n)) for item in range(shape.columns - len(columns))}
     schools = {name: columns[name] for name in ("IDCNTRY", "IDSCHOOL")}
-    schools |= {"ACBG05": 1 + (draw.stratum + 1) // 2, "SCHWGT": draw.factors[0], "JKCZONE": zone, "JKCREP": half}
+    schools |= {"ACBG05B": 1 + (draw.stratum + 1) // 2, "SCHWGT": draw.factors[0], "JKCZONE": zone, "JKCREP": half}
     return pd.DataFrame(columns, dtype=float), pd.DataFrame(schools, dtype=float).drop_duplicates("IDSCHOOL"), draw
 
 
