@@ -24,8 +24,9 @@ _SOME = 3  # countries on which computation alone is compared
 def timss_size():
     files = data.timss()
     project = Project("timss", {"data": files[0].parent, "analyses": _MEANS})
-    own = median(project.cold, 5)
+    before = [project.cold() for _ in range(3)]
     peer, _ = comparison.survey("mean", CORES, files, project)
+    own = np.median(before + [project.cold() for _ in range(3)])  # on both sides, in case the machine's speed drifts
     show("A. Files to tables: survey / deffcube", f"{peer:.1f} s / {own:.2f} s", peer / own, at_least=8)
 
     computing = comparison.own_computation(project, _SOME, comparison.replicates_alone)
@@ -43,10 +44,9 @@ def timss_size():
     peer, more = peers["survey"], comparison.own_computation(project, _SOME)
     show("A. The same, deffcube with its decomposition", f"{peer:.1f} s / {more:.3f} s", peer / more)
 
-    (empty := data.WORK / "empty.smk").write_text("rule all:\n    input: []\n")
-    start = median(
-        lambda: seconds(sys.executable, "-m", "snakemake", "-s", empty, "-d", data.WORK, "-c1", "--quiet", "all")
-    )
+    (empty := data.WORK / "empty.smk").write_text('rule all:\n    input: "empty.smk"\n')
+    idle = ["-s", empty, "-d", data.WORK, "--cores", "1", "--workflow-profile", "none", "--quiet", "all"]
+    start = median(lambda: seconds(sys.executable, "-m", "snakemake", *idle))
     read = median(lambda: bare_read(CORES, data.needed_columns(project.output), files))
     show(
         "A. deffcube / (Snakemake's start + bare read on two cores)",
