@@ -1,16 +1,13 @@
 """The Python interface and the stored cube."""
 
-from pathlib import Path
-
+import format_1
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from kit import JK2, read_table, results, run, students
+from kit import JK2, results, run, students
 
 import deffcube
-
-FORMAT_1 = Path(__file__).with_name("format-1")
 
 
 @pytest.mark.parametrize("engine", ["netcdf4", "h5netcdf"])
@@ -39,10 +36,10 @@ def test_a_reopened_cube_gives_the_same_tables(design, tmp_path):
         pd.testing.assert_frame_equal(reopened[name], table)
 
 
-def test_a_cube_of_format_1_gives_the_tables_that_were_stored_with_it():
-    tables = deffcube.tabulate(deffcube.open_cube(FORMAT_1 / "cubes" / "gap.nc"))
+def test_a_cube_of_format_1_gives_its_tables(tmp_path):
+    tables = deffcube.tabulate(deffcube.open_cube(format_1.write_cube(tmp_path / "gap.nc")))
     for name in ("design_effects", "variance_components", "decomposition", "summary", "plan"):
-        stored = read_table(FORMAT_1, name).select_dtypes("number").dropna(axis=1, how="all")
+        stored = format_1.tables()[name]
         assert len(stored)
         np.testing.assert_allclose(tables[name][stored.columns].to_numpy(float), stored, rtol=1e-9)
 

@@ -3,8 +3,8 @@
 import hashlib
 import json
 import shutil
-from pathlib import Path
 
+import format_1
 import numpy
 import pytest
 from kit import JK2, command, run, students
@@ -37,8 +37,8 @@ def test_provenance_has_the_inputs_rows_design_and_versions(tmp_path):
     assert facts["versions"]["numpy"] == numpy.__version__
 
 
-def test_provenance_of_format_1_opens():
-    facts = read_provenance(Path(__file__).parents[1] / "engine/format-1/provenance.json")
+def test_provenance_of_format_1_opens(tmp_path):
+    facts = read_provenance(format_1.write_provenance(tmp_path / "provenance.json"))
     assert (facts.design.method, [analysis.name for analysis in facts.analyses]) == ("jk2_full", ["gap"])
 
 
