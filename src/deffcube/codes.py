@@ -48,6 +48,11 @@ def from_text(texts: Sequence[str | None] | Column) -> Column:
     return np.array([codes.get(text or "") for text in texts], dtype=object)
 
 
+def typed(column: Column) -> Column:
+    """A column as a file gave it, with its text turned into numbers or codes."""
+    return from_text(column) if is_text(column) else column
+
+
 def is_text(column: Column) -> bool:
     return bool(column.dtype == object)
 
@@ -72,6 +77,10 @@ def first_text(column: Column) -> str:
 def is_missing(column: Column) -> Mask:
     missing: Mask = column == np.array(None) if is_text(column) else np.isnan(column)
     return missing
+
+
+def blanked(column: Column, missing: Mask) -> Column:
+    return np.where(missing, np.array(None if is_text(column) else np.nan), column)
 
 
 def factorize(column: Column) -> tuple[Indices, list[str]]:
@@ -99,4 +108,10 @@ def combine(indices: Sequence[Indices]) -> Indices:
 def _ranks(numbers: Indices) -> Indices:
     if numbers.max(initial=0) > 10 * len(numbers):
         return np.unique(numbers, return_inverse=True)[1]
-    return (np.cumsum(np.bincount(numbers) > 0) - 1)[numbers]  # counting is faster than sorting
+    return renumbered(numbers)[0]  # counting is faster than sorting
+
+
+def renumbered(group: Indices) -> tuple[Indices, Indices]:
+    """The same groups numbered without gaps, and the old number of each."""
+    present = np.bincount(group) > 0
+    return (present.cumsum() - 1)[group], np.flatnonzero(present)

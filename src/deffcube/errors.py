@@ -60,3 +60,8 @@ def listing(items: Iterable[object], most: int = 12) -> str:
 
 def counted(count: int, singular: str, plural: str = "") -> str:
     return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def cause_of(error: BaseException) -> str:
+    """A library's message on one line, since each line of an InputError is a fault of its own."""
+    return " ".join(str(error).split())

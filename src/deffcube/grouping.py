@@ -20,9 +20,3 @@ class Grouping:
         """(…, row) to (…, group), with 0 for a group that has no row."""
         sums: Floats = self._matrix @ values.reshape(-1, values.shape[-1]).T
         return sums.T.reshape(*values.shape[:-1], -1)
-
-
-def renumbered(group: Indices) -> tuple[Indices, Indices]:
-    """The same groups numbered without gaps, and the old number of each."""
-    present = np.bincount(group) > 0
-    return (present.cumsum() - 1)[group], np.flatnonzero(present)

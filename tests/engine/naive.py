@@ -56,8 +56,3 @@ def statistic(name, y, x, books, w):
 
 def columns(frame, pv):
     return (frame[name].to_numpy() for name in (f"ASMMAT0{pv}", f"ASSSCI0{pv}", "ASBG04"))
-
-
-def jackknife_weights(frame, full):
-    w, zone, half = (frame[name].to_numpy() for name in ("TOTWGT", "JKZONE", "JKREP"))
-    return [np.where(zone == h, 2 * w * (half == kept), w) for kept in (1, 0)[: 1 + full] for h in np.unique(zone)]

@@ -4,6 +4,7 @@ import naive
 import numpy as np
 import pandas as pd
 import pytest
+from input_kit import zone_weights
 from kit import JK2, results, students
 from scipy import stats
 
@@ -54,7 +55,8 @@ def test_a_group_and_a_difference_match_a_loop_over_replicate_weights(name, meth
         frame = frame.assign(**{f"R{number}": column for number, column in enumerate(weights, 1)})
         design = {"method": "fay", "fay": 0.5, "weight": "TOTWGT", "replicate_weights": "R#"}
     else:
-        weights, scale = naive.jackknife_weights(frame, method == "jk2_full"), 0.5 if method == "jk2_full" else 1
+        weights = zone_weights(*frame[["TOTWGT", "JKZONE", "JKREP"]].to_numpy().T, full=method == "jk2_full")
+        scale = 0.5 if method == "jk2_full" else 1
 
     def of_group(sex):  # (pv, full sample then each replicate, term)
         rows = (frame["ITSEX"] == sex).to_numpy()

@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from deffcube import limits
-from deffcube.errors import InputError
+from deffcube.errors import InputError, cause_of
 from deffcube.text import decode
 
 # Narrower than YAML 1.1, which also reads NO, 010, 1:30 and 2019-01-01 as something other than text.
@@ -59,7 +59,7 @@ def parse_document(text: str) -> Any:
     except InputError:
         raise
     except (yaml.YAMLError, ValueError, LookupError, AttributeError) as error:  # the last three from explicit !!tags
-        raise InputError(f"this is not valid YAML ({' '.join(str(error).split())}).") from None
+        raise InputError(f"this is not valid YAML ({cause_of(error)}).") from None
 
 
 def _check(root: yaml.Node) -> None:

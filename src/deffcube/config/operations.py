@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from deffcube.arrays import Column
-from deffcube.codes import alike, factorize, first_text, from_text, is_missing, is_text
+from deffcube.codes import alike, blanked, factorize, first_text, from_text, is_missing, is_text
 from deffcube.errors import InputError
 
 
@@ -21,10 +21,6 @@ def numeric(operation: Callable[..., Column]) -> Callable[..., Column]:
         return np.where(reduce(np.logical_or, map(np.isnan, operands), np.isinf(result)), np.nan, result)
 
     return apply
-
-
-def _blank(values: Column, missing: Column) -> Column:
-    return np.where(missing, np.array(None if is_text(values) else np.nan), values)
 
 
 def equal(left: Column, right: Column, *, wanted: bool) -> Column:
@@ -50,7 +46,7 @@ def cut(cuts: Column, values: Column) -> Column:
 
 def _ifelse(condition: Column, then: Column, otherwise: Column) -> Column:
     truth = numeric(np.sign)(condition)
-    return _blank(np.where(truth != 0, *alike(then, otherwise)), np.isnan(truth))
+    return blanked(np.where(truth != 0, *alike(then, otherwise)), np.isnan(truth))
 
 
 _ONE, _SEVERAL = range(1, 2), range(2, 1000)

@@ -96,7 +96,7 @@ def summarise(cell: Cell, statistic: Statistic, sample: Sample) -> dict[str, Col
     var_rep[rounding], squares[rounding] = (0, 0)
     if cell.n == 1:
         var_rep[var_rep == 0] = np.nan  # one case does not show that there is no variance
-    used = slice(1 if sample.spec.pv_variance == "first" else None)
+    used = sample.variance_pvs
 
     flags = np.broadcast_to(cell.flags, undefined.shape).copy()
     flags[~undefined & np.isnan(cell.shifts).any(axis=(2, 3))] |= Flag.undefined_replicates

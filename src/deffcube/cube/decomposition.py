@@ -4,12 +4,12 @@ import numpy as np
 
 from deffcube import formulas
 from deffcube.arrays import Column, Floats, Indices
+from deffcube.codes import renumbered
 from deffcube.cube.sample import Sample
 from deffcube.cube.variables import Variables
 from deffcube.formulas.arguments import Deviations
 from deffcube.formulas.clustering import icc_of, sizes_of
 from deffcube.formulas.stratification import Strata
-from deffcube.grouping import renumbered
 from deffcube.recipe.model import Models
 
 Parts = dict[str, Floats | float]  # a number, or (variable, pv)

@@ -144,7 +144,7 @@ class _Measurer:
 
     def _homogeneity(self, batch: Batch, members: Members) -> tuple[Floats, float]:
         summary = self._summary(side_by_side(self._fit(batch, members)))
-        used = slice(1 if self._sample.spec.pv_variance == "first" else None)
+        used = self._sample.variance_pvs
         deff3 = summary["var_rep"][..., used].sum(axis=-1) / summary["var_srs"][..., used].sum(axis=-1)
         parts = decomposition.averaged([decomposition.of_design(self._sample, rows) for _, rows in members])
         deff3[np.isinf(deff3)] = np.nan

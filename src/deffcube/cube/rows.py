@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from deffcube.arrays import Column, Indices, Mask
-from deffcube.codes import alike, combine, factorize, from_text, is_missing, is_text
+from deffcube.codes import alike, blanked, combine, factorize, is_missing, typed
 from deffcube.cube.parts import Country, Joined, Part
 from deffcube.errors import InputError, listing
 from deffcube.ingest.parquet import read_columns
@@ -39,7 +39,7 @@ def read_rows(country: Country) -> Rows:
             partner = _partners(keys, other, joined.key, listing(part.source for part in parts))
             found |= partner >= 0
             for name in joined.supplies:
-                column = np.append(other[name], np.array(None if is_text(other[name]) else np.nan))[partner]
+                column = blanked(other[name][partner], partner < 0)
                 rows.columns[name] = _fill(rows.columns[name], column) if name in rows.columns else column
         rows.matches.append((joined, found))
     return rows
@@ -47,7 +47,7 @@ def read_rows(country: Country) -> Rows:
 
 def _read(part: Part) -> dict[str, Column]:
     columns = read_columns(Path(part.path), part.columns)
-    return {name: from_text(column) if is_text(column) else column for name, column in columns.items()}
+    return {name: typed(column) for name, column in columns.items()}
 
 
 def _stacked(parts: list[Part], names: list[str]) -> dict[str, Column]:

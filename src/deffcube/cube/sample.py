@@ -30,6 +30,11 @@ class Sample:
     base_weight: Floats | None = None
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def variance_pvs(self) -> slice:
+        """The plausible values that give sampling variances."""
+        return slice(1 if self.spec.pv_variance == "first" else None)
+
 
 def weighted_rows(spec: SampleDesign, variables: Variables) -> Mask:
     if spec.weight is None:
@@ -106,9 +111,10 @@ def _supplied(spec: SampleDesign, weight: Floats, variables: Variables) -> Sampl
         )
     notes = []
     if own := spec.replicated_weight:
-        if not (_weights(own, variables) > 0).all():
+        replicated = _weights(own, variables)
+        if not (replicated > 0).all():
             raise InputError(f"{spec.weight} weights rows that {own} does not, so they have no replicates. Mend it.")
-        weights *= weight / _weights(own, variables)
+        weights *= weight / replicated
         notes.append(
             f"the study's replicate weights were multiplied by {spec.weight} / {own}, to fit that weight. "
             "If they fit it already, name them as `design.replicate_weights`."

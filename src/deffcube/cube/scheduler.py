@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from deffcube.cube.country import CountryResult, measure_country, measure_on_worker
 from deffcube.cube.parts import Country
-from deffcube.errors import InputError
+from deffcube.errors import InputError, cause_of
 from deffcube.recipe.model import Recipe, Scheduler
 
 _CLUSTERS = {"htcondor": "HTCondorCluster", "moab": "MoabCluster"}  # the others are named in capitals
@@ -54,7 +54,7 @@ def _client(scheduler: Scheduler, cores: int) -> Iterator[Any]:
                     **options,
                 )
             except (TypeError, ValueError) as error:
-                raise InputError(f"dask.jobqueue: {' '.join(str(error).split())}") from None
+                raise InputError(f"dask.jobqueue: {cause_of(error)}") from None
             target = stack.enter_context(cluster)
             target.scale(jobs=queue.jobs)
         try:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from deffcube.arrays import Floats, Indices, centre
+from deffcube.arrays import Floats, Indices, centre, weighted_mean
 from deffcube.designs.base import Design
 
 _BLOCK = 2**16  # explicit weights at a time: few enough to stay in the processor's cache
@@ -30,7 +30,7 @@ class Domain:
 
     def mean(self, values: Floats) -> Floats:
         """E[x] in the full sample."""
-        return (values.reshape(-1, self.n) @ self.weight).reshape(values.shape[:-1]) / self.size
+        return weighted_mean(values, self.weight)
 
     def means(self, values: Floats) -> Floats:
         """E[x] in the full sample and then in each replicate; NaN where a replicate leaves no weight."""

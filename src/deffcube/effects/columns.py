@@ -1,6 +1,6 @@
 """Every table's columns, in order, and what each means."""
 
-from deffcube.cube.layout import PARTS, STRATA
+from deffcube.cube.layout import FEW_CASES, FEW_CLUSTERS, PARTS, STRATA
 
 KEYS = {
     "analysis": "The analysis's name in the configuration",
@@ -80,8 +80,8 @@ _OWN = {
 COLUMNS = {table: KEYS | own | LABELS for table, own in _OWN.items()}
 
 FLAGS = {
-    "few_cases": "Fewer than 30 rows",
-    "few_clusters": "Fewer than 5 schools or other clusters",
+    "few_cases": f"Fewer than {FEW_CASES} rows",
+    "few_clusters": f"Fewer than {FEW_CLUSTERS} schools or other clusters",
     "undefined_replicates": "The statistic is undefined in some replicates, so its error may be too small",
     "lonely_cluster": "A zone has only one half, or a stratum only one cluster",
     "zero_variance": "A variance is 0 or unknown, so some design effects are undefined",

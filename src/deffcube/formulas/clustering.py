@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from deffcube.arrays import Floats, Indices
+from deffcube.codes import renumbered
 from deffcube.formulas.arguments import Deviations, at_least, deviations, numbered, numbers, positive, ratio
-from deffcube.grouping import Grouping, renumbered
+from deffcube.grouping import Grouping
 
 
 class ClusterSizes(NamedTuple):

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from deffcube.arrays import Column, Floats, Indices
-from deffcube.codes import combine
+from deffcube.codes import combine, renumbered
 from deffcube.formulas.arguments import Deviations, deviations, numbered, ratio
-from deffcube.grouping import Grouping, renumbered
+from deffcube.grouping import Grouping
 
 
 class ChenRust(NamedTuple):

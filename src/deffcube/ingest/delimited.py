@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from deffcube.codes import BLANKS, as_number
-from deffcube.errors import InputError
+from deffcube.errors import InputError, cause_of
 from deffcube.ingest.datafile import Chunk, DataFile, Metadata, guessed_encoding
 from deffcube.text import FALLBACK_ENCODING, decode
 
@@ -54,7 +54,7 @@ def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range
             pyarrow.csv.ConvertOptions(include_columns=positions, column_types=dict.fromkeys(positions, pa.string())),
         )
     except pa.ArrowInvalid as error:
-        cause = " ".join(str(error).split())[:160]
+        cause = cause_of(error)[:160]
         raise InputError(f"is cut short, or a row does not fit the header ({cause}). Save it again.") from None
     cells = {name: _without_blanks(table[position]) for name, position in zip(names, positions, strict=True)}
     comma = _has_decimal_commas(cells, layout.delimiter)

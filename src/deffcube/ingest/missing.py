@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from deffcube.arrays import Column
-from deffcube.codes import as_number, code, is_text
+from deffcube.codes import as_number, blanked, code, is_text
 
 _ALWAYS = re.compile(
     r"omitted( or invalid| / invalid)?|not (admin\.?|administered|reached)|logically not applicable|valid skip"
@@ -37,7 +37,7 @@ def blank_missing_codes(name: str, column: Column, labels: Mapping[str, str]) ->
         else:
             found = column == as_number(value)
         if found.any():
-            column = np.where(found, np.array(None if is_text(column) else np.nan), column)
+            column = blanked(column, found)
             warnings.append(
                 f'{name}: code {value} is not declared missing, but counts so for its label "{labels[value]}".'
             )

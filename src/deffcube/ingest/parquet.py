@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from deffcube.arrays import Column
 from deffcube.codes import is_text
-from deffcube.errors import InputError
+from deffcube.errors import InputError, cause_of
 from deffcube.files import whole
 from deffcube.ingest.datafile import Chunk, DataFile, Metadata
 
@@ -53,7 +53,7 @@ def _plain(column: Any) -> Column:
 
 
 def _damaged(error: Exception) -> InputError:
-    cause = " ".join(str(error).split())
+    cause = cause_of(error)
     return InputError(f"is cut short, damaged or not what its extension says ({cause}). Write it again.")
 
 

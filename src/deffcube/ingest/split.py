@@ -16,7 +16,7 @@ from typing import Any, cast
 import numpy as np
 
 from deffcube import limits
-from deffcube.codes import alike, factorize, from_text, is_text
+from deffcube.codes import alike, factorize, typed
 from deffcube.errors import InputError, at
 from deffcube.ingest.datafile import DataFile, Metadata
 from deffcube.ingest.missing import blank_missing_codes
@@ -117,7 +117,7 @@ def _rows_by_country(columns: dict[str, Any], variable: str | None) -> dict[str,
     if variable is None:
         return {ALL: slice(None)}
     column = columns[variable]
-    index, codes = factorize(from_text(column) if is_text(column) else column)
+    index, codes = factorize(typed(column))
     if len(codes) > limits.GROUPS:
         raise InputError(f"{variable} has more than {limits.GROUPS:,} values. Is it the country? Set `design.country`.")
     if index.min() == index.max():

@@ -4,7 +4,7 @@ import errno
 import re
 from collections.abc import Iterable
 
-from deffcube.errors import InputError
+from deffcube.errors import InputError, cause_of
 
 _CAUSE = re.compile(r"deffcube error \(status ([12])\): (.*)")
 
@@ -30,7 +30,7 @@ def explain(error: BaseException) -> RunError:
         )
     if isinstance(error, OSError) and error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
         return RunError(f"cannot use {error.filename}: {error.strerror}. Mend its permissions, or choose another.", 2)
-    return RunError(f"{type(error).__name__}: {' '.join(str(error).split())}", 1)
+    return RunError(f"{type(error).__name__}: {cause_of(error)}", 1)
 
 
 def cause_lines(failure: RunError) -> str:

@@ -75,14 +75,15 @@ class OutputFolder:
 
     def claim(self, paths: Iterable[str]) -> None:
         """Note paths as ours before they are written. Somebody else's file is never replaced."""
-        new = sorted(set(paths) - self.ours())
+        ours = self.ours()
+        new = sorted(set(paths) - ours)
         if foreign := [path for path in new if os.path.lexists(self.root / path)]:
             raise InputError(
                 f"{self.root} has {listing(foreign, 3)}, which this output folder's runs did not write. "
                 "Move it away, or choose another output folder."
             )
         if new:
-            self._write_ledger({*self.ours(), *new})
+            self._write_ledger({*ours, *new})
 
     def write(self, step: str, key: str, files: Mapping[str, str | bytes]) -> None:
         """All of a step's files and then its receipt, or none of them."""

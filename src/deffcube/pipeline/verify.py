@@ -10,6 +10,7 @@ from pathlib import Path
 
 from deffcube.config.load import parse_config
 from deffcube.cube.layout import InputFile
+from deffcube.effects.columns import KEYS
 from deffcube.errors import InputError, listing
 from deffcube.ingest.datafile import DataFile
 from deffcube.ingest.split import sha256
@@ -18,7 +19,7 @@ from deffcube.pipeline.schedule import PROVENANCE
 from deffcube.report.provenance import read_provenance
 
 _ROUNDING = 1e-9  # relative; another processor or library may sum in another order
-_KEYS = ("analysis", "country", "variable", "term", "group", "reference", "stratum", "cluster_size")
+_KEYS = (*KEYS, "stratum", "cluster_size")
 
 
 @dataclass
@@ -30,15 +31,12 @@ class Verdict:
 def verify(results: Path, cores: int = 1) -> Verdict:
     then, verdict = read_provenance(results / PROVENANCE), Verdict()
     verdict.differences += filter(None, map(_input_change, then.inputs))
-    verdict.differences += [
-        f"The plugin {path} has changed or is gone." for path, sha in then.plugins.items() if _sha(Path(path)) != sha
-    ]
-    if any(_sha(Path(path)) != sha for path, sha in then.plugins.items()):
+    if plugins := [path for path, sha in then.plugins.items() if _sha(Path(path)) != sha]:
+        verdict.differences += [f"The plugin {path} has changed or is gone." for path in plugins]
         return verdict
+    stored = {path: _sha(results / path) for path in then.tables}
     verdict.differences += [
-        f"{path} is not the file that the run wrote."
-        for path, sha in then.tables.items()
-        if _sha(results / path) != sha
+        f"{path} is not the file that the run wrote." for path, sha in then.tables.items() if stored[path] != sha
     ]
     with tempfile.TemporaryDirectory() as scratch:
         try:
@@ -52,7 +50,7 @@ def verify(results: Path, cores: int = 1) -> Verdict:
             f"{file.path} is a new input." for file in now.inputs if (file.path, file.member) not in known
         ]
         for path in then.tables:
-            if (results / path).exists() and _sha(results / path) != now.tables[path]:
+            if stored[path] not in (None, now.tables[path]):
                 changes = list(_changes(_rows(results / path), _rows(Path(scratch, path))))
                 if changes:
                     verdict.differences.append(f"{path} differs from the recomputed table: {listing(changes, 3)}.")

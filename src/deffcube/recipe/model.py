@@ -22,11 +22,14 @@ class Source(Struct, frozen=True):
 
     file: DataFile
     kind: str  # in one table, files of a kind stack, and other kinds fill their gaps
-    metadata: Metadata  # of these columns only
-    columns: list[str]
+    metadata: Metadata  # of the columns to read only
     country_variable: str | None
     named_country: str | None
     key: str
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.metadata.names)
 
 
 class Table(Struct, frozen=True):

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from deffcube.codes import code, factorize, from_text, is_text
+from deffcube.codes import code, factorize, typed
 from deffcube.errors import Faults, InputError, at, listing
 from deffcube.ingest.datafile import DataFile, Metadata
 from deffcube.ingest.reader import read_chunk
@@ -86,7 +86,7 @@ def _countries_in(source: Source) -> list[str]:
         return []
     with at(source.file.name):
         column = read_chunk(source.file, source.metadata, [source.country_variable]).columns[source.country_variable]
-    codes = factorize(from_text(column) if is_text(column) else column)[1]
+    codes = factorize(typed(column))[1]
     return [country_of(code, codes, source.named_country) for code in codes]
 
 
@@ -100,9 +100,7 @@ def _source(shelf: Shelf, file: DataFile, wanted: list[str], country: str | None
             raise InputError(f"{file.name} has the variable {name} twice ({listing(full.names[name])}). Rename one.")
     metadata = Metadata({name: full.names[name] for name in columns}, {}, full.rows, full.file_label, full.encoding)
     named = named_country(file) if by_name else None
-    return Source(
-        file, shelf.files[file], metadata, columns, country, named, digest([fingerprint(), file.stamp, named])
-    )
+    return Source(file, shelf.files[file], metadata, country, named, digest([fingerprint(), file.stamp, named]))
 
 
 def _check_twice(sources: list[Source]) -> None:

@@ -45,6 +45,8 @@ def country_name(code: str) -> str:
 
 
 def check_among(wanted: list[str], found: Collection[str]) -> None:
+    if not wanted:  # the usual case, which need not load the names
+        return
     names = {country: country_name(country) for country in sorted(found) if country}
     by_name = {name.upper(): country for country, name in names.items() if name}
     faults = Faults()
