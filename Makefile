@@ -27,6 +27,7 @@ lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 # Needs R with survey and haven: see docs/performance.md.
 bench: install
@@ -36,7 +37,7 @@ validate: install
 	$(BIN)/python -m deffcube.synthetic.validation
 
 schema: install
-	$(BIN)/python -c "from deffcube.config.schema import json_schema; print(json_schema(), end='')" \
+	$(BIN)/python -c "from deffcube.cli.schema import json_schema; print(json_schema(), end='')" \
 		> workflow/schemas/config.schema.json
 
 # Needs uv.

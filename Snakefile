@@ -3,18 +3,24 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 
-configfile: f"{workflow.basedir}/config/config.yaml"
-
-
 include: "workflow/rules/common.smk"
+include: "workflow/rules/demo.smk"
 include: "workflow/rules/ingest.smk"
 include: "workflow/rules/replicate.smk"
 include: "workflow/rules/tabulate.smk"
 include: "workflow/rules/report.smk"
 
 
+report: "workflow/report/workflow.rst"
+
+
+onstart:
+    project.start()
+
+
 rule all:
-    default_target: True
     localrule: True
     input:
-        schedule.targets,
+        rules.tabulate.output,
+        rules.workbook.output,
+        rules.report.output,

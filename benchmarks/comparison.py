@@ -11,15 +11,15 @@ from threadpoolctl import threadpool_limits
 from benchmarks.data import WORK
 from benchmarks.harness import PEERS, median, seconds
 from deffcube.cube.cells import fit_cell, summarise
-from deffcube.cube.groups import form_groups
 from deffcube.cube.measure import Workspace, measure
-from deffcube.cube.parts import countries_of, manifests_of
-from deffcube.cube.rows import read_rows
-from deffcube.cube.sample import make_sample
-from deffcube.cube.variables import Variables
 from deffcube.ingest.store import Store
 from deffcube.pipeline.process import tune_process
 from deffcube.pipeline.schedule import load_schedule
+from deffcube.sample.design import make_sample
+from deffcube.sample.groups import form_groups
+from deffcube.sample.parts import countries_of, manifests_of
+from deffcube.sample.rows import read_rows
+from deffcube.sample.variables import Variables
 from deffcube.statistics.registry import statistic_of
 
 _KEYS = ["country", "variable", "group", "term"]

@@ -44,6 +44,16 @@ CELLS = pd.DataFrame(
 IS_GROUP = np.tile([True, False, True], 2)
 PARTS = {"deff_weights": 1.25, "clusters": 10, "b_mean": 5, "b_holt": 5.5, "b_weighted": 6, "icc": 0.2}
 PARTS |= {"deff_stratification": 0.9, "deff_allocation": 1.1, "deff_crossclass": 2.4, "deff_chen_rust": 2.7}
+# The first country has two strata and the second one.
+STRATA = pd.DataFrame(
+    {
+        "stratum_n": [30, 70, 100, 0],
+        "deff_w": [1.1, 1.2, 1.3, np.nan],
+        "deff_c": [2.1, 2.2, 2.3, np.nan],
+        "rho": [0.1, 0.2, 0.3, np.nan],
+        "deff_s": [0.4, 0.5, 0.9, np.nan],
+    }
+)
 
 
 def write_cube(path):
@@ -63,7 +73,11 @@ def write_cube(path):
     variables |= {name: (cell, stored(CELLS[name])) for name in ("n", "df_rep")}
     variables |= {name: (cell, stored([0] * 6)) for name in ("flags", "base")}
     variables |= {name: (cell, stored(np.where(IS_GROUP, value, np.nan))) for name, value in PARTS.items()}
+    variables |= {
+        name: (("country", "variable", "stratum"), STRATA[name].to_numpy().reshape(2, 1, 2)) for name in STRATA
+    }
     coordinates = {
+        "stratum_code": (("country", "stratum"), [["7", "8"], ["7", ""]]),
         "country": list(SAMPLES),
         "group": ["SEX=1", "SEX=1 - SEX=2", "SEX=2"],
         "variable": ["S"],
@@ -126,6 +140,7 @@ def tables():
         "design_effects": effects,
         "variance_components": rows.filter(regex="^(var|df)_").assign(var_total=total, df=df),
         "decomposition": deff3.to_frame().assign(**PARTS, deff_clustering=deff3 / 1.25, roh=roh, deff_ghl=2.5),
+        "strata": STRATA.iloc[[0, 1, 2]].rename(columns={"stratum_n": "n"}).assign(stratum=[7, 8, 7]),
         "summary": summary.set_axis(list(map("_".join, summary.columns)), axis=1).assign(countries=2),
         "plan": pd.DataFrame({"cluster_size": 10, "target_se": 1, "deff3": planned, "n": needed}).assign(
             clusters=np.ceil(needed / 10)

@@ -10,16 +10,16 @@ import pytest
 from kit import students
 
 from deffcube.config.load import parse_config
-from deffcube.cube.build import build_cubes
+from deffcube.cube.build import build_cube
 from deffcube.cube.netcdf import about
 from deffcube.effects.tables import tabulate
 from deffcube.errors import InputError
-from deffcube.ingest.reader import read_chunk, read_metadata
+from deffcube.formats.discovery import find_files
+from deffcube.formats.metadata_cache import MetadataCache
+from deffcube.formats.reader import read_chunk, read_metadata
 from deffcube.ingest.split import ingest
 from deffcube.ingest.store import Store
-from deffcube.recipe.descriptions import Descriptions
 from deffcube.recipe.resolve import resolve
-from deffcube.studies.discovery import find_files
 
 MATH = [f"ASMMAT{number:02}" for number in range(1, 6)]
 SCORES = {"first": {"variables": "ASMMAT"}}
@@ -54,14 +54,14 @@ def pupils(country=40):
 
 
 def recipe(folder, **keys):
-    return resolve(parse_config({"data": "data"} | keys, Path(folder)), Descriptions())
+    return resolve(parse_config({"data": "data"} | keys, Path(folder)), MetadataCache())
 
 
 def table(folder, **keys):
     """The design effects of the files in `folder`/data, with the warnings as attrs["notes"]. Saves no cube: quick."""
-    resolved, store = recipe(folder, **keys), Store(folder / "results")
+    resolved, store = recipe(folder, **keys), Store(folder / "results" / "parquet")
     ingest(resolved.sources, store)
-    cubes = [cube for _, cube in build_cubes(resolved, store)]
+    cubes = [build_cube(resolved.narrowed([analysis]), store) for analysis in resolved.analyses]
     effects = tabulate(cubes)["design_effects"]
     effects.attrs["notes"] = "\n".join(dict.fromkeys(note for cube in cubes for note in about(cube).notes))
     return effects

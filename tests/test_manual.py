@@ -11,7 +11,7 @@ from kit import JK2, ROOT, SHARED, command, needs_shared, read_table, results, r
 
 import deffcube
 from deffcube import formulas, limits
-from deffcube.config import model
+from deffcube.config import analysis, model
 from deffcube.config.document import parse_document
 from deffcube.config.load import load_config, parse_config
 from deffcube.config.operations import USAGE
@@ -82,7 +82,15 @@ def test_an_example_configuration_runs_on_its_real_study(name, tmp_path):
     assert read_table(tmp_path)["deff5"].notna().all()
 
 
-SECTIONS = (model.Config, model.DesignSpec, model.Analysis, model.Join, model.Models, model.Plan, model.Average)
+SECTIONS = (
+    model.Config,
+    model.DesignSpec,
+    analysis.Analysis,
+    model.Join,
+    analysis.Models,
+    analysis.Plan,
+    model.Average,
+)
 LISTED = {
     "configuration": [*(key for section in SECTIONS for key in section.model_fields), *built_in(), *USAGE],
     "cluster": [*model.Dask.model_fields, *model.Jobqueue.model_fields],

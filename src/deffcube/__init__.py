@@ -4,6 +4,7 @@ The names in `__all__` and the module `deffcube.formulas` are the public interfa
 """
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from deffcube.statistics.custom import register_statistic
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "estimate", "open_cube", "register_statistic", "save_cube", "tabulate"]
+__all__ = ["InputError", "estimate", "open_cube", "register_statistic", "save_cube", "snakefile", "tabulate"]
 
 _HOMES = {
     "InputError": "errors",
@@ -24,6 +25,13 @@ _HOMES = {
     "save_cube": "cube.netcdf",
     "tabulate": "effects.tables",
 }
+
+
+def snakefile() -> str:
+    """The path of the workflow's Snakefile, for Snakemake's `module` directive."""
+    package = Path(__file__).parent
+    # The wheel carries a copy of the clone's workflow.
+    return str((package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]) / "Snakefile")
 
 
 def __getattr__(name: str) -> Any:

@@ -11,13 +11,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import xarray as xr
 
+from deffcube.config.analysis import Analysis
 from deffcube.config.load import parse_config
-from deffcube.config.model import Analysis
-from deffcube.cube.build import build_cubes
+from deffcube.cube.build import build_cube
 from deffcube.errors import InputError
+from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.ingest.split import ingest
 from deffcube.ingest.store import Store
-from deffcube.recipe.descriptions import Descriptions
 from deffcube.recipe.resolve import resolve
 
 Location = str | PathLike[str]
@@ -48,10 +48,10 @@ def estimate(
     with tempfile.TemporaryDirectory() as scratch:
         files = _as_file(data, Path(scratch)) if isinstance(data, pd.DataFrame) else data
         document = {"data": files, "study": study, "design": dict(design or {}), "analyses": {name: analysis}}
-        config = parse_config(document | keys | {"output": scratch}, Path.cwd())
-        recipe, store = resolve(config, Descriptions()), Store(config.output)
+        config = parse_config(document | keys | {"output": Path(scratch, "results")}, Path.cwd())
+        recipe, store = resolve(config, MetadataCache()), Store(Path(scratch, "parquet"))
         ingest(recipe.sources, store)
-        _, cube = next(build_cubes(recipe, store))
+        cube = build_cube(recipe, store)
     return cube.assign_attrs(inputs="[]") if isinstance(data, pd.DataFrame) else cube
 
 

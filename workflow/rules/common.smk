@@ -1,25 +1,94 @@
-import shlex
+import os
+import re
 import sys
+from pathlib import Path
 
-from deffcube.pipeline import resources as needs
-from deffcube.pipeline.folder import receipt_path
-from deffcube.pipeline.schedule import PROVENANCE, REPORT, TABLES, WORKBOOK, cube_path, cube_step, log_path
-from deffcube.pipeline.snakefile import schedule_for
-from deffcube.pipeline.tidy import remove_stale
+from deffcube import InputError
+from deffcube.config.load import load_config, parse_config
+from deffcube.pipeline import paths
+from deffcube.pipeline.project import CURRENT, Project
+from deffcube.pipeline.resources import Needs, growth, ingest_needs, replicate_needs, table_needs
 
-schedule = schedule_for(workflow)
-
-
-# Every path below is relative to the output folder, so that no path of the user's meets a wildcard or a shell.
-workdir: schedule.output
-
-
-report: "../report/workflow.rst"
+IS_MODULE = not workflow.modifier.is_main_snakefile()
+IS_DEMO = not IS_MODULE and not workflow.overwrite_configfiles
+WILDCARD = re.compile("[{}<>]")  # Snakemake has no way to quote these in a path
 
 
-onstart:
-    remove_stale(schedule)
+def read_configuration():
+    """A file is read again, because Snakemake takes NO for false and forgets where relative paths start."""
+    if IS_MODULE:
+        return parse_config(config, Path.cwd())
+    overrides = workflow.config_settings.config
+    if IS_DEMO:
+        return load_config(Path(workflow.basedir, "config", "config.yaml"), overrides, folder=Path.cwd() / "config")
+    if len(workflow.overwrite_configfiles) > 1:
+        raise InputError("--configfile takes one file.")
+    return load_config(Path(workflow.overwrite_configfiles[0]).absolute(), overrides)
 
 
-def job_command(wildcards):
-    return f"{shlex.quote(sys.executable)} -P -m deffcube.pipeline.job"
+try:
+    project = Project(read_configuration(), workdir=Path.cwd())
+    DEMO_IS_MISSING = IS_DEMO and project.config.data[0].name == "demo-data" and not project.config.data[0].exists()
+    if not DEMO_IS_MISSING:
+        project.recipes
+    inside = Path(os.path.realpath(project.output)).is_relative_to(Path.cwd())
+    OUTPUT = os.path.relpath(os.path.realpath(project.output)) if inside else project.output
+    if IS_MODULE:
+        OUTPUT = os.path.expanduser(config.get("output", OUTPUT))  # as the importing rules spell it
+    if WILDCARD.search(str(OUTPUT)):
+        raise InputError(f"output: Snakemake cannot name files in {OUTPUT}. Choose another, or use `deffcube run`.")
+except InputError as error:
+    print(error, file=sys.stderr)
+    sys.exit(2)
+
+
+def result(path):
+    return Path(OUTPUT, path).as_posix()
+
+
+def log_file(rule, wildcards=()):
+    return result(f"logs/{'-'.join([rule, *wildcards])}.log")
+
+
+def resolved():
+    """The project, once there is data to resolve it against."""
+    if DEMO_IS_MISSING:
+        checkpoints.demo_data.get()
+    return project
+
+
+def cycle_recipe(wildcards):
+    return resolved().recipes[wildcards.cycle]
+
+
+def cube_recipe(wildcards):
+    return resolved().cubes[wildcards.cube][1]
+
+
+def source_files(wildcards):
+    """A file whose path Snakemake would take for a pattern is watched through `params` alone."""
+    return [path for path in cycle_recipe(wildcards).paths if not WILDCARD.search(path)]
+
+
+def ingested_columns(wildcards):
+    """Ancient, since columns for other analyses arrive there too. The cube's own sources are in its key."""
+    return ancient(checkpoints.ingest.get(cycle=resolved().cubes[wildcards.cube][0]).output[0])
+
+
+def needs(rule, wildcards):
+    if DEMO_IS_MISSING and not project.config.data[0].exists():
+        return Needs(threads=1, mem_mb=1000, runtime=10)
+    if rule == "ingest":
+        return ingest_needs(cycle_recipe(wildcards))
+    if rule == "replicate":
+        return replicate_needs(cube_recipe(wildcards))
+    return table_needs(resolved().recipes[CURRENT])
+
+
+def doubling(rule, resource):
+    """A job's memory or time at each attempt."""
+
+    def amount(wildcards, attempt):
+        return int(getattr(needs(rule, wildcards), resource) * growth(attempt, Path(log_file(rule, wildcards))))
+
+    return amount

@@ -1,16 +1,20 @@
-rule ingest:
-    """Read the needed columns of a batch of source files into Parquet, a file per country."""
+# A checkpoint, so that Snakemake judges each cube by its own recipe once the columns are there.
+checkpoint ingest:
+    """Read the needed columns into Parquet, a file for each source and country. Those read before are kept."""
+    input:
+        source_files,
     output:
-        receipt_path("ingest-{batch}"),
+        update(directory(result(project.parquet))),
     log:
-        log_path("ingest-{batch}"),
+        log_file("ingest", ["{cycle}"]),
     wildcard_constraints:
-        batch=r"\d+",
+        cycle="|".join(map(re.escape, project.cycles)),
     params:
-        job=job_command,
-    threads: lambda wildcards: needs.ingest_needs(schedule, wildcards.batch).threads
+        recipe=cycle_recipe,
+        key=lambda wildcards: cycle_recipe(wildcards).columns_key,
+    threads: lambda wildcards: needs("ingest", wildcards).threads
     resources:
-        mem_mb=lambda wildcards, attempt: needs.ingest_needs(schedule, wildcards.batch).mem_mb(attempt),
-        runtime=lambda wildcards, attempt: needs.ingest_needs(schedule, wildcards.batch).runtime(attempt),
-    shell:
-        "{params.job} ingest-{wildcards.batch} {threads} {log}"
+        mem_mb=doubling("ingest", "mem_mb"),
+        runtime=doubling("ingest", "runtime"),
+    script:
+        "../scripts/ingest.py"

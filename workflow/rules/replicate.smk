@@ -1,17 +1,18 @@
 rule replicate:
-    """Compute every cube that is out of date, in one dask graph over the countries."""
+    """Compute one analysis's cube, with a dask task for each country."""
     input:
-        [receipt_path(f"ingest-{batch}") for batch in range(len(schedule.batches))],
+        ingested_columns,
     output:
-        [cube_path(name) for name in schedule.to_replicate],
-        [receipt_path(cube_step(name)) for name in schedule.to_replicate],
+        result(paths.CUBE),
     log:
-        log_path("replicate"),
+        log_file("replicate", ["{cube}"]),
     params:
-        job=job_command,
-    threads: needs.replicate_needs(schedule).threads
+        recipe=cube_recipe,
+        key=lambda wildcards: cube_recipe(wildcards).key,
+        scheduler=lambda wildcards: project.scheduler,
+    threads: lambda wildcards: needs("replicate", wildcards).threads
     resources:
-        mem_mb=lambda wildcards, attempt: needs.replicate_needs(schedule).mem_mb(attempt),
-        runtime=lambda wildcards, attempt: needs.replicate_needs(schedule).runtime(attempt),
-    shell:
-        "{params.job} replicate {threads} {log}"
+        mem_mb=doubling("replicate", "mem_mb"),
+        runtime=doubling("replicate", "runtime"),
+    script:
+        "../scripts/replicate.py"

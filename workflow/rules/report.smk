@@ -1,18 +1,29 @@
-rule report:
-    """Write the HTML report and the workbook, with the figures and the tables for papers."""
+rule workbook:
+    """Write the tables as an Excel workbook."""
     input:
-        receipt_path("tabulate"),
+        rules.tabulate.output,
     output:
-        report(REPORT, category="Report"),
-        report(WORKBOOK, category="Report"),
-        receipt_path("report"),
+        report(result(paths.WORKBOOK), category="Report"),
     log:
-        log_path("report"),
-    params:
-        job=job_command,
-    threads: 1
+        log_file("workbook"),
     resources:
-        mem_mb=lambda wildcards, attempt: needs.table_needs(schedule).mem_mb(attempt),
-        runtime=lambda wildcards, attempt: needs.table_needs(schedule).runtime(attempt),
-    shell:
-        "{params.job} report {threads} {log}"
+        mem_mb=doubling("workbook", "mem_mb"),
+        runtime=doubling("workbook", "runtime"),
+    script:
+        "../scripts/workbook.py"
+
+
+rule report:
+    """Write the HTML page, with its figures and the tables for papers."""
+    input:
+        rules.tabulate.output,
+    output:
+        report(result(paths.REPORT), category="Report"),
+        expand([result(path) for path in paths.PAPERS], analysis=project.analyses),
+    log:
+        log_file("report"),
+    resources:
+        mem_mb=doubling("report", "mem_mb"),
+        runtime=doubling("report", "runtime"),
+    script:
+        "../scripts/report.py"

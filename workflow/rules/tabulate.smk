@@ -1,19 +1,17 @@
 rule tabulate:
     """Derive the design effects, their components and the provenance from the cubes."""
     input:
-        [cube_path(name) for name in schedule.cube_keys],
-        [receipt_path(cube_step(name)) for name in schedule.cube_keys],
+        lambda wildcards: expand(result(paths.CUBE), cube=resolved().cubes),
     output:
-        [report(path, category="Tables") for path in TABLES.values()],
-        report(PROVENANCE, category="Provenance"),
-        receipt_path("tabulate"),
+        report([result(path) for path in paths.TABLES.values()], category="Tables"),
+        report(result(paths.PROVENANCE), category="Provenance"),
     log:
-        log_path("tabulate"),
+        log_file("tabulate"),
     params:
-        job=job_command,
-    threads: 1
+        tabulation=lambda wildcards: resolved().tabulation,
+        key=lambda wildcards: resolved().tabulation.key,
     resources:
-        mem_mb=lambda wildcards, attempt: needs.table_needs(schedule).mem_mb(attempt),
-        runtime=lambda wildcards, attempt: needs.table_needs(schedule).runtime(attempt),
-    shell:
-        "{params.job} tabulate {threads} {log}"
+        mem_mb=doubling("tabulate", "mem_mb"),
+        runtime=doubling("tabulate", "runtime"),
+    script:
+        "../scripts/tabulate.py"

@@ -1,6 +1,5 @@
 """The commands and their options. Each imports its work only when called, so that --help answers at once."""
 
-import os
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -36,7 +35,12 @@ def _options(
 
 @app.command()
 def run(
-    config: ConfigFile,
+    config: Annotated[
+        Path,
+        typer.Argument(
+            metavar="CONFIG", help="A YAML configuration, or a release's folder, zip or file.", readable=False
+        ),
+    ],
     snakemake_args: Annotated[
         list[str] | None, typer.Argument(metavar="[-- SNAKEMAKE_ARGS]", help="Passed on.")
     ] = None,
@@ -48,7 +52,7 @@ def run(
     """Compute a configuration's tables and report."""
     from deffcube.cli.run import run_workflow
 
-    run_workflow(config, output, cores or _all_cores(), tables_only, profile, snakemake_args or [])
+    run_workflow(config, output, cores, tables_only, profile, snakemake_args or [])
 
 
 @app.command()
@@ -60,7 +64,7 @@ def demo(
     from deffcube.cli.demo import write_demo_project
     from deffcube.cli.run import run_workflow
 
-    run_workflow(write_demo_project(folder), None, cores or _all_cores())
+    run_workflow(write_demo_project(folder), None, cores)
 
 
 @app.command()
@@ -101,13 +105,9 @@ def verify(
     results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A run's output folder.")], cores: Cores = None
 ) -> None:
     """Check a run's inputs, recompute its tables and compare."""
-    from deffcube.cli.check import verify_results
+    from deffcube.cli.verify import verify_results
 
-    verify_results(results, cores or _all_cores())
-
-
-def _all_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    verify_results(results, cores)
 
 
 def main() -> None:

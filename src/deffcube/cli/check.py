@@ -1,26 +1,15 @@
-"""deffcube check and deffcube verify."""
+"""deffcube check."""
 
 from pathlib import Path
 
+from deffcube.cli.run import configuration
 from deffcube.cli.summary import describe_run, printable
-from deffcube.config.load import load_config
 from deffcube.errors import Faults
-from deffcube.pipeline.failures import RunError
-from deffcube.pipeline.prepare import recipe_for
+from deffcube.pipeline.project import CURRENT, Project
 
 
 def check_config(path: Path) -> None:
     faults = Faults()
-    recipe, _ = recipe_for(load_config(path.absolute(), faults=faults), faults)
-    print(describe_run(recipe), *(f"Warning: {printable(note)}" for note in recipe.notes), "No faults found.", sep="\n")
-
-
-def verify_results(results: Path, cores: int) -> None:
-    from deffcube.pipeline.verify import verify
-
-    verdict = verify(results.absolute(), cores)
-    for line in [*verdict.differences, *verdict.remarks]:
-        print(printable(line), flush=True)
-    if verdict.differences:
-        raise RunError("The results could not be verified.", 1)
-    print("The inputs are unchanged, and the recomputed tables are the same.")
+    recipes = Project(configuration(path, {}, faults), faults).recipes
+    warnings = [f"Warning: {printable(note)}" for recipe in recipes.values() for note in recipe.notes]
+    print(describe_run(recipes[CURRENT]), *warnings, "No faults found.", sep="\n")

@@ -12,9 +12,9 @@ from deffcube.config.document import parse_document
 from deffcube.config.load import parse_config
 from deffcube.errors import InputError, listing
 from deffcube.files import write_whole
-from deffcube.pipeline.prepare import recipe_for
-from deffcube.recipe.descriptions import Descriptions
-from deffcube.studies.discovery import find_files
+from deffcube.formats.discovery import find_files
+from deffcube.formats.metadata_cache import MetadataCache
+from deffcube.recipe.resolve import resolve
 from deffcube.studies.plausible import study_sets
 from deffcube.studies.selection import Describe, Release, choose_release, releases
 
@@ -29,7 +29,7 @@ def write_config(data: list[Path], path: Path, study: str | None) -> None:
     data, folder = [Path(os.path.realpath(place)) for place in data], Path(os.path.realpath(path.parent))
     if any(folder.is_relative_to(place) for place in data):
         raise InputError(f"{path} would be in the data's folder. Run this from another one, or use --output.")
-    files, describe = find_files(data), Descriptions()
+    files, describe = find_files(data), MetadataCache()
     found = releases(files, describe)
     if len({tuple(release.files) for release in found}) == 1 or study:
         chosen = choose_release(files, describe, study, None, has_design=False) if study or len(found) == 1 else None
@@ -39,7 +39,7 @@ def write_config(data: list[Path], path: Path, study: str | None) -> None:
         raise InputError(_no_study(found, [_written(place, folder) for place in data], path))
     others = [release.preset.name for release in found if release.files != chosen.files and not study]
     text = _text([_written(place, folder) for place in data], chosen, others, describe)
-    recipe_for(parse_config(parse_document(text), folder))
+    resolve(parse_config(parse_document(text), folder), describe)
     write_whole(path, text)
     also = f" The files also hold {listing(others)}: choose with --study." if others else ""
     print(f"Wrote {path} for {chosen.preset.title}.{also}\nRun it with: deffcube run {shlex.quote(str(path))}")

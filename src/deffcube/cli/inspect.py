@@ -5,9 +5,9 @@ from pathlib import Path
 
 from deffcube.cli.summary import aligned, printable
 from deffcube.errors import counted, listing
-from deffcube.ingest.datafile import DataFile
-from deffcube.recipe.descriptions import Descriptions
-from deffcube.studies.discovery import find_files
+from deffcube.formats.datafile import DataFile
+from deffcube.formats.discovery import find_files
+from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.studies.names import iea_name
 from deffcube.studies.plausible import study_sets
 from deffcube.studies.preset import Level, Preset
@@ -18,7 +18,7 @@ _SAMPLE = 3  # files of a kind whose variables are listed: a release's countries
 
 
 def show(data: list[Path], search: str | None) -> None:
-    files, describe = find_files(path.absolute() for path in data), Descriptions()
+    files, describe = find_files(path.absolute() for path in data), MetadataCache()
     found = releases(files, describe)
     # Cycles that the files cannot tell apart are shown as one.
     alike: dict[tuple[DataFile, ...], list[Release]] = {}

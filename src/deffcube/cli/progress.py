@@ -6,26 +6,22 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-from deffcube.errors import counted
-from deffcube.pipeline.schedule import Schedule, log_path
-
-_STARTED = re.compile(r"(?:local)?rule (\w+):")
+_STARTED = re.compile(r"^(?:local)?(?:rule|checkpoint) (\w+):.*?^ +log: (.+?)$", re.MULTILINE | re.DOTALL)
+_STAGES = {
+    "ingest": (1, "Reading the data"),
+    "replicate": (2, "Computing the analyses"),
+    "tabulate": (3, "Writing the tables"),
+    "workbook": (4, "Writing the workbook and report"),
+    "report": (4, "Writing the workbook and report"),
+}
 
 
 class Progress(ExitStack):
-    """A line for each stage and, on a terminal, a spinner with the job's latest step."""
+    """A line for each stage and, on a terminal, a spinner with the latest job's latest step."""
 
-    def __init__(self, schedule: Schedule) -> None:
+    def __init__(self, output: Path, stages: int) -> None:
         super().__init__()
-        self._schedule, self._rule = schedule, ""
-        stages = {
-            "ingest": f"Reading {counted(sum(map(len, schedule.batches)), 'file')}",
-            "replicate": f"Computing {counted(len(schedule.pending), 'analysis', 'analyses')}",
-            "tabulate": "Writing the tables",
-            "report": "Writing the workbook and report",
-        }
-        rules = dict.fromkeys(job.partition("-")[0] for job in schedule.jobs)
-        self._waiting = {rule: f"[{number}/{len(rules)}] {stages[rule]}" for number, rule in enumerate(rules, 1)}
+        self._output, self._stages, self._reached, self._log = output, stages, 0, ""
         if sys.stdout.isatty():
             from rich.live import Live
             from rich.spinner import Spinner
@@ -39,16 +35,17 @@ class Progress(ExitStack):
 
             self.enter_context(Live(get_renderable=latest, transient=True))
 
-    def follow(self, line: str) -> None:
-        """Take a line of Snakemake's output."""
-        if (match := _STARTED.match(line)) and match[1] in self._waiting:
-            self._rule = match[1]
-            print(self._waiting.pop(self._rule), flush=True)
+    def follow(self, message: str) -> None:
+        """Take one of Snakemake's messages."""
+        if message.startswith("Nothing to be done"):
+            print("Nothing to be done: all results are up to date.")
+        elif (match := _STARTED.search(message)) and match[1] in _STAGES:
+            (number, words), self._log = _STAGES[match[1]], match[2]
+            if number > self._reached:
+                self._reached = number
+                print(f"[{number}/{self._stages}] {words}", flush=True)
 
     def _latest_step(self) -> str:
-        for job in reversed(self._schedule.jobs):
-            if self._rule and job.startswith(self._rule):
-                with suppress(OSError, IndexError):
-                    lines = Path(self._schedule.output, log_path(job)).read_text(errors="replace").splitlines()
-                    return lines[-1].partition(" ")[2][:70]
+        with suppress(OSError, IndexError):
+            return (self._output / self._log).read_text(errors="replace").splitlines()[-1].partition(" ")[2][:70]
         return ""

@@ -1,44 +1,54 @@
 """deffcube run."""
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from deffcube.cli.progress import Progress
+from deffcube.cli.summary import describe_run, print_results
+from deffcube.config.load import load_config, parse_config
+from deffcube.config.model import Config
 from deffcube.errors import Faults
-from deffcube.pipeline.launch import Engine, find_profile
-from deffcube.pipeline.process import tune_process
-from deffcube.pipeline.snakefile import forces_all
+from deffcube.formats.discovery import is_data
+from deffcube.pipeline.inventory import Inventory
+from deffcube.pipeline.launch import find_profile, run_snakemake, taken
+from deffcube.pipeline.project import CURRENT, Project
 
 
 def run_workflow(
     path: Path,
     output: Path | None,
-    cores: int,
+    cores: int | None,
     tables_only: bool = False,
     profile: str | None = None,
     passed: Sequence[str] = (),
 ) -> None:
-    tune_process()
-    arguments = [*(["--profile", str(find_profile(profile))] if profile else []), *passed]
-    with Engine() as engine:
-        from deffcube.cli.progress import Progress
-        from deffcube.cli.summary import describe_run, print_results
-        from deffcube.config.load import load_config
-        from deffcube.pipeline.prepare import prepare
-        from deffcube.pipeline.tidy import remove_stale
+    faults = Faults()
+    project = Project(configuration(path, {"output": str(output.absolute())} if output else {}, faults), faults)
+    description = describe_run(project.recipes[CURRENT])
+    # With further arguments, which may name targets of their own, the default one applies.
+    targets = ["tabulate"] if tables_only else [] if passed else ["tabulate", "workbook", "report"]
+    arguments = [
+        *targets,
+        "--cores",
+        str(cores or "all"),
+        *(["--profile", str(find_profile(profile))] if profile else []),
+    ]
+    with taken(project.output):
+        Inventory(project.output).check(project.files(with_report=not tables_only))
+        if passed:
+            terminal = sys.stderr
+            print(description, file=terminal, flush=True)
+            run_snakemake(project, [*arguments, *passed], lambda text: print(text, end="", file=terminal, flush=True))
+            return
+        print(description, flush=True)
+        with Progress(project.output, stages=3 if tables_only else 4) as progress:
+            run_snakemake(project, arguments, progress.follow)
+        print_results(project.output, tables_only)
 
-        faults = Faults()
-        config = load_config(path.absolute(), {"output": str(output.absolute())} if output else {}, faults)
-        schedule, lock = prepare(config, faults, tables_only=tables_only, force=forces_all(passed))
-        with lock:
-            print(describe_run(schedule.recipe), flush=True)
-            if passed:
-                engine.run(schedule, cores, arguments, print)
-            elif schedule.jobs:
-                if not profile:
-                    engine.warm_up(schedule)
-                with Progress(schedule) as progress:
-                    engine.run(schedule, cores, arguments, progress.follow)
-            else:
-                remove_stale(schedule)
-                print("Nothing to be done: all results are up to date.")
-            print_results(schedule)
+
+def configuration(path: Path, overrides: dict[str, str], faults: Faults) -> Config:
+    """Data in place of a configuration stands for the default analysis of it."""
+    if is_data(path):
+        return parse_config({"data": str(path), **overrides}, Path.cwd())
+    return load_config(path.absolute(), overrides, faults)

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from deffcube.errors import counted
-from deffcube.pipeline.folder import OutputFolder
-from deffcube.pipeline.schedule import PROVENANCE, REPORT, TABLES, WORKBOOK, Schedule
+from deffcube.pipeline.paths import PROVENANCE, REPORT, TABLES, WORKBOOK
 from deffcube.recipe.model import Recipe
 
 _ROWS, _NOTES = 16, 10
@@ -23,10 +22,7 @@ def describe_run(recipe: Recipe) -> str:
     return f"{study[0].upper()}{study[1:]}: {recipe.rows} in {files}; {design}; {analyses}."
 
 
-def print_results(schedule: Schedule) -> None:
-    output = Path(schedule.output)
-    if not OutputFolder(output).vouched("tabulate", schedule.key):  # as after a dry run
-        return
+def print_results(output: Path, tables_only: bool) -> None:
     with (output / TABLES["design_effects"]).open(encoding="utf-8", newline="") as file:
         header, *rows = csv.reader(file)
     shown = [dict(zip(header, row, strict=True)) for row in rows[:_ROWS]]
@@ -50,7 +46,7 @@ def print_results(schedule: Schedule) -> None:
         more = [f"... and {len(notes) - _NOTES} more, in {PROVENANCE}"] if len(notes) > _NOTES else []
         print("", *(f"Warning: {printable(note)}" for note in notes[:_NOTES]), *more, sep="\n")
     print(f"\nTables: {output / 'tables'}")
-    if not schedule.tables_only and (output / REPORT).exists():
+    if not tables_only:
         print(f"Excel:  {output / WORKBOOK}\nReport: {output / REPORT}")
 
 

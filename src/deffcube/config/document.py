@@ -1,6 +1,8 @@
 """Reading YAML the way its author meant it: `NO` and `ON` are names, and a repeated key is a mistake."""
 
+import json
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +40,11 @@ def read_document(path: Path) -> Any:
         raise InputError(f"cannot read the configuration: {error.strerror}.") from None
     if len(content) > limits.CONFIG_BYTES:
         raise InputError(f"a configuration may have {limits.CONFIG_BYTES:,} bytes. Is this a data file?")
-    return parse_document(decode(content)[0])
+    text = decode(content)[0]
+    if path.suffix == ".json":  # in which 1e-07 is a number
+        with suppress(ValueError, RecursionError):
+            return json.loads(text)
+    return parse_document(text)
 
 
 def parse_document(text: str) -> Any:

@@ -17,8 +17,14 @@ from deffcube.text import check_path
 _DISPENSABLE = ("countries", "where", "average", "dask")  # no other key's check depends on these
 
 
-def load_config(path: Path, overrides: Mapping[str, Any] | None = None, faults: Faults | None = None) -> Config:
-    """Read a configuration file. With `faults`, note its faulty keys there and go on without them if possible."""
+def load_config(
+    path: Path, overrides: Mapping[str, Any] | None = None, faults: Faults | None = None, folder: Path | None = None
+) -> Config:
+    """Read a configuration file. With `faults`, note its faulty keys there and go on without them if possible.
+
+    Relative paths start at `folder`, by default the file's own.
+    """
+    folder = folder or path.parent
     with at(path.name):
         document = read_document(path)
         if not isinstance(document, dict):
@@ -26,12 +32,12 @@ def load_config(path: Path, overrides: Mapping[str, Any] | None = None, faults: 
     document = {**document, **(overrides or {})}
     try:
         with at(path.name):
-            return parse_config(document, path.parent)
+            return parse_config(document, folder)
     except InputError as error:
         if faults is None or (rest := _sound_part(document)) is None:
             raise
         faults.add(str(error))
-        return parse_config(rest, path.parent)
+        return parse_config(rest, folder)
 
 
 def parse_config(document: Mapping[str, Any], folder: Path) -> Config:

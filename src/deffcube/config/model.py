@@ -1,60 +1,15 @@
 """The configuration as typed models. Their descriptions become the JSON schema's help texts."""
 
-import re
-from collections import Counter
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
+from pydantic import Field
 
-T = TypeVar("T")
+from deffcube.config.analysis import Analysis, AnalysisName
+from deffcube.config.fields import Keyed, Location, Many, Name, Section
 
-
-def _as_list(value: Any) -> Any:
-    return [] if value is None else value if isinstance(value, list | tuple) else [value]
-
-
-def _distinct(values: list[T]) -> list[T]:
-    if repeated := [text for text, count in Counter(map(str, values)).items() if count > 1]:
-        raise ValueError(f"{repeated[0]} is listed twice")
-    return values
-
-
-def _distinct_keys(value: Any) -> Any:
-    if isinstance(value, dict):
-        _distinct([str(key).upper() for key in value])
-    return {} if value is None else value
-
-
-def _analysis_name(name: str) -> str:
-    # The name becomes a file name, on any file system and inside Snakemake's patterns.
-    if not re.fullmatch(r"\w([\w .-]{0,58}\w)?", name) or len(name.encode()) > 180:
-        raise ValueError("name an analysis with up to 60 letters and digits, and _ - . or spaces between them")
-    return name
-
-
-def _path(value: Any) -> Any:
-    if isinstance(value, str) and (not value.strip() or "\0" in value):
-        raise ValueError("this is no path")
-    return str(value) if type(value) is int else value
-
-
-Name = Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True, min_length=1)]
-Many = Annotated[list[T], Field(max_length=2000), BeforeValidator(_as_list), AfterValidator(_distinct)]
-Keyed = Annotated[T, BeforeValidator(_distinct_keys)]
-Location = Annotated[Path, BeforeValidator(_path)]
 Method = Literal["jk2_full", "jk2_half", "fay", "brr", "jk1", "jkn", "bootstrap", "taylor"]
 Level = Literal["student", "school", "teacher"]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        coerce_numbers_to_str=True,
-        allow_inf_nan=False,
-        defer_build=True,
-    )
 
 
 class DesignSpec(Section):
@@ -85,43 +40,6 @@ class Join(Section):
 
     data: Many[Location] = Field(min_length=1, description="The files to join.")
     key: Many[Name] = Field(min_length=1, description="The variables that identify a joined row.")
-
-
-class Models(Section):
-    """Model-based design effects for single-stage samples."""
-
-    draw_probability: Name | None = Field(default=None, description="One-draw selection probability; default 1/(n·w).")
-    covariates: Many[Name] = Field(default=[], description="The calibration variables of Henry's design effect.")
-    convention: Literal["derived", "practools"] = Field(
-        default="derived", description="`practools` copies PracTools 1.7.5."
-    )
-
-
-class Plan(Section):
-    """The sample that the next cycle needs."""
-
-    se: float = Field(gt=0, description="The standard error to reach.")
-    cluster_sizes: Many[Annotated[float, Field(ge=1)]] = Field(min_length=1, description="Rows per school to try.")
-
-
-class Analysis(Section):
-    """One statistic of some variables, by some groups."""
-
-    statistic: str = Field(default="mean", description="A built-in statistic, or one that `plugins` register.")
-    variables: Many[Name] = Field(min_length=1, description="Variables, or stems of plausible values.")
-    by: Many[Name] = Field(default=[], description="Variables whose codes form the groups.")
-    reference: Keyed[dict[Name, str]] = Field(
-        default={}, description="Codes of `by` variables to subtract from the others."
-    )
-    where: str | None = Field(default=None, description="An expression that selects rows.")
-    cuts: Annotated[Many[float], AfterValidator(sorted)] = Field(
-        default=[], description="Default: the study's benchmarks."
-    )
-    percentiles: Many[Annotated[float, Field(gt=0, lt=100)]] = Field(default=[], description="Between 0 and 100.")
-    predictors: Many[Name] = Field(default=[], description="The right-hand side of a model.")
-    categorical: Many[Name] = Field(default=[], description="The predictors that are categories.")
-    models: Models | None = None
-    plan: Plan | None = None
 
 
 class Average(Section):
@@ -170,7 +88,7 @@ class Config(Section):
     derive: Keyed[dict[Name, str]] = Field(default={}, description="New variables, as expressions.")
     where: str | None = Field(default=None, description="An expression that selects rows for every analysis.")
     average: Keyed[Average] = Field(default_factory=Average)
-    analyses: Keyed[dict[Annotated[str, AfterValidator(_analysis_name)], Analysis]] = Field(
+    analyses: Keyed[dict[AnalysisName, Analysis]] = Field(
         default={}, description="Default: the mean of the study's main scales."
     )
     plugins: Many[Location] = Field(default=[], description="Python files that register statistics.")

@@ -9,12 +9,12 @@ import xarray as xr
 from deffcube.arrays import Column
 from deffcube.codes import code_order
 from deffcube.cube.batches import check_category_count
-from deffcube.cube.groups import Group, check_group_count, reference_of
 from deffcube.cube.labels import Labels
 from deffcube.cube.layout import COORDINATES, CORE, PARTS, STRATA, Flag
 from deffcube.cube.measure import Block, Measurement, check_cube_size
 from deffcube.errors import InputError, listing
-from deffcube.recipe.model import Analysis
+from deffcube.recipe.analysis import Analysis
+from deffcube.sample.groups import Group, check_group_count, reference_of
 from deffcube.statistics.registry import statistic_of
 
 _FIELDS = CORE | PARTS | STRATA

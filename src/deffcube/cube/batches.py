@@ -9,8 +9,8 @@ import numpy as np
 from deffcube import limits
 from deffcube.arrays import Floats, Indices, Mask
 from deffcube.codes import factorize, is_missing
-from deffcube.cube.variables import Variables
 from deffcube.errors import InputError
+from deffcube.sample.variables import Variables
 from deffcube.statistics.base import Input, Statistic
 
 _BATCH_VALUES = 1_000_000  # in one stack: enough to outweigh Python's overhead, few enough for the processor's cache

@@ -11,32 +11,27 @@ from deffcube.cube.labels import Labels
 from deffcube.cube.layout import About, InputFile
 from deffcube.cube.measure import Measurement
 from deffcube.cube.netcdf import attributes
-from deffcube.cube.parts import Country, countries_of, manifests_of
 from deffcube.cube.scheduler import measure_countries
 from deffcube.errors import InputError, at, listing
 from deffcube.ingest.store import Manifest, Store
 from deffcube.recipe.model import Recipe, Scheduler
+from deffcube.sample.parts import Country, countries_of, manifests_of
 from deffcube.studies.countries import ALL
 from deffcube.versions import versions
 
 _THREADS = Scheduler()
 
 
-def build_cubes(
-    recipe: Recipe, store: Store, scheduler: Scheduler = _THREADS, cores: int = 1
-) -> Iterator[tuple[str, xr.Dataset]]:
-    """A cube for each analysis, from columns that have been ingested."""
+def build_cube(recipe: Recipe, store: Store, scheduler: Scheduler = _THREADS, cores: int = 1) -> xr.Dataset:
+    """The cube of a recipe with one analysis, from columns that have been ingested."""
     manifests = manifests_of(recipe, store)
     countries = countries_of(recipe, store, manifests)
     results = measure_countries(replace(recipe, tables=[], labels={}), countries, scheduler, cores)
     if not any(result.measurements for result in results):
         files = listing(dict.fromkeys(country.own.source for country in countries), 3)
         raise InputError(f"no row of {files} has a positive {recipe.design.weight}. Is that the right weight?")
-    for analysis in recipe.analyses:
-        with at(f"analyses.{analysis.name}"):
-            own = recipe.narrowed([analysis])
-            cube = _cube(own, [manifests[store.folder(s).name] for s in own.sources], countries, results)
-        yield analysis.name, cube
+    with at(f"analyses.{recipe.analyses[0].name}"):
+        return _cube(recipe, [manifests[store.folder(source).name] for source in recipe.sources], countries, results)
 
 
 def _cube(
@@ -81,6 +76,7 @@ def _cube(
         inputs=inputs,
         notes=list(dict.fromkeys(notes)),
         versions=versions(),
+        key=recipe.key,
     )
     return cube.assign_attrs(attributes(about))
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from deffcube.arrays import Column, Floats, Indices
 from deffcube.cube.layout import FEW_CASES, FEW_CLUSTERS, Flag
-from deffcube.cube.sample import Sample, check_population
 from deffcube.designs.domain import Domain
 from deffcube.formulas.arguments import Deviations
+from deffcube.sample.design import Sample, check_population
 from deffcube.statistics.base import Fit, Input, Statistic
 
 _ROUNDING = 1e-18  # a sampling variance this small beside the SRS variance is rounding error

@@ -8,12 +8,12 @@ from threadpoolctl import ThreadpoolController
 
 from deffcube.cube.layout import CountrySample
 from deffcube.cube.measure import Measurement, Workspace, measure
-from deffcube.cube.parts import Country
-from deffcube.cube.rows import Rows, read_rows
-from deffcube.cube.sample import make_sample, weighted_rows
-from deffcube.cube.variables import Variables
 from deffcube.errors import InputError, at, listing
 from deffcube.recipe.model import Recipe
+from deffcube.sample.design import make_sample, weighted_rows
+from deffcube.sample.parts import Country
+from deffcube.sample.rows import Rows, read_rows
+from deffcube.sample.variables import Variables
 from deffcube.statistics.registry import load_plugins
 from deffcube.studies.countries import ALL
 

@@ -5,12 +5,12 @@ import numpy as np
 from deffcube import formulas
 from deffcube.arrays import Column, Floats, Indices
 from deffcube.codes import renumbered
-from deffcube.cube.sample import Sample
-from deffcube.cube.variables import Variables
 from deffcube.formulas.arguments import Deviations
 from deffcube.formulas.clustering import icc_of, sizes_of
 from deffcube.formulas.stratification import Strata
-from deffcube.recipe.model import Models
+from deffcube.recipe.analysis import Models
+from deffcube.sample.design import Sample
+from deffcube.sample.variables import Variables
 
 Parts = dict[str, Floats | float]  # a number, or (variable, pv)
 

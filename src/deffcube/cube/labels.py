@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from deffcube.cube.groups import Group
+from deffcube.sample.groups import Group
 from deffcube.studies.countries import country_name
 
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from deffcube.recipe.model import Analysis, SampleDesign
+from deffcube.recipe.analysis import Analysis
+from deffcube.recipe.model import SampleDesign
 
 FORMAT_VERSION = 1
 FEW_CASES, FEW_CLUSTERS = 30, 5
@@ -114,3 +115,4 @@ class About(Struct, frozen=True):
     inputs: list[InputFile]
     notes: list[str]
     versions: dict[str, str]
+    key: str = ""  # of the recipe

@@ -10,11 +10,11 @@ from deffcube.arrays import Column, Floats, Indices, Mask
 from deffcube.cube import decomposition
 from deffcube.cube.batches import Batch, batches
 from deffcube.cube.cells import Cell, difference, fit_cell, side_by_side, summarise
-from deffcube.cube.groups import Group, Groups, form_groups, reference_of
-from deffcube.cube.sample import Sample
-from deffcube.cube.variables import Variables
 from deffcube.errors import InputError
-from deffcube.recipe.model import Analysis
+from deffcube.recipe.analysis import Analysis
+from deffcube.sample.design import Sample
+from deffcube.sample.groups import Group, Groups, form_groups, reference_of
+from deffcube.sample.variables import Variables
 from deffcube.statistics.base import Statistic
 from deffcube.statistics.registry import statistic_of
 

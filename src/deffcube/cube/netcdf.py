@@ -26,7 +26,7 @@ def about(cube: xr.Dataset) -> About:
         raise InputError("this is no deffcube cube: it has no format_version.")
     if version > FORMAT_VERSION:
         raise InputError(f"the cube has format {version}, and this deffcube reads up to {FORMAT_VERSION}. Upgrade it.")
-    stored = {name: cube.attrs[name] for name in About.__struct_fields__}
+    stored = {name: cube.attrs[name] for name in About.__struct_fields__ if name in cube.attrs}
     return msgspec.convert({k: v if k in _TEXTS else msgspec.json.decode(v) for k, v in stored.items()}, About)
 
 

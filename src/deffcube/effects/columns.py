@@ -78,6 +78,7 @@ _OWN = {
     },
 }
 COLUMNS = {table: KEYS | own | LABELS for table, own in _OWN.items()}
+TEXTS = {*KEYS, *LABELS, "flags", "base", "stratum"} - {"synthetic"}  # all other columns hold numbers
 
 FLAGS = {
     "few_cases": f"Fewer than {FEW_CASES} rows",

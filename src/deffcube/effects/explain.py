@@ -7,7 +7,7 @@ import xarray as xr
 from deffcube import formulas
 from deffcube.cube.layout import STRATA
 from deffcube.effects.columns import KEYS, LABELS, POOLED
-from deffcube.recipe.model import Plan
+from deffcube.recipe.analysis import Plan
 from deffcube.studies.countries import ALL
 
 
@@ -29,7 +29,7 @@ def strata(cube: xr.Dataset, rows: pd.DataFrame) -> pd.DataFrame:
         variable=cube["variable"].values[variable],
         stratum=cube["stratum_code"].values[country, stratum],
     )
-    keys = rows[[name for name in rows if name in (*KEYS, *LABELS)]]
+    keys = rows[[name for name in rows if name in (*KEYS, *LABELS)]].drop_duplicates(["country", "variable"])
     return factors.merge(keys, on=["country", "variable"], how="left").assign(n=lambda table: table["stratum_n"])
 
 

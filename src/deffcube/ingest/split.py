@@ -4,7 +4,8 @@ import hashlib
 import logging
 import multiprocessing
 import shutil
-import sys
+import signal
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
@@ -18,10 +19,10 @@ import numpy as np
 from deffcube import limits
 from deffcube.codes import alike, factorize, typed
 from deffcube.errors import InputError, at
-from deffcube.ingest.datafile import DataFile, Metadata
+from deffcube.formats.datafile import DataFile, Metadata
+from deffcube.formats.reader import read_chunk, read_metadata, reader_of
+from deffcube.ingest.columns import read_columns, write_columns
 from deffcube.ingest.missing import blank_missing_codes
-from deffcube.ingest.parquet import read_columns, write_columns
-from deffcube.ingest.reader import read_chunk, read_metadata, reader_of
 from deffcube.ingest.store import Manifest, Partition, Store
 from deffcube.recipe.model import Source
 from deffcube.studies.countries import ALL, country_of
@@ -65,12 +66,21 @@ def _mapper(processes: int) -> Iterator[Callable[..., Iterator[Any]]]:
     if processes < 2:
         yield map
         return
-    # Forked workers start with the libraries loaded. Only Linux forks safely.
-    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn"))
+    pool = ProcessPoolExecutor(processes, initializer=_end_with_parent)
     try:
         yield pool.map
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _end_with_parent() -> None:
+    """A worker would otherwise wait for ever on a job that was killed."""
+
+    def watch() -> None:
+        cast(multiprocessing.Process, multiprocessing.parent_process()).join()
+        signal.raise_signal(signal.SIGTERM)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _tasks(source: Source, store: Store, cores: int) -> list[_Task]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import shutil
 from pathlib import Path
 
 import msgspec
@@ -9,8 +10,6 @@ from msgspec import Struct
 
 from deffcube.files import write_whole
 from deffcube.recipe.model import Source
-
-FOLDER = "parquet"
 
 
 class Partition(Struct, frozen=True):
@@ -33,16 +32,23 @@ class Manifest(Struct, frozen=True):
 
 
 class Store:
-    def __init__(self, output: Path) -> None:
-        self.root = output / FOLDER
+    def __init__(self, root: Path) -> None:
+        self.root = root
 
     def folder(self, source: Source) -> Path:
         identity = f"{source.file.place}\0{source.country_variable}".encode(errors="surrogateescape")
         name = re.sub(r"[^a-z0-9]+", "_", source.file.stem)[:40]
         return self.root / f"{name}-{hashlib.sha256(identity).hexdigest()[:12]}"
 
-    def relative(self, source: Source) -> str:
-        return f"{FOLDER}/{self.folder(source).name}"
+    def keep_only(self, sources: list[Source]) -> None:
+        """Remove the columns of files that are no longer among the data."""
+        for folder in set(self.root.glob("*/")) - set(map(self.folder, sources)):
+            shutil.rmtree(folder)
+
+    def countries(self, source: Source) -> list[str] | None:
+        """Those in a file, if it has been ingested."""
+        manifest = self.manifest(source)
+        return manifest and [partition.country for partition in manifest.partitions]
 
     def manifest(self, source: Source) -> Manifest | None:
         """The manifest, if it is of this very file and its partitions are all whole."""

@@ -1,1 +1,1 @@
-"""Running the stages under Snakemake, and keeping the output folder true."""
+"""What the rules call, what they ask of a cluster, and starting Snakemake."""

@@ -1,16 +1,22 @@
-"""The same jobs in this process, without Snakemake."""
+"""All jobs in this process, one after the other: for `deffcube verify`, which must reuse nothing."""
 
 from deffcube.config.model import Config
-from deffcube.pipeline.prepare import prepare
-from deffcube.pipeline.schedule import Schedule
-from deffcube.pipeline.stages import run_job
-from deffcube.pipeline.tidy import remove_stale
+from deffcube.pipeline import jobs, paths
+from deffcube.pipeline.inventory import Inventory
+from deffcube.pipeline.project import Project
 
 
-def run_directly(config: Config, *, tables_only: bool = True, cores: int = 1) -> Schedule:
-    schedule, lock = prepare(config, tables_only=tables_only)
-    with lock:
-        remove_stale(schedule)
-        for job in schedule.jobs:
-            run_job(schedule, job, cores)
-    return schedule
+def run_directly(config: Config, *, tables_only: bool = True, cores: int = 1) -> None:
+    project, output = Project(config), config.output
+    parquet = {cycle: output / project.parquet.format(cycle=cycle) for cycle in project.recipes}
+    cubes = {name: output / paths.CUBE.format(cube=name) for name in project.cubes}
+    Inventory(output).check(project.files(with_report=not tables_only))
+    project.start()
+    for cycle, recipe in project.recipes.items():
+        jobs.ingest(recipe, parquet[cycle], cores)
+    for name, (cycle, recipe) in project.cubes.items():
+        jobs.replicate(recipe, parquet[cycle], cubes[name], project.scheduler, cores)
+    jobs.tabulate(project.tabulation, cubes.values(), output)
+    if not tables_only:
+        jobs.workbook(output)
+        jobs.report(output)

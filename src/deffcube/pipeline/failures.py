@@ -1,12 +1,22 @@
-"""A failure as one line and an exit status, and how that travels from a job to the terminal."""
+"""A failure as one line and an exit status, and how that travels from a job's log to the terminal."""
 
 import errno
+import logging
 import re
-from collections.abc import Iterable
+import sys
+import traceback
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from pathlib import Path
+
+from filelock import FileLock
 
 from deffcube.errors import InputError, cause_of
+from deffcube.pipeline.paths import LOCKS
 
-_CAUSE = re.compile(r"deffcube error \(status ([12])\): (.*)")
+NO_MEMORY = "there is not enough memory. Use fewer cores, or split the analyses."
+_CAUSE = re.compile(r"^deffcube error \(status ([12])\): (.*)", re.MULTILINE)
 
 
 class RunError(Exception):
@@ -22,8 +32,8 @@ def explain(error: BaseException) -> RunError:
         return error
     if isinstance(error, InputError):
         return RunError(str(error), 2)
-    if isinstance(error, MemoryError):
-        return RunError("there is not enough memory. Use fewer cores, or split the analyses.", 1)
+    if isinstance(error, MemoryError | BrokenExecutor):
+        return RunError(NO_MEMORY, 1)
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return RunError(
             f"cannot write {error.filename or 'the results'}: {error.strerror}. Free some space, and run again.", 1
@@ -33,10 +43,30 @@ def explain(error: BaseException) -> RunError:
     return RunError(f"{type(error).__name__}: {cause_of(error)}", 1)
 
 
-def cause_lines(failure: RunError) -> str:
-    return "".join(f"deffcube error (status {failure.status}): {line}\n" for line in str(failure).splitlines())
-
-
-def find_cause(lines: Iterable[str]) -> RunError | None:
-    found = list(dict.fromkeys(match.groups() for match in map(_CAUSE.match, lines) if match))
+def cause_in(log: Path) -> RunError | None:
+    found = _CAUSE.findall(log.read_text("utf-8", "replace")) if log.is_file() else []
     return RunError("\n".join(text for _, text in found), int(found[0][0])) if found else None
+
+
+@contextmanager
+def job(log: str) -> Iterator[Path]:
+    """A job's frame, which yields the output folder. All that the job says goes to its log, in logs/ there."""
+    output = next(parent for parent in Path(log).parents if parent.name == "logs").parent
+    # A killed run's job lives on. It ends before its successor starts.
+    with FileLock(output / LOCKS / Path(log).name), Path(log).open("a", 1, "utf-8", "replace") as file:
+        logger, handler = logging.getLogger("deffcube"), logging.StreamHandler(file)
+        handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%X"))
+        logger.addHandler(handler)
+        logger.setLevel(logging.INFO)
+        try:
+            with redirect_stdout(file), redirect_stderr(file):
+                yield output
+        except Exception as error:
+            failure = explain(error)
+            with suppress(OSError):
+                if failure.status == 1:
+                    traceback.print_exc(file=file)
+                file.writelines(f"deffcube error (status {failure.status}): {s}\n" for s in str(failure).splitlines())
+            sys.exit(failure.status)
+        finally:
+            logger.removeHandler(handler)

@@ -1,33 +1,29 @@
-"""Starting Snakemake for `deffcube run`, and finding out why it failed."""
+"""Starting Snakemake in the output folder, and finding out why it failed."""
 
-import json
+import io
 import os
 import re
-import signal
-import subprocess
-import sys
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from functools import partial
+import shutil
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import chdir, contextmanager, redirect_stderr, suppress
 from pathlib import Path
-from types import TracebackType
 
+from filelock import FileLock, Timeout
+from platformdirs import user_cache_path
+
+from deffcube import snakefile
 from deffcube.errors import InputError, listing
-from deffcube.pipeline import warm
-from deffcube.pipeline.execute import execute, preload
-from deffcube.pipeline.extras import require_cluster_package
-from deffcube.pipeline.failures import RunError, find_cause
-from deffcube.pipeline.schedule import ENGINE_LOG, Schedule, log_path
-from deffcube.pipeline.snakefile import PREPARED
+from deffcube.files import STATE, write_whole
+from deffcube.pipeline import paths
+from deffcube.pipeline.failures import RunError, cause_in
+from deffcube.pipeline.inventory import Inventory
+from deffcube.pipeline.project import Project, require_cluster_package
 
-_PACKAGE = Path(__file__).parents[1]
-# The wheel carries a copy of the checkout's workflow.
-WORKFLOW = _PACKAGE / "_workflow" if (_PACKAGE / "_workflow").is_dir() else _PACKAGE.parents[1]
-_FAILED = re.compile(r"Error in rule (\w+):")
+_CONFIG = f"{STATE}/config.json"  # for the jobs on other nodes, whatever becomes of the user's file meanwhile
 
 
 def find_profile(name: str) -> Path:
-    shipped = {path.name: path for path in (WORKFLOW / "workflow" / "profiles").iterdir()}
+    shipped = {path.name: path for path in Path(snakefile()).with_name("workflow").glob("profiles/*")}
     if name in shipped:
         require_cluster_package(f"snakemake_executor_plugin_{name}", f"--profile {name}")
         return shipped[name]
@@ -36,70 +32,68 @@ def find_profile(name: str) -> Path:
     return Path(name).absolute()
 
 
-class Engine:
-    """Start it early: it loads Snakemake until `run` is called."""
-
-    def __init__(self) -> None:
-        warm.announce()
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "deffcube.pipeline.engine"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            errors="replace",
-            process_group=0,
-        )
-
-    def __enter__(self) -> "Engine":
-        return self
-
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
-        with self._process as process:
-            if kind is KeyboardInterrupt and process.poll() is None:  # let it cancel the jobs in a cluster's queue
-                os.killpg(process.pid, signal.SIGINT)
-                with suppress(subprocess.TimeoutExpired):
-                    process.wait(20)
-            with suppress(ProcessLookupError, PermissionError):  # all of the group has ended
-                os.killpg(process.pid, signal.SIGKILL)
-
-    def warm_up(self, schedule: Schedule) -> None:
-        """For jobs on this machine. It forks, so call it before any thread starts."""
-        warm.start(self._process.pid, schedule.output, [partial(preload, job) for job in schedule.jobs], execute)
-
-    def run(self, schedule: Schedule, cores: int, arguments: Sequence[str], on_line: Callable[[str], None]) -> None:
-        process, output = self._process, Path(schedule.output)
-        assert process.stdin
-        assert process.stdout
-        own = ["--snakefile", str(WORKFLOW / "Snakefile"), "--directory", str(output), "--cores", str(cores)]
-        own += ["--config", f"{PREPARED}=1", "--workflow-profile", str(WORKFLOW / "profiles" / "default")]
-        print(json.dumps([*own, *arguments]), file=process.stdin, flush=True)
-        lines = []
-        (output / ENGINE_LOG).parent.mkdir(exist_ok=True)
-        with (output / ENGINE_LOG).open("wb", buffering=0) as log:
-            for line in process.stdout:
-                lines.append(line.rstrip("\n"))
-                on_line(lines[-1])
-                with suppress(OSError):
-                    log.write(line.encode())
-        if process.wait():
-            raise _failure(schedule, lines)
+@contextmanager
+def taken(output: Path) -> Iterator[None]:
+    """The folder for this run alone, without what a killed run left behind."""
+    try:
+        (output / paths.LOCKS).mkdir(parents=True, exist_ok=True)
+        lock = FileLock(output / paths.LOCKS / "run").acquire(timeout=1)
+    except Timeout:
+        raise InputError(f"{output} is in use by another run. Wait for it, or choose another --output.") from None
+    except OSError as error:
+        raise InputError(f"output: cannot write in {output}: {error.strerror}. Choose another folder.") from None
+    with lock:
+        for surviving_job in (output / paths.LOCKS).glob("*.log"):
+            with FileLock(surviving_job):
+                pass
+        for leftover in ("locks", "backups"):
+            shutil.rmtree(output / ".snakemake" / leftover, ignore_errors=True)
+        Inventory(output).remove_partial_files()
+        yield
 
 
-def _failure(schedule: Schedule, lines: list[str]) -> RunError:
-    output = Path(schedule.output)
-    logs = [log for job in schedule.jobs if (log := output / log_path(job)).exists()]
-    for log in logs:
-        if cause := find_cause(log.read_text(errors="replace").splitlines()):
-            return RunError(f"{cause}\nLog: {log}", cause.status)
-    if cause := find_cause(lines):
-        return cause
-    if full := next((sign for sign in ("No space left", "Disk quota") if any(sign in line for line in lines)), None):
-        return RunError(f"cannot write in {output}: the disk is full ({full}). Free some space, and run again.", 1)
-    if rule := next((match[1] for match in map(_FAILED.match, lines) if match), None):
+def run_snakemake(project: Project, arguments: Sequence[str], on_text: Callable[[str], None]) -> None:
+    """Inside the output folder, so that its name meets no wildcard. `on_text` gets Snakemake's messages."""
+    from snakemake.cli import main
+
+    output, log = project.output, project.output / paths.SNAKEMAKE_LOG
+    write_whole(output / _CONFIG, project.config.model_dump_json(exclude_unset=True))
+    project.metadata.save()
+    try:
+        user_cache_path("snakemake", ensure_exists=True)
+    except OSError:  # no home folder
+        os.environ["XDG_CACHE_HOME"] = str(output / ".snakemake" / "cache")
+    own = ["--snakefile", snakefile(), "--configfile", _CONFIG, "--rerun-incomplete", "--scheduler", "greedy"]
+    log.parent.mkdir(exist_ok=True)
+    with chdir(output), _Messages(log, on_text) as messages, redirect_stderr(messages):
+        try:
+            main([*own, *arguments])
+        except SystemExit as end:
+            if end.code:
+                raise _failure(output, messages.getvalue()) from None
+
+
+class _Messages(io.StringIO):
+    def __init__(self, log: Path, on_text: Callable[[str], None]) -> None:
+        super().__init__()
+        self._log, self._on_text = log, on_text
+        log.unlink(missing_ok=True)
+
+    def write(self, text: str) -> int:
+        self._on_text(text)
+        with suppress(OSError), self._log.open("a", encoding="utf-8", errors="replace") as file:
+            file.write(text)
+        return super().write(text)
+
+
+def _failure(output: Path, messages: str) -> RunError:
+    for log in re.findall(r"(?m)^ +log: (logs/.+?\.log)", messages):
+        if cause := cause_in(output / log):
+            return RunError(f"{cause}\nLog: {output / log}", cause.status)
+    if full := re.search("No space left|Disk quota|File too large", messages):
+        return RunError(f"cannot write in {output} ({full[0]}). Free some space, and run again.", 1)
+    if rule := re.search(r"Error in rule (\w+):", messages):
         why = "Most often it ran out of memory or time, or the cluster refused it."
-        return RunError(f"the {rule} job ended without a message. {why}\nLog: {output / ENGINE_LOG}", 1)
-    last = next((line.strip() for line in reversed(lines) if line.strip()), "it was killed")
-    return RunError(f"Snakemake stopped: {last}\nLog: {output / ENGINE_LOG}", 2 if "snakemake: error:" in last else 1)
+        return RunError(f"the {rule[1]} job ended without a message. {why}\nLog: {output / paths.SNAKEMAKE_LOG}", 1)
+    last = (messages.strip().splitlines() or ["it was interrupted"])[-1].strip()
+    return RunError(f"Snakemake stopped: {last}\nLog: {output / paths.SNAKEMAKE_LOG}", 2 if ": error:" in last else 1)

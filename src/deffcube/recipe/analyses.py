@@ -3,14 +3,16 @@
 import msgspec
 
 from deffcube.codes import code
-from deffcube.config import model as spec
+from deffcube.config import analysis as spec
 from deffcube.config.expressions import Expression
 from deffcube.errors import Faults, InputError, at, listing, nearest
+from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.catalogue import Catalogue
-from deffcube.recipe.model import Analysis, SampleDesign
+from deffcube.recipe.model import SampleDesign
 from deffcube.statistics.registry import find_statistic, statistic_of
 from deffcube.studies.preset import Preset
 
+DEFAULT_ANALYSIS = "achievement"
 _OPTIONAL = ("cuts", "percentiles", "predictors", "categorical", "models", "plan")
 
 
@@ -23,7 +25,7 @@ def default_analyses(preset: Preset | None, catalogue: Catalogue) -> dict[str, s
             f"analyses: {lacking or 'there are no main scales to take by default'}. "
             "Name one, as in `analyses: {first: {statistic: mean, variables: [NAME]}}`."
         )
-    return {"achievement": spec.Analysis(variables=scales)}
+    return {DEFAULT_ANALYSIS: spec.Analysis(variables=scales)}
 
 
 def resolve_analysis(

@@ -1,4 +1,4 @@
-"""What a name stands for: a column of some shelf, a set of plausible values, or a derived variable."""
+"""What a name stands for: a column of some fileset, a set of plausible values, or a derived variable."""
 
 import shlex
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ from deffcube import limits
 from deffcube.config.expressions import Expression
 from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError, at, listing, nearest
-from deffcube.recipe.shelves import Shelf, Shelves
+from deffcube.recipe.filesets import FileSet, FileSets
 from deffcube.studies.plausible import numbered_sets, set_label, whole_set
 
 
@@ -22,13 +22,13 @@ class Variable:
 class Catalogue:
     """Looks names up, and remembers where it found them."""
 
-    def __init__(self, shelves: Shelves, config: Config) -> None:
-        self._shelves, self._config = shelves, config
+    def __init__(self, filesets: FileSets, config: Config) -> None:
+        self._filesets, self._config = filesets, config
         self._found: dict[str, Variable] = {}
         self._faults: dict[str, str] = {}
         self._open: list[str] = []
         self._sets: dict[str, dict[str, dict[int, str]]] = {}
-        self.supplier: dict[str, Shelf] = {}  # of each column
+        self.supplier: dict[str, FileSet] = {}  # of each column
         self.plausible_values: dict[str, list[str]] = {}
         self.labels: dict[str, str] = {}
 
@@ -45,7 +45,7 @@ class Catalogue:
 
     def has(self, name: str) -> bool:
         """Whether the rows' own files have the variable, or any part of a set of this name."""
-        own = self._shelves.own
+        own = self._filesets.own
         return name in self._config.plausible_values or name in own.labels or bool(self._members(name, own))
 
     def together(self, names: Iterable[str]) -> Variable:
@@ -68,7 +68,7 @@ class Catalogue:
         too_deep = f"derived variables may build on each other {limits.EXPRESSION_DEPTH} deep."
         if len(self._open) > limits.EXPRESSION_DEPTH:
             raise InputError(too_deep)
-        own = [self._shelves.own, *self._shelves.joined]
+        own = [self._filesets.own, *self._filesets.joined]
         if name in self._config.plausible_values or any(name in s.labels or self._is_set(name, s) for s in own):
             raise InputError(f"{name} is a variable of the data already. Give the derived one another name.")
         self._open.append(name)
@@ -83,46 +83,48 @@ class Catalogue:
 
     def _stored(self, name: str) -> Variable:
         if declared := self._config.plausible_values.get(name):
-            if name in self._shelves.own.labels:
+            if name in self._filesets.own.labels:
                 raise InputError(f"{name} is a variable of the data already. Give the set another name.")
             for member in declared:
-                self._column(member, next((s for s in self._shelves.searched if member in s.labels), None))
+                self._column(member, next((s for s in self._filesets.searched if member in s.labels), None))
             return self._set(name, declared)
-        for shelf in self._shelves.searched:
-            if name in shelf.labels:
-                return self._column(name, shelf)
-            if members := self._members(name, shelf):
-                holder = next(file for file in shelf.files if set(members.values()) & set(shelf.describe(file).names))
+        for fileset in self._filesets.searched:
+            if name in fileset.labels:
+                return self._column(name, fileset)
+            if members := self._members(name, fileset):
+                holder = next(
+                    file for file in fileset.files if set(members.values()) & set(fileset.describe(file).names)
+                )
                 try:
-                    names = whole_set(name, members, self._shelves.preset)
+                    names = whole_set(name, members, self._filesets.preset)
                 except InputError as error:
                     raise InputError(f"{holder.name} {error}") from None
                 for member in names:
-                    self._column(member, shelf)
+                    self._column(member, fileset)
                 return self._set(name, names)
         return self._column(name, None)
 
-    def _members(self, stem: str, shelf: Shelf) -> dict[int, str]:
-        if shelf.name not in self._sets:
-            self._sets[shelf.name] = numbered_sets(shelf.labels, self._shelves.preset)
-        sets = self._sets[shelf.name]
+    def _members(self, stem: str, fileset: FileSet) -> dict[int, str]:
+        if fileset.name not in self._sets:
+            self._sets[fileset.name] = numbered_sets(fileset.labels, self._filesets.preset)
+        sets = self._sets[fileset.name]
         return sets.get(stem) or sets.get(f"PV{stem}") or {}
 
-    def _is_set(self, stem: str, shelf: Shelf) -> bool:
-        return self._members(stem, shelf).keys() >= {1, 2}
+    def _is_set(self, stem: str, fileset: FileSet) -> bool:
+        return self._members(stem, fileset).keys() >= {1, 2}
 
-    def _column(self, name: str, shelf: Shelf | None) -> Variable:
-        if shelf is None:
+    def _column(self, name: str, fileset: FileSet | None) -> Variable:
+        if fileset is None:
             raise InputError(self._unknown(name))
-        self.supplier[name] = shelf
-        self.labels[name] = shelf.labels[name]
+        self.supplier[name] = fileset
+        self.labels[name] = fileset.labels[name]
         return Variable(frozenset([name]))
 
     def _set(self, stem: str, names: list[str]) -> Variable:
-        shelf = self.supplier[names[0]]
-        for file in shelf.files:
-            present = shelf.describe(file).names
-            lacking = [name for name in names if name not in present and self.supplier[name] is shelf]
+        fileset = self.supplier[names[0]]
+        for file in fileset.files:
+            present = fileset.describe(file).names
+            lacking = [name for name in names if name not in present and self.supplier[name] is fileset]
             if 0 < len(lacking) < len(names):
                 raise InputError(
                     f"{file.name} lacks {listing(lacking)} of the plausible values of {stem}. Use the whole file."
@@ -132,27 +134,27 @@ class Catalogue:
         return Variable(frozenset([stem, *names]), len(names))
 
     def _unknown(self, name: str) -> str:
-        own = list(self._shelves.own.files)
+        own = list(self._filesets.own.files)
         files = listing((file.name for file in own), 2)
         lacks = f"{files} has no variable {name}" if len(own) == 1 else f"{files} have no variable {name}"
-        for shelf in self._shelves.others:
-            if name in shelf.labels or self._is_set(name, shelf):
-                wanted = {name, *self._members(name, shelf).values()}
-                file = next(file for file in shelf.files if wanted & set(shelf.describe(file).names))
-                way_out = f"set `level: {shelf.name}`" if shelf.name else "add that file under `join`"
+        for fileset in self._filesets.others:
+            if name in fileset.labels or self._is_set(name, fileset):
+                wanted = {name, *self._members(name, fileset).values()}
+                file = next(file for file in fileset.files if wanted & set(fileset.describe(file).names))
+                way_out = f"set `level: {fileset.name}`" if fileset.name else "add that file under `join`"
                 return f"{lacks}. It is in {file.name}: {way_out}."
         known = dict.fromkeys([*self._config.derive, *self._config.plausible_values], "")
-        for shelf in reversed(self._shelves.searched):
-            known |= shelf.labels
-            self._members(name, shelf)
-            known |= {stem: "plausible values" for stem in self._sets[shelf.name] if self._is_set(stem, shelf)}
+        for fileset in reversed(self._filesets.searched):
+            known |= fileset.labels
+            self._members(name, fileset)
+            known |= {stem: "plausible values" for stem in self._sets[fileset.name] if self._is_set(stem, fileset)}
         return f"{lacks}.{nearest(name, known)} List them with: deffcube inspect {shlex.quote(own[0].path)}"
 
 
-def require(shelf: Shelf, names: Iterable[str], role: str) -> None:
+def require(fileset: FileSet, names: Iterable[str], role: str) -> None:
     """Refuse a file that lacks one of these columns."""
-    for file in shelf.files:
-        metadata = shelf.describe(file)
+    for file in fileset.files:
+        metadata = fileset.describe(file)
         with at(file.name):
             if lacking := [name for name in names if name not in metadata.names]:
                 hint = nearest(lacking[0], {name: metadata.labels.get(name, "") for name in metadata.names})

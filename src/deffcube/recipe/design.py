@@ -8,36 +8,36 @@ import msgspec
 from deffcube.config.model import DesignSpec
 from deffcube.errors import Faults, InputError, at, listing
 from deffcube.recipe.catalogue import Catalogue, require
+from deffcube.recipe.filesets import FileSets
 from deffcube.recipe.model import SampleDesign
-from deffcube.recipe.shelves import Shelves
 from deffcube.studies.preset import presets
 
 _ROLES = ("weight", "replicated_weight", "zone", "half", "stratum", "cluster", "variance_stratum", "variance_unit")
 _PAIRED = ("jk2_full", "jk2_half")
 
 
-def country_variable(spec: DesignSpec, shelves: Shelves) -> str | None:
+def country_variable(spec: DesignSpec, filesets: FileSets) -> str | None:
     """Without a word from the user, a study's country variable counts wherever it is: zones repeat across countries."""
     if spec.country:
         with at("design.country"):
-            require(shelves.own, [spec.country] if spec.country != "NONE" else [], "named as the country")
+            require(filesets.own, [spec.country] if spec.country != "NONE" else [], "named as the country")
         return None if spec.country == "NONE" else spec.country
-    usual = [preset.design["country"] for preset in filter(None, [shelves.preset, *presets().values()])]
-    return next((name for name in usual if name in shelves.own.labels), None)
+    usual = [preset.design["country"] for preset in filter(None, [filesets.preset, *presets().values()])]
+    return next((name for name in usual if name in filesets.own.labels), None)
 
 
 def resolve_design(
-    spec: DesignSpec, country: str | None, shelves: Shelves, catalogue: Catalogue
+    spec: DesignSpec, country: str | None, filesets: FileSets, catalogue: Catalogue
 ) -> tuple[SampleDesign, set[str]]:
     """The design, and the variables that it uses."""
     given = {key: value for key, value in spec.model_dump(exclude_unset=True).items() if value not in (None, [])}
     with at("design"):
-        keys = _inherited(shelves, given) | given
+        keys = _inherited(filesets, given) | given
         keys = {key: value for key, value in keys.items() if value != "NONE"}
         _check_keys(keys, given)
     faults = Faults()
     with faults.collect(), at("design.replicate_weights"):
-        keys["replicate_weights"] = _replicate_weights(keys, shelves)
+        keys["replicate_weights"] = _replicate_weights(keys, filesets)
     keys.pop("replicates", None)
 
     uses: set[str] = set()
@@ -50,17 +50,17 @@ def resolve_design(
                 uses |= variable.uses
             optional = key not in given and key in ("cluster", "base_weight", "variance_stratum", "variance_unit")
             if not optional and not (key == "replicate_weights" and "per_country" in keys):
-                own = [name for name in names if catalogue.supplier.get(name) is shelves.own]
-                require(shelves.own, own, "part of the design")
+                own = [name for name in names if catalogue.supplier.get(name) is filesets.own]
+                require(filesets.own, own, "part of the design")
     faults.raise_any()
     return msgspec.convert(keys | {"country": country}, SampleDesign), uses
 
 
-def _inherited(shelves: Shelves, given: dict[str, Any]) -> dict[str, Any]:
+def _inherited(filesets: FileSets, given: dict[str, Any]) -> dict[str, Any]:
     """What still holds of the study's design."""
-    if not shelves.preset or not shelves.level:
+    if not filesets.preset or not filesets.level:
         return {}
-    keys, present = shelves.preset.design | shelves.level.design, shelves.own.labels
+    keys, present = filesets.preset.design | filesets.level.design, filesets.own.labels
     keys["variance_unit"] = next((name for name in keys.get("variance_unit", []) if name in present), None)
     method = given.get("method", keys.get("method"))
     dropped = [key for key in ("variance_stratum", "variance_unit") if keys.get(key) not in present]
@@ -104,10 +104,10 @@ def _check_keys(keys: dict[str, Any], given: dict[str, Any]) -> None:
         raise InputError(f"method {method} takes `stratum` and `cluster`, not `zone` and `half`.")
 
 
-def _replicate_weights(keys: dict[str, Any], shelves: Shelves) -> list[str]:
+def _replicate_weights(keys: dict[str, Any], filesets: FileSets) -> list[str]:
     names: list[str] = []
     for pattern in keys.get("replicate_weights", []):
-        names += _matching(pattern, keys, shelves) if "#" in pattern else [pattern]
+        names += _matching(pattern, keys, filesets) if "#" in pattern else [pattern]
     if keys.get("weight") in names or len(set(names)) < len(names):
         raise InputError("they repeat a variable, or include the full weight. List each replicate once.")
     if len(names) == 1:
@@ -117,16 +117,16 @@ def _replicate_weights(keys: dict[str, Any], shelves: Shelves) -> list[str]:
     return names
 
 
-def _matching(pattern: str, keys: dict[str, Any], shelves: Shelves) -> list[str]:
+def _matching(pattern: str, keys: dict[str, Any], filesets: FileSets) -> list[str]:
     regex = re.compile(re.escape(pattern).replace(r"\#", r"(\d{1,6})", 1))
-    full = (keys.get("weight"), shelves.preset and shelves.preset.design.get("weight"))  # SPFWT0 fits SPFWT#
-    for shelf in [shelves.own, *shelves.joined]:
-        found = sorted((int(match[1]), match[0]) for match in map(regex.fullmatch, shelf.labels) if match)
+    full = (keys.get("weight"), filesets.preset and filesets.preset.design.get("weight"))  # SPFWT0 fits SPFWT#
+    for fileset in [filesets.own, *filesets.joined]:
+        found = sorted((int(match[1]), match[0]) for match in map(regex.fullmatch, fileset.labels) if match)
         if found := [(number, name) for number, name in found if name not in full]:
             break
     else:
-        raise InputError(f"no variable of {next(iter(shelves.own.files)).name} fits {pattern}. Use the whole file.")
-    numbers, holder = {number for number, _ in found}, next(iter(shelf.files)).name
+        raise InputError(f"no variable of {next(iter(filesets.own.files)).name} fits {pattern}. Use the whole file.")
+    numbers, holder = {number for number, _ in found}, next(iter(fileset.files)).name
     if lacking := sorted(set(range(1, max(*numbers, keys.get("replicates", 0)) + 1)) - numbers):
         raise InputError(
             f"{holder} has {len(found)} of {len(numbers) + len(lacking)} replicate weights: it lacks "

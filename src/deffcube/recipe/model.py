@@ -7,8 +7,8 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from deffcube.ingest.datafile import DataFile, Metadata
-from deffcube.statistics.options import Options
+from deffcube.formats.datafile import DataFile, Metadata
+from deffcube.recipe.analysis import Analysis
 
 SYNTHETIC = "Synthetic data from deffcube"  # the file label that marks results as synthetic
 
@@ -69,28 +69,6 @@ class SampleDesign(Struct, frozen=True, forbid_unknown_fields=True):
     per_country: PerCountry | None = None
 
 
-class Models(Struct, frozen=True):
-    draw_probability: str | None
-    covariates: list[str]
-    convention: str
-
-
-class Plan(Struct, frozen=True):
-    se: float
-    cluster_sizes: list[float]
-
-
-class Analysis(Options, frozen=True, kw_only=True):
-    name: str
-    variables: list[str]
-    by: list[str]
-    reference: dict[str, str]
-    where: str | None
-    models: Models | None
-    plan: Plan | None
-    uses: list[str]  # every column, stem and derived variable behind it, those of the design included
-
-
 class Recipe(Struct, frozen=True):
     study: str
     title: str
@@ -125,11 +103,22 @@ class Recipe(Struct, frozen=True):
             analyses=analyses,
         )
 
-    def cube_key(self, analysis: Analysis) -> str:
-        """Changes with whatever the analysis's cube depends on, and not with other analyses."""
-        own = self.narrowed([analysis])
-        tables = [(t.name, t.key, t.supplies, [(s.file.place, s.key) for s in t.sources]) for t in own.tables]
-        return digest([replace(own, tables=[]), tables])
+    @property
+    def paths(self) -> list[str]:
+        """Of all that is read."""
+        files = [source.file for source in self.sources]
+        return list(dict.fromkeys(path for file in files for path in file.paths))
+
+    @property
+    def columns_key(self) -> str:
+        """Changes with whatever the ingested columns depend on."""
+        return digest([(one.file.place, one.key, one.country_variable, one.columns) for one in self.sources])
+
+    @property
+    def key(self) -> str:
+        """Changes with whatever the analyses' results depend on, and not with the columns that others read."""
+        tables = [(t.name, t.key, t.supplies, [(s.file.place, s.key) for s in t.sources]) for t in self.tables]
+        return digest([replace(self, tables=[]), tables])
 
 
 class Jobqueue(Struct, frozen=True):

@@ -1,19 +1,20 @@
 """What to read from which file."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from deffcube.codes import code, factorize, typed
 from deffcube.errors import Faults, InputError, at, listing
-from deffcube.ingest.datafile import DataFile, Metadata
-from deffcube.ingest.reader import read_chunk
+from deffcube.formats.datafile import DataFile, Metadata
+from deffcube.formats.reader import read_chunk
 from deffcube.recipe.catalogue import Catalogue, require
+from deffcube.recipe.filesets import FileSet, FileSets
 from deffcube.recipe.model import Source, Table, digest
-from deffcube.recipe.shelves import Shelf, Shelves
 from deffcube.studies.countries import check_among, country_code, country_name, country_of
 from deffcube.studies.selection import named_country
 from deffcube.text import check_path
 from deffcube.versions import fingerprint
 
+Known = Callable[[Source], list[str] | None]  # the countries of a file that has been ingested before
 _QUICK_BYTES = 100 * 2**20  # a file that can be scanned for its countries without a wait
 
 
@@ -21,36 +22,36 @@ def country_codes(given: list[str]) -> list[str]:
     return [country_code(code(country)) for country in given]
 
 
-def keep_countries(shelves: Shelves, countries: list[str]) -> None:
+def keep_countries(filesets: FileSets, countries: list[str]) -> None:
     """Drop the files that their names show to be of other countries, before any is opened."""
-    named = {named_country(file) for files in shelves.own.kinds.values() for file in files}
+    named = {named_country(file) for files in filesets.own.kinds.values() for file in files}
     if countries and (set(countries) <= named or None in named):
-        for shelf in [shelves.own, *shelves.siblings]:
-            shelf.kinds = {
+        for fileset in [filesets.own, *filesets.siblings]:
+            fileset.kinds = {
                 kind: [file for file in files if named_country(file) in (None, *countries)]
-                for kind, files in shelf.kinds.items()
+                for kind, files in fileset.kinds.items()
             }
 
 
 def tables_of(
-    shelves: Shelves, catalogue: Catalogue, uses: Collection[str], country: str | None, *, by_name: bool
+    filesets: FileSets, catalogue: Catalogue, uses: Collection[str], country: str | None, *, by_name: bool
 ) -> list[Table]:
     """`by_name` lets a file's name tell its country."""
     faults, tables = Faults(), []
     keys: set[str] = set()
-    for shelf in reversed(shelves.searched):  # the rows' own shelf last, because it needs the others' keys
-        supplies = sorted(name for name in uses if catalogue.supplier.get(name) is shelf)
-        if shelf in shelves.joined or supplies:
+    for fileset in reversed(filesets.searched):  # the rows' own fileset last, because it needs the others' keys
+        supplies = sorted(name for name in uses if catalogue.supplier.get(name) is fileset)
+        if fileset in filesets.joined or supplies:
             with faults.collect(), at("join"):
-                require(shelf, shelf.key, "the key of the join")
-                require(shelves.own, shelf.key, "the key of the join")
-        if supplies or shelf is shelves.own:
-            keys.update(shelf.key)
-            wanted = [*supplies, *(keys if shelf is shelves.own else shelf.key)]
+                require(fileset, fileset.key, "the key of the join")
+                require(filesets.own, fileset.key, "the key of the join")
+        if supplies or fileset is filesets.own:
+            keys.update(fileset.key)
+            wanted = [*supplies, *(keys if fileset is filesets.own else fileset.key)]
             with faults.collect():
-                sources = [_source(shelf, file, wanted, country, by_name) for file in shelf.files]
+                sources = [_source(fileset, file, wanted, country, by_name) for file in fileset.files]
                 _check_twice(sources)
-                tables.append(Table(shelf.name, sources, shelf.key, supplies))
+                tables.append(Table(fileset.name, sources, fileset.key, supplies))
     faults.raise_any()
     return tables[::-1]
 
@@ -69,15 +70,16 @@ def countryless_joins(tables: list[Table]) -> list[str]:
     ]
 
 
-def check_countries(wanted: list[str], table: Table, known: dict[str, list[str]]) -> None:
-    """Refuse unknown countries early, unless that takes long. `known` has those of files ingested before."""
+def check_countries(wanted: list[str], table: Table, known: Known | None) -> None:
+    """Refuse unknown countries early, unless that takes long."""
     found = {source.named_country for source in table.sources if source.named_country}
     for source in table.sources:
         if lacking := set(wanted) - {country.upper() for country in found}:
             slow = source.file.size > _QUICK_BYTES and all(map(country_name, lacking))
-            if source.file.place not in known and (slow or source.file.member) and not source.named_country:
+            ingested = known(source) if known else None
+            if not ingested and (slow or source.file.member) and not source.named_country:
                 return
-            found.update(known.get(source.file.place) or _countries_in(source))
+            found.update(ingested or _countries_in(source))
     check_among(wanted, found)
 
 
@@ -90,9 +92,9 @@ def _countries_in(source: Source) -> list[str]:
     return [country_of(code, codes, source.named_country) for code in codes]
 
 
-def _source(shelf: Shelf, file: DataFile, wanted: list[str], country: str | None, by_name: bool) -> Source:
+def _source(fileset: FileSet, file: DataFile, wanted: list[str], country: str | None, by_name: bool) -> Source:
     check_path(file.place + file.catalog)
-    full = shelf.describe(file)
+    full = fileset.describe(file)
     country = country if country in full.names else None
     columns = sorted({name for name in [*wanted, country or ""] if name in full.names} or list(full.names)[:1])
     for name in columns:
@@ -100,7 +102,7 @@ def _source(shelf: Shelf, file: DataFile, wanted: list[str], country: str | None
             raise InputError(f"{file.name} has the variable {name} twice ({listing(full.names[name])}). Rename one.")
     metadata = Metadata({name: full.names[name] for name in columns}, {}, full.rows, full.file_label, full.encoding)
     named = named_country(file) if by_name else None
-    return Source(file, shelf.files[file], metadata, country, named, digest([fingerprint(), file.stamp, named]))
+    return Source(file, fileset.files[file], metadata, country, named, digest([fingerprint(), file.stamp, named]))
 
 
 def _check_twice(sources: list[Source]) -> None:

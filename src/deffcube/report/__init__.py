@@ -1,1 +1,1 @@
-"""What users read: CSV, the workbook, figures, the HTML report and the provenance."""
+"""The HTML page, with its figures and findings."""

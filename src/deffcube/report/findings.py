@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from deffcube.errors import counted
-from deffcube.report.digits import number
-from deffcube.report.names import of_countries
-from deffcube.report.phrases import statistic_name
-from deffcube.report.provenance import Provenance
-from deffcube.report.results import Results
+from deffcube.export.digits import number
+from deffcube.export.names import of_countries
+from deffcube.export.phrases import statistic_name
+from deffcube.export.provenance import Provenance
+from deffcube.export.results import Results
 
 _NOTHING = (
     "No effective sample size could be computed: every result lacks data, or has a variance that is 0 or unknown."

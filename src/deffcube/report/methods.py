@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from deffcube.report.names import of_countries
-from deffcube.report.phrases import series, span
-from deffcube.report.provenance import Provenance
+from deffcube.export.names import of_countries
+from deffcube.export.phrases import series, span
+from deffcube.export.provenance import Provenance
+from deffcube.export.results import Results
 from deffcube.report.replication import replication
-from deffcube.report.results import Results
 from deffcube.studies.countries import ALL, AVERAGE
 
 _FIVE = (

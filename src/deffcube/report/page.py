@@ -8,18 +8,18 @@ import pandas as pd
 import yaml
 from markupsafe import Markup
 
+from deffcube.export.grids import Grid, effects_grid, plan_grid, summary_grid
+from deffcube.export.names import of_countries
+from deffcube.export.phrases import SYNTHETIC, caption, describe, title
+from deffcube.export.provenance import Provenance
+from deffcube.export.results import Results
 from deffcube.report.figures.charts import charts_for
 from deffcube.report.figures.panels import MOST_PANELS, Panel
 from deffcube.report.figures.svg import figure
 from deffcube.report.findings import findings
-from deffcube.report.grids import Grid, effects_grid, plan_grid, summary_grid
 from deffcube.report.methods import methods
-from deffcube.report.names import of_countries
-from deffcube.report.phrases import SYNTHETIC, caption, describe, title
-from deffcube.report.provenance import Provenance
 from deffcube.report.records import flags_grid, inputs_grid, samples_grid
 from deffcube.report.rendering import render
-from deffcube.report.results import Results
 
 FIRST_ROWS, MOST_ROWS = 100, 10_000  # of a table: shown at first, and held for sorting and filtering
 OPEN_PANELS, PAGE_PANELS = 3, 16  # of an analysis: shown together, and held to choose from

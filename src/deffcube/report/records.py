@@ -6,11 +6,11 @@ from pathlib import PurePath
 
 from deffcube.effects.columns import FLAGS
 from deffcube.errors import listing
-from deffcube.report.digits import numbers
-from deffcube.report.grids import Column, Grid
+from deffcube.export.digits import numbers
+from deffcube.export.grids import Column, Grid
+from deffcube.export.provenance import Provenance
+from deffcube.export.results import Results
 from deffcube.report.methods import country_names
-from deffcube.report.provenance import Provenance
-from deffcube.report.results import Results
 
 
 def flags_grid(analyses: Sequence[Results]) -> Grid:

@@ -6,8 +6,8 @@ from typing import Any
 import jinja2
 
 from deffcube.errors import counted, listing
-from deffcube.report.characters import visible
-from deffcube.report.digits import number
+from deffcube.export.characters import visible
+from deffcube.export.digits import number
 
 
 def render(template: str, **values: Any) -> str:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from deffcube.cube.layout import CountrySample
+from deffcube.export.phrases import series, span
 from deffcube.recipe.model import SampleDesign
-from deffcube.report.phrases import series, span
 
 _METHODS = {
     "jk2_full": "the paired jackknife with two replicates per zone (JK2)",

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from deffcube.errors import InputError, listing
-from deffcube.ingest.datafile import FORMATS, DataFile, Metadata
+from deffcube.formats.datafile import FORMATS, DataFile, Metadata
 from deffcube.studies.names import iea_name
 from deffcube.studies.preset import Preset, find_presets, presets
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from math import isnan
 from typing import NamedTuple
 
-from deffcube.report.digits import UNDEFINED, number
+from deffcube.export.digits import UNDEFINED, number
 from deffcube.report.figures import lettering, marks
 from deffcube.report.figures.marks import BLUE, GREY, INK, ORANGE, VERMILION, WHITE, Axis, Series
 from deffcube.report.figures.panels import Panel, Point

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from deffcube.report.digits import number
+from deffcube.export.digits import number
 
 # Okabe and Ito's colours, which also differ in lightness. Marks differ in shape as well.
 BLUE, ORANGE, VERMILION, GREY, INK, WHITE = "#0072b2", "#e69f00", "#d55e00", "#c4c9cf", "#1c2530", "#ffffff"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from deffcube.report.names import shared, varying
+from deffcube.export.names import shared, varying
 from deffcube.studies.countries import AVERAGE
 
 MOST_PANELS = 100  # of one analysis

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from deffcube.export.phrases import SYNTHETIC
 from deffcube.report.figures.charts import Chart, Draw
 from deffcube.report.figures.lettering import width, wrapped
 from deffcube.report.figures.marks import INK, Series
 from deffcube.report.figures.panels import Panel, Point
-from deffcube.report.phrases import SYNTHETIC
 from deffcube.report.rendering import render
 
 _WIDTHS = {1: 680, 2: 1000, 3: 1000}  # by the number of charts

@@ -1,0 +1,1 @@
+"""Tables as files: CSV, the workbook, Markdown and LaTeX, and the provenance."""

@@ -1,0 +1,61 @@
+"""Words for the study, its rows and its analyses."""
+
+from collections.abc import Sequence
+
+from deffcube.export.characters import one_line
+from deffcube.export.provenance import Provenance
+from deffcube.recipe.analysis import Analysis
+
+SYNTHETIC = "Synthetic data: these numbers describe no real population."
+_STATISTICS = {
+    "benchmark": "benchmark percentages",
+    "correlation": "correlations",
+    "percentage": "percentages",
+    "percentile": "percentiles",
+    "proficiency_level": "proficiency-level percentages",
+    "sd": "standard deviation",
+    "regression": "linear regression",
+    "logistic": "logistic regression",
+}
+
+
+def title(provenance: Provenance) -> str:
+    if provenance.synthetic:
+        return "Design effects in synthetic data" + (provenance.title and f" in the form of {provenance.title}")
+    return "Design effects" + (provenance.title and f" in {provenance.title}")
+
+
+def statistic_name(analysis: Analysis) -> str:
+    return _STATISTICS.get(analysis.statistic, analysis.statistic)
+
+
+def describe(analysis: Analysis, provenance: Provenance) -> str:
+    """Such as 'mean, by ITSEX (Sex of student), with differences from ITSEX=2'."""
+    parts = [statistic_name(analysis) + (f" on {series(analysis.predictors)}" if analysis.predictors else "")]
+    if analysis.by:
+        labels = provenance.labels
+        parts.append("by " + series([f"{name} ({labels[name]})" if labels.get(name) else name for name in analysis.by]))
+    if analysis.reference:
+        parts.append("with differences from " + series([f"{key}={code}" for key, code in analysis.reference.items()]))
+    if analysis.where:
+        parts.append(f"where {analysis.where}")
+    return ", ".join(parts)
+
+
+def caption(analysis: Analysis, provenance: Provenance) -> str:
+    """What a figure or table must say of itself once it is taken out of the report."""
+    source = "" if provenance.synthetic else provenance.title
+    chosen = provenance.where and f"Only cases with {provenance.where}"
+    parts = [f"Design effects of the {describe(analysis, provenance)}", chosen, source]
+    return one_line(" ".join(f"{part}." for part in parts if part))
+
+
+def series(items: Sequence[str]) -> str:
+    """a, b and c."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def span(values: Sequence[int]) -> str:
+    """'75', or '62 to 75'."""
+    low, high = min(values), max(values)
+    return f"{low:,}" if low == high else f"{low:,} to {high:,}"

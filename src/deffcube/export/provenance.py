@@ -1,0 +1,94 @@
+"""provenance.json: what a run read, how it computed, and with which versions."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import pandas as pd
+from msgspec import Struct
+
+from deffcube.cube.layout import About, CountrySample, InputFile
+from deffcube.errors import InputError
+from deffcube.export.csv_table import csv_table
+from deffcube.recipe.analysis import Analysis
+from deffcube.recipe.model import SampleDesign
+
+FORMAT_VERSION = 1
+
+
+class Provenance(Struct, frozen=True):
+    format_version: int
+    study: str
+    title: str
+    rows: str
+    synthetic: bool
+    configuration: dict[str, Any]  # as given, with absolute paths
+    design: SampleDesign
+    plausible_values: dict[str, list[str]]
+    where: str | None
+    exclude: list[str]  # from the average
+    analyses: list[Analysis]
+    labels: dict[str, str]  # of the variables
+    inputs: list[InputFile]
+    plugins: dict[str, str]  # paths to their SHA-256
+    countries: dict[str, CountrySample]
+    notes: list[str]
+    versions: dict[str, str]
+    tables: dict[str, str]  # file names to their SHA-256
+    key: str = ""  # of all that the tables depend on
+
+
+def provenance_of(
+    cubes: Sequence[About], key: str, configuration: dict[str, Any], plugins: dict[str, str], tables: dict[str, str]
+) -> Provenance:
+    first = cubes[0]
+    return Provenance(
+        format_version=FORMAT_VERSION,
+        study=first.study,
+        title=first.title,
+        rows=first.rows,
+        synthetic=first.synthetic,
+        configuration=configuration,
+        design=first.design,
+        plausible_values={stem: names for cube in cubes for stem, names in cube.plausible_values.items()},
+        where=first.where,
+        exclude=first.exclude,
+        labels={name: label for cube in cubes for name, label in cube.labels.items()},
+        analyses=[cube.analysis for cube in cubes],
+        inputs=list(dict.fromkeys(file for cube in cubes for file in cube.inputs)),
+        plugins=plugins,
+        countries=first.samples,
+        notes=list(dict.fromkeys(note for cube in cubes for note in cube.notes)),
+        versions=first.versions,
+        tables=tables,
+        key=key,
+    )
+
+
+def provenance_text(provenance: Provenance) -> bytes:
+    return msgspec.json.format(msgspec.json.encode(provenance)) + b"\n"
+
+
+def read_provenance(path: Path) -> Provenance:
+    try:
+        document = msgspec.json.decode(path.read_bytes(), type=dict[str, Any])
+        if (version := document.get("format_version")) != FORMAT_VERSION:
+            raise InputError(f"{path} has format {version}, and this deffcube reads {FORMAT_VERSION}. Upgrade it.")
+        return msgspec.convert(document, Provenance)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}. Name the output folder of a finished run.") from None
+    except msgspec.DecodeError as error:
+        raise InputError(f"{path} is damaged ({error}). Run the configuration again.") from None
+
+
+def read_results(path: Path) -> tuple[dict[str, pd.DataFrame], Provenance]:
+    """The tables that a provenance file vouches for, by name, and the provenance."""
+    provenance, tables = read_provenance(path), {}
+    for name, sha256 in provenance.tables.items():
+        content = (file := path.parent / name).read_bytes()
+        if hashlib.sha256(content).hexdigest() != sha256:
+            raise InputError(f"{file.absolute()} has changed since it was written. Move it away, and run again.")
+        tables[file.stem] = csv_table(content)
+    return tables, provenance

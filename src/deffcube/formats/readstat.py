@@ -1,0 +1,107 @@
+"""SPSS, SAS and Stata files, through pyreadstat."""
+
+import struct
+import warnings
+from collections.abc import Callable
+from contextlib import nullcontext
+from pathlib import PurePath
+from typing import IO, Any
+
+import numpy as np
+import pyreadstat
+
+from deffcube.arrays import Column
+from deffcube.codes import code
+from deffcube.errors import InputError
+from deffcube.formats.datafile import Chunk, DataFile, Metadata, guessed_encoding
+from deffcube.formats.integrity import check_length, cut_short, single_data_set
+from deffcube.text import FALLBACK_ENCODING
+
+_READERS: dict[str, Callable[..., Any]] = {
+    ".sav": pyreadstat.read_sav,
+    ".zsav": pyreadstat.read_sav,
+    ".por": pyreadstat.read_por,
+    ".dta": pyreadstat.read_dta,
+    ".sas7bdat": pyreadstat.read_sas7bdat,
+    ".xpt": pyreadstat.read_xport,
+}
+_FALLBACKS = (FALLBACK_ENCODING, "ISO-8859-1")  # the second fits any bytes
+
+
+def read_metadata(file: DataFile) -> Metadata:
+    with file.open() as stream:
+        source = stream if file.member else file.path
+        (_, meta), encoding = _read(_READERS[file.format], source, None, metadataonly=True, output_format="dict")
+        rows = meta.number_rows if (meta.number_rows or 0) > 0 else None
+        check_length(file, stream, rows, list(meta.variable_storage_width.values()))
+    labels = {name.upper(): label for name, label in meta.column_names_to_labels.items() if name and label}
+    return Metadata(Metadata.spellings(meta.column_names), labels, rows, meta.file_label or "", encoding)
+
+
+def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range | None) -> Chunk:
+    """User-missing values and SAS's special ones arrive as missing, which is pyreadstat's default."""
+    options = {"row_offset": rows.start, "row_limit": len(rows)} if rows else {}
+    with single_data_set(file) if file.format == ".xpt" else nullcontext(file.path) as source:
+        (lists, meta), encoding = _read(
+            _READERS[file.format],
+            source,
+            metadata.encoding,
+            usecols=names,
+            output_format="dict",
+            disable_datetime_conversion=True,
+            **options,
+        )
+    if lacking := [name for name in names if name not in lists]:  # its name changed with the fallback
+        raise InputError(f"its text does not fit its encoding, so {lacking[0]} cannot be read. Save it again.")
+    found, promised = len(lists[names[0]]), len(rows) if rows else metadata.rows
+    if promised is not None and found != promised:
+        raise cut_short(f"it should have {metadata.rows:,} rows")
+    labels, notes = meta.variable_value_labels, guessed_encoding(encoding)
+    if promised is None and file.format == ".sav":
+        notes.append(f"it does not say how many rows it has, so a cut would not show. Check that there are {found:,}.")
+    if file.catalog:
+        try:
+            labels = _catalog_labels(file.catalog, meta.variable_to_label)
+        except InputError:  # ReadStat cannot read the catalogs of every version of SAS
+            notes.append(f"{PurePath(file.catalog).name} cannot be read, so its codes go without labels.")
+    return Chunk(
+        {name: _column(lists.pop(name), meta.readstat_variable_types[name] == "string") for name in names},
+        {name: {code(value): str(label) for value, label in values.items()} for name, values in labels.items()},
+        notes,
+    )
+
+
+def _catalog_labels(path: str, formats: dict[str, str]) -> dict[str, Any]:
+    """Each variable's value labels. A format is named with or without a width and a point: SEX, SEX., SEX8.2."""
+
+    def plain(style: str) -> str:
+        return style.rstrip("0123456789.").upper()
+
+    (_, catalog), _ = _read(pyreadstat.read_sas7bcat, path, None, output_format="dict")
+    labels = {plain(style): values for style, values in catalog.value_labels.items()}
+    return {name: labels.get(plain(style), {}) for name, style in formats.items() if style}
+
+
+def _column(values: list[Any], is_text: bool) -> Column:
+    if is_text:
+        return np.array([value if isinstance(value, str) else None for value in values], dtype=object)
+    try:
+        return np.frombuffer(struct.pack(f"{len(values)}d", *values))  # nearly twice as fast, but knows no None
+    except struct.error:
+        return np.array(values, dtype=float)
+
+
+def _read(reader: Callable[..., Any], source: str | IO[bytes], known: str | None, **options: Any) -> tuple[Any, Any]:
+    """The reader's result, and the encoding that it took if the file's own did not fit."""
+    for encoding in (known, *_FALLBACKS):
+        if not isinstance(source, str):
+            source.seek(0)
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                return reader(source, **options, **({"encoding": encoding} if encoding else {})), encoding
+        except (UnicodeDecodeError, pyreadstat.ReadstatError, pyreadstat.PyreadstatError) as error:
+            cause = str(error)
+            about_text = isinstance(error, UnicodeDecodeError) or "encoding" in cause or "character set" in cause
+            if not about_text or reader is pyreadstat.read_por:  # which takes no encoding
+                break
+    raise InputError(f"is cut short, damaged or not what its extension says ({cause}). Download it again.")

@@ -1,0 +1,87 @@
+"""The work behind each rule. Each imports only what it needs, since a job can be shorter than some imports."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from msgspec import Struct
+
+from deffcube.errors import InputError
+from deffcube.files import write_whole
+from deffcube.ingest.store import Store
+from deffcube.pipeline import paths
+from deffcube.pipeline.inventory import Inventory
+from deffcube.recipe.model import Recipe, Scheduler, digest
+
+
+class Tabulation(Struct, frozen=True):
+    """What the tables and the provenance depend on."""
+
+    cube_keys: list[str]
+    configuration: dict[str, Any]
+    plugins: dict[str, str]
+
+    @property
+    def key(self) -> str:
+        return digest(self)
+
+
+def ingest(recipe: Recipe, parquet: Path, cores: int) -> None:
+    from deffcube.ingest import split
+
+    split.ingest(recipe.sources, Store(parquet), cores)
+    Store(parquet).keep_only(recipe.sources)
+
+
+def replicate(recipe: Recipe, parquet: Path, cube: Path, scheduler: Scheduler, cores: int) -> None:
+    from deffcube.cube.build import build_cube
+    from deffcube.cube.netcdf import save_cube
+    from deffcube.statistics.registry import load_plugins
+
+    load_plugins(recipe.plugins)
+    save_cube(build_cube(recipe, Store(parquet), scheduler, cores), cube)
+
+
+def tabulate(tabulation: Tabulation, cube_files: Iterable[str | Path], output: Path) -> None:
+    from deffcube.cube.netcdf import about, open_cube
+    from deffcube.effects import tables
+    from deffcube.export.csv_table import csv_text
+    from deffcube.export.provenance import provenance_of, provenance_text
+
+    cubes = {path: open_cube(path, without=["replicate_estimate"]) for path in cube_files}
+    for (path, cube), key in zip(cubes.items(), tabulation.cube_keys, strict=True):
+        if about(cube).key != key:
+            raise InputError(f"{path} was computed from other data or another configuration. Delete it, and run again.")
+    files = {paths.TABLES[name]: csv_text(table) for name, table in tables.tabulate(cubes.values()).items()}
+    hashes = {path: hashlib.sha256(content).hexdigest() for path, content in files.items()}
+    facts = list(map(about, cubes.values()))
+    provenance = provenance_of(facts, tabulation.key, tabulation.configuration, tabulation.plugins, hashes)
+    _write(output, files | {paths.PROVENANCE: provenance_text(provenance)})
+
+
+def workbook(output: Path) -> None:
+    from deffcube.export import workbook
+    from deffcube.export.provenance import read_results
+
+    write_whole(output / paths.WORKBOOK, workbook.workbook(*read_results(output / paths.PROVENANCE)))
+
+
+def report(output: Path) -> None:
+    from deffcube.export.provenance import read_results
+    from deffcube.report.documents import documents
+
+    files = documents(*read_results(output / paths.PROVENANCE))
+    Inventory(output).claim([path for path in files if path.startswith("figures/")])  # whose names no rule foresees
+    _write(output, files)
+
+
+def _write(output: Path, files: Mapping[str, str | bytes]) -> None:
+    """All of them or none."""
+    try:
+        for path, content in files.items():
+            write_whole(output / path, content)
+    except OSError:
+        for path in files:
+            (output / path).unlink(missing_ok=True)
+        raise

@@ -1,0 +1,12 @@
+"""The files of an output folder, relative to it."""
+
+from deffcube.files import STATE
+
+TABLES = {
+    name: f"tables/{name}.csv"
+    for name in ("design_effects", "variance_components", "decomposition", "strata", "summary", "plan")
+}
+PROVENANCE, WORKBOOK, REPORT = "provenance.json", "tables.xlsx", "report.html"
+CUBE, PAPERS = "cubes/{cube}.nc", ("markdown/{analysis}.md", "latex/{analysis}.tex")
+SNAKEMAKE_LOG = "logs/snakemake.log"
+METADATA, LOCKS = f"{STATE}/metadata.json", f"{STATE}/locks"

@@ -1,0 +1,1 @@
+"""One country's rows: joins, derived variables, groups and its design."""

@@ -1,0 +1,120 @@
+"""Which Parquet files make up each country. Only these small descriptions travel to the workers."""
+
+from collections.abc import Mapping
+
+from msgspec import Struct
+
+from deffcube.errors import InputError, at
+from deffcube.ingest.store import Manifest, Store
+from deffcube.recipe.model import Recipe, Source, Table
+from deffcube.studies.countries import ALL, AVERAGE, check_among, exclusions_to_find
+
+
+class Part(Struct, frozen=True):
+    """One country's rows of one source file."""
+
+    source: str  # the file's name
+    place: str
+    kind: str
+    country: str
+    code: str
+    named: bool  # whether the file's name told the country
+    path: str
+    columns: list[str]
+    rows: int
+
+
+class Joined(Struct, frozen=True):
+    key: list[str]
+    supplies: list[str]
+    parts: list[Part]
+
+
+class Country(Struct, frozen=True):
+    own: Part
+    joined: list[Joined]
+
+
+def manifests_of(recipe: Recipe, store: Store) -> dict[str, Manifest]:
+    """By the source's folder in the store."""
+    manifests = {}
+    for source in recipe.sources:
+        if (manifest := store.manifest(source)) is None:
+            raise InputError(
+                f"{store.root.absolute()} has lost the columns of {source.file.name}. Delete it, and run again."
+            )
+        manifests[store.folder(source).name] = manifest
+    return manifests
+
+
+def countries_of(recipe: Recipe, store: Store, manifests: Mapping[str, Manifest]) -> list[Country]:
+    """In the order of their codes. Rows without a country come first, under the code ""."""
+
+    def parts(table: Table, wanted: set[str]) -> list[Part]:
+        return [part for source in table.sources for part in _parts(source, wanted, store, manifests)]
+
+    own, *others = recipe.tables
+    rows = parts(own, {*own.supplies, *(name for table in others for name in table.key)})
+    _check_countries(rows, recipe)
+    joined = [(table, parts(table, {*table.supplies, *table.key})) for table in others]
+    return [
+        Country(part, [Joined(table.key, table.supplies, _matching(part, its)) for table, its in joined])
+        for part in sorted(rows, key=lambda part: part.country)
+        if not recipe.countries or part.country.upper() in ("", *recipe.countries)
+    ]
+
+
+def _parts(source: Source, wanted: set[str], store: Store, manifests: Mapping[str, Manifest]) -> list[Part]:
+    folder, file = store.folder(source), source.file
+    columns = [name for name in source.columns if name in wanted]
+    return [
+        Part(
+            source=file.name,
+            place=file.place,
+            kind=source.kind,
+            country=one.country,
+            code=one.code,
+            named=one.country == source.named_country,
+            path=str(folder / one.file),
+            columns=columns,
+            rows=one.rows,
+        )
+        for one in manifests[folder.name].partitions
+    ]
+
+
+def _check_countries(parts: list[Part], recipe: Recipe) -> None:
+    seen: dict[str, Part] = {}
+    for part in parts:
+        if part.country == AVERAGE:
+            raise InputError(
+                f"{part.source} has a country called {AVERAGE}, as the rows over all countries are. Rename it."
+            )
+        if part.country and (first := seen.setdefault(part.country.upper(), part)) is not part:
+            if part.country == ALL:
+                raise InputError(
+                    f"{first.source} and {part.source} both have rows, and no country tells them apart. "
+                    "Set `design.country`, merge them, or put one under `join`."
+                )
+            raise InputError(f"{part.country} is in both {first.place} and {part.place}. Keep one.")
+    if ALL.upper() in seen and len(seen) > 1:
+        raise InputError(f"{seen[ALL.upper()].source} has no {recipe.design.country}, which the other files have.")
+    found = [part.country for part in parts]
+    with at("countries"):
+        check_among(recipe.countries, found)
+    with at("average.exclude"):
+        check_among(exclusions_to_find(recipe.exclude, recipe.countries), found)
+
+
+def _matching(own: Part, parts: list[Part]) -> list[Part]:
+    """Identifiers repeat across countries, so only a file that names no country serves them all."""
+    if own.country == ALL:
+        return parts
+    matching = []
+    for kind in dict.fromkeys(part.kind for part in parts):
+        of_kind = [part for part in parts if part.kind == kind]
+        same = [part for part in of_kind if part.country.upper() == own.country.upper()]
+        # A file's name and its codes can spell one country in two ways, such as ROM and 642.
+        same = same or [part for part in of_kind if part.code == own.code != ALL and part.named != own.named]
+        matching += same or [part for part in of_kind if part.country == ALL]
+    return matching

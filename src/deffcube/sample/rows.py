@@ -1,0 +1,79 @@
+"""Reading one country's rows, with the columns of other files joined to them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from deffcube.arrays import Column, Indices, Mask
+from deffcube.codes import alike, blanked, combine, factorize, is_missing, typed
+from deffcube.errors import InputError, listing
+from deffcube.ingest.columns import read_columns
+from deffcube.sample.parts import Country, Joined, Part
+
+
+@dataclass
+class Rows:
+    """A column that the country's files lack is not in `columns`."""
+
+    count: int
+    columns: dict[str, Column]
+    matches: list[tuple[Joined, Mask]] = field(default_factory=list)  # which rows found a partner
+
+    def take(self, rows: Mask) -> "Rows":
+        if rows.all():
+            return self
+        columns = {name: column[rows] for name, column in self.columns.items()}
+        return Rows(int(rows.sum()), columns, [(joined, found[rows]) for joined, found in self.matches])
+
+
+def read_rows(country: Country) -> Rows:
+    rows = Rows(country.own.rows, _read(country.own))
+    keys = dict(rows.columns)
+    for joined in country.joined:
+        found = np.zeros(rows.count, dtype=bool)
+        for kind in dict.fromkeys(part.kind for part in joined.parts):
+            parts = [part for part in joined.parts if part.kind == kind]
+            other = _stacked(parts, [*joined.key, *joined.supplies])
+            partner = _partners(keys, other, joined.key, listing(part.source for part in parts))
+            found |= partner >= 0
+            for name in joined.supplies:
+                column = blanked(other[name][partner], partner < 0)
+                rows.columns[name] = _fill(rows.columns[name], column) if name in rows.columns else column
+        rows.matches.append((joined, found))
+    return rows
+
+
+def _read(part: Part) -> dict[str, Column]:
+    columns = read_columns(Path(part.path), part.columns)
+    return {name: typed(column) for name, column in columns.items()}
+
+
+def _stacked(parts: list[Part], names: list[str]) -> dict[str, Column]:
+    read = [(_read(part), np.full(part.rows, np.nan)) for part in parts]
+    return {name: np.concatenate(alike(*(columns.get(name, blank) for columns, blank in read))) for name in names}
+
+
+def _fill(first: Column, second: Column) -> Column:
+    first, second = alike(first, second)
+    return np.where(is_missing(first), second, first)
+
+
+def _partners(own: Mapping[str, Column], other: Mapping[str, Column], key: list[str], files: str) -> Indices:
+    """For each row, the other side's row with its key, or −1. A missing key matches nothing."""
+    factors = [factorize(np.concatenate(alike(own[name], other[name]))) for name in key]
+    count = len(own[key[0]])
+    left, right = np.split(combine([index for index, _ in factors]), [count])
+    known = np.flatnonzero(right >= 0)
+    if (repeated := known[np.bincount(right[known])[right[known]] > 1]).size:
+        example = ", ".join(
+            f"{name}={codes[index[count + repeated[0]]]}" for name, (index, codes) in zip(key, factors, strict=True)
+        )
+        raise InputError(
+            f"{files} has several rows with {example}, so joining it would multiply rows. "
+            "Add the variable that tells them apart to `key`, or remove the repeats."
+        )
+    position = np.full(max(left.max(), right.max()) + 2, -1)
+    position[right[known]] = known
+    return position[left]
