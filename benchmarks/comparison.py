@@ -6,6 +6,8 @@ import time
 
 import numpy as np
 import pandas as pd
+from deffcube.pipeline.process import tune_process
+from deffcube.pipeline.schedule import load_schedule
 from threadpoolctl import threadpool_limits
 
 from benchmarks.data import WORK
@@ -13,8 +15,6 @@ from benchmarks.harness import PEERS, median, seconds
 from deffcube.cube.cells import fit_cell, summarise
 from deffcube.cube.measure import Workspace, measure
 from deffcube.ingest.store import Store
-from deffcube.pipeline.process import tune_process
-from deffcube.pipeline.schedule import load_schedule
 from deffcube.sample.design import make_sample
 from deffcube.sample.groups import form_groups
 from deffcube.sample.parts import countries_of, manifests_of

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 import pyreadstat
-
 from deffcube.pipeline.schedule import load_schedule
+
 from deffcube.recipe.model import SYNTHETIC
 from deffcube.synthetic.release import Shape, country_letters, sample_country, write_file
 from deffcube.synthetic.sampling import fay_weights

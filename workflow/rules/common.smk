@@ -6,8 +6,9 @@ from pathlib import Path
 from deffcube import InputError
 from deffcube.config.load import load_config, parse_config
 from deffcube.pipeline import paths
-from deffcube.pipeline.project import CURRENT, Project
+from deffcube.pipeline.project import Project
 from deffcube.pipeline.resources import Needs, growth, ingest_needs, replicate_needs, table_needs
+from deffcube.recipe.cycles import CURRENT
 
 IS_MODULE = not workflow.modifier.is_main_snakefile()
 IS_DEMO = not IS_MODULE and not workflow.overwrite_configfiles

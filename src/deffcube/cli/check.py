@@ -5,7 +5,8 @@ from pathlib import Path
 from deffcube.cli.run import configuration
 from deffcube.cli.summary import describe_run, printable
 from deffcube.errors import Faults
-from deffcube.pipeline.project import CURRENT, Project
+from deffcube.pipeline.project import Project
+from deffcube.recipe.cycles import CURRENT
 
 
 def check_config(path: Path) -> None:

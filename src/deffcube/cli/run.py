@@ -12,7 +12,8 @@ from deffcube.errors import Faults
 from deffcube.formats.discovery import is_data
 from deffcube.pipeline.inventory import Inventory
 from deffcube.pipeline.launch import find_profile, run_snakemake, taken
-from deffcube.pipeline.project import CURRENT, Project
+from deffcube.pipeline.project import Project
+from deffcube.recipe.cycles import CURRENT
 
 
 def run_workflow(

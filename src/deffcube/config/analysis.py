@@ -1,11 +1,11 @@
 """The keys of an analysis."""
 
 import re
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from deffcube.config.fields import Keyed, Many, Name, Section
+from deffcube.config.fields import Keyed, Many, Name, Section, distinct
 
 
 def _analysis_name(name: str) -> str:
@@ -15,7 +15,25 @@ def _analysis_name(name: str) -> str:
     return name
 
 
+def _bases(value: Any) -> Any:
+    """A list of predictors is a mapping that chooses no base."""
+    if isinstance(value, dict):
+        return value
+    names = [] if value is None else distinct(list(value)) if isinstance(value, list | tuple) else [value]
+    return {name if isinstance(name, str | int) else repr(name): None for name in names}
+
+
+def _gaps(value: Any) -> Any:
+    """One pair needs no list around it."""
+    return [value] if isinstance(value, list | tuple) and value and not isinstance(value[0], list | tuple) else value
+
+
 AnalysisName = Annotated[str, AfterValidator(_analysis_name)]
+Percent = Annotated[float, Field(gt=0, lt=100)]
+Gap = Annotated[Many[Percent], Field(min_length=2, max_length=2), AfterValidator(sorted)]
+Bases = Annotated[
+    Keyed[dict[Name, str | None]], BeforeValidator(_bases, json_schema_input_type=dict[str, Any] | list[str] | str)
+]
 
 
 class Models(Section):
@@ -39,17 +57,33 @@ class Analysis(Section):
     """One statistic of some variables, by some groups."""
 
     statistic: str = Field(default="mean", description="A built-in statistic, or one that `plugins` register.")
-    variables: Many[Name] = Field(min_length=1, description="Variables, or stems of plausible values.")
+    variables: Many[Name] = Field(min_length=1, description="Variables, stems of plausible values, or patterns.")
     by: Many[Name] = Field(default=[], description="Variables whose codes form the groups.")
+    by_each: Many[Name] = Field(default=[], description="Variables or patterns: a grouping for each, within `by`.")
     reference: Keyed[dict[Name, str]] = Field(
-        default={}, description="Codes of `by` variables to subtract from the others."
+        default={}, description="Codes of `by` variables to subtract from the others, or `each` for all pairs."
+    )
+    quantiles: Keyed[dict[Name, Annotated[int, Field(ge=2, le=100)]]] = Field(
+        default={}, description="`by` variables to cut into so many national parts of equal weight."
+    )
+    compare: Many[Literal["countries", "average"]] = Field(
+        default=[], description="Test each country against each other one, or against each average."
     )
     where: str | None = Field(default=None, description="An expression that selects rows.")
     cuts: Annotated[Many[float], AfterValidator(sorted)] = Field(
         default=[], description="Default: the study's benchmarks."
     )
-    percentiles: Many[Annotated[float, Field(gt=0, lt=100)]] = Field(default=[], description="Between 0 and 100.")
+    percentiles: Many[Percent] = Field(default=[], description="Between 0 and 100.")
+    gaps: Annotated[Many[Gap], BeforeValidator(_gaps)] = Field(
+        default=[], description="Pairs of percentiles whose distance is wanted."
+    )
+    percentile_variance: Literal["replicate", "woodruff"] = Field(
+        default="replicate", description="`woodruff` gives percentiles stable design effects."
+    )
     predictors: Many[Name] = Field(default=[], description="The right-hand side of a model.")
-    categorical: Many[Name] = Field(default=[], description="The predictors that are categories.")
+    categorical: Bases = Field(default={}, description="The predictors that are categories. A mapping chooses bases.")
+    also: Many[Literal["beta", "odds", "r2"]] = Field(
+        default=[], description="Further terms: beta of a regression; odds and r2 of a logistic one."
+    )
     models: Models | None = None
     plan: Plan | None = None

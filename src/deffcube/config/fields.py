@@ -13,7 +13,7 @@ def _as_list(value: Any) -> Any:
     return [] if value is None else value if isinstance(value, list | tuple) else [value]
 
 
-def _distinct(values: list[T]) -> list[T]:
+def distinct(values: list[T]) -> list[T]:
     if repeated := [text for text, count in Counter(map(str, values)).items() if count > 1]:
         raise ValueError(f"{repeated[0]} is listed twice")
     return values
@@ -21,7 +21,7 @@ def _distinct(values: list[T]) -> list[T]:
 
 def _distinct_keys(value: Any) -> Any:
     if isinstance(value, dict):
-        _distinct([str(key).upper() for key in value])
+        distinct([str(key).upper() for key in value])
     return {} if value is None else value
 
 
@@ -32,7 +32,7 @@ def _path(value: Any) -> Any:
 
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True, min_length=1)]
-Many = Annotated[list[T], Field(max_length=2000), BeforeValidator(_as_list), AfterValidator(_distinct)]
+Many = Annotated[list[T], Field(max_length=2000), BeforeValidator(_as_list), AfterValidator(distinct)]
 Keyed = Annotated[T, BeforeValidator(_distinct_keys)]
 Location = Annotated[Path, BeforeValidator(_path)]
 

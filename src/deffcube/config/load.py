@@ -10,11 +10,11 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from deffcube.config.document import read_document
-from deffcube.config.model import Config
+from deffcube.config.model import Config, Earlier
 from deffcube.errors import Faults, InputError, at, listing, nearest
 from deffcube.text import check_path
 
-_DISPENSABLE = ("countries", "where", "average", "dask")  # no other key's check depends on these
+_DISPENSABLE = ("countries", "where", "average", "dask", "earlier", "suppress")  # no other key's check depends on these
 
 
 def load_config(
@@ -52,14 +52,14 @@ def parse_config(document: Mapping[str, Any], folder: Path) -> Config:
     def anchored(paths: list[Path]) -> list[Path]:
         return [_anchor(path, folder) for path in paths]
 
-    return config.model_copy(
-        update={
-            "data": anchored(config.data),
-            "output": _anchor(config.output, folder),
-            "plugins": anchored(config.plugins),
-            "join": [join.model_copy(update={"data": anchored(join.data)}) for join in config.join],
-        }
-    )
+    def files(cycle: Config | Earlier) -> dict[str, Any]:
+        joins = [join.model_copy(update={"data": anchored(join.data)}) for join in cycle.join]
+        return {"data": anchored(cycle.data), "join": joins}
+
+    update = files(config) | {"output": _anchor(config.output, folder), "plugins": anchored(config.plugins)}
+    if config.earlier:
+        update["earlier"] = [cycle.model_copy(update=files(cycle)) for cycle in config.earlier]
+    return config.model_copy(update=update)
 
 
 def _anchor(path: Path, folder: Path) -> Path:
@@ -103,7 +103,8 @@ def _explain(fault: ErrorDetails) -> str:
     if given is None and fault["type"] != "value_error":
         return f"{place} has no value. Give it one, or remove it."
     if fault["type"] == "too_short":
-        return f"{place} needs at least one value."
+        least = fault.get("ctx", {}).get("min_length", 1)
+        return f"{place} needs at least {'one value' if least == 1 else f'{least} values'}."
     if fault["type"] in ("model_type", "dict_type"):
         return f"{place} should hold `key: value` pairs, not {given!r:.60}."
     if fault["type"] == "value_error":
@@ -120,7 +121,7 @@ def _keys_at(path: list[str]) -> list[str]:
     for part in path:
         if not skip:
             model = next(_models_in(model.model_fields[part].annotation))
-        skip = not skip and part in ("analyses", "join")  # what follows is an analysis's name or a position
+        skip = not skip and part in ("analyses", "join", "earlier")  # what follows is an analysis's name or a position
     return list(model.model_fields)
 
 

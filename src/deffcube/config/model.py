@@ -3,13 +3,14 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, StringConstraints
 
 from deffcube.config.analysis import Analysis, AnalysisName
 from deffcube.config.fields import Keyed, Location, Many, Name, Section
 
 Method = Literal["jk2_full", "jk2_half", "fay", "brr", "jk1", "jkn", "bootstrap", "taylor"]
 Level = Literal["student", "school", "teacher"]
+AverageName = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=60)]
 
 
 class DesignSpec(Section):
@@ -30,9 +31,11 @@ class DesignSpec(Section):
     pv_variance: Literal["all", "first"] = Field(
         default="all", description="Which plausible values give sampling variances."
     )
-    srs: Literal["with_replacement", "without_replacement"] = Field(
-        default="with_replacement", description="The simple random sample that design effects compare with."
+    srs: Literal["with_replacement", "without_replacement", "idb"] = Field(
+        default="with_replacement",
+        description="The simple random sample that design effects compare with. `idb` is the IDB Analyzer's.",
     )
+    intervals: Literal["t", "normal"] = Field(default="t", description="The distribution of intervals and tests.")
 
 
 class Join(Section):
@@ -46,6 +49,39 @@ class Average(Section):
     """The average over countries."""
 
     exclude: Many[Name] = Field(default=[], description="Countries to leave out, such as benchmarking regions.")
+    groups: Keyed[dict[AverageName, Annotated[Many[Name], Field(min_length=2)]]] = Field(
+        default={}, description="Further averages, each with its countries."
+    )
+
+
+class Earlier(Section):
+    """An earlier cycle, on which every analysis is run too."""
+
+    data: Many[Location] = Field(min_length=1, description="Files, folders, zips or globs.")
+    study: str | None = Field(default=None, description="Its preset. Default: detected from the files.")
+    encoding: str | None = Field(default=None, description="Default: the top-level one.")
+    design: Keyed[DesignSpec] = Field(default_factory=DesignSpec, description="Overrides the top-level design.")
+    join: Many[Join] = Field(default=[], description="Further files of this cycle.")
+    derive: Keyed[dict[Name, str]] = Field(default={}, description="Variables renamed or recoded for this cycle.")
+    link_error: Keyed[dict[Name, Annotated[float, Field(ge=0)]]] = Field(
+        default={}, description="By scale, in score points. Default: the study's."
+    )
+
+
+class Suppress(Section):
+    """The report and the workbook hide results that rest on fewer cases or clusters."""
+
+    cases: int = Field(default=0, ge=0, description="The fewest rows that are shown.")
+    clusters: int = Field(default=0, ge=0, description="The fewest schools or other clusters that are shown.")
+
+
+REPORTING_RULES = {"oecd": {"cases": 30, "clusters": 5}, "talis": {"cases": 30, "clusters": 10}, "nces": {"cases": 62}}
+
+
+def _reporting_rule(value: Any) -> Any:
+    if isinstance(value, str) and value.lower() not in REPORTING_RULES:
+        raise ValueError(f"{value} is no known rule. Take {', '.join(REPORTING_RULES)}, or {{cases: 30, clusters: 5}}")
+    return REPORTING_RULES[value.lower()] if isinstance(value, str) else value
 
 
 class Jobqueue(Section):
@@ -77,6 +113,9 @@ class Config(Section):
         default=None, description="A preset, such as timss-2019-g4. Default: detected from the files."
     )
     data: Many[Location] = Field(min_length=1, description="Files, folders, zips or globs.")
+    encoding: str | None = Field(
+        default=None, description="Of text files, and of labels whose file declares none or a wrong one."
+    )
     countries: Many[Name] = Field(default=[], description="Three-letter codes. Default: all.")
     level: Level | None = Field(default=None, description="Whose rows. Default: students, or teachers in TALIS.")
     output: Location = Field(default=Path("results"), description="The folder for all results.")
@@ -91,5 +130,10 @@ class Config(Section):
     analyses: Keyed[dict[AnalysisName, Analysis]] = Field(
         default={}, description="Default: the mean of the study's main scales."
     )
+    earlier: Many[Earlier] = Field(default=[], description="Earlier cycles, for trends.")
+    suppress: Annotated[
+        Suppress | None,
+        BeforeValidator(_reporting_rule, json_schema_input_type=Suppress | Literal["oecd", "talis", "nces"] | None),
+    ] = None
     plugins: Many[Location] = Field(default=[], description="Python files that register statistics.")
     dask: Keyed[Dask] = Field(default_factory=Dask)

@@ -17,10 +17,9 @@ from deffcube.pipeline import paths
 from deffcube.pipeline.inventory import Inventory
 from deffcube.pipeline.jobs import Tabulation
 from deffcube.recipe.analyses import DEFAULT_ANALYSIS
+from deffcube.recipe.cycles import CURRENT, cycle_names
 from deffcube.recipe.model import Recipe, Scheduler, digest
-from deffcube.recipe.resolve import resolve
-
-CURRENT = "current"  # the cycle under `data`
+from deffcube.recipe.resolve import resolve_cycles
 
 
 def require_cluster_package(module: str, wanted_by: str) -> None:
@@ -36,7 +35,7 @@ class Project:
         self.metadata = MetadataCache(self.output / paths.METADATA)
         self.scheduler = msgspec.convert(config.dask.model_dump(), Scheduler)
         self.analyses = list(config.analyses or [DEFAULT_ANALYSIS])
-        self.cycles = [CURRENT]
+        self.cycles = [CURRENT, *cycle_names(config)]
         # Snakemake's records stay in its working directory. From another one, it finds this folder missing.
         relative = os.path.relpath(workdir or self.output, os.path.realpath(self.output)) if workdir else "."
         self.parquet = "parquet/{cycle}" + ("" if relative == "." else f"-{digest(relative)[:6]}")
@@ -49,7 +48,7 @@ class Project:
                 require_cluster_package("dask_jobqueue" if scheduler == "jobqueue" else "distributed", "dask.scheduler")
         known = Store(self.output / self.parquet.format(cycle=CURRENT)).countries
         with redirect_stdout(sys.stderr):  # a plugin that prints would spoil the output of --dag
-            return {CURRENT: resolve(self.config, self.metadata, self._faults, known)}
+            return resolve_cycles(self.config, self.metadata, self._faults, known)
 
     @cached_property
     def cubes(self) -> dict[str, tuple[str, Recipe]]:

@@ -4,6 +4,8 @@ from msgspec import Struct
 
 from deffcube.statistics.options import Options
 
+EACH = "each"  # as a reference: every other group
+
 
 class Models(Struct, frozen=True):
     draw_probability: str | None
@@ -25,3 +27,16 @@ class Analysis(Options, frozen=True, kw_only=True):
     models: Models | None
     plan: Plan | None
     uses: list[str]  # every column, stem and derived variable behind it, those of the design included
+    by_each: list[str] = []
+    quantiles: dict[str, int] = {}
+    compare: list[str] = []
+    matched: list[str] = []  # by a pattern, and so left out if the statistic cannot take them
+
+    @property
+    def groupings(self) -> list[list[str]]:
+        """The variables of each way of grouping the rows."""
+        return [[*self.by, name] for name in self.by_each] or [self.by]
+
+    @property
+    def named(self) -> list[str]:
+        return list(dict.fromkeys([*self.variables, *self.by, *self.by_each, *self.predictors]))

@@ -1,7 +1,7 @@
 """What a name stands for: a column of some fileset, a set of plausible values, or a derived variable."""
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from deffcube import limits
@@ -22,8 +22,9 @@ class Variable:
 class Catalogue:
     """Looks names up, and remembers where it found them."""
 
-    def __init__(self, filesets: FileSets, config: Config) -> None:
-        self._filesets, self._config = filesets, config
+    def __init__(self, filesets: FileSets, config: Config, recodes: Collection[str] = ()) -> None:
+        """`recodes` are derived variables that may take the place of the data's own."""
+        self._filesets, self._config, self._recodes = filesets, config, recodes
         self._found: dict[str, Variable] = {}
         self._faults: dict[str, str] = {}
         self._open: list[str] = []
@@ -33,6 +34,8 @@ class Catalogue:
         self.labels: dict[str, str] = {}
 
     def find(self, name: str) -> Variable:
+        if name in self._recodes and self._open[-1:] == [name]:
+            return self._stored(name)
         if name in self._faults:  # or variables derived from a faulty one would be tried along every path
             raise InputError(self._faults[name])
         if name not in self._found:
@@ -47,6 +50,21 @@ class Catalogue:
         """Whether the rows' own files have the variable, or any part of a set of this name."""
         own = self._filesets.own
         return name in self._config.plausible_values or name in own.labels or bool(self._members(name, own))
+
+    def lacking(self, names: Iterable[str]) -> list[str]:
+        """What these are made from, and no file has."""
+        lacking, seen, waiting = [], set(), [(name, False) for name in names]
+        for name, stored in waiting:
+            if (name, stored) in seen:
+                continue
+            seen.add((name, stored))
+            if name in self._config.derive and not stored:
+                waiting += [(part, part == name) for part in Expression(self._config.derive[name]).names]
+            elif name in self._config.plausible_values:
+                waiting += [(member, True) for member in self._config.plausible_values[name] if member != name]
+            elif not any(name in s.labels or self._members(name, s) for s in self._filesets.searched):
+                lacking.append(name)
+        return lacking
 
     def together(self, names: Iterable[str]) -> Variable:
         """Variables that are used side by side, so that their plausible values must pair up."""
@@ -69,7 +87,8 @@ class Catalogue:
         if len(self._open) > limits.EXPRESSION_DEPTH:
             raise InputError(too_deep)
         own = [self._filesets.own, *self._filesets.joined]
-        if name in self._config.plausible_values or any(name in s.labels or self._is_set(name, s) for s in own):
+        taken = name in self._config.plausible_values or any(name in s.labels or self._is_set(name, s) for s in own)
+        if taken and name not in self._recodes:
             raise InputError(f"{name} is a variable of the data already. Give the derived one another name.")
         self._open.append(name)
         try:

@@ -12,7 +12,10 @@ from deffcube.recipe.filesets import FileSets
 from deffcube.recipe.model import SampleDesign
 from deffcube.studies.preset import presets
 
-_ROLES = ("weight", "replicated_weight", "zone", "half", "stratum", "cluster", "variance_stratum", "variance_unit")
+_ROLES = (
+    *("weight", "replicated_weight", "zone", "half", "stratum", "cluster", "variance_stratum", "variance_unit"),
+    "person",
+)
 _PAIRED = ("jk2_full", "jk2_half")
 
 
@@ -63,11 +66,13 @@ def _inherited(filesets: FileSets, given: dict[str, Any]) -> dict[str, Any]:
     keys, present = filesets.preset.design | filesets.level.design, filesets.own.labels
     keys["variance_unit"] = next((name for name in keys.get("variance_unit", []) if name in present), None)
     method = given.get("method", keys.get("method"))
-    dropped = [key for key in ("variance_stratum", "variance_unit") if keys.get(key) not in present]
+    dropped = [key for key in ("variance_stratum", "variance_unit", "person") if keys.get(key) not in present]
     if keys.get("cluster") not in present and method not in ("taylor", "jkn", "jk1"):  # which would drop rows instead
         dropped += ["cluster"]
     if given.get("weight") == "NONE" or not set(keys.get("base_weight", [])) <= present.keys():
         dropped += ["base_weight"]
+    if given.get("srs") == "idb":  # which counts links
+        dropped += ["person"]
     if "method" in given:
         dropped += ["per_country"]
     if method != keys.get("method", method) or method in ("taylor", "jkn"):  # the weights were made for their method

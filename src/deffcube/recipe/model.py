@@ -67,6 +67,20 @@ class SampleDesign(Struct, frozen=True, forbid_unknown_fields=True):
     pv_variance: str = "all"
     srs: str = "with_replacement"
     per_country: PerCountry | None = None
+    intervals: str = "t"
+    person: str | None = None  # whom n counts, where one has several rows
+
+
+class Suppress(Struct, frozen=True):
+    cases: int
+    clusters: int
+
+
+class Link(Struct, frozen=True):
+    """What ties an earlier cycle to the current one."""
+
+    since: str
+    errors: dict[str, float | None]  # of the variables that rest on a linked scale; None where it is unknown
 
 
 class Recipe(Struct, frozen=True):
@@ -85,6 +99,10 @@ class Recipe(Struct, frozen=True):
     labels: dict[str, str]
     notes: list[str]
     plugins: dict[str, str]  # paths to their SHA-256
+    averages: dict[str, list[str]] = {}  # besides that of all countries
+    suppress: Suppress | None = None
+    link: Link | None = None  # of an earlier cycle
+    lacks: list[str] = []  # variables that the analyses name, and an earlier cycle does not have
 
     @property
     def sources(self) -> list[Source]:
@@ -101,6 +119,7 @@ class Recipe(Struct, frozen=True):
             derive={name: text for name, text in self.derive.items() if name in uses},
             labels={name: label for name, label in self.labels.items() if name in uses},
             analyses=analyses,
+            link=self.link and Link(self.link.since, {k: v for k, v in self.link.errors.items() if k in uses}),
         )
 
     @property
@@ -118,7 +137,7 @@ class Recipe(Struct, frozen=True):
     def key(self) -> str:
         """Changes with whatever the analyses' results depend on, and not with the columns that others read."""
         tables = [(t.name, t.key, t.supplies, [(s.file.place, s.key) for s in t.sources]) for t in self.tables]
-        return digest([replace(self, tables=[]), tables])
+        return digest([replace(self, tables=[], lacks=[]), tables])
 
 
 class Jobqueue(Struct, frozen=True):

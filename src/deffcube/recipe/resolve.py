@@ -4,24 +4,22 @@ import hashlib
 import os
 from pathlib import Path
 
-from deffcube.config.expressions import Expression
 from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError, at
-from deffcube.recipe.analyses import default_analyses, resolve_analysis, with_design
-from deffcube.recipe.analysis import Analysis
+from deffcube.recipe.analyses import resolve_analyses, with_design
 from deffcube.recipe.catalogue import Catalogue
+from deffcube.recipe.cycles import CURRENT, Cycle, carried_over, cycle_config, cycle_names, link_of
 from deffcube.recipe.design import country_variable, resolve_design
 from deffcube.recipe.filesets import sort_files
-from deffcube.recipe.model import SYNTHETIC, Recipe, SampleDesign
+from deffcube.recipe.model import SYNTHETIC, Recipe, SampleDesign, Suppress
 from deffcube.recipe.sources import Known, check_countries, country_codes, countryless_joins, keep_countries, tables_of
 from deffcube.statistics.registry import load_plugins
-from deffcube.studies.countries import exclusions_to_find
-from deffcube.studies.preset import Preset
+from deffcube.studies.countries import ALL, AVERAGE, exclusions_to_find
 from deffcube.studies.selection import Describe
 
 
 def resolve(config: Config, describe: Describe, faults: Faults | None = None, known: Known | None = None) -> Recipe:
-    """Raises one InputError with all faults, those already in `faults` first."""
+    """The current cycle's. Raises one InputError with all faults, those already in `faults` first."""
     faults = faults or Faults()
     with faults.collect():
         _check_output(config)
@@ -31,6 +29,22 @@ def resolve(config: Config, describe: Describe, faults: Faults | None = None, kn
         recipe = _resolve(config, describe, faults, known)
     faults.raise_any()
     return recipe
+
+
+def resolve_cycles(
+    config: Config, describe: Describe, faults: Faults | None = None, known: Known | None = None
+) -> dict[str, Recipe]:
+    """Every cycle's recipe, by the name of its folder, the current one first."""
+    recipes, faults = {CURRENT: resolve(config, describe, faults, known)}, Faults()
+    for name, earlier in zip(cycle_names(config), config.earlier, strict=True):
+        with faults.collect(), at(f"earlier ({name})"):
+            _check_output(own := cycle_config(config, earlier))
+            recipes[name] = _resolve(own, describe, Faults(), None, Cycle(name, earlier, recipes[CURRENT]))
+    since = [recipe.link.since for recipe in recipes.values() if recipe.link]
+    for twice in {name for name in since if since.count(name) > 1}:
+        faults.add(f"earlier: {twice} is listed twice. Put all its files under one `data`.")
+    faults.raise_any()
+    return recipes
 
 
 def _check_output(config: Config) -> None:
@@ -43,31 +57,42 @@ def _check_output(config: Config) -> None:
             )
 
 
-def _resolve(config: Config, describe: Describe, faults: Faults, known: Known | None) -> Recipe:
+def _resolve(
+    config: Config, describe: Describe, faults: Faults, known: Known | None, earlier: Cycle | None = None
+) -> Recipe:
     countries, exclude = country_codes(config.countries), country_codes(config.average.exclude)
+    averages = {name: list(dict.fromkeys(country_codes(members))) for name, members in config.average.groups.items()}
+    for name in (name for name in averages if name.lower() in (ALL, AVERAGE)):
+        faults.add(f"average.groups: the tables use the name {name.lower()} already. Choose another.")
     filesets = sort_files(config, describe)
-    keep_countries(filesets, countries)
+    keep_countries(filesets, countries, may_lack=bool(earlier))
     for fileset in [filesets.own, *filesets.joined]:
         _ = fileset.labels  # a damaged file is one fault, not one for each variable
-    catalogue = Catalogue(filesets, config)
+    catalogue = Catalogue(filesets, config, earlier.keys.derive if earlier else ())
 
     design, uses, country = SampleDesign(), set[str](), None
     with faults.collect():
         country = country_variable(config.design, filesets)
     with faults.collect():
         design, uses = resolve_design(config.design, country, filesets, catalogue)
-    analyses = _analyses(config, catalogue, faults, filesets.preset)
+    if earlier:
+        analyses, lacks = carried_over(earlier, config, catalogue, filesets)
+    else:
+        analyses, lacks = resolve_analyses(config, catalogue, filesets, faults), []
     for number, analysis in enumerate(analyses if design != SampleDesign() else []):
         with faults.collect(), at(f"analyses.{analysis.name}"):
             analyses[number] = with_design(analysis, design, uses)
     uses = uses.union(*(analysis.uses for analysis in analyses))
 
     tables = tables_of(filesets, catalogue, uses, country, by_name=config.design.country != "NONE")
-    if country or config.design.country in (None, "NONE"):  # else its own fault hides the countries
+    if not earlier and (country or config.design.country in (None, "NONE")):  # else its own fault hides the countries
         with faults.collect(), at("countries"):
             check_countries(countries, tables[0], known)
         with faults.collect(), at("average.exclude"):
             check_countries(exclusions_to_find(exclude, countries), tables[0], known)
+        for name, members in averages.items():
+            with faults.collect(), at(f"average.groups.{name}"):
+                check_countries(exclusions_to_find(members, countries), tables[0], known)
     faults.raise_any()
     return Recipe(
         study=filesets.preset.name if filesets.preset else "",
@@ -85,24 +110,8 @@ def _resolve(config: Config, describe: Describe, faults: Faults, known: Known | 
         labels=catalogue.labels,
         notes=filesets.notes + countryless_joins(tables),
         plugins={str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in config.plugins},
+        averages=averages,
+        suppress=config.suppress and Suppress(config.suppress.cases, config.suppress.clusters),
+        link=earlier and link_of(earlier, filesets.preset, analyses, catalogue),
+        lacks=lacks,
     ).narrowed(analyses)
-
-
-def _analyses(config: Config, catalogue: Catalogue, faults: Faults, preset: Preset | None) -> list[Analysis]:
-    for key, names in (("plausible_values", config.plausible_values), ("derive", config.derive)):
-        for name in names:
-            with faults.collect(), at(f"{key}.{name}"):
-                catalogue.find(name)
-    everywhere: list[str] = []
-    if config.where is not None:
-        with faults.collect(), at("where"):
-            catalogue.together(selectors := Expression(config.where).names)
-            everywhere = selectors
-    analyses: list[Analysis] = []
-    if faults.count and not config.analyses and "analyses" in config.model_fields_set:
-        return analyses  # all were faulty, and the user does not want the default
-    with faults.collect():
-        for name, given in (config.analyses or default_analyses(preset, catalogue)).items():
-            with faults.collect(), at(f"analyses.{name}"):
-                analyses.append(resolve_analysis(name, given, preset, catalogue, everywhere))
-    return analyses

@@ -22,10 +22,10 @@ def country_codes(given: list[str]) -> list[str]:
     return [country_code(code(country)) for country in given]
 
 
-def keep_countries(filesets: FileSets, countries: list[str]) -> None:
+def keep_countries(filesets: FileSets, countries: list[str], *, may_lack: bool) -> None:
     """Drop the files that their names show to be of other countries, before any is opened."""
     named = {named_country(file) for files in filesets.own.kinds.values() for file in files}
-    if countries and (set(countries) <= named or None in named):
+    if countries and (set(countries) <= named or None in named or (may_lack and named.intersection(countries))):
         for fileset in [filesets.own, *filesets.siblings]:
             fileset.kinds = {
                 kind: [file for file in files if named_country(file) in (None, *countries)]

@@ -28,6 +28,7 @@ class Sample:
     stratum_codes: list[str] = field(default_factory=list)
     unit: Indices | None = None  # variance units, numbered across strata
     base_weight: Floats | None = None
+    person: Indices | None = None  # whom n counts, where one has several rows
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -63,6 +64,8 @@ def make_sample(spec: SampleDesign, variables: Variables) -> Sample:
         sample = _stratified(spec, weight, variables)
     if sample.cluster is None and spec.cluster:
         sample.cluster = _optional([*filter(None, [spec.stratum]), spec.cluster], variables, sample)
+    if spec.person:
+        sample.person = _complete(spec.person, variables)[0]
     if spec.base_weight:
         product = np.prod([variables.numbers(name)[0] for name in spec.base_weight], axis=0)
         sample.base_weight = product if (product > 0).all() else None

@@ -99,7 +99,14 @@ def _check_countries(parts: list[Part], recipe: Recipe) -> None:
             raise InputError(f"{part.country} is in both {first.place} and {part.place}. Keep one.")
     if ALL.upper() in seen and len(seen) > 1:
         raise InputError(f"{seen[ALL.upper()].source} has no {recipe.design.country}, which the other files have.")
+    if recipe.link:  # an earlier cycle may lack any
+        return
     found = [part.country for part in parts]
+    if taken := [name for name in recipe.averages if name.upper() in seen]:
+        raise InputError(f"average.groups: {taken[0]} is a country of the data. Give the average another name.")
+    for name, members in recipe.averages.items():
+        with at(f"average.groups.{name}"):
+            check_among(exclusions_to_find(members, recipe.countries), found)
     with at("countries"):
         check_among(recipe.countries, found)
     with at("average.exclude"):

@@ -47,7 +47,10 @@ class Variables:
     def _make(self, name: str) -> Column:
         if name in self._recipe.derive:
             with at(f"derive.{name}"):
-                return self._evaluate(self._recipe.derive[name])
+                return self._evaluate(self._recipe.derive[name], recoded=name)
+        return self._stored(name)
+
+    def _stored(self, name: str) -> Column:
         if name not in self._recipe.plausible_values:
             return self._column(name)[None]
         values = np.stack(alike(*map(self._column, self._recipe.plausible_values[name])))
@@ -57,7 +60,8 @@ class Variables:
     def _column(self, name: str) -> Column:
         return self._columns[name] if name in self._columns else np.full(self.count, np.nan)
 
-    def _evaluate(self, text: str) -> Column:
+    def _evaluate(self, text: str, recoded: str = "") -> Column:
         expression = Expression(text)
-        values = expression.evaluate({name: self.get(name) for name in expression.names})
+        inputs = {name: self._stored(name) if name == recoded else self.get(name) for name in expression.names}
+        values = expression.evaluate(inputs)
         return np.broadcast_to(values, np.broadcast_shapes(values.shape, (1, self.count)))

@@ -38,6 +38,8 @@ class Statistic(ABC):
 
     requires: ClassVar[tuple[str, ...]] = ()  # keys of the analysis
     accepts: ClassVar[tuple[str, ...]] = ()
+    also: ClassVar[tuple[str, ...]] = ()  # what that key may ask for
+    fewest_variables: ClassVar[int] = 1
     stacks: ClassVar[bool] = False  # variables with the same missing rows may share one batch
     linear: ClassVar[bool] = False  # a mean or total of y, which the decomposition can explain
     by_stratum: ClassVar[bool] = False  # it has rows in strata.csv

@@ -11,3 +11,11 @@ class Options(Struct, frozen=True, kw_only=True):
     percentiles: list[float] = []
     predictors: list[str] = []
     categorical: list[str] = []
+    bases: dict[str, str] = {}  # the chosen base of a categorical predictor
+    scale_cuts: dict[str, list[float]] = {}  # by variable, where the study's differ from scale to scale
+    gaps: list[list[float]] = []
+    percentile_variance: str = "replicate"
+    also: list[str] = []
+
+    def cuts_of(self, variable: str) -> list[float]:
+        return self.scale_cuts.get(variable, self.cuts)

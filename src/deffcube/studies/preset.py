@@ -1,5 +1,6 @@
 """The presets in `presets/`. In each file, a study's keys override those under `shared`."""
 
+import re
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,22 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     scales: list[str] = []
     cuts: list[float] = []
     note: str = ""
+    item_kinds: list[str] = ["sa", "sr", "sp"]  # which a pattern searches only if it matches nowhere else
+    link_errors: dict[str, dict[str, float]] = {}  # by scale, then by the earlier preset
+    no_link_error: bool = False  # the study takes it to be 0
+
+    def cuts_of(self, scale: str) -> list[float]:
+        return self.cuts
+
+    @property
+    def series(self) -> str:
+        """What the cycles of one study and population share."""
+        return re.sub(r"-(cycle-)?\d+\b", "", self.bridge_of or self.name)
+
+    @property
+    def cycle(self) -> int:
+        """The year or number, which orders a series; 0 if the name has none."""
+        return int(found[1]) if (found := re.search(r"-(\d+)\b", self.name)) else 0
 
 
 @cache

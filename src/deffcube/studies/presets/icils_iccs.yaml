@@ -24,8 +24,14 @@ parts:
 
 studies:
   icils-2013: {<<: *icils, title: ICILS 2013, suffix: i1}
-  icils-2018: {<<: *icils, title: ICILS 2018, suffix: i2}
-  icils-2023: {<<: *icils, title: ICILS 2023, suffix: i3}
+  icils-2018: {<<: *icils, title: ICILS 2018, suffix: i2, link_errors: {CIL: {icils-2013: 3.901}}}
+  icils-2023:
+    <<: *icils
+    title: ICILS 2023
+    suffix: i3
+    link_errors:
+      CIL: {icils-2018: 2.839, icils-2013: 4.824699161606} # the root of 2.839² + 3.901²
+      CT: {icils-2018: 2.569}
   iccs-2009: {<<: *iccs, title: ICCS 2009, suffix: c2, cuts: [395, 479, 563]}
   iccs-2016: {<<: *iccs, title: ICCS 2016, suffix: c3}
   iccs-2022: {<<: *iccs, title: ICCS 2022, suffix: c4}

@@ -1,5 +1,6 @@
 shared:
   plausible_values: 5
+  no_link_error: true
   cuts: [400, 475, 550, 625]
   design: {method: jk2_full, country: IDCNTRY}
   kinds:
@@ -19,7 +20,7 @@ shared:
     teacher:
       kind: st
       rows: student–teacher links
-      design: {weight: TCHWGT, zone: JKZONE, half: JKREP, cluster: IDSCHOOL}
+      design: {weight: TCHWGT, zone: JKZONE, half: JKREP, cluster: IDSCHOOL, person: IDSTUD}
       joins:
         tg tm ts: [IDTEACH, IDLINK]
         sg: [IDSTUD]

@@ -1,0 +1,63 @@
+"""Patterns of variable names, in which `*` stands for any letters and `?` for one."""
+
+import shlex
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from fnmatch import fnmatchcase
+from typing import TypeVar
+
+from deffcube.config.model import Config
+from deffcube.errors import InputError
+from deffcube.recipe.catalogue import Catalogue
+from deffcube.recipe.filesets import FileSet, FileSets
+from deffcube.studies.plausible import numbered_sets
+
+T = TypeVar("T")
+
+
+def matches(name: str, pattern: str) -> bool:
+    return fnmatchcase(name, pattern.replace("[", "[[]"))
+
+
+def spread(settings: Mapping[str, T], names: Sequence[str]) -> dict[str, T]:
+    """A pattern's setting for each of the names that it matches, unless the name has its own."""
+    found = {key: [key] if key in names else [n for n in names if matches(n, key)] or [key] for key in settings}
+    return {name: settings.get(name, value) for key, value in settings.items() for name in found[key]}
+
+
+class Patterns:
+    def __init__(self, filesets: FileSets, config: Config, catalogue: Catalogue) -> None:
+        self._filesets, self._config, self._catalogue = filesets, config, catalogue
+
+    def expand(self, pattern: str, besides: Collection[str]) -> list[str]:
+        """The matches in the files' order, plausible values as their set. A name stands for itself."""
+        if not {"*", "?"}.intersection(pattern) or not self._catalogue.lacking([pattern]):
+            return [pattern]
+        preset, searched = self._filesets.preset, self._filesets.searched
+        items = [fileset for fileset in searched if preset and fileset.name in preset.item_kinds]
+        found = [*self._matching(pattern, (fileset for fileset in searched if fileset not in items))]
+        found += [name for name in [*self._config.plausible_values, *self._config.derive] if matches(name, pattern)]
+        if names := [name for name in dict.fromkeys(found or self._matching(pattern, items)) if name not in besides]:
+            return names
+        path = shlex.quote(next(iter(self._filesets.own.files)).path)
+        raise InputError(
+            f"{pattern} matches no {'other ' * bool(found)}variable. List them with: deffcube inspect {path}"
+        )
+
+    def _matching(self, pattern: str, filesets: Iterable[FileSet]) -> Iterator[str]:
+        for fileset in filesets:
+            names = list(dict.fromkeys(name for file in fileset.files for name in fileset.describe(file).names))
+            stems = self._stems(names)
+            for name in names:
+                if matches(name, pattern) or (name in stems and matches(stems[name], pattern)):
+                    yield stems.get(name, name)
+
+    def _stems(self, names: list[str]) -> dict[str, str]:
+        """The set of each plausible value. Q01 and Q02 are questions, unless a study has just so many values."""
+        preset = self._filesets.preset
+        sets = {
+            stem: list(members.values())
+            for stem, members in numbered_sets(names, preset).items()
+            if members.get(1, "").startswith("PV")
+            or (preset and list(members) == [*range(1, preset.plausible_values + 1)])
+        }
+        return {name: stem for stem, members in (sets | self._config.plausible_values).items() for name in members}
