@@ -129,7 +129,7 @@ def test_a_faulty_analysis_does_not_bring_up_the_default_one(project):
     (path := project / "survey.yaml").write_text(yaml.safe_dump({"data": "mine.csv", "design": JK2}))
     path.write_text(path.read_text() + "analyses: {first: {variables: ASDAGE, bye: ITSEX}}")
     write(pupils(), project / "mine.csv")
-    with pytest.raises(InputError, match=r"Did you mean by\?\Z"):
+    with pytest.raises(InputError, match=r"Did you mean by or by_each\?\Z"):
         check_config(path)
 
 

@@ -7,9 +7,9 @@ import shutil
 import format_1
 import numpy
 import pytest
-from deffcube.pipeline.verify import verify
 from kit import JK2, command, run, students
 
+from deffcube.cli.verify import verify
 from deffcube.errors import InputError
 from deffcube.export.provenance import read_provenance
 

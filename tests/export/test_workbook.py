@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from report_kit import AWKWARD, awkward, files_of, one_country, three_countries, with_effects
 
 from deffcube.effects.columns import COLUMNS, FLAGS
-from deffcube.report import workbook
+from deffcube.export import workbook
 
 
 def opened(content):

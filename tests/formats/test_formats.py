@@ -13,8 +13,8 @@ from kit import SHARED, command, needs_shared, run
 from sas_writer import write_sas7bcat, write_sas7bdat
 
 from deffcube.errors import InputError
-from deffcube.formats.parquet import read_columns
 from deffcube.ingest import split
+from deffcube.ingest.columns import read_columns
 from deffcube.ingest.store import Store
 
 FORMS = {

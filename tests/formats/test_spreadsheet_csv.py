@@ -5,7 +5,7 @@ import pytest
 from input_kit import found, pupils, read, refusal, table, timss_mean, write
 
 from deffcube.errors import InputError
-from deffcube.ingest import delimited
+from deffcube.formats import delimited
 
 CLEAN = "ID,RÉGION,WEIGHT,SCORE\n1,Kärnten,12.5,512.25\n2,Wien,0.75,\n3,Wien,1250,-4.5\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")

@@ -48,7 +48,7 @@ class Store:
     def countries(self, source: Source) -> list[str] | None:
         """Those in a file, if it has been ingested."""
         manifest = self.manifest(source)
-        return manifest and [partition.country for partition in manifest.partitions]
+        return [partition.country for partition in manifest.partitions] if manifest else None
 
     def manifest(self, source: Source) -> Manifest | None:
         """The manifest, if it is of this very file and its partitions are all whole."""

@@ -78,7 +78,8 @@ def _default_analyses(preset: Preset | None, catalogue: Catalogue) -> dict[str, 
 def _resolve(
     name: str, given: spec.Analysis, preset: Preset | None, catalogue: Catalogue, patterns: Patterns
 ) -> Analysis:
-    faults, keys = Faults(), given.model_dump() | {"name": name, "uses": []}
+    faults = Faults()
+    keys: dict[str, Any] = {**given.model_dump(), "name": name, "uses": []}
     for key in ("variables", "by_each"):
         keys[key], others = [], [*given.by, *given.predictors, *(keys["variables"] if key == "by_each" else [])]
         for entry in getattr(given, key):

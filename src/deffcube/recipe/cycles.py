@@ -37,7 +37,12 @@ def cycle_names(config: Config) -> list[str]:
 def cycle_config(config: Config, cycle: Earlier) -> Config:
     own = cycle.design.model_dump(exclude_unset=True)
     inherited = config.design.model_dump(exclude_unset=True, exclude=_REPLICATION if "method" in own else None)
-    keys = {"data": cycle.data, "study": cycle.study, "join": cycle.join, "derive": config.derive | cycle.derive}
+    keys: dict[str, object] = {
+        "data": cycle.data,
+        "study": cycle.study,
+        "join": cycle.join,
+        "derive": config.derive | cycle.derive,
+    }
     keys |= {"encoding": cycle.encoding or config.encoding, "earlier": [], "average": Average(), "suppress": None}
     return config.model_copy(update=keys | {"design": DesignSpec.model_validate(inherited | own)})
 

@@ -111,7 +111,7 @@ def _resolve(
         notes=filesets.notes + countryless_joins(tables),
         plugins={str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in config.plugins},
         averages=averages,
-        suppress=config.suppress and Suppress(config.suppress.cases, config.suppress.clusters),
+        suppress=Suppress(config.suppress.cases, config.suppress.clusters) if config.suppress else None,
         link=earlier and link_of(earlier, filesets.preset, analyses, catalogue),
         lacks=lacks,
     ).narrowed(analyses)

@@ -36,7 +36,7 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     scales: list[str] = []
     cuts: list[float] = []
     note: str = ""
-    item_kinds: list[str] = ["sa", "sr", "sp"]  # which a pattern searches only if it matches nowhere else
+    item_kinds: tuple[str, ...] = ("sa", "sr", "sp")  # which a pattern searches only if it matches nowhere else
     link_errors: dict[str, dict[str, float]] = {}  # by scale, then by the earlier preset
     no_link_error: bool = False  # the study takes it to be 0
 
