@@ -60,7 +60,7 @@ def test_plain_snakemake_runs_the_demo_and_then_nothing_and_makes_its_report(che
     assert not (checkout / "results").exists()
     snakemake(checkout, "--cores", 2)
     assert set(read_table(checkout / "results")["analysis"]) >= {"achievement", "gender_gap"}
-    assert {path.suffix for path in (checkout / "results/demo-data").iterdir()} == {".sav", ".xpt"}
+    assert {path.suffix for path in (checkout / "results/demo-data").glob("[!.]*")} == {".sav", ".xpt"}
     assert "Nothing to be done" in snakemake(checkout, "--cores", 2)
     snakemake(checkout, "--report", checkout / "snakemake.html")
     assert "design_effects.csv" in (checkout / "snakemake.html").read_text()
@@ -84,7 +84,7 @@ def test_reading_the_snakefile_shows_the_data_and_writes_and_prints_nothing_of_i
     assert summary.startswith("output_file")
     assert "cubes/achievement.nc" in summary
     assert "asgxaam7.sav" in snakemake(checkout, "--configfile", project / "config.yaml", "--dry-run")
-    assert contents(project) == before
+    assert {name: content for name, content in contents(project).items() if ".snakemake" not in name} == before
 
 
 def test_a_table_can_be_asked_for_by_its_path_and_another_directorys_results_are_not_trusted(project):
@@ -141,7 +141,7 @@ def test_a_crash_in_a_job_is_one_line_and_status_1_with_its_traceback_in_the_log
 
 
 def test_a_job_that_is_killed_is_reported_and_the_next_run_finishes(project):
-    (project / "own.py").write_text("import os\nif os.path.exists('.deffcube'): os.kill(os.getpid(), 9)")
+    (project / "own.py").write_text("import __main__, os\nif hasattr(__main__, 'snakemake'): os.kill(os.getpid(), 9)")
     (project / "config.yaml").write_text("data: data\nplugins: own.py")
     done = command("run", project / "config.yaml", "--tables-only")
     assert done.returncode == 1
@@ -172,7 +172,7 @@ def test_after_a_kill_in_every_stage_the_same_command_gives_the_same_bytes(proje
     run_directly(load_config(project / "config.yaml", {"output": "whole"}), tables_only=False)
     own = (".deffcube", ".snakemake", "logs")
     found, expected = (
-        {k: v for k, v in contents(project / name).items() if not k.startswith(own)} for name in ("results", "whole")
+        {k: v for k, v in contents(project / name).items() if not any(part in k for part in own)} for name in ("results", "whole")
     )
     assert found == expected
 

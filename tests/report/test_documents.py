@@ -22,7 +22,8 @@ def test_the_report_is_a_page_a_workbook_and_each_analysiss_tables_and_figures()
 def test_another_process_in_another_time_zone_writes_the_same_bytes():
     script = (
         "import pickle, sys; from deffcube.report.documents import documents; "
-        "pickle.dump(documents(*pickle.load(sys.stdin.buffer)), sys.stdout.buffer)"
+        "from deffcube.export.workbook import workbook; study = pickle.load(sys.stdin.buffer); "
+        "pickle.dump(documents(*study) | {'tables.xlsx': workbook(*study)}, sys.stdout.buffer)"
     )
     env = os.environ | {"TZ": "NZST-12", "PYTHONHASHSEED": "7"}
     study = pickle.dumps(three_countries())

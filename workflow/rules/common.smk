@@ -42,19 +42,23 @@ except InputError as error:
     print(error, file=sys.stderr)
     sys.exit(2)
 
+IS_UNKNOWN = not IS_MODULE and project.has_results and not project.is_on_record
+
 
 def result(path):
     return Path(OUTPUT, path).as_posix()
 
 
-def log_file(rule, wildcards=()):
-    return result(f"logs/{'-'.join([rule, *wildcards])}.log")
+def log_file(stage, wildcards=()):
+    return result(f"logs/{'-'.join([stage, *wildcards])}.log")
 
 
 def resolved():
     """The project, once there is data to resolve it against."""
     if DEMO_IS_MISSING:
         checkpoints.demo_data.get()
+    if IS_UNKNOWN:  # Snakemake would trust results that it has no record of
+        workflow.dag.forcerules.update([rules.replicate.rule, rules.tabulate.rule])
     return project
 
 
@@ -76,20 +80,20 @@ def ingested_columns(wildcards):
     return ancient(checkpoints.ingest.get(cycle=resolved().cubes[wildcards.cube][0]).output[0])
 
 
-def needs(rule, wildcards):
+def needs(stage, wildcards):
     if DEMO_IS_MISSING and not project.config.data[0].exists():
         return Needs(threads=1, mem_mb=1000, runtime=10)
-    if rule == "ingest":
+    if stage == "ingest":
         return ingest_needs(cycle_recipe(wildcards))
-    if rule == "replicate":
+    if stage == "replicate":
         return replicate_needs(cube_recipe(wildcards))
     return table_needs(resolved().recipes[CURRENT])
 
 
-def doubling(rule, resource):
+def doubling(stage, resource):
     """A job's memory or time at each attempt."""
 
     def amount(wildcards, attempt):
-        return int(getattr(needs(rule, wildcards), resource) * growth(attempt, Path(log_file(rule, wildcards))))
+        return int(getattr(needs(stage, wildcards), resource) * growth(attempt, Path(log_file(stage, wildcards))))
 
     return amount

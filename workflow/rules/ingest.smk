@@ -4,7 +4,7 @@ checkpoint ingest:
     input:
         source_files,
     output:
-        update(directory(result(project.parquet))),
+        update(directory(result(paths.PARQUET))),
     log:
         log_file("ingest", ["{cycle}"]),
     wildcard_constraints:

@@ -8,7 +8,7 @@ from deffcube.pipeline.project import Project
 
 def run_directly(config: Config, *, tables_only: bool = True, cores: int = 1) -> None:
     project, output = Project(config), config.output
-    parquet = {cycle: output / project.parquet.format(cycle=cycle) for cycle in project.recipes}
+    parquet = {cycle: output / paths.PARQUET.format(cycle=cycle) for cycle in project.recipes}
     cubes = {name: output / paths.CUBE.format(cube=name) for name in project.cubes}
     Inventory(output).check(project.files(with_report=not tables_only))
     project.start()

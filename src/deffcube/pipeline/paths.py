@@ -7,6 +7,7 @@ TABLES = {
     for name in ("design_effects", "variance_components", "decomposition", "strata", "summary", "plan")
 }
 PROVENANCE, WORKBOOK, REPORT = "provenance.json", "tables.xlsx", "report.html"
+PARQUET = "parquet/{cycle}"
 CUBE, PAPERS = "cubes/{cube}.nc", ("markdown/{analysis}.md", "latex/{analysis}.tex")
 SNAKEMAKE_LOG = "logs/snakemake.log"
-METADATA, LOCKS = f"{STATE}/metadata.json", f"{STATE}/locks"
+METADATA, LOCKS, MARK = f"{STATE}/metadata.json", f"{STATE}/locks", f"{STATE}/mark"

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import uuid
 from contextlib import redirect_stdout, suppress
 from functools import cached_property
 from importlib.util import find_spec
@@ -11,6 +12,7 @@ import msgspec
 
 from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError
+from deffcube.files import write_whole
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.ingest.store import Store
 from deffcube.pipeline import paths
@@ -36,9 +38,23 @@ class Project:
         self.scheduler = msgspec.convert(config.dask.model_dump(), Scheduler)
         self.analyses = list(config.analyses or [DEFAULT_ANALYSIS])
         self.cycles = [CURRENT, *cycle_names(config)]
-        # Snakemake's records stay in its working directory. From another one, it finds this folder missing.
-        relative = os.path.relpath(workdir or self.output, os.path.realpath(self.output)) if workdir else "."
-        self.parquet = "parquet/{cycle}" + ("" if relative == "." else f"-{digest(relative)[:6]}")
+        # Snakemake keeps its records in its working directory. The same mark there and here says that they are of
+        # these results, and not of some that a run from elsewhere, or an older release, has replaced.
+        self._marks = [self.output / paths.MARK]
+        if workdir:
+            place = os.path.realpath(self.output)
+            place = os.path.relpath(place, workdir) if Path(place).is_relative_to(workdir) else place
+            self._marks.append(workdir / ".snakemake" / f"deffcube-{digest(place)}")
+
+    @property
+    def has_results(self) -> bool:
+        return any(os.path.lexists(self.output / path) for path in self.files())
+
+    @property
+    def is_on_record(self) -> bool:
+        """Whether Snakemake can judge the files in the output folder."""
+        marks = {mark.read_bytes() if mark.is_file() else None for mark in self._marks}
+        return len(marks) == 1 and None not in marks
 
     @cached_property
     def recipes(self) -> dict[str, Recipe]:
@@ -46,7 +62,7 @@ class Project:
         if (scheduler := self.scheduler.scheduler) != "threads":
             with self._faults.collect():
                 require_cluster_package("dask_jobqueue" if scheduler == "jobqueue" else "distributed", "dask.scheduler")
-        known = Store(self.output / self.parquet.format(cycle=CURRENT)).countries
+        known = Store(self.output / paths.PARQUET.format(cycle=CURRENT)).countries
         with redirect_stdout(sys.stderr):  # a plugin that prints would spoil the output of --dag
             return resolve_cycles(self.config, self.metadata, self._faults, known)
 
@@ -75,16 +91,19 @@ class Project:
         inventory.check(self.files(with_report=False))
         with suppress(OSError, ValueError, LookupError, TypeError):
             key = msgspec.json.decode((self.output / paths.PROVENANCE).read_bytes())["key"]
-        if self.parquet.format(cycle=CURRENT) not in inventory.paths:  # results that Snakemake has no record of
-            inventory.keep_only([paths.SNAKEMAKE_LOG])
+        if not self.is_on_record:
+            inventory.keep_only([paths.SNAKEMAKE_LOG, *(paths.PARQUET.format(cycle=cycle) for cycle in self.cycles)])
         elif not key or key != self.tabulation.key:
             inventory.keep_only([paths.SNAKEMAKE_LOG, *self._computed()])
         inventory.claim([path for path in self.files() if not os.path.lexists(self.output / path)])
         self.metadata.save()
+        token = uuid.uuid4().hex
+        for mark in self._marks:
+            write_whole(mark, token)
 
     def _computed(self) -> list[str]:
         names = [*self.analyses, *(f"{cycle}/{name}" for cycle in self.cycles[1:] for name in self.analyses)]
         return [
-            *(self.parquet.format(cycle=cycle) for cycle in self.cycles),
+            *(paths.PARQUET.format(cycle=cycle) for cycle in self.cycles),
             *(paths.CUBE.format(cube=n) for n in names),
         ]
