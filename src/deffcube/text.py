@@ -1,6 +1,7 @@
 """Encodings: of text files as Windows, spreadsheets and editors save them, and of paths."""
 
 import codecs
+from contextlib import suppress
 
 from deffcube.errors import InputError
 
@@ -33,6 +34,25 @@ def check_path(path: str) -> None:
         path.encode()
     except UnicodeEncodeError:
         raise InputError(f"{path!a} has bytes that are no UTF-8. Rename it.") from None
+
+
+class Decoder:
+    """For the texts of one file: in its own encoding if they fit it, or else in the user's or the fallback."""
+
+    def __init__(self, given: str) -> None:
+        self._given, self._declared = given, "utf-8"
+        self.warnings: list[str] = []
+
+    def declare(self, encoding: str) -> None:
+        with suppress(LookupError):
+            self._declared = codecs.lookup(encoding).name.replace("ascii", "utf-8")
+
+    def __call__(self, content: bytes) -> str:
+        for encoding in filter(None, (self._declared, self._given)):
+            with suppress(UnicodeError):
+                return content.decode(encoding)
+        self.warnings = [f"its text does not fit its encoding, and was read as {FALLBACK_ENCODING}."]
+        return content.decode(errors="surrogateescape").translate(_STRAY_BYTES)
 
 
 def decode(content: bytes) -> tuple[str, bool]:

@@ -11,11 +11,13 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from deffcube.errors import InputError
 
 # In the order of preference when the same data comes in several: SPSS files carry labels and missing codes.
-FORMATS = (".sav", ".zsav", ".por", ".dta", ".sas7bdat", ".xpt", ".parquet", ".csv", ".tsv")
+R_FORMATS = (".rdata", ".rda", ".rds")
+FORMATS = (".sav", ".zsav", ".por", *R_FORMATS, ".dta", ".sas7bdat", ".xpt", ".parquet", ".csv", ".tsv")
 CATALOG = ".sas7bcat"
 
 
@@ -25,6 +27,7 @@ class DataFile(Struct, frozen=True):
     size: int
     stamp: str  # changes whenever the file does
     catalog: str = ""  # the path or entry of its SAS value labels
+    encoding: str = ""  # the user's, for text whose own is unknown or wrong
 
     @property
     def name(self) -> str:
@@ -71,7 +74,7 @@ class DataFile(Struct, frozen=True):
             if member:
                 with DataFile(self.path, member, 0, "").open() as entry, (folder / name).open("wb") as copy:
                     shutil.copyfileobj(entry, copy)
-        return DataFile(paths[0], "", self.size, self.stamp, paths[1])
+        return replace(self, path=paths[0], member="", catalog=paths[1])
 
 
 class _LazySeeks(io.RawIOBase):
@@ -106,6 +109,14 @@ class Metadata(Struct, frozen=True):
     rows: int | None = None
     file_label: str = ""
     encoding: str | None = None  # set if the declared one failed
+    positions: dict[str, list[int]] = {}  # where the reader finds each variable, by its spelling
+    symbols: list[str] = []  # of an R file, whose columns refer to them by number
+
+    def only(self, variables: list[str]) -> "Metadata":
+        """What is needed to read these."""
+        names = {variable: self.names[variable] for variable in variables}
+        positions = {own[0]: self.positions[own[0]] for own in names.values() if self.positions}
+        return replace(self, names=names, labels={}, positions=positions)
 
     @staticmethod
     def spellings(names: list[str]) -> dict[str, list[str]]:
@@ -123,6 +134,7 @@ class Chunk:
     columns: dict[str, Any]
     value_labels: dict[str, dict[str, str]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)  # about the whole file
+    factors: list[str] = field(default_factory=list)  # columns whose codes only number their labels
 
 
 def guessed_encoding(encoding: str | None) -> list[str]:

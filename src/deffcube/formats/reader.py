@@ -4,9 +4,9 @@ from importlib import import_module
 from types import ModuleType
 
 from deffcube.errors import InputError, at
-from deffcube.formats.datafile import Chunk, DataFile, Metadata
+from deffcube.formats.datafile import R_FORMATS, Chunk, DataFile, Metadata
 
-_MODULES = {".csv": "delimited", ".tsv": "delimited", ".parquet": "parquet"}
+_MODULES = {".csv": "delimited", ".tsv": "delimited", ".parquet": "parquet"} | dict.fromkeys(R_FORMATS, "r_frame")
 _IMPOSTORS = {
     b"version https://git-lfs": "is a Git LFS pointer, not the data. Fetch it with `git lfs pull`.",
     b"<!doctype": "is a web page, not data. The download failed: fetch it again.",
@@ -38,6 +38,7 @@ def read_chunk(file: DataFile, metadata: Metadata, variables: list[str], rows: r
         {variable: chunk.columns[name] for name, variable in spellings.items()},
         {variable: chunk.value_labels[name] for name, variable in spellings.items() if chunk.value_labels.get(name)},
         chunk.warnings,
+        [spellings[name] for name in chunk.factors],
     )
 
 

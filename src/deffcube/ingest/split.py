@@ -19,13 +19,13 @@ import numpy as np
 from deffcube import limits
 from deffcube.codes import alike, factorize, typed
 from deffcube.errors import InputError, at
-from deffcube.formats.datafile import DataFile, Metadata
+from deffcube.formats.datafile import R_FORMATS, DataFile, Metadata
 from deffcube.formats.reader import read_chunk, read_metadata, reader_of
 from deffcube.ingest.columns import read_columns, write_columns
 from deffcube.ingest.missing import blank_missing_codes
 from deffcube.ingest.store import Manifest, Partition, Store
 from deffcube.recipe.model import Source
-from deffcube.studies.countries import ALL, country_of
+from deffcube.studies.countries import ALL, countries_by_code
 
 # pyreadstat holds 32 bytes a cell, and a chunk of a compressed file scans all rows before it: so few, but bounded.
 CHUNK_CELLS = 11_000_000
@@ -99,7 +99,7 @@ def _tasks(source: Source, store: Store, cores: int) -> list[_Task]:
         metadata = read_metadata(file)
     reader_of(file)
     cells, rows = len(columns) * (metadata.rows or 0), metadata.rows or 0
-    if cells <= CHUNK_CELLS:
+    if cells <= CHUNK_CELLS or file.format in R_FORMATS:  # which are stored column by column
         return [_Task(source, file, metadata, columns, None, scratch)]
     count = -(-cells // (CHUNK_CELLS * cores)) * cores
     chunks = [range(rows * number // count, rows * (number + 1) // count) for number in range(count)]
@@ -139,8 +139,8 @@ def _complete(task: _Task, pieces: list[_Piece], store: Store) -> None:
     source, folder = task.source, store.folder(task.source)
     codes = sorted({code for piece in pieces for code in piece.parts})
     partitions = []
-    for number, code in enumerate(codes):
-        country = country_of(code, codes, source.named_country)
+    labels = pieces[0].value_labels.get(source.country_variable or "", {})
+    for number, (code, country) in enumerate(countries_by_code(codes, source.named_country, labels).items()):
         plain = country.isascii() and country.isalnum() and len(country) < 20 and not country.islower()
         name = f"{country if plain else 'rows'}-{number}.parquet"
         paths, counts = zip(*(piece.parts[code] for piece in pieces if code in piece.parts), strict=True)

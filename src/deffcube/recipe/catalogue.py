@@ -32,6 +32,7 @@ class Catalogue:
         self.supplier: dict[str, FileSet] = {}  # of each column
         self.plausible_values: dict[str, list[str]] = {}
         self.labels: dict[str, str] = {}
+        self.notes: list[str] = []
 
     def find(self, name: str) -> Variable:
         if name in self._recodes and self._open[-1:] == [name]:
@@ -108,7 +109,7 @@ class Catalogue:
                 self._column(member, next((s for s in self._filesets.searched if member in s.labels), None))
             return self._set(name, declared)
         for fileset in self._filesets.searched:
-            if name in fileset.labels:
+            if name in fileset.labels and not self._hides_column(name, fileset):
                 return self._column(name, fileset)
             if members := self._members(name, fileset):
                 holder = next(
@@ -120,6 +121,11 @@ class Catalogue:
                     raise InputError(f"{holder.name} {error}") from None
                 for member in names:
                     self._column(member, fileset)
+                if name in fileset.labels:
+                    self.notes.append(
+                        f"{name} stands for the plausible values {names[0]} to {names[-1]}, "
+                        f"not for the column {name} that {holder.name} has too."
+                    )
                 return self._set(name, names)
         return self._column(name, None)
 
@@ -131,6 +137,13 @@ class Catalogue:
 
     def _is_set(self, stem: str, fileset: FileSet) -> bool:
         return self._members(stem, fileset).keys() >= {1, 2}
+
+    def _hides_column(self, stem: str, fileset: FileSet) -> bool:
+        """INCOME01 and INCOME02 beside INCOME are no plausible values, unless a study has just so many."""
+        members, preset = self._members(stem, fileset), self._filesets.preset
+        if any(name.startswith("PV") for name in members.values()):
+            return len(members) > 1
+        return preset is not None and (stem in preset.scales or len(members) == preset.plausible_values > 0)
 
     def _column(self, name: str, fileset: FileSet | None) -> Variable:
         if fileset is None:

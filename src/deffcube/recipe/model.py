@@ -48,6 +48,7 @@ class PerCountry(Struct, frozen=True):
     methods: dict[str, str]
     replicates: str
     fay: str
+    labels: dict[str, str] = {}  # patterns of the labels of `method`, which count before its codes
 
 
 class SampleDesign(Struct, frozen=True, forbid_unknown_fields=True):

@@ -108,7 +108,7 @@ def _resolve(
         exclude=exclude,
         analyses=analyses,
         labels=catalogue.labels,
-        notes=filesets.notes + countryless_joins(tables),
+        notes=filesets.notes + catalogue.notes + countryless_joins(tables),
         plugins={str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in config.plugins},
         averages=averages,
         suppress=Suppress(config.suppress.cases, config.suppress.clusters) if config.suppress else None,

@@ -4,12 +4,12 @@ from collections.abc import Callable, Collection
 
 from deffcube.codes import code, factorize, typed
 from deffcube.errors import Faults, InputError, at, listing
-from deffcube.formats.datafile import DataFile, Metadata
+from deffcube.formats.datafile import DataFile
 from deffcube.formats.reader import read_chunk
 from deffcube.recipe.catalogue import Catalogue, require
 from deffcube.recipe.filesets import FileSet, FileSets
 from deffcube.recipe.model import Source, Table, digest
-from deffcube.studies.countries import check_among, country_code, country_name, country_of
+from deffcube.studies.countries import check_among, countries_by_code, country_code, country_name
 from deffcube.studies.selection import named_country
 from deffcube.text import check_path
 from deffcube.versions import fingerprint
@@ -84,12 +84,12 @@ def check_countries(wanted: list[str], table: Table, known: Known | None) -> Non
 
 
 def _countries_in(source: Source) -> list[str]:
-    if not source.country_variable or source.file.member:
+    if not (variable := source.country_variable) or source.file.member:
         return []
     with at(source.file.name):
-        column = read_chunk(source.file, source.metadata, [source.country_variable]).columns[source.country_variable]
-    codes = factorize(typed(column))[1]
-    return [country_of(code, codes, source.named_country) for code in codes]
+        chunk = read_chunk(source.file, source.metadata, [variable])
+    codes = factorize(typed(chunk.columns[variable]))[1]
+    return list(countries_by_code(codes, source.named_country, chunk.value_labels.get(variable, {})).values())
 
 
 def _source(fileset: FileSet, file: DataFile, wanted: list[str], country: str | None, by_name: bool) -> Source:
@@ -100,7 +100,7 @@ def _source(fileset: FileSet, file: DataFile, wanted: list[str], country: str | 
     for name in columns:
         if len(full.names[name]) > 1:
             raise InputError(f"{file.name} has the variable {name} twice ({listing(full.names[name])}). Rename one.")
-    metadata = Metadata({name: full.names[name] for name in columns}, {}, full.rows, full.file_label, full.encoding)
+    metadata = full.only(columns)
     named = named_country(file) if by_name else None
     return Source(file, fileset.files[file], metadata, country, named, digest([fingerprint(), file.stamp, named]))
 

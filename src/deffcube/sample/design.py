@@ -1,5 +1,6 @@
 """One country's design, built from its design variables and checked."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -148,8 +149,11 @@ def _own_method(spec: PerCountry, names: list[str], variables: Variables) -> tup
             raise InputError(f"{name} must have one value in a country, but has {listing(codes, 3) or 'none'}.")
         return codes[0]
 
-    if (method := spec.methods.get(constant(spec.method))) is None:
-        raise InputError(f"{spec.method} is {constant(spec.method)}, no known method. Set `design.method`.")
+    stated = constant(spec.method)
+    label = variables.labels.get(spec.method, {}).get(stated, stated)  # R numbers a factor's levels anew
+    named = (method for pattern, method in spec.labels.items() if re.search(pattern, label, re.IGNORECASE))
+    if (method := next(named, spec.methods.get(stated))) is None:
+        raise InputError(f"{spec.method} is {stated}, no known method. Set `design.method`.")
     if (count := constant(spec.replicates)) not in map(str, range(2, len(names) + 1)):
         raise InputError(
             f"{spec.replicates} is {count}, but there are {len(names)} replicate weights. Use the whole file."

@@ -22,6 +22,7 @@ class Part(Struct, frozen=True):
     path: str
     columns: list[str]
     rows: int
+    labels: dict[str, dict[str, str]] = {}  # of the variables whose codes mean nothing without them
 
 
 class Joined(Struct, frozen=True):
@@ -51,9 +52,10 @@ def countries_of(recipe: Recipe, store: Store, manifests: Mapping[str, Manifest]
     """In the order of their codes. Rows without a country come first, under the code ""."""
 
     def parts(table: Table, wanted: set[str]) -> list[Part]:
-        return [part for source in table.sources for part in _parts(source, wanted, store, manifests)]
+        return [part for source in table.sources for part in _parts(source, wanted, by_label, store, manifests)]
 
     own, *others = recipe.tables
+    by_label = [recipe.design.per_country.method] if recipe.design.per_country else []
     rows = parts(own, {*own.supplies, *(name for table in others for name in table.key)})
     _check_countries(rows, recipe)
     joined = [(table, parts(table, {*table.supplies, *table.key})) for table in others]
@@ -64,9 +66,12 @@ def countries_of(recipe: Recipe, store: Store, manifests: Mapping[str, Manifest]
     ]
 
 
-def _parts(source: Source, wanted: set[str], store: Store, manifests: Mapping[str, Manifest]) -> list[Part]:
+def _parts(
+    source: Source, wanted: set[str], by_label: list[str], store: Store, manifests: Mapping[str, Manifest]
+) -> list[Part]:
     folder, file = store.folder(source), source.file
     columns = [name for name in source.columns if name in wanted]
+    labels = {name: own for name, own in manifests[folder.name].value_labels.items() if name in by_label}
     return [
         Part(
             source=file.name,
@@ -78,6 +83,7 @@ def _parts(source: Source, wanted: set[str], store: Store, manifests: Mapping[st
             path=str(folder / one.file),
             columns=columns,
             rows=one.rows,
+            labels=labels,
         )
         for one in manifests[folder.name].partitions
     ]

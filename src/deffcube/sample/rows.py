@@ -20,16 +20,17 @@ class Rows:
     count: int
     columns: dict[str, Column]
     matches: list[tuple[Joined, Mask]] = field(default_factory=list)  # which rows found a partner
+    labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     def take(self, rows: Mask) -> "Rows":
         if rows.all():
             return self
         columns = {name: column[rows] for name, column in self.columns.items()}
-        return Rows(int(rows.sum()), columns, [(joined, found[rows]) for joined, found in self.matches])
+        return Rows(int(rows.sum()), columns, [(joined, found[rows]) for joined, found in self.matches], self.labels)
 
 
 def read_rows(country: Country) -> Rows:
-    rows = Rows(country.own.rows, _read(country.own))
+    rows = Rows(country.own.rows, _read(country.own), labels=country.own.labels)
     keys = dict(rows.columns)
     for joined in country.joined:
         found = np.zeros(rows.count, dtype=bool)

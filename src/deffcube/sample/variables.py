@@ -14,7 +14,7 @@ class Variables:
     """Each variable is (pv, row); an ordinary one has a single pv. One that the country lacks is all missing."""
 
     def __init__(self, rows: Rows, recipe: Recipe) -> None:
-        self.count = rows.count
+        self.count, self.labels = rows.count, rows.labels
         self._columns, self._recipe = rows.columns, recipe
         self._known: dict[str, Column] = {}
 

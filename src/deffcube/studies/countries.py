@@ -1,47 +1,69 @@
-"""Countries' three-letter codes and names."""
+"""Participants' three-letter codes and names: those of ISO 3166, and the studies' own in `participants.yaml`."""
 
-from collections.abc import Collection, Sequence
+import re
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any
+
+import msgspec
+import yaml
+from msgspec import Struct
 
 from deffcube.errors import Faults, listing, nearest
 
 ALL = "all"  # stands for the country where the data names none
 AVERAGE = "average"
 
-# Education systems that the IEA numbers itself.
-_IEA = {
-    "926": ("ENG", "England"),
-    "927": ("SCO", "Scotland"),
-    "928": ("NIR", "Northern Ireland"),
-    "956": ("BFL", "Belgium (Flemish)"),
-    "957": ("BFR", "Belgium (French)"),
-    "7841": ("ADU", "Dubai, UAE"),
-    "7842": ("AAD", "Abu Dhabi, UAE"),
-    "9132": ("COT", "Ontario, Canada"),
-    "9133": ("CQU", "Quebec, Canada"),
-    "9134": ("CAB", "Alberta, Canada"),
-}
+
+class Participant(Struct, frozen=True, forbid_unknown_fields=True):
+    name: str = ""
+    of: str = ""
+    benchmarking: bool = False
+    numbers: list[int] = []
+    also: list[str] = []
 
 
 def country_code(code: str) -> str:
     """The letters for an ISO 3166 or IEA number. Text, and a number that is unknown, stay as they are."""
-    if code in _IEA:
-        return _IEA[code][0]
-    country = _iso().get(numeric=code.zfill(3)) if code.isdigit() else None
+    if not (code.isascii() and code.isdigit()):
+        return code
+    if own := next((letters for letters, one in _participants().items() if int(code) in one.numbers), None):
+        return own
+    country = _iso().get(numeric=code.zfill(3))
     return str(country.alpha_3) if country else code
 
 
-def country_of(code: str, codes: Sequence[str], named: str | None) -> str:
-    """The country of rows with this code, in a file with these codes whose name may tell its country."""
-    return named if named and code and len(set(codes) - {""}) == 1 else country_code(code)
+def countries_by_code(codes: Sequence[str], named: str | None, labels: Mapping[str, str]) -> dict[str, str]:
+    """The country of each code in a file, whose name may tell its country, and whose labels count before numbers."""
+    if named and len(set(codes) - {""}) == 1:
+        return {code: code and named for code in codes}
+    labelled = {code: _labelled(label) for code, label in labels.items() if code.isdigit()}
+    # R numbers the countries 1, 2, 3, and 4 is then not Afghanistan, even if its label is unknown here.
+    renumbered = "1" in labelled or any(
+        country and country_code(code) not in (code, country, _within(country)) for code, country in labelled.items()
+    )
+
+    def country(code: str) -> str:
+        if renumbered and code in labelled:
+            return labelled[code] or code
+        return labelled.get(code) or code if country_code(code) == code else country_code(code)
+
+    return {code: country(code) for code in codes}
 
 
 def country_name(code: str) -> str:
     """The name for three letters; empty if they are unknown."""
     if country := _iso().get(alpha_3=code):
         return str(getattr(country, "common_name", country.name))
-    return dict(_IEA.values()).get(code, "")
+    return _participants().get(code, Participant()).name
+
+
+def regions_among(countries: Collection[str]) -> list[str]:
+    """The benchmarking participants, and any other region whose own country is there too."""
+    known = {code: _participants()[code] for code in countries if code in _participants()}
+    return [code for code, one in known.items() if one.benchmarking or one.of in countries]
 
 
 def check_among(wanted: list[str], found: Collection[str]) -> None:
@@ -60,6 +82,38 @@ def check_among(wanted: list[str], found: Collection[str]) -> None:
 def exclusions_to_find(exclude: list[str], selected: list[str]) -> list[str]:
     """Those that the data must have. Beside a selection, which may drop them anyway, only a misspelt one matters."""
     return [country for country in exclude if not selected or not country_name(country)]
+
+
+def _within(country: str) -> str:
+    return _participants().get(country, Participant()).of
+
+
+def _labelled(label: str) -> str:
+    """The letters of the participant that a label names or spells; empty if it does neither."""
+    return _by_words().get(_words(label)) or (label if re.fullmatch(r"[A-Z]{2}[A-Z0-9]", label) else "")
+
+
+def _words(name: str) -> frozenset[str]:
+    """ "Korea, Rep. of" and "Republic of Korea" have the same."""
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    return frozenset("republic" if word == "rep" else word for word in re.findall(r"\w+", plain)) - {"the", "of", "and"}
+
+
+@cache
+def _by_words() -> dict[frozenset[str], str]:
+    names = {
+        getattr(country, kind, country.name): country.alpha_3
+        for country in _iso()
+        for kind in ("name", "common_name", "official_name")
+    }
+    own = {name: code for code, one in _participants().items() for name in [one.name, *one.also] if name}
+    return {_words(name): code for name, code in [*own.items(), *names.items()]}
+
+
+@cache
+def _participants() -> dict[str, Participant]:
+    text = Path(__file__).with_name("participants.yaml").read_text("utf-8")
+    return msgspec.convert(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)), dict[str, Participant])
 
 
 @cache

@@ -34,14 +34,16 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     bridge_of: str = ""
     plausible_values: int = 0
     scales: list[str] = []
-    cuts: list[float] = []
+    cuts: dict[str, list[float]] = {}  # by a pattern of the scales that have them
     note: str = ""
     item_kinds: tuple[str, ...] = ("sa", "sr", "sp")  # which a pattern searches only if it matches nowhere else
     link_errors: dict[str, dict[str, float]] = {}  # by scale, then by the earlier preset
     no_link_error: bool = False  # the study takes it to be 0
 
     def cuts_of(self, scale: str) -> list[float]:
-        return self.cuts
+        """Those of a scale, or of one of its plausible values; none if they are not known."""
+        own = (cuts for scales, cuts in self.cuts.items() if re.fullmatch(rf"(PV\d*)?({scales})\d*", scale))
+        return next(own, [])
 
     @property
     def series(self) -> str:

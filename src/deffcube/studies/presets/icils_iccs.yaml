@@ -19,19 +19,20 @@ shared:
       joins: {cg: [IDSCHOOL]}
 
 parts:
-  - &icils {populations: b, scales: [CIL], marker: PV1CIL, cuts: [407.001, 492.001, 576.001, 661.001]}
-  - &iccs {populations: i, scales: [CIV], marker: PV1CIV, cuts: [311, 395, 479, 563]}
+  - &icils {populations: b, scales: [CIL], marker: PV1CIL, cuts: &cil {CIL: [407.001, 492.001, 576.001, 661.001]}}
+  - &iccs {populations: i, scales: [CIV], marker: PV1CIV, cuts: {CIV: [311, 395, 479, 563]}}
 
 studies:
   icils-2013: {<<: *icils, title: ICILS 2013, suffix: i1}
-  icils-2018: {<<: *icils, title: ICILS 2018, suffix: i2, link_errors: {CIL: {icils-2013: 3.901}}}
+  icils-2018: {<<: *icils, title: ICILS 2018, suffix: i2, cuts: {<<: *cil, CT: [459.001, 589.001]}, link_errors: {CIL: {icils-2013: 3.901}}}
   icils-2023:
     <<: *icils
     title: ICILS 2023
     suffix: i3
+    cuts: {<<: *cil, CT: [330.001, 440.001, 550.001, 660.001]}
     link_errors:
       CIL: {icils-2018: 2.839, icils-2013: 4.824699161606} # the root of 2.839² + 3.901²
       CT: {icils-2018: 2.569}
-  iccs-2009: {<<: *iccs, title: ICCS 2009, suffix: c2, cuts: [395, 479, 563]}
+  iccs-2009: {<<: *iccs, title: ICCS 2009, suffix: c2, cuts: {CIV: [395, 479, 563]}}
   iccs-2016: {<<: *iccs, title: ICCS 2016, suffix: c3}
   iccs-2022: {<<: *iccs, title: ICCS 2022, suffix: c4}

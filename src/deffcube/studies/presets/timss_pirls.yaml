@@ -1,7 +1,7 @@
 shared:
   plausible_values: 5
   no_link_error: true
-  cuts: [400, 475, 550, 625]
+  cuts: {'[AB]S[MSRE](?!IBM)[A-Z]{3}': [400, 475, 550, 625]}
   design: {method: jk2_full, country: IDCNTRY}
   kinds:
     st: [IDSTUD, TCHWGT|MATWGT|SCIWGT]
