@@ -2,11 +2,14 @@
 # The demo: a synthetic study in the form of TIMSS, whose files are written on first use.
 data: ../results/demo-data
 output: ../results
+earlier: # since then, every country has gained 10 points
+  - data: ../results/demo-data-2015
 
 analyses:
   achievement:
     statistic: mean
     variables: [ASMMAT]
+    compare: [countries, average]
     plan: {se: 2.5, cluster_sizes: [10, 20, 30]}
   gender_gap:
     statistic: mean

@@ -105,6 +105,10 @@ def write_provenance(path):
     return path
 
 
+def _satterthwaite(variance, df):
+    return variance.groupby(df.index % 3).sum() ** 2 / (variance**2 / df).groupby(df.index % 3).sum()
+
+
 def tables():
     """The numeric columns that the cube must give, by the manual's formulas."""
     countries = CELLS.assign(var_imp=1.5 * 2 * CELLS["half_gap"] ** 2).drop(columns="half_gap")
@@ -114,6 +118,10 @@ def tables():
     n, srs, rep, imp, df_rep = (rows[name] for name in ("n", "var_srs", "var_rep", "var_imp", "df_rep"))
     total = rep + imp
     df = total**2 / (rep**2 / df_rep + imp**2)
+    df_rep, df = (
+        pd.concat([own[:6], _satterthwaite(v[:6], own[:6])], ignore_index=True)
+        for v, own in ((rep, df_rep), (total, df))
+    )
     low, high = stats.t.interval(0.95, df, rows["estimate"], total**0.5)
     effects = rows[["n", "estimate", "countries"]].assign(
         se=total**0.5,
@@ -134,11 +142,11 @@ def tables():
     roh = (deff3 / 1.25 - 1) / 4
     pooled = effects[:6].filter(regex=r"^def(f\d|t)$").assign(roh=roh).groupby(countries.index % 3)
     summary = pooled.agg(["min", "median", "mean", "max"])
-    planned = 1.25 * (1 + 9 * roh)
+    planned = 1.25 * (0.8 + 10 * (deff3 / 1.25 - 0.8) / 5)
     needed = np.ceil((n * (planned * srs + imp)).dropna().round(6))
     expected = {
         "design_effects": effects,
-        "variance_components": rows.filter(regex="^(var|df)_").assign(var_total=total, df=df),
+        "variance_components": rows.filter(regex="^(var|df)_").assign(var_total=total, df_rep=df_rep, df=df),
         "decomposition": deff3.to_frame().assign(**PARTS, deff_clustering=deff3 / 1.25, roh=roh, deff_ghl=2.5),
         "strata": STRATA.iloc[[0, 1, 2]].rename(columns={"stratum_n": "n"}).assign(stratum=[7, 8, 7]),
         "summary": summary.set_axis(list(map("_".join, summary.columns)), axis=1).assign(countries=2),

@@ -11,8 +11,7 @@ from kit import students
 
 from deffcube.config.load import parse_config
 from deffcube.cube.build import build_cube
-from deffcube.cube.netcdf import about
-from deffcube.effects.tables import tabulate
+from deffcube.effects.tables import tables_of
 from deffcube.errors import InputError
 from deffcube.formats.discovery import find_files
 from deffcube.formats.metadata_cache import MetadataCache
@@ -62,8 +61,8 @@ def table(folder, **keys):
     resolved, store = recipe(folder, **keys), Store(folder / "results" / "parquet")
     ingest(resolved.sources, store)
     cubes = [build_cube(resolved.narrowed([analysis]), store) for analysis in resolved.analyses]
-    effects = tabulate(cubes)["design_effects"]
-    effects.attrs["notes"] = "\n".join(dict.fromkeys(note for cube in cubes for note in about(cube).notes))
+    effects = tables_of(cubes)["design_effects"]
+    effects.attrs["notes"] = "\n".join(dict.fromkeys(note for cube in cubes for note in cube.about.notes))
     return effects
 
 

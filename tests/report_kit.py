@@ -12,8 +12,7 @@ import pandas as pd
 from kit import JK2, run, students
 from msgspec.structs import replace
 
-from deffcube.cube.netcdf import open_cube
-from deffcube.effects.tables import tabulate
+from deffcube import open_cube, tabulate
 from deffcube.export.provenance import read_provenance
 from deffcube.export.workbook import workbook
 from deffcube.report.documents import documents

@@ -1,4 +1,4 @@
-"""Real files against tables that R's survey package made from them."""
+"""Real files against tables that R's survey package made from them, and against published figures."""
 
 import numpy as np
 import pandas as pd
@@ -8,23 +8,36 @@ from kit import KEYS, SHARED, needs_shared, read_table
 from deffcube.config.load import load_config
 from deffcube.pipeline.direct import run_directly
 
-CASES = sorted(path.parent.name for path in SHARED.glob("cases/*/config.yaml")) or ["none"]
+CASES = sorted(path.parent for kind in ("cases", "targets") for path in SHARED.glob(f"{kind}/*/config.yaml"))
+TEXT_KEYS = [*KEYS, "stratum", "other", "since"]
+
+
+def side_by_side(path, output):
+    """The expected cells as text, and the product's numbers in the same places."""
+    expected = pd.read_csv(path, dtype=str, keep_default_na=False)
+    keys = [key for key in [*TEXT_KEYS, "cluster_size"] if key in expected]
+    found = read_table(output, path.stem)
+    if "cluster_size" in keys:
+        expected["cluster_size"] = expected["cluster_size"].astype(float)
+    expected, found = expected.set_index(keys), found.set_index(keys)
+    assert len(expected)
+    assert found.index.is_unique
+    return expected, found.loc[expected.index, expected.columns].to_numpy(float)
 
 
 @needs_shared
-@pytest.mark.parametrize("case", CASES)
-def test_real_files_give_the_reference_tables(case, tmp_path):
-    folder = SHARED / "cases" / case
-    run_directly(load_config(folder / "config.yaml", {"output": str(tmp_path)}))
-    references = sorted(folder.glob("*.csv"))
-    assert references
-    for path in references:
-        expected = pd.read_csv(path, dtype=dict.fromkeys([*KEYS, "stratum"], str))
-        keys = [key for key in [*KEYS, "stratum", "cluster_size"] if key in expected]
-        expected = expected.fillna(dict.fromkeys(KEYS, "")).set_index(keys)
-        found = read_table(tmp_path, path.stem).set_index(keys)
-        assert found.index.is_unique
-        found = found.loc[expected.index, expected.columns]
-        if path.stem == "decomposition":  # the reference leaves some columns out
-            found = found.where(expected.notna())
-        np.testing.assert_allclose(found.to_numpy(float), expected.to_numpy(float), 1e-6, 1e-13, err_msg=path.name)
+@pytest.mark.parametrize("case", CASES, ids=lambda path: path.name)
+def test_real_files_give_the_reference_tables_and_the_published_figures(case, tmp_path):
+    run_directly(load_config(case / "config.yaml", {"output": str(tmp_path)}))
+    references, published = sorted(case.glob("*.csv")), sorted(case.glob("published/*.csv"))
+    assert references or published
+    for path in references + published:
+        texts, found = side_by_side(path, tmp_path)
+        expected = texts.replace("", "nan").to_numpy(float)
+        if path in published or path.stem == "decomposition":  # they leave some cells out
+            found = np.where(np.isnan(expected), np.nan, found)
+        if path in published:
+            unit = 10.0 ** -texts.map(lambda text: len(text.partition(".")[2])).to_numpy(int)
+            np.testing.assert_allclose(found / unit, expected / unit, 0, 0.505, err_msg=path.name)
+        else:
+            np.testing.assert_allclose(found, expected, 1e-6, 1e-13, err_msg=path.name)

@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from deffcube.api import estimate
-    from deffcube.cube.netcdf import open_cube, save_cube
-    from deffcube.effects.tables import tabulate
+    from deffcube.api import estimate, tabulate
+    from deffcube.cube.dataset import open_cube, save_cube
     from deffcube.errors import InputError
     from deffcube.statistics.custom import register_statistic
 
@@ -20,10 +19,10 @@ __all__ = ["InputError", "estimate", "open_cube", "register_statistic", "save_cu
 _HOMES = {
     "InputError": "errors",
     "estimate": "api",
-    "open_cube": "cube.netcdf",
+    "open_cube": "cube.dataset",
     "register_statistic": "statistics.custom",
-    "save_cube": "cube.netcdf",
-    "tabulate": "effects.tables",
+    "save_cube": "cube.dataset",
+    "tabulate": "api",
 }
 
 

@@ -1,4 +1,4 @@
-"""Array types, weighted means and centring."""
+"""Array types, and weighted means, centring and quantiles."""
 
 from typing import Any
 
@@ -9,6 +9,8 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Column = NDArray[Any]  # floats with NaN for missing, or objects: text with None for missing
+
+_REACH = 1 - 1e-12  # a share that equals p but for rounding reaches it, whatever the weights' scale
 
 
 def weighted_mean(values: Floats, weight: Floats) -> Floats:
@@ -24,3 +26,15 @@ def centre(values: Floats, weight: Floats) -> tuple[Floats, Floats]:
     offset = weighted_mean(centred, weight)
     centred -= offset[..., None]
     return values[..., 0] + offset, centred
+
+
+def quantiles(ascending: Floats, cumulative: Floats, shares: Floats) -> Floats:
+    """Quantiles (distribution, share) from cumulative weights (distribution, row); NaN without weight."""
+    count, n = cumulative.shape
+    targets = shares * _REACH * cumulative[:, -1:]
+    which = np.arange(count)[:, None]
+    below = np.zeros(targets.shape, dtype=np.intp)
+    for power in reversed(range(n.bit_length())):  # one bisection for all distributions and shares
+        trial = np.minimum(below + 2**power, n - 1)
+        below = np.where(cumulative[which, trial - 1] < targets, trial, below)
+    return np.where(cumulative[:, -1:] > 0, np.broadcast_to(ascending, cumulative.shape)[which, below], np.nan)

@@ -1,6 +1,8 @@
 """Limits on input, set well above real use, so that a slip is refused before it exhausts the machine."""
 
-GROUPS = 2_000  # in one analysis
+GROUPS = 2_000  # in one grouping
+DIFFERENCES = 100_000  # between its groups
+COMPARISONS = 5_000_000  # rows of one analysis in comparisons.csv
 CATEGORIES = 1_000  # of a percentage or a categorical predictor
 CUBE_VALUES = 250_000_000  # replicate estimates in one cube: 2 GB
 EXPRESSION_LENGTH = 10_000  # characters

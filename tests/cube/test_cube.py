@@ -19,7 +19,7 @@ def test_a_saved_cube_opens_with_plain_xarray_and_describes_itself(engine, tmp_p
     assert (
         plain["estimate"].dims == plain["var_rep"].dims == plain["var_srs"].dims == plain["replicate_estimate"].dims[:5]
     )
-    assert plain.attrs["format_version"] == 1
+    assert plain.attrs["format_version"] == 2
     assert '"jk2_full"' in plain.attrs["design"]
     girls = plain.sel(group="ITSEX=1", variable="ASMMAT")
     np.testing.assert_allclose(
@@ -42,14 +42,25 @@ def test_a_cube_of_format_1_gives_its_tables(tmp_path):
         stored = format_1.tables()[name]
         assert len(stored)
         np.testing.assert_allclose(tables[name][stored.columns].to_numpy(float), stored, rtol=1e-9)
+    assert tables["design_effects"][["sum_w", "share_se", "missing_pct"]].isna().all(axis=None)
+
+
+@pytest.mark.parametrize("engine", ["netcdf4", "h5netcdf"])
+def test_the_workflows_cube_is_the_one_that_estimate_returns(engine, tmp_path):
+    keys = {"statistic": "percentage", "variables": ["ITSEX", "ASBG04"], "by": "IDSTRATE"}
+    students().to_parquet(tmp_path / "s.parquet")
+    run(tmp_path, data="s.parquet", design=JK2, analyses={"a": keys})
+    stored = xr.load_dataset(tmp_path / "results/cubes/a.nc", engine=engine)
+    xr.testing.assert_equal(stored, deffcube.estimate(students(), design=JK2, **keys))
+    assert stored["replicate_estimate"].sel(variable="ITSEX", term="5").isnull().all()
 
 
 def test_a_cube_of_a_later_format_or_another_file_is_refused(tmp_path):
     deffcube.save_cube(
-        deffcube.estimate(students(), "ASMMAT", design=JK2).assign_attrs(format_version=2), tmp_path / "a.nc"
+        deffcube.estimate(students(), "ASMMAT", design=JK2).assign_attrs(format_version=3), tmp_path / "a.nc"
     )
     (tmp_path / "b.nc").write_text("text")
-    with pytest.raises(deffcube.InputError, match=r"format 2.*Upgrade"):
+    with pytest.raises(deffcube.InputError, match=r"format 3.*Upgrade"):
         deffcube.open_cube(tmp_path / "a.nc")
     with pytest.raises(deffcube.InputError, match=r"b\.nc cannot be opened"):
         deffcube.open_cube(tmp_path / "b.nc")

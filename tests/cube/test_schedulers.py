@@ -27,7 +27,7 @@ def tables(project, output, cores=2, **keys):
 
 def test_cores_and_processes_change_no_byte(project):
     alone = tables(project, "alone", cores=1)
-    assert len(alone) == 6
+    assert len(alone) == 9
     assert tables(project, "threads") == alone
     assert tables(project, "processes", dask={"scheduler": "processes"}) == alone
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from kit import JK2, results, students
+from scipy import stats
 
 import deffcube
 
@@ -20,7 +21,29 @@ def test_the_average_is_the_plain_mean_with_variances_over_k_squared():
     assert average["estimate"] == pytest.approx(countries["estimate"].mean())
     for name in ("var_srs", "var_rep", "var_imp"):
         assert average[name] == pytest.approx(countries[name].sum() / 9)
-    assert average[["df", "df_rep", "ci_low", "deff3_high"]].isna().all()
+    for df, v in (("df_rep", countries["var_rep"]), ("df", countries["var_total"])):
+        assert average[df] == pytest.approx(v.sum() ** 2 / (v**2 / countries[df]).sum())
+    assert average["ci_low"] == pytest.approx(stats.t.ppf(0.025, average["df"], average["estimate"], average["se"]))
+
+
+def test_a_named_average_has_its_own_countries_even_excluded_ones():
+    average = {"exclude": "ADU", "groups": {"Gulf": ["ADU", "TUR"]}}
+    rows = results(three(), "ASMMAT", design=JK2, average=average).set_index("country")["estimate"]
+    assert rows["Gulf"] == pytest.approx(rows[["ADU", "TUR"]].mean())
+    assert rows["average"] == pytest.approx(rows[["AUT", "TUR"]].mean())
+
+
+@pytest.mark.parametrize(
+    ("groups", "message"),
+    [
+        ({"Aut": ["ADU", "TUR"]}, "is a country"),
+        ({"ALL": ["ADU", "TUR"]}, "already"),
+        ({"G": ["TUR", "ATU"]}, "no country ATU"),
+    ],
+)
+def test_a_named_average_needs_a_free_name_and_known_countries(groups, message):
+    with pytest.raises(deffcube.InputError, match=message):
+        results(three(), "ASMMAT", design=JK2, average={"groups": groups})
 
 
 def test_an_excluded_region_keeps_its_row_but_is_not_averaged():
@@ -69,3 +92,14 @@ def test_the_summary_pools_each_design_effect_over_the_countries():
     for name in ("deff3", "roh"):
         found = row[[f"{name}_{measure}" for measure in ("min", "median", "mean", "max")]].tolist()
         assert found == pytest.approx([f(girls[name]) for f in (np.min, np.median, np.mean, np.max)])
+
+
+def test_typical_effects_pool_a_countrys_results_but_for_differences_and_flagged_ones():
+    frame = three().assign(G=lambda rows: rows["ASBG04"].mask(rows["IDSCHOOL"] == 1, 9))
+    tables = deffcube.tabulate(deffcube.estimate(frame, "ASMMAT", by="G", reference={"G": 1}, design=JK2))
+    rows = tables["decomposition"].query("country == 'AUT' and group != 'G=9'")
+    found = tables["typical"].set_index("country").loc["AUT", ["results", "deft_mean", "deff3_median", "roh_median"]]
+    assert found.tolist() == pytest.approx(
+        [5, (rows["deff3"] ** 0.5).mean(), rows["deff3"].median(), rows["roh"].median()]
+    )
+    assert tables["typical"]["country"].tolist() == ["ADU", "AUT", "TUR"]

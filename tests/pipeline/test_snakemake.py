@@ -172,7 +172,8 @@ def test_after_a_kill_in_every_stage_the_same_command_gives_the_same_bytes(proje
     run_directly(load_config(project / "config.yaml", {"output": "whole"}), tables_only=False)
     own = (".deffcube", ".snakemake", "logs")
     found, expected = (
-        {k: v for k, v in contents(project / name).items() if not any(part in k for part in own)} for name in ("results", "whole")
+        {k: v for k, v in contents(project / name).items() if not any(part in k for part in own)}
+        for name in ("results", "whole")
     )
     assert found == expected
 

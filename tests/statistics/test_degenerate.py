@@ -110,6 +110,26 @@ def test_coefficients_from_different_base_categories_are_not_subtracted():
     assert pd.notna(rows.loc[("ITSEX=1", "ITSEX=2", "r2"), "estimate"])
 
 
+def test_a_chosen_base_is_the_one_that_coefficients_are_measured_from():
+    keys = {"statistic": "regression", "predictors": "ASBG04", "design": JK2}
+    lowest, chosen = (
+        results(students(), "ASMMAT", categorical=given, **keys).set_index("term")
+        for given in ("ASBG04", {"ASBG04": 3})
+    )
+    assert chosen.index.tolist() == ["intercept", "ASBG04=1", "ASBG04=2", "ASBG04=4", "ASBG04=5", "r2"]
+    assert chosen.loc["ASBG04=1", ["estimate", "se"]].tolist() == pytest.approx(
+        lowest.loc["ASBG04=3", ["estimate", "se"]] * [-1, 1]
+    )
+    assert chosen.loc["ASBG04=1", "base"] == "ASBG04=3"
+    with pytest.raises(deffcube.InputError, match=r"no row has ASBG04=7\. Its codes are 1, 2, 3, 4, 5"):
+        results(students(), "ASMMAT", categorical={"ASBG04": 7}, **keys)
+
+
+def test_a_term_that_the_statistic_lacks_is_refused():
+    with pytest.raises(deffcube.InputError, match="regression has no odds\\. It has: beta"):
+        results(students(), "ASMMAT", statistic="regression", predictors="ASDAGE", also="odds", design=JK2)
+
+
 def test_far_fewer_variance_strata_than_replicates_are_warned_of():
     weights = fay_weights(sample_country(0, Shape(schools=20))[2], 20)
     frame = students().assign(**{f"R{number}": column for number, column in enumerate(weights, 1)})

@@ -6,8 +6,9 @@ import pytest
 from kit import JK2, results, students
 
 import deffcube
-from deffcube.designs.domain import Domain
+from deffcube.designs.domain import Domains
 from deffcube.designs.paired import PairedJackknife
+from deffcube.grouping import Cells
 from deffcube.statistics.base import Input
 from deffcube.statistics.options import Options
 from deffcube.statistics.registry import built_in, statistic_of
@@ -19,6 +20,7 @@ CODES = ["1", "2", "3", "4", "5"]
 INPUTS = {
     "percentage": [(BOOKS - 1, CODES)],
     "correlation": [(Y, None), (X, None)],
+    "spearman": [(Y, None), (X, None)],
     "regression": [(Y, None), (X, None), (BOOKS - 1, CODES)],
     "logistic": [(1.0 * (Y >= 500), None), (X, None), (BOOKS, None)],
     "ratio": [(Y, None), (X, None)],
@@ -27,11 +29,16 @@ INPUTS = {
 
 def influence(name, options):
     zone, half = (FRAME[name].to_numpy(int) for name in ("JKZONE", "JKREP"))
-    domain = Domain(PairedJackknife(W, zone - 1, half, full=True), np.arange(len(W)))
+    domains = Domains(PairedJackknife(W, zone - 1, half, full=True), Cells(np.arange(len(W))))
     columns = INPUTS.get(name, [(Y, None)])
     inputs = [Input(f"V{number}", codes) for number, (_, codes) in enumerate(columns)]
     statistic = statistic_of(Options(statistic=name, **options))
-    return statistic.fit([values[None] for values, _ in columns], inputs, domain).influence[0]
+    fits = statistic.fit_all([values[None] for values, _ in columns], inputs, domains)
+    if fits.influence is not None:
+        return fits.influence[0]
+    z = fits.linearised()[0] * W.sum()  # a percentage needs them only under Taylor
+    np.testing.assert_allclose(fits.mean_square[0, :, 0], np.average(z**2, axis=1, weights=W))
+    return z
 
 
 def derivative(function, step=1e-6):

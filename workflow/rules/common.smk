@@ -29,8 +29,9 @@ def read_configuration():
 
 try:
     project = Project(read_configuration(), workdir=Path.cwd())
-    DEMO_IS_MISSING = IS_DEMO and project.config.data[0].name == "demo-data" and not project.config.data[0].exists()
-    if not DEMO_IS_MISSING:
+    folders = [cycle.data[0] for cycle in (project.config, *project.config.earlier)]
+    MISSING_DEMO = [path for path in folders if IS_DEMO and path.name.startswith("demo-data") and not path.exists()]
+    if not MISSING_DEMO:
         project.recipes
     inside = Path(os.path.realpath(project.output)).is_relative_to(Path.cwd())
     OUTPUT = os.path.relpath(os.path.realpath(project.output)) if inside else project.output
@@ -55,7 +56,7 @@ def log_file(stage, wildcards=()):
 
 def resolved():
     """The project, once there is data to resolve it against."""
-    if DEMO_IS_MISSING:
+    if MISSING_DEMO:
         checkpoints.demo_data.get()
     if IS_UNKNOWN:  # Snakemake would trust results that it has no record of
         workflow.dag.forcerules.update([rules.replicate.rule, rules.tabulate.rule])
@@ -81,7 +82,7 @@ def ingested_columns(wildcards):
 
 
 def needs(stage, wildcards):
-    if DEMO_IS_MISSING and not project.config.data[0].exists():
+    if not all(path.exists() for path in MISSING_DEMO):
         return Needs(threads=1, mem_mb=1000, runtime=10)
     if stage == "ingest":
         return ingest_needs(cycle_recipe(wildcards))

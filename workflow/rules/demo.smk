@@ -1,10 +1,10 @@
-if DEMO_IS_MISSING:
+if MISSING_DEMO:
 
     checkpoint demo_data:
         """Write the synthetic study that the default configuration analyses."""
         localrule: True
         output:
-            directory(project.config.data[0]),
+            [directory(path) for path in MISSING_DEMO],
         log:
             log_file("demo_data"),
         script:

@@ -5,4 +5,5 @@ from deffcube.synthetic.release import write_demo
 
 if __name__ == "__main__":
     with job(snakemake.log[0]):
-        write_demo(Path(snakemake.output[0]))
+        for folder in map(Path, snakemake.output):
+            write_demo(folder, earlier=folder.name.endswith("2015"))

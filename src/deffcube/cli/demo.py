@@ -18,6 +18,8 @@ def write_demo_project(folder: Path) -> Path:
         print(f"Writing a synthetic study to {data}", flush=True)
         write_demo(data)
     if not config.exists():
+        if not (earlier := folder / "demo-data-2015").exists():
+            write_demo(earlier, earlier=True)
         text = (Path(snakefile()).parent / "config" / "config.yaml").read_text("utf-8")
         text = re.sub(r"(?m)^# yaml-language-server.*\n", "", text)
         write_whole(config, text.replace("../results/", "").replace("../results", "."))

@@ -1,145 +1,126 @@
-"""A statistic in one group of one country, and the difference between two groups."""
+"""A statistic in the groups of a batch, and the differences between them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from deffcube.arrays import Column, Floats, Indices
-from deffcube.cube.layout import FEW_CASES, FEW_CLUSTERS, Flag
-from deffcube.designs.domain import Domain
+from deffcube.cube.batches import Batch
+from deffcube.cube.layout import Flag
+from deffcube.designs.domain import Domains
 from deffcube.formulas.arguments import Deviations
 from deffcube.sample.design import Sample, check_population
-from deffcube.statistics.base import Fit, Input, Statistic
+from deffcube.statistics.base import Fits, Statistic
 
 _ROUNDING = 1e-18  # a sampling variance this small beside the SRS variance is rounding error
 
 
 @dataclass(frozen=True)
-class Cell:
-    """Arrays start with (variable, term, pv): variables with the same missing rows are computed together."""
+class Estimates:
+    """The first four start with (variable, pv, term, group)."""
 
-    n: int
     estimate: Floats
     var_srs: Floats
     shifts: Floats  # (…, replicate): t_r − t
     deviations: Floats  # (…, what the design squares and sums)
-    flags: Indices  # (term,)
-    bases: Sequence[str]  # (term,)
-    influence: Deviations | None = None  # (variable and pv, term, row), unless the cell is made from others
+    n: Floats  # (group,)
+    flags: Indices  # (term, group)
+    bases: Column | None  # (term, group)
 
 
-def fit_cell(
-    statistic: Statistic, values: Sequence[Floats], inputs: Sequence[Input], sample: Sample, rows: Indices
-) -> Cell:
-    """Each of `values` is (variable, pv, row), for these rows of the sample."""
-    domain, batch = Domain(sample.design, rows), values[0].shape[:2]
-    fit = statistic.fit([array.reshape(-1, domain.n) for array in values], inputs, domain)
-
-    def unstacked(array: Floats) -> Floats:
-        return array.reshape(*batch, *array.shape[1:]).swapaxes(1, 2)
+def estimates_of(
+    fits: Fits, z: Deviations | None, batch: Batch, domains: Domains, sample: Sample, flags: Indices
+) -> Estimates:
+    """`z` are the fits' influence values, and `flags` those of each cell."""
 
     def linearised() -> Floats:
-        return fit.linearised() if fit.linearised else np.divide(fit.influence, domain.size)  # type: ignore[arg-type]
+        return fits.linearised() if fits.linearised else np.divide(z and z.values, domains.cells.spread(domains.size))  # type: ignore[arg-type]
 
-    influence = None if fit.influence is None else Deviations(fit.influence, np.square(fit.influence), domain.weight)
-    shifts = np.ascontiguousarray(fit.shifts)
-    flags = np.full(fit.estimate.shape[1], _sample_flags(sample, rows), dtype=np.intp)
-    flags[list(fit.absent)] = Flag.no_data
-    return Cell(
-        domain.n,
-        unstacked(fit.estimate),
-        unstacked(_srs_variance(fit, influence, domain, sample)),
-        unstacked(shifts),
-        unstacked(sample.design.deviations(rows, shifts, linearised)),
+    deviations = sample.design.deviations(batch.cells, fits.shifts, linearised)
+    flags = np.broadcast_to(flags, fits.estimate.shape[1:])
+    flags = flags if fits.absent is None else np.where(fits.absent, Flag.no_data, flags)
+    flags = np.bitwise_or.reduce(flags.reshape(len(flags), -1, batch.layers), axis=-1)
+    bases = None if fits.bases is None else fits.bases.reshape(len(flags), -1, batch.layers)
+    if bases is not None:  # coefficients that are measured from different categories have nothing in common
+        flags[(bases != bases[..., :1]).any(axis=-1)] = Flag.no_data
+    shifts = batch.by_pv(fits.shifts)
+    return Estimates(
+        batch.by_pv(fits.estimate),
+        batch.by_pv(_srs_variance(fits, z, domains, sample)),
+        shifts,
+        shifts if deviations is fits.shifts else batch.by_pv(deviations),
+        domains.cases.reshape(-1, batch.layers).mean(axis=1).round(),
         flags,
-        fit.bases or [""] * len(flags),
-        influence,
+        None if bases is None else bases[..., 0],
     )
 
 
-def side_by_side(cells: Sequence[Cell]) -> Cell:
-    """One cell from those of each plausible value, where the rows differ from value to value."""
-    if len(cells) == 1:
-        return cells[0]
-    estimate, var_srs, shifts, deviations = (
-        np.concatenate([getattr(cell, name) for cell in cells], axis=2)
-        for name in ("estimate", "var_srs", "shifts", "deviations")
-    )
-    n = round(sum(cell.n for cell in cells) / len(cells))
-    return Cell(n, estimate, var_srs, shifts, deviations, _joint_flags(cells), cells[0].bases)
-
-
-def difference(cell: Cell, reference: Cell) -> Cell:
+def with_differences(groups: Estimates, results: Indices) -> Estimates:
     """Replicate by replicate, because groups share schools. A group's undefined replicate adds nothing."""
-    return Cell(
-        cell.n + reference.n,
-        cell.estimate - reference.estimate,
-        cell.var_srs + reference.var_srs,
-        cell.shifts - reference.shifts,
-        np.nan_to_num(cell.deviations) - np.nan_to_num(reference.deviations),
-        _joint_flags([cell, reference]),
-        cell.bases,
+    own, other = results.T
+    if len(own) == len(groups.n) and (own == np.arange(len(own))).all() and (other < 0).all():
+        return groups
+    gaps = np.flatnonzero(other >= 0)
+    other = other[gaps]
+    estimate, var_srs, shifts, deviations = (
+        array.take(own, axis=3) for array in (groups.estimate, groups.var_srs, groups.shifts, groups.deviations)
     )
+    estimate[..., gaps] -= groups.estimate[..., other]
+    var_srs[..., gaps] += groups.var_srs[..., other]
+    shifts[..., gaps, :] -= groups.shifts[..., other, :]
+    deviations[..., gaps, :] = np.nan_to_num(deviations[..., gaps, :]) - np.nan_to_num(groups.deviations[..., other, :])
+    n, flags, bases = groups.n[own], groups.flags[:, own], None if groups.bases is None else groups.bases[:, own]
+    n[gaps] += groups.n[other]
+    flags[:, gaps] |= groups.flags[:, other]
+    if groups.bases is not None and bases is not None:
+        flags[:, gaps] = np.where(bases[:, gaps] == groups.bases[:, other], flags[:, gaps], Flag.no_data)
+    return Estimates(estimate, var_srs, shifts, deviations, n, flags, bases)
 
 
-def summarise(cell: Cell, statistic: Statistic, sample: Sample) -> dict[str, Column]:
-    """The cube's variables for this cell, each starting with (variable, term)."""
-    absent = np.broadcast_to(cell.flags & Flag.no_data > 0, cell.estimate.shape[:2])
-    undefined = absent | ~np.isfinite(cell.estimate).all(axis=-1)
-    squares = np.square(cell.deviations)
-    var_rep = squares @ sample.design.scale
-    if not np.isfinite(var_rep).all():
-        squares[~np.isfinite(squares)] = 0
-        var_rep = squares @ sample.design.scale
-    rounding = var_rep <= _ROUNDING * cell.var_srs
+def summarise(results: Estimates, df_cap: Floats, statistic: Statistic, sample: Sample) -> dict[str, Column]:
+    """The cube's variables, each starting with (result, variable, term)."""
+    design, used = sample.design, sample.variance_pvs
+    absent = np.broadcast_to(results.flags & Flag.no_data > 0, results.estimate[:, 0].shape)
+    undefined = absent | ~np.isfinite(results.estimate).all(axis=1)
+    flags = np.broadcast_to(results.flags, undefined.shape).copy()
+    flags[~undefined & np.isnan(results.shifts.sum(axis=-1)).any(axis=1)] |= Flag.undefined_replicates
+
+    squares = np.square(results.deviations)
+    var_rep = np.vecdot(squares, design.scale)
+    if (gaps := ~np.isfinite(var_rep)).any():
+        squares[gaps] = np.nan_to_num(squares[gaps], posinf=0)
+        var_rep[gaps] = np.vecdot(squares[gaps], design.scale)
+    rounding = var_rep <= _ROUNDING * results.var_srs
     var_rep[rounding], squares[rounding] = (0, 0)
-    if cell.n == 1:
-        var_rep[var_rep == 0] = np.nan  # one case does not show that there is no variance
-    used = sample.variance_pvs
+    var_rep[(var_rep == 0) & (results.n == 1)] = np.nan  # one case does not show that there is no variance
 
-    flags = np.broadcast_to(cell.flags, undefined.shape).copy()
-    flags[~undefined & np.isnan(cell.shifts).any(axis=(2, 3))] |= Flag.undefined_replicates
-    varies = (var_rep[..., used].sum(axis=-1) > 0) & (cell.var_srs[..., used].sum(axis=-1) > 0)
+    varies = (var_rep[:, used].sum(axis=1) > 0) & (results.var_srs[:, used].sum(axis=1) > 0)
     flags[~undefined & ~varies] |= Flag.zero_variance
     flags[undefined] |= Flag[statistic.undefined_flag]
     flags[absent] = Flag.no_data
-    values = {
-        "estimate": cell.estimate.copy(),
+    per_value = {
+        "estimate": results.estimate.copy(),
         "var_rep": var_rep,
-        "var_srs": cell.var_srs.copy(),
-        "replicate_estimate": cell.estimate[..., None] + cell.shifts,
-        "df_rep": sample.design.degrees_of_freedom(squares[:, :, used].mean(axis=2)),
+        "var_srs": results.var_srs.copy(),
+        "replicate_estimate": results.estimate[..., None] + results.shifts,
     }
+    values = {name: np.moveaxis(array, 1, 3) for name, array in per_value.items()}
+    values["df_rep"] = np.minimum(design.degrees_of_freedom(squares[:, used].mean(axis=1)), df_cap)
     for array in values.values():
         array[undefined] = np.nan
-    return values | {"n": np.where(absent, 0, cell.n), "flags": flags}
+    whole: dict[str, Column] = {"n": np.where(absent, 0, results.n).astype(np.int64), "flags": flags}
+    if results.bases is not None:
+        whole["base"] = np.broadcast_to(results.bases, flags.shape)
+    return {name: np.moveaxis(array, 2, 0) for name, array in (values | whole).items()}
 
 
-def _srs_variance(fit: Fit, influence: Deviations | None, domain: Domain, sample: Sample) -> Floats:
-    if influence:
-        variance = domain.mean(influence.squares) / max(domain.n - 1, 1)
-    else:
-        assert fit.var_srs is not None
-        variance = fit.var_srs
+def _srs_variance(fits: Fits, z: Deviations | None, domains: Domains, sample: Sample) -> Floats:
+    n, variance = domains.cases, fits.var_srs
+    if variance is None:
+        mean_square = domains.mean(z.squares) if z else fits.mean_square
+        variance = mean_square / (n if sample.spec.srs == "idb" else np.maximum(n - 1, 1))  # type: ignore[operator]
     if sample.spec.srs == "without_replacement":
-        check_population(sample.spec, domain.weight)
-        variance = variance * (1 - domain.n / domain.size)
-    return variance if domain.n > 1 else variance * np.nan
-
-
-def _sample_flags(sample: Sample, rows: Indices) -> int:
-    clusters = sample.cluster if sample.cluster is not None else sample.unit
-    count = len(rows) if clusters is None else np.count_nonzero(np.bincount(clusters[rows]))
-    return (
-        Flag.few_cases * (len(rows) < FEW_CASES)
-        | Flag.few_clusters * bool(count < FEW_CLUSTERS)
-        | Flag.lonely_cluster * sample.design.is_lonely(rows)
-    )
-
-
-def _joint_flags(cells: Sequence[Cell]) -> Indices:
-    """Coefficients that are measured from different categories have nothing in common."""
-    flags: Indices = np.bitwise_or.reduce([cell.flags for cell in cells])
-    flags[[len(set(bases)) > 1 for bases in zip(*(cell.bases for cell in cells), strict=True)]] = Flag.no_data
-    return flags
+        worst = int(np.argmax(n / domains.size))
+        check_population(sample.spec, np.full(int(n[worst]), domains.size[worst] / n[worst]))
+        variance = variance * (1 - n / domains.size)
+    return np.where(n > 1, variance, np.nan)

@@ -1,4 +1,4 @@
-"""The task that dask runs for each country: read its rows, and measure every analysis."""
+"""The task that dask runs for each country: read its rows, and measure the analysis."""
 
 import logging
 from dataclasses import dataclass, field
@@ -6,15 +6,16 @@ from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
+from deffcube.cube.block import Workspace
 from deffcube.cube.layout import CountrySample
-from deffcube.cube.measure import Measurement, Workspace, measure
+from deffcube.cube.measure import Measurement, measure
 from deffcube.errors import InputError, at, listing
 from deffcube.recipe.model import Recipe
 from deffcube.sample.design import make_sample, weighted_rows
 from deffcube.sample.parts import Country
 from deffcube.sample.rows import Rows, read_rows
 from deffcube.sample.variables import Variables
-from deffcube.statistics.registry import load_plugins
+from deffcube.statistics.registry import load_plugins, statistic_of
 from deffcube.studies.countries import ALL
 
 _log = logging.getLogger(__name__)
@@ -23,7 +24,7 @@ _log = logging.getLogger(__name__)
 @dataclass
 class CountryResult:
     sample: CountrySample
-    measurements: dict[str, Measurement] = field(default_factory=dict)  # by analysis; none without weighted rows
+    measurement: Measurement = field(default_factory=Measurement)
     stratum_codes: list[str] = field(default_factory=list)
     notes: list[tuple[list[str], str]] = field(default_factory=list)  # the columns that each is about, if not all
 
@@ -46,10 +47,10 @@ def measure_country(recipe: Recipe, country: Country, countries: int) -> Country
         variables = Variables(rows, recipe)
         sample = make_sample(recipe.design, variables)
         selected = variables.selection(recipe.where)
-        space = Workspace(sample, variables, selected, countries)
-        for analysis in recipe.analyses:
-            with at(f"analyses.{analysis.name}"):
-                result.measurements[analysis.name] = measure(analysis, space)
+        (analysis,) = recipe.analyses
+        with at(f"analyses.{analysis.name}"):
+            space = Workspace(analysis, statistic_of(analysis), sample, variables, recipe.suppress)
+            result.measurement = measure(space, selected, countries)
     _log.info("computed %s", own.country)
     used = int(selected.any(axis=0).sum())
     replicates = sample.design.replicates

@@ -6,10 +6,11 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from deffcube.recipe.analysis import Analysis
-from deffcube.recipe.model import SampleDesign
+from deffcube.recipe.model import Link, SampleDesign
 
-FORMAT_VERSION = 1
-FEW_CASES, FEW_CLUSTERS = 30, 5
+FORMAT_VERSION = 2  # which only adds to 1: the weights, flags from `rough_percentile` on, and attributes with a default
+FEW_CASES, FEW_CLUSTERS, MANY_MISSING = 30, 5, 15
+REPLICATES = "replicate_estimate"
 
 
 class Flag(IntFlag):
@@ -20,6 +21,10 @@ class Flag(IntFlag):
     zero_variance = auto()
     not_converged = auto()
     no_data = auto()
+    rough_percentile = auto()
+    many_missing = auto()
+    suppressed = auto()
+    link_error_omitted = auto()
 
 
 class Field(NamedTuple):
@@ -35,11 +40,18 @@ CORE = {
     "estimate": Field((*CELL, "pv"), "The statistic for each plausible value"),
     "var_rep": Field((*CELL, "pv"), "Its sampling variance under the design"),
     "var_srs": Field((*CELL, "pv"), "Its sampling variance in a simple random sample of n"),
-    "replicate_estimate": Field((*CELL, "pv", "replicate"), "The statistic in each replicate"),
-    "n": Field(CELL, "Rows used", 0),
+    REPLICATES: Field((*CELL, "pv", "replicate"), "The statistic in each replicate"),
+    "n": Field(CELL, "Cases used", 0),
     "df_rep": Field(CELL, "Degrees of freedom of the sampling variance"),
     "flags": Field(CELL, "The sum of the flags' masks", int(Flag.no_data)),
     "base": Field(CELL, "Position in `bases` of the categories that a coefficient is measured from", 0),
+}
+WEIGHTS = {
+    "sum_w": Field(CELL, "Sum of the weights"),
+    "sum_w_se": Field(CELL, "Its standard error"),
+    "share": Field(CELL, "Percentage of the weight among the groups that differ only in the last `by` variable"),
+    "share_se": Field(CELL, "Its standard error"),
+    "missing_pct": Field(CELL, "Percentage of the group's weight that is lost to missing values"),
 }
 # These two are in a cube only where their inputs are known.
 PARTS = {
@@ -67,6 +79,12 @@ STRATA = {
     "deff_s": Field(_STRATUM, "Chen and Rust's stratification factor"),
 }
 COORDINATES = {
+    "country": Field(("country",), "The country's code"),
+    "group": Field(("group",), "A group, or a difference between two"),
+    "variable": Field(("variable",), "The variable, or the stem of its plausible values"),
+    "term": Field(("term",), "The category, cut, level, percentile, second variable or coefficient"),
+    "pv": Field(("pv",), "The plausible value's number"),
+    "replicate": Field(("replicate",), "The replicate's number"),
     "country_name": Field(("country",), "The country's name"),
     "group_key": Field(("group",), "The group, or of a difference the group that another is subtracted from"),
     "group_label": Field(("group",), "Its value labels"),
@@ -77,6 +95,7 @@ COORDINATES = {
     "pv_count": Field(("variable", "term"), "Plausible values: 1 if none, 0 if the variable has no such term"),
     "stratum_code": Field(("country", "stratum"), "The variance stratum's code"),
 }
+FIELDS = COORDINATES | CORE | WEIGHTS | PARTS | STRATA
 
 
 class InputFile(Struct, frozen=True):
@@ -116,3 +135,6 @@ class About(Struct, frozen=True):
     notes: list[str]
     versions: dict[str, str]
     key: str = ""  # of the recipe
+    averages: dict[str, list[str]] = {}  # besides that of all countries
+    value_labels: dict[str, dict[str, str]] = {}  # of the variables that the analysis names
+    link: Link | None = None  # of an earlier cycle

@@ -1,161 +1,136 @@
 """One analysis in one country."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import reduce
 
 import numpy as np
 
 from deffcube import formulas, limits
-from deffcube.arrays import Column, Floats, Indices, Mask
-from deffcube.cube import decomposition
-from deffcube.cube.batches import Batch, batches
-from deffcube.cube.cells import Cell, difference, fit_cell, side_by_side, summarise
+from deffcube.arrays import Mask
+from deffcube.cube.batches import Table, batches, table_of
+from deffcube.cube.block import Block, Workspace
+from deffcube.cube.stacks import check_category_count, check_variable, stacks
 from deffcube.errors import InputError
-from deffcube.recipe.analysis import Analysis
-from deffcube.sample.design import Sample
-from deffcube.sample.groups import Group, Groups, form_groups, reference_of
-from deffcube.sample.variables import Variables
-from deffcube.statistics.base import Statistic
-from deffcube.statistics.registry import statistic_of
-
-Members = list[tuple[range, Indices]]  # plausible values, and the cell's rows under them
-
-
-@dataclass(frozen=True)
-class Block:
-    """Some variables' results in one group. `values` are the cube's variables, and broadcast to (variable, term, …)."""
-
-    group: Group
-    reference: Group | None
-    variables: list[str]
-    terms: list[str]
-    bases: Sequence[str]
-    values: dict[str, Column]
-    strata: dict[str, Column] = field(default_factory=dict)
+from deffcube.sample.groups import Group, Groups, form_groups
+from deffcube.sample.quantiles import QuantileCuts
 
 
 @dataclass
 class Measurement:
-    groups: list[Group] = field(default_factory=list)
+    groups: dict[tuple[str, ...], list[Group]] = field(default_factory=dict)  # by grouping
     pv_counts: dict[tuple[str, str], int] = field(default_factory=dict)  # by variable and term
     blocks: list[Block] = field(default_factory=list)
+    codes: set[tuple[str, str]] = field(default_factory=set)  # that the categorical predictors have
+    unusable: dict[str, str] = field(default_factory=dict)  # variables that a pattern matched, and why
 
 
-@dataclass
-class Workspace:
-    """One country's data, and what its analyses can share."""
-
-    sample: Sample
-    variables: Variables
-    selected: Mask  # (pv, row): the top-level `where`
-    countries: int = 1  # in the run, to refuse a cube that is too large before it is made
-    stacked: dict[tuple[str, ...], list[Batch]] = field(default_factory=dict)  # of the latest variables only
-    wholes: dict[tuple[object, ...], tuple[Floats, float] | None] = field(default_factory=dict)
-
-    def batches(self, statistic: Statistic, names: list[str], grouped: Mask) -> Iterable[Batch]:
-        made = batches(statistic, names, self.variables, grouped)
-        if not statistic.stacks or len(grouped) > 1:
-            return made
-        if tuple(names) not in self.stacked:
-            self.stacked = {tuple(names): list(made)}
-        return self.stacked[tuple(names)]
-
-
-def measure(analysis: Analysis, space: Workspace) -> Measurement:
-    groups = form_groups(analysis.by, space.variables, space.selected & space.variables.selection(analysis.where))
-    measurer = _Measurer(analysis, space, groups)
-    result, size = Measurement(groups.codes), 0
+def measure(space: Workspace, selected: Mask, countries: int = 1) -> Measurement:
+    """`selected` (pv, row) pass the top-level `where`. `countries` in the run foretell the cube's size."""
+    result = Measurement()
     with np.errstate(all="ignore"):  # what is undefined becomes NaN, and is flagged
-        for batch in space.batches(measurer.statistic, analysis.variables, groups.index >= 0):
-            terms = measurer.statistic.terms(batch.inputs)
-            result.pv_counts |= {(variable, term): batch.pv_count for variable in batch.variables for term in terms}
-            size += len(groups.codes) * len(batch.variables) * len(terms) * batch.pv_count
-            check_cube_size(size * space.countries * max(space.sample.design.replicates, 1))
-            result.blocks += measurer.blocks(batch, terms)
+        groupings = list(_groupings(space, selected & space.variables.selection(space.analysis.where), result))
+        if not groupings:
+            return result
+        used = reduce(np.logical_or, (groups.index >= 0 for groups in groupings))
+        fits = _fits(space, used, result)
+        result.blocks = _blocks(space, _tables(space, fits, groupings, used, result, countries))
+        if space.decomposes and groupings[0].by and space.statistic.linear and space.sample.cluster is not None:
+            whole = form_groups([], space.variables, selected)
+            tables = _tables(space, fits, [whole], selected, Measurement(), 1)
+            _predict_groups(result.blocks, _blocks(replace(space, decomposes=False), tables), space)
     return result
 
 
-def check_cube_size(values: int) -> None:
-    if values > limits.CUBE_VALUES:
+def check_size(results: int, values: int, countries: int, compare: list[str]) -> None:
+    """Of a cube with so many results and replicate estimates in each country."""
+    if values * countries > limits.CUBE_VALUES:
         raise InputError(
             f"its cube would hold more than {limits.CUBE_VALUES:,} replicate estimates. "
             "Split it into several analyses, or use fewer groups."
         )
+    if "countries" in compare and results * countries * (countries - 1) > limits.COMPARISONS:
+        raise InputError(
+            f"compare: {countries} countries with each other would make more than {limits.COMPARISONS:,} rows. "
+            "Compare fewer results or countries, or use `compare: average`."
+        )
 
 
-class _Measurer:
-    def __init__(self, analysis: Analysis, space: Workspace, groups: Groups) -> None:
-        self.statistic = statistic_of(analysis)
-        self._analysis, self._space, self._sample, self._groups = analysis, space, space.sample, groups
-
-    def blocks(self, batch: Batch, terms: list[str]) -> Iterator[Block]:
-        analysis, groups = self._analysis, self._groups
-        whole = self._whole_country(batch)
-        references: dict[Group, Cell] = {}
-        # Reference groups go first, so that no other group's replicates need be kept.
-        for number, group in sorted(enumerate(groups.codes), key=lambda one: bool(reference_of(one[1], analysis))):
-            if not (members := _members(batch, groups.index == number)):
-                continue
-            cells = self._fit(batch, members)
-            cell, (parts, strata) = side_by_side(cells), self._decompose(batch, members, cells)
-            if whole:
-                roh, clusters = whole
-                parts["deff_crossclass"] = formulas.crossclass_effect(parts["deff_weights"], roh, cell.n, clusters)
-            yield Block(group, None, batch.variables, terms, cell.bases, self._summary(cell) | parts, strata)
-            if (reference := reference_of(group, analysis)) in references:
-                gap = difference(cell, references[reference])
-                yield Block(group, reference, batch.variables, terms, gap.bases, self._summary(gap))
-            elif analysis.reference and reference is None:
-                references[group] = replace(cell, influence=None)
-
-    def _fit(self, batch: Batch, members: Members) -> list[Cell]:
-        return [fit_cell(self.statistic, batch.take(*one), batch.inputs, self._sample, one[1]) for one in members]
-
-    def _summary(self, cell: Cell) -> dict[str, Column]:
-        return summarise(cell, self.statistic, self._sample)
-
-    def _decompose(
-        self, batch: Batch, members: Members, cells: list[Cell]
-    ) -> tuple[dict[str, Column], dict[str, Column]]:
-        analysis, sample = self._analysis, self._sample
-        each, strata = [], []
-        for (pvs, rows), cell in zip(members, cells, strict=True):
-            parts = decomposition.of_design(sample, rows)
-            if self.statistic.linear and cell.influence:
-                more, factors = decomposition.of_values(cell.influence, len(batch.variables), sample, rows)
-                parts |= more
-                strata += [factors] if factors and self.statistic.by_stratum and not analysis.by else []
-            if analysis.models:
-                y = batch.take(pvs, rows)[0]
-                parts |= decomposition.of_models(y, analysis.models, self._space.variables, sample, rows, pvs)
-            each.append(parts)
-        by_stratum = decomposition.stratum_factors(strata, len(batch.variables), len(sample.stratum_codes))
-        return decomposition.averaged(each), by_stratum
-
-    def _whole_country(self, batch: Batch) -> tuple[Floats, float] | None:
-        """The roh and the clusters from which a group's design effect is predicted."""
-        if not (self._analysis.by and self.statistic.linear and self._sample.cluster is not None):
-            return None
-        key = (self._analysis.statistic, batch.pv_count, *batch.variables)
-        if key not in self._space.wholes:
-            members = _members(batch, self._space.selected)
-            self._space.wholes[key] = self._homogeneity(batch, members) if members else None
-        return self._space.wholes[key]
-
-    def _homogeneity(self, batch: Batch, members: Members) -> tuple[Floats, float]:
-        summary = self._summary(side_by_side(self._fit(batch, members)))
-        used = self._sample.variance_pvs
-        deff3 = summary["var_rep"][..., used].sum(axis=-1) / summary["var_srs"][..., used].sum(axis=-1)
-        parts = decomposition.averaged([decomposition.of_design(self._sample, rows) for _, rows in members])
-        deff3[np.isinf(deff3)] = np.nan
-        return formulas.roh(deff3, parts["b_mean"], parts["deff_weights"]), parts["clusters"].item()
+def _groupings(space: Workspace, selected: Mask, result: Measurement) -> Iterator[Groups]:
+    analysis, variables = space.analysis, space.variables
+    for by in analysis.groupings:
+        matched = bool(analysis.by_each) and by[-1] in analysis.matched
+        try:
+            cuts = [
+                QuantileCuts(name, analysis.quantiles[name], variables.numbers(name), selected, space.sample.design)
+                for name in by
+                if name in analysis.quantiles
+            ]
+            groups = form_groups(by, variables, selected, *cuts)
+            check_category_count(len({group[-1] for group in groups.codes}) if matched else 0, by[-1] if by else "")
+        except InputError as error:
+            if not matched:
+                raise
+            result.unusable[by[-1]] = str(error)
+            continue
+        result.groups[tuple(by)] = groups.codes
+        yield groups
 
 
-def _members(batch: Batch, wanted: Mask) -> Members:
-    """Nothing if the cell is empty under any plausible value."""
-    inside = batch.complete & wanted
-    if len(inside) == 1 or (inside == inside[:1]).all():
-        members = [(range(batch.pv_count), np.flatnonzero(inside[0]))]
-    else:
-        members = [(range(pv, pv + 1), np.flatnonzero(own)) for pv, own in enumerate(inside)]
-    return members if all(len(rows) for _, rows in members) else []
+def _fits(space: Workspace, used: Mask, result: Measurement) -> list[tuple[str, ...]]:
+    """The variables of each fit, but for those that the statistic cannot take."""
+    analysis = space.analysis
+    for name in set(analysis.variables).intersection(analysis.matched):
+        try:
+            check_variable(space.statistic, name, space.variables, used)
+        except InputError as error:
+            result.unusable[name] = str(error)
+    return [
+        names for names in space.statistic.input_names(analysis.variables) if result.unusable.keys().isdisjoint(names)
+    ]
+
+
+def _tables(
+    space: Workspace,
+    fits: list[tuple[str, ...]],
+    groupings: list[Groups],
+    used: Mask,
+    result: Measurement,
+    countries: int,
+) -> Iterator[Table]:
+    design, results, values = space.sample.design, 0, 0
+    for stack in stacks(space.statistic, fits, space.variables, used):
+        result.pv_counts |= {(variable, term): stack.pv_count for variable in stack.variables for term in stack.terms}
+        result.codes |= {(given.name, code) for given in stack.inputs[1:] for code in given.codes or ()}
+        for groups in groupings:
+            table = table_of(stack, groups, design.weight, space.analysis.reference)
+            results += len(table.results) * len(stack.variables) * len(stack.terms)
+            values += len(table.results) * table.values_per_row * max(design.replicates, 1)
+            check_size(results, values, countries, space.analysis.compare)
+            yield table
+
+
+def _blocks(space: Workspace, tables: Iterator[Table]) -> list[Block]:
+    sample = space.sample
+    width = max(
+        len(sample.design.scale), *(1 if own is None else int(own.max()) for own in (sample.cluster, sample.unit))
+    )
+    return [space.block(batch) for batch in batches(tables, space.statistic, width)]
+
+
+def _predict_groups(blocks: list[Block], wholes: list[Block], space: Workspace) -> None:
+    """Add Kish's prediction for each group, from the whole country's roh and clusters."""
+    known: dict[str, tuple[float, float]] = {}
+    for block in wholes:
+        values = block.values
+        used = slice(None) if space.sample.spec.srs == "idb" else space.sample.variance_pvs
+        srs = values["var_srs"][..., used].mean(axis=-1)
+        deff3 = values["var_rep"][..., space.sample.variance_pvs].mean(axis=-1) / np.where(srs > 0, srs, np.nan)
+        roh = formulas.roh(deff3, values["b_mean"], values["deff_weights"])[..., 0].tolist()
+        for heading, own, clusters in zip(block.headings, roh, values["clusters"].ravel().tolist(), strict=True):
+            known |= {name: (value, clusters) for name, value in zip(heading.variables, own, strict=True)}
+    for block in blocks:
+        of_tables = np.array([[known[name] for name in heading.variables] for heading in block.headings])
+        whole = of_tables.repeat([len(heading.groups) for heading in block.headings], axis=0)
+        kish, n = block.values["deff_weights"], block.values["n"]
+        block.values["deff_crossclass"] = formulas.crossclass_effect(kish, whole[..., :1], n, whole[..., 1:])

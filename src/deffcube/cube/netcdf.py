@@ -1,50 +1,66 @@
-"""Cubes on disk, and their attributes."""
+"""Cubes on disk."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
-import msgspec
-import xarray as xr
+import netCDF4
+import numpy as np
 
-from deffcube.cube.layout import FORMAT_VERSION, About
+from deffcube.cube.cube import Cube, about_of, attributes, field_attributes
+from deffcube.cube.layout import COORDINATES, FIELDS, REPLICATES
 from deffcube.errors import InputError
 from deffcube.files import whole
 
-_TEXTS = {field.name for field in msgspec.structs.fields(About) if field.type is str}
+
+def write_cube(cube: Cube, path: Path) -> None:
+    assert cube.replicates is not None
+    with writing(path, cube.replicates.nbytes) as name, netCDF4.Dataset(name, "w") as file:
+        labels = [name for name in cube.arrays if name in COORDINATES and (name,) != FIELDS[name].dims]
+        file.setncatts(attributes(cube.about) | {"coordinates": " ".join(labels)})
+        for name in [*cube.arrays, REPLICATES]:
+            dims, shape, array = FIELDS[name].dims, cube.shape(name), cube.arrays.get(name, cube.replicates)
+            for dim, size in zip(dims, shape, strict=True):
+                if dim not in file.dimensions:
+                    file.createDimension(dim, size)
+            # A chunk for each variable and term: those that never meet take no room, and read as NaN.
+            chunks = [*shape[:2], 1, 1, *shape[4:]] if name == REPLICATES and array.size else None
+            fill = np.nan if array.dtype == float else None
+            stored = file.createVariable(
+                name, str if array.dtype == object else array.dtype, dims, chunksizes=chunks, fill_value=fill
+            )
+            stored.setncatts(field_attributes(name))
+            stored.set_auto_maskandscale(False)
+            if chunks:
+                for (variable, term), values in zip(cube.pairs, array, strict=True):
+                    stored[:, :, variable, term] = values
+            elif array.size:
+                stored[...] = array
 
 
-def attributes(about: About) -> dict[str, str | int]:
-    fields = msgspec.structs.asdict(about).items()
-    encoded = {name: value if name in _TEXTS else msgspec.json.encode(value).decode() for name, value in fields}
-    return {"format_version": FORMAT_VERSION, **encoded}
+def read_cube(path: Path) -> Cube:
+    """Without its replicates, which no table needs."""
+    with reading(path), netCDF4.Dataset(path.absolute()) as file:
+        file.set_auto_maskandscale(False)
+        arrays = {name: stored[...] for name, stored in file.variables.items() if name in FIELDS.keys() - {REPLICATES}}
+        return Cube(about_of(file.__dict__), arrays)
 
 
-def about(cube: xr.Dataset) -> About:
-    version = cube.attrs.get("format_version")
-    if version is None:
-        raise InputError("this is no deffcube cube: it has no format_version.")
-    if version > FORMAT_VERSION:
-        raise InputError(f"the cube has format {version}, and this deffcube reads up to {FORMAT_VERSION}. Upgrade it.")
-    stored = {name: cube.attrs[name] for name in About.__struct_fields__ if name in cube.attrs}
-    return msgspec.convert({k: v if k in _TEXTS else msgspec.json.decode(v) for k, v in stored.items()}, About)
-
-
-def save_cube(cube: xr.Dataset, path: str | PathLike[str]) -> None:
-    """Write a cube as NetCDF, whole or not at all."""
+@contextmanager
+def writing(path: str | PathLike[str], size: int) -> Iterator[str]:
+    """The name under which to write a file of about this size, so that it appears whole or not at all."""
     with whole(Path(path).absolute()) as file:
         try:
-            cube.drop_encoding().to_netcdf(file.name, engine="netcdf4")
+            yield file.name
         except (RuntimeError, OSError):
-            file.write(bytes(cube.nbytes + 2**20))  # HDF5 does not say that the disk is full; a plain write does
+            file.write(bytes(size + 2**20))  # HDF5 does not say that the disk is full; a plain write does
             raise
 
 
-def open_cube(path: str | PathLike[str], *, without: Sequence[str] = ()) -> xr.Dataset:
-    """Read a cube into memory, leaving out the variables in `without`."""
+@contextmanager
+def reading(path: str | PathLike[str]) -> Iterator[None]:
     try:
-        cube = xr.load_dataset(Path(path).absolute(), engine="netcdf4", drop_variables=without, decode_times=False)
-        about(cube)
+        yield
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be opened as a cube: {getattr(error, 'strerror', None) or error}") from None
-    return cube

@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from deffcube.arrays import Floats, Indices
+from deffcube.arrays import Floats, Indices, Mask
+from deffcube.grouping import Cells
 
 Summer = Callable[[Floats], Floats]
 
@@ -17,30 +18,27 @@ class Design(ABC):
         self.weight = weight
         self.scale = scale  # c of each deviation
         self.fixed_df = fixed_df
+        self.lonely: Mask | None = None  # the rows whose variance rests on a stratum with a single cluster
 
     @property
     def replicates(self) -> int:
         return len(self.scale)
 
     @abstractmethod
-    def summer(self, rows: Indices) -> Summer:
-        """A function from values (…, row) to their weighted sums (…, full sample then each replicate)."""
+    def summer(self, cells: Cells) -> Summer:
+        """A function from values (…, entry) to their weighted sums (…, cell, full sample then each replicate)."""
 
     @abstractmethod
     def replicate_weights(self, rows: Indices, replicates: Indices) -> Floats:
         """Explicit weights (replicate, row), for statistics that are no function of sums."""
 
-    def deviations(self, rows: Indices, shifts: Floats, linearised: Callable[[], Floats]) -> Floats:
+    def deviations(self, cells: Cells, shifts: Floats, linearised: Callable[[], Floats]) -> Floats:
         """What is squared, scaled and summed to the variance: here the replicates' shifts t_r − t."""
         return shifts
 
     def pieces(self, squares: Floats) -> Floats:
         """Squared deviations pooled into the independent pieces that count as degrees of freedom."""
         return squares
-
-    def is_lonely(self, rows: Indices) -> bool:
-        """Whether these rows' variance rests on a stratum with a single cluster."""
-        return False
 
     def degrees_of_freedom(self, squares: Floats) -> Floats:
         """Welch–Satterthwaite with the Johnson–Rust correction, from squared deviations (…, replicate)."""

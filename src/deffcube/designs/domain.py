@@ -1,28 +1,73 @@
-"""A domain: some rows of a sample, with the whole sample's design. It is all that a statistic sees of a design."""
+"""Domains: some rows of a sample, with the whole sample's design. They are all that a statistic sees of a design."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from deffcube.arrays import Floats, Indices, centre, weighted_mean
 from deffcube.designs.base import Design
+from deffcube.grouping import Cells, Grouping
 
 _BLOCK = 2**16  # explicit weights at a time: few enough to stay in the processor's cache
 
 
-class Domain:
-    """Weighted sums over the rows of one cell. Values have the axes (…, row)."""
+class Domains:
+    """Weighted sums over many cells at once. Values have the axes (…, entry)."""
 
-    def __init__(self, design: Design, rows: Indices) -> None:
+    def __init__(self, design: Design, cells: Cells, cases: Floats | None = None) -> None:
+        """`cases` is each cell's n, if that is not the number of its rows."""
+        self.design, self.cells = design, cells
+        self.cases = cells.lengths.astype(float) if cases is None else cases
+        self.weight = design.weight[cells.rows]
+        self.sums = design.summer(cells)  # (…, entry) to (…, cell, full sample then each replicate)
+        self.sizes = self.sums(np.ones(len(cells.rows)))
+        self.size = self.sizes[:, 0]
+        self.has_weight = self.sizes > 1e-12 * self.size[:, None]
+        self._divisors = np.where(self.has_weight, self.sizes, np.nan)
+
+    @cached_property
+    def _by_cell(self) -> Grouping:
+        return Grouping(self.cells.cell, self.cells.count, self.weight)
+
+    def mean(self, values: Floats) -> Floats:
+        """E[x] in the full sample, (…, cell)."""
+        return self._by_cell.sum(values) / self.size
+
+    def means(self, values: Floats) -> Floats:
+        """E[x] in the full sample and then in each replicate; NaN where a replicate leaves no weight."""
+        means = self.sums(values)
+        means /= self._divisors
+        return means
+
+    def centre(self, values: Floats) -> tuple[Floats, Floats, Floats]:
+        """E[x], how each replicate shifts it, and x − E[x]."""
+        # Starting from the first value leaves a constant at exactly zero, and keeps the digits of large values.
+        first = values[..., self.cells.bounds[:-1]]
+        centred = values - self.cells.spread(first)
+        means = self.means(centred)
+        centred -= self.cells.spread(means[..., 0])
+        return first + means[..., 0], means[..., 1:] - means[..., :1], centred
+
+    def each(self) -> Iterator[tuple[slice, "Domain"]]:
+        for own, cases in zip(self.cells.slices(), self.cases.tolist(), strict=True):
+            yield own, Domain(self.design, self.cells.rows[own], cases)
+
+
+class Domain:
+    """The same for one cell, for statistics that need more than sums. Values have the axes (…, row)."""
+
+    def __init__(self, design: Design, rows: Indices, cases: float | None = None) -> None:
         self._design, self._rows = design, rows
-        self.n = len(rows)
-        self.weight = design.weight[rows]
-        self.size = float(self.weight.sum())
+        self._domains = Domains(design, Cells(rows))
+        self.n, self.cases = len(rows), cases or len(rows)
+        self.weight, self.size = self._domains.weight, float(self._domains.size[0])
         self.replicates = design.replicates
         self.df = design.fixed_df or np.inf
-        self.sums = design.summer(rows)  # (…, row) to (…, full sample then each replicate)
-        sizes = self.sums(np.ones(self.n))
-        self._sizes = np.where(sizes > 1e-12 * self.size, sizes, np.nan)
+
+    def sums(self, values: Floats) -> Floats:
+        """Σwx in the full sample and then in each replicate."""
+        return self._domains.sums(values)[..., 0, :]
 
     def centre(self, values: Floats) -> tuple[Floats, Floats]:
         """E[x] and x − E[x]."""
@@ -33,8 +78,7 @@ class Domain:
         return weighted_mean(values, self.weight)
 
     def means(self, values: Floats) -> Floats:
-        """E[x] in the full sample and then in each replicate; NaN where a replicate leaves no weight."""
-        return self.sums(values) / self._sizes
+        return self._domains.means(values)[..., 0, :]
 
     def replicate_weights(self, order: Indices | None = None) -> Iterator[tuple[Indices, Floats]]:
         """Blocks of replicate numbers with their weights (replicate, row), the rows in the given order."""
@@ -46,7 +90,7 @@ class Domain:
 
     def variance_of_mean(self, values: Floats) -> Floats:
         """The sampling variance of E[x] under the design."""
-        _, centred = self.centre(values)
-        deviations = self._design.deviations(self._rows, self.means(centred)[..., 1:], lambda: centred / self.size)
-        variance: Floats = np.nan_to_num(deviations) ** 2 @ self._design.scale
+        _, shifts, centred = self._domains.centre(values)
+        deviations = self._design.deviations(self._domains.cells, shifts, lambda: centred / self.size)
+        variance: Floats = np.nan_to_num(deviations[..., 0, :]) ** 2 @ self._design.scale
         return variance

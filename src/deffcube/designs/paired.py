@@ -4,7 +4,7 @@ import numpy as np
 
 from deffcube.arrays import Floats, Indices
 from deffcube.designs.base import Design, Summer
-from deffcube.grouping import Grouping
+from deffcube.grouping import Cells
 
 
 class PairedJackknife(Design):
@@ -17,14 +17,15 @@ class PairedJackknife(Design):
         self._zones = int(zone.max()) + 1
         self._unit = 2 * zone + half
         self._full = full
-        self._lonely = (np.bincount(self._unit, minlength=2 * self._zones).reshape(-1, 2) == 0).any(axis=1)
         super().__init__(weight, np.full(2 * self._zones, 0.5) if full else np.ones(self._zones))
+        lonely = (np.bincount(self._unit, minlength=2 * self._zones).reshape(-1, 2) == 0).any(axis=1)
+        self.lonely = lonely[zone] if lonely.any() else None
 
-    def summer(self, rows: Indices) -> Summer:
-        by_unit = Grouping(self._unit[rows], 2 * self._zones, self.weight[rows])
+    def summer(self, cells: Cells) -> Summer:
+        by_unit = cells.by(self._unit, 2 * self._zones).summer(self.weight[cells.rows])
 
         def sums(values: Floats) -> Floats:
-            halves = by_unit.sum(values)
+            halves = by_unit(values)
             total = halves.sum(axis=-1, keepdims=True)
             swing = halves[..., 1::2] - halves[..., 0::2]
             return np.concatenate([total, total + swing, total - swing] if self._full else [total, total + swing], -1)
@@ -42,6 +43,3 @@ class PairedJackknife(Design):
 
     def pieces(self, squares: Floats) -> Floats:
         return squares[..., : self._zones] + squares[..., self._zones :] if self._full else squares
-
-    def is_lonely(self, rows: Indices) -> bool:
-        return bool(self._lonely[self._unit[rows] // 2].any())

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from deffcube.arrays import Floats, Indices
+from deffcube.arrays import Floats, Indices, Mask
 from deffcube.designs.base import Design, Summer
-from deffcube.grouping import Grouping
+from deffcube.grouping import Cells, Grouping
 
 
 class _Strata:
@@ -27,6 +27,10 @@ class _Strata:
         self.growth = self.peers / np.maximum(self.peers - 1, 1)  # a / (a − 1)
         self._by_stratum = Grouping(self.stratum, len(sizes))
 
+    def lonely_rows(self) -> Mask | None:
+        """All or none, since a lonely cluster is measured against every other."""
+        return np.ones(len(self.cluster), dtype=bool) if self.lonely.any() else None
+
     def centred(self, totals: Floats) -> Floats:
         """Cluster totals (…, cluster) less the mean of their peers."""
         sums = self._by_stratum.sum(totals).take(self.stratum, axis=-1)
@@ -42,13 +46,14 @@ class DeleteOneJackknife(Design):
         # The square makes a lonely cluster add (u − ū)² to the variance of a total, as it does under Taylor.
         scale = np.where(strata.lonely, strata.growth**-2, 1 / strata.growth)
         super().__init__(weight, scale, strata.df if fixed_df else None)
+        self.lonely = strata.lonely_rows()
 
-    def summer(self, rows: Indices) -> Summer:
+    def summer(self, cells: Cells) -> Summer:
         strata = self._strata
-        by_cluster = Grouping(strata.cluster[rows], strata.clusters, self.weight[rows])
+        by_cluster = cells.by(strata.cluster, strata.clusters).summer(self.weight[cells.rows])
 
         def sums(values: Floats) -> Floats:
-            totals = by_cluster.sum(values)
+            totals = by_cluster(values)
             total = totals.sum(axis=-1, keepdims=True)
             return np.concatenate([total, total - strata.growth * strata.centred(totals)], axis=-1)
 
@@ -61,9 +66,6 @@ class DeleteOneJackknife(Design):
         weights: Floats = np.where(peer, strata.growth[dropped], 1.0) * (cluster != dropped) * self.weight[rows]
         return weights
 
-    def is_lonely(self, rows: Indices) -> bool:
-        return bool(self._strata.lonely.any())
-
 
 class Taylor(Design):
     """No replicates: the variance is that of the linearised values' cluster totals within strata."""
@@ -71,21 +73,19 @@ class Taylor(Design):
     def __init__(self, weight: Floats, stratum: Indices, cluster: Indices) -> None:
         self._strata = strata = _Strata(stratum, cluster)
         super().__init__(weight, np.where(strata.lonely, 1.0, strata.growth), strata.df)
+        self.lonely = strata.lonely_rows()
 
     @property
     def replicates(self) -> int:
         return 0
 
-    def summer(self, rows: Indices) -> Summer:
-        weight = self.weight[rows]
-        return lambda values: (values @ weight)[..., None]
+    def summer(self, cells: Cells) -> Summer:
+        by_cell = Grouping(cells.cell, cells.count, self.weight[cells.rows])
+        return lambda values: by_cell.sum(values)[..., None]
 
     def replicate_weights(self, rows: Indices, replicates: Indices) -> Floats:
         return np.empty((0, len(rows)))
 
-    def deviations(self, rows: Indices, shifts: Floats, linearised: Callable[[], Floats]) -> Floats:
+    def deviations(self, cells: Cells, shifts: Floats, linearised: Callable[[], Floats]) -> Floats:
         strata = self._strata
-        return strata.centred(Grouping(strata.cluster[rows], strata.clusters, self.weight[rows]).sum(linearised()))
-
-    def is_lonely(self, rows: Indices) -> bool:
-        return bool(self._strata.lonely.any())
+        return strata.centred(cells.by(strata.cluster, strata.clusters).summer(self.weight[cells.rows])(linearised()))

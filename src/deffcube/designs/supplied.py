@@ -1,9 +1,13 @@
 """Designs whose replicate weights come with the data."""
 
+from functools import cached_property
+
 import numpy as np
+from scipy.sparse import csr_array
 
 from deffcube.arrays import Floats, Indices
 from deffcube.designs.base import Design, Summer
+from deffcube.grouping import Cells
 
 
 class SuppliedWeights(Design):
@@ -23,9 +27,24 @@ class SuppliedWeights(Design):
         self._weights = np.vstack([weight, weights])
         self._mirrored = method == "jk2_full"
 
-    def summer(self, rows: Indices) -> Summer:
-        weights = self._weights.take(rows, axis=1).T
-        return lambda values: (values.reshape(-1, len(rows)) @ weights).reshape(*values.shape[:-1], -1)
+    @cached_property
+    def _by_row(self) -> Floats:
+        return np.ascontiguousarray(self._weights.T)
+
+    def summer(self, cells: Cells) -> Summer:
+        alone = self._by_row.take(cells.rows, axis=0) if cells.count == 1 else None
+
+        def sums(values: Floats) -> Floats:
+            flat = values.reshape(-1, len(cells.rows))
+            if alone is not None:
+                summed = flat @ alone
+            elif len(flat) == 1:  # not worth copying the cells' weights for
+                summed = csr_array((flat[0], cells.rows, cells.bounds), (cells.count, len(self.weight))) @ self._by_row
+            else:
+                summed = np.stack([flat[:, own] @ self._by_row.take(cells.rows[own], 0) for own in cells.slices()], 1)
+            return summed.reshape(*values.shape[:-1], cells.count, -1)
+
+        return sums
 
     def replicate_weights(self, rows: Indices, replicates: Indices) -> Floats:
         return self._weights[1 + replicates].take(rows, axis=1)

@@ -1,33 +1,58 @@
-"""The average over countries."""
+"""Averages over countries."""
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from deffcube.cube.layout import Flag
+from deffcube.arrays import Floats
+from deffcube.cube.layout import About, Flag
 from deffcube.effects.columns import KEYS, LABELS
+from deffcube.effects.design_effects import with_design_effects
+from deffcube.effects.inference import satterthwaite, uncertainty
+from deffcube.effects.traits import for_each
 from deffcube.studies.countries import AVERAGE
 
-_INHERITED = (Flag.few_cases, Flag.few_clusters, Flag.undefined_replicates, Flag.lonely_cluster)
+_INHERITED = (Flag.few_cases, Flag.few_clusters, Flag.undefined_replicates, Flag.lonely_cluster, Flag.rough_percentile)
 
 
-def comparable(rows: pd.DataFrame, exclude: list[str]) -> pd.DataFrame:
-    """The rows that may be pooled: defined, not excluded and, for a coefficient, with the most common base."""
-    rows = rows[rows["estimate"].notna() & ~rows["country"].str.upper().isin(exclude)]
-    if not rows["base"].any():
+def memberships(rows: pd.DataFrame, about: About) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each average's name and the countries' rows that go into it, that of all countries first."""
+    yield AVERAGE, _comparable(rows[for_each(rows["country"], lambda code: code.upper() not in about.exclude)])
+    for name, members in about.averages.items():
+        yield name, _comparable(rows[for_each(rows["country"], lambda code, own=members: code.upper() in own)])  # type: ignore[misc]
+
+
+def _comparable(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows that may be pooled: defined and, for a coefficient, with the most common base."""
+    rows = rows[rows["estimate"].notna()]
+    if (rows["base"] == "").all():
         return rows
-    return rows[rows["base"] == rows.groupby("cell")["base"].transform(lambda bases: bases.mode().iloc[0])]
+    counts = rows.groupby(["cell", "base"]).size().sort_values(ascending=False, kind="stable").reset_index()
+    return rows[rows["base"] == rows["cell"].map(counts.drop_duplicates("cell").set_index("cell")["base"])]
 
 
-def average(rows: pd.DataFrame) -> pd.DataFrame:
+def average(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     """The plain mean of K ≥ 2 countries' estimates. Each variance is their sum over K², and n their sum."""
-    cells = rows.groupby("cell")
-    count = cells.size()
-    result = rows.drop_duplicates("cell").set_index("cell").loc[count.index]
-    result = result[[name for name in (*KEYS, *LABELS, "base", "pv_count") if name in result]].assign(
-        country=AVERAGE, country_name="Average", countries=count, n=cells["n"].sum(), estimate=cells["estimate"].mean()
+    _, first, cell, count = np.unique(rows["cell"], return_index=True, return_inverse=True, return_counts=True)
+
+    def total(values: pd.Series | Floats) -> Floats:
+        return np.bincount(cell, np.asarray(values, dtype=float), len(count)).astype(float)
+
+    result = rows.iloc[first][[key for key in (*KEYS, *LABELS, "base", "pv_count", "cell") if key in rows]]
+    numbers = {part: total(rows[part]) / count**2 for part in ("var_srs", "var_rep", "var_imp")}
+    for df, part in (("df_rep", "var_rep"), ("df", "var_total")):
+        numbers[df] = satterthwaite(total(rows[part]), total(uncertainty(rows[part].to_numpy(), rows[df].to_numpy())))
+    flags = sum(int(flag) * (total(rows["flags"] & int(flag)) > 0) for flag in _INHERITED)
+    flags += int(Flag.suppressed) * (total(rows["flags"] & int(Flag.suppressed) > 0) == count)
+    flags += int(Flag.zero_variance) * ~((numbers["var_srs"] > 0) & (numbers["var_rep"] > 0))
+    result = result.assign(
+        **numbers,
+        country=name,
+        country_name="Average" if name == AVERAGE else name,
+        countries=count,
+        n=total(rows["n"]).astype(np.int64),
+        estimate=total(rows["estimate"]) / count,
+        flags=flags,
     )
-    for name in ("var_srs", "var_rep", "var_imp"):
-        result[name] = cells[name].sum().where(cells[name].count() == count) / count**2
-    result["flags"] = sum((rows["flags"] & int(flag)).groupby(rows["cell"]).max() for flag in _INHERITED)
-    result["flags"] += np.where((result["var_srs"] > 0) & (result["var_rep"] > 0), 0, int(Flag.zero_variance))
-    return result[count >= 2]
+    return with_design_effects(result[count >= 2])

@@ -2,29 +2,41 @@
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
-from deffcube.arrays import Column
-from deffcube.cube.layout import PARTS, About
+from deffcube.arrays import Column, Indices
+from deffcube.cube.cube import Cube
+from deffcube.cube.layout import PARTS, WEIGHTS, Flag
 from deffcube.effects.components import components
-
-_ORDER = ("country", "variable", "group", "term")
-_TEXTS = ("country_name", "variable_label", "term_label", "group_label", "reference", "reference_label")
+from deffcube.effects.traits import traits_of
 
 
-def cell_rows(cube: xr.Dataset, about: About) -> pd.DataFrame:
+def cell_rows(cube: Cube) -> pd.DataFrame:
     """`cell` numbers the rows within a country, so that it pairs them across countries."""
-    cells = components(cube, about.design.pv_variance)
-    sizes = {dim: cube.sizes[dim] for dim in _ORDER}
+    arrays, about = cube.arrays, cube.about
+    countries, groups = arrays["n"].shape[:2]
+    own = np.nonzero(
+        np.broadcast_to(arrays["pv_count"][:, None] > 0, (len(arrays["variable"]), groups, len(arrays["term"])))
+    )
+    variable, group, term = (np.tile(index, countries) for index in own)
+    country = np.arange(countries).repeat(len(own[0]))
+    place, pair = (country, group, variable, term), variable * len(arrays["term"]) + term
 
-    def flat(variable: xr.Variable) -> Column:
-        return np.ravel(variable.set_dims(sizes).transpose(*_ORDER).values)
+    pv_count = arrays["pv_count"][variable, term]
+    estimates, srs, rep = (arrays[name][place] for name in ("estimate", "var_srs", "var_rep"))
+    numbers = components(estimates, srs, rep, pv_count, about.design)
+    numbers |= {name: arrays[name][place] for name in ("n", "df_rep", "flags")}
+    numbers |= {name: arrays[name][place] if name in arrays else np.full(len(term), np.nan) for name in PARTS | WEIGHTS}
+    if traits_of(about.analysis).is_rough():  # Taylor's linearisation is Woodruff's already
+        replicated = np.array([about.samples[code].replicates > 0 for code in arrays["country"]], dtype=bool)
+        numbers["flags"] |= Flag.rough_percentile * (replicated[country] & ~np.isnan(numbers["estimate"]))
 
-    columns = {str(name): flat(cells.variables[name]) for name in cells.data_vars}
-    columns |= {name: flat(cube.variables[name]) for name in ("country", "variable", "term", "pv_count", *_TEXTS)}
-    columns |= {name: flat(cube.variables[name]) if name in cube else np.nan for name in PARTS}  # type: ignore[misc]
-    columns["group"] = flat(cube.variables["group_key"])
-    columns["base"] = np.array(about.bases, dtype=object)[columns["base"]]
-    rows = pd.DataFrame(columns)
-    rows["cell"] = rows.index % (len(rows) // sizes["country"])
-    return rows[rows["pv_count"] > 0].reset_index(drop=True)
+    words = {name: _spelt(arrays[name], country) for name in ("country", "country_name")}
+    words |= {name: _spelt(arrays[name], variable) for name in ("variable", "variable_label")}
+    words |= {name: _spelt(arrays[name], group) for name in ("group_label", "reference", "reference_label")}
+    words |= {"group": _spelt(arrays["group_key"], group), "base": _spelt(np.array(about.bases), arrays["base"][place])}
+    words |= {"term": _spelt(arrays["term"], term), "term_label": _spelt(arrays["term_label"].ravel(), pair)}
+    return pd.DataFrame(words | numbers | {"pv_count": pv_count, "cell": np.tile(np.arange(len(own[0])), countries)})
+
+
+def _spelt(texts: Column, positions: Indices) -> pd.Index:
+    return pd.Index(texts.tolist(), dtype=str).take(positions)

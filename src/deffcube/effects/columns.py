@@ -1,10 +1,10 @@
 """Every table's columns, in order, and what each means."""
 
-from deffcube.cube.layout import FEW_CASES, FEW_CLUSTERS, PARTS, STRATA
+from deffcube.cube.layout import FEW_CASES, FEW_CLUSTERS, MANY_MISSING, PARTS, STRATA, WEIGHTS
 
 KEYS = {
     "analysis": "The analysis's name in the configuration",
-    "country": "Three-letter code; `all` without a country variable, and in the summary; `average`",
+    "country": "Three-letter code; `all` without a country variable, and in the summary; an average's name",
     "variable": "The variable, or the stem of its plausible values",
     "term": "The category, cut, level, percentile, second variable or coefficient",
     "group": "`all`, or the codes of the `by` variables",
@@ -29,7 +29,7 @@ _DECOMPOSITION = {name: field.description for name, field in PARTS.items()} | {
 }
 _OWN = {
     "design_effects": {
-        "n": "Rows used",
+        "n": "Cases used",
         "estimate": "The statistic, averaged over the plausible values",
         "se": "Its standard error, from sampling and imputation",
         "ci_low": "Lower end of the estimate's 95% interval",
@@ -77,8 +77,49 @@ _OWN = {
         "clusters": "Clusters needed",
     },
 }
+_TEST = {
+    "t": "estimate / se",
+    "p": "The two-sided p value of t",
+}
+_CONTRAST = {"se": "Its standard error", "df": "Its degrees of freedom"} | _TEST
+_CONTRAST |= {"significant": "1 if above and −1 if below with p < 0.05, else 0; not adjusted for multiple tests"}
+_FLAGS = {"flags": "Reasons for caution, joined by `;`"}
+_OWN |= {
+    "comparisons": {"other": "The country or average that is subtracted", "estimate": "The country less the other"}
+    | _CONTRAST
+    | _FLAGS
+    | {"other_name": "The other's name"},
+    "trends": {"since": "The earlier cycle", "estimate": "Now less then"}
+    | _CONTRAST
+    | {
+        "link_error": "The error of linking the two cycles' scales, which is part of se",
+        "deff3_ratio": "Deff3 now over Deff3 then",
+        "deff3_ratio_low": "Lower end of that ratio's 95% interval",
+        "deff3_ratio_high": "Upper end of that ratio's 95% interval",
+    }
+    | _FLAGS
+    | {
+        "estimate_then": "The earlier cycle's estimate",
+        "se_then": "Its standard error",
+        "deff3_then": "Its Deff3",
+        "countries": "Of an average, the countries in it, which are in both cycles",
+    },
+}
 COLUMNS = {table: KEYS | own | LABELS for table, own in _OWN.items()}
-TEXTS = {*KEYS, *LABELS, "flags", "base", "stratum"} - {"synthetic"}  # all other columns hold numbers
+# After the labels, so that a script which counts columns goes on working.
+COLUMNS["design_effects"] |= _TEST | {name: field.description for name, field in WEIGHTS.items()}
+COLUMNS["typical"] = (
+    {name: KEYS[name] for name in ("analysis", "country")}
+    | {
+        "results": "The results that are pooled: no differences, and none with a flag",
+        "deft_mean": "Their mean deft",
+        "deff3_median": "Their median Deff3",
+        "roh_median": "Their median roh",
+    }
+    | {name: LABELS[name] for name in ("statistic", "country_name", "synthetic")}
+)
+# All other columns hold numbers.
+TEXTS = {*KEYS, *LABELS, "flags", "base", "stratum", "other", "other_name", "since"} - {"synthetic"}
 
 FLAGS = {
     "few_cases": f"Fewer than {FEW_CASES} rows",
@@ -88,4 +129,8 @@ FLAGS = {
     "zero_variance": "A variance is 0 or unknown, so some design effects are undefined",
     "not_converged": "The model is singular or separated, or the statistic is undefined",
     "no_data": "No rows to compute it from",
+    "rough_percentile": "A replicated percentile, whose design effects are erratic",
+    "many_missing": f"Over {MANY_MISSING}% of the group's weight is lost to missing values",
+    "suppressed": "Too few cases or clusters to be reported",
+    "link_error_omitted": "The scale's link error is unknown for this result, so the trend's error is too small",
 }

@@ -1,34 +1,30 @@
 """Variance components, combined over the plausible values."""
 
 import numpy as np
-import xarray as xr
+
+from deffcube.arrays import Column, Floats, Indices
+from deffcube.recipe.model import SampleDesign
 
 
-def imputation_variance(estimates: xr.DataArray, count: xr.DataArray) -> xr.DataArray:
-    """Rubin's between-imputation term, (1 + 1/P) times the variance over `pv`; 0 for a single value."""
-    spread = estimates - estimates.isel(pv=0, drop=True)  # so that equal values give exactly 0
-    squares = ((spread - mean_over(spread, count)) ** 2).sum("pv", min_count=1)
+def imputation_variance(estimates: Floats, count: Indices) -> Floats:
+    """Rubin's between-imputation term, (1 + 1/P) times the variance over (…, pv); 0 for a single value."""
+    spread = estimates - estimates[..., :1]  # so that equal values give exactly 0
+    squares = count * mean_over((spread - mean_over(spread, count)[..., None]) ** 2, count)
     return (1 + 1 / count) * squares / np.maximum(count - 1, 1)
 
 
-def mean_over(values: xr.DataArray, count: xr.DataArray) -> xr.DataArray:
+def mean_over(values: Floats, count: Indices) -> Floats:
     """The mean over the first `count` plausible values; the cube pads the rest."""
-    return values.where(values["pv"] <= count, 0).sum("pv", skipna=False) / count
+    mean: Floats = np.where(np.arange(values.shape[-1]) < count[..., None], values, 0).sum(axis=-1) / count
+    return mean
 
 
-def components(cube: xr.Dataset, pv_variance: str) -> xr.Dataset:
-    """The estimate and its SRS, replicate and imputation variances, for each cell."""
-    count = cube["pv_count"].where(cube["pv_count"] > 0)
-    used = count.clip(max=1) if pv_variance == "first" else count
-    return xr.Dataset(
-        {
-            "n": cube["n"],
-            "estimate": mean_over(cube["estimate"], count),
-            "var_srs": mean_over(cube["var_srs"], used),
-            "var_rep": mean_over(cube["var_rep"], used),
-            "var_imp": imputation_variance(cube["estimate"], count),
-            "df_rep": cube["df_rep"],
-            "flags": cube["flags"],
-            "base": cube["base"],
-        }
-    )
+def components(estimates: Floats, srs: Floats, rep: Floats, count: Indices, design: SampleDesign) -> dict[str, Column]:
+    """The estimate and its SRS, replicate and imputation variances, from those (row, pv) of each plausible value."""
+    used = np.ones_like(count) if design.pv_variance == "first" else count
+    return {
+        "estimate": mean_over(estimates, count),
+        "var_srs": mean_over(srs, count if design.srs == "idb" else used),
+        "var_rep": mean_over(rep, used),
+        "var_imp": imputation_variance(estimates, count),
+    }

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from deffcube import formulas
+from deffcube.cube.cube import Cube
 from deffcube.cube.layout import STRATA
 from deffcube.effects.columns import KEYS, LABELS, POOLED
 from deffcube.recipe.analysis import Plan
@@ -20,14 +20,14 @@ def with_decomposition(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def strata(cube: xr.Dataset, rows: pd.DataFrame) -> pd.DataFrame:
-    if "stratum_n" not in cube:
+def strata(cube: Cube, rows: pd.DataFrame) -> pd.DataFrame:
+    if "stratum_n" not in cube.arrays:
         return rows.iloc[:0]
-    country, variable, stratum = np.nonzero(cube["stratum_n"].values)
-    factors = pd.DataFrame({name: cube[name].values[country, variable, stratum] for name in STRATA}).assign(
-        country=cube["country"].values[country],
-        variable=cube["variable"].values[variable],
-        stratum=cube["stratum_code"].values[country, stratum],
+    country, variable, stratum = np.nonzero(cube.arrays["stratum_n"])
+    factors = pd.DataFrame({name: cube.arrays[name][country, variable, stratum] for name in STRATA}).assign(
+        country=cube.arrays["country"][country],
+        variable=cube.arrays["variable"][variable],
+        stratum=cube.arrays["stratum_code"][country, stratum],
     )
     keys = rows[[name for name in rows if name in (*KEYS, *LABELS)]].drop_duplicates(["country", "variable"])
     return factors.merge(keys, on=["country", "variable"], how="left").assign(n=lambda table: table["stratum_n"])
@@ -43,13 +43,27 @@ def summary(rows: pd.DataFrame) -> pd.DataFrame:
     return keys.join(pooled).assign(country=ALL, country_name="", countries=cells.size())
 
 
+def typical(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each country's design effects pooled over its results without a flag, to carry them to another survey (Kish)."""
+    sound = rows[["deft", "deff3", "roh"]].where(rows["flags"] == 0).groupby(rows["country"], sort=False)
+    pooled = sound.agg(
+        results=("deff3", "count"),
+        deft_mean=("deft", "mean"),
+        deff3_median=("deff3", "median"),
+        roh_median=("roh", "median"),
+    )
+    return rows[["country", "country_name"]].drop_duplicates("country").join(pooled, on="country")
+
+
 def plan(rows: pd.DataFrame, target: Plan | None) -> pd.DataFrame:
-    """The sample that reaches the target error at each cluster size, if weights and roh stay as they are."""
+    """The sample that reaches the target error at each cluster size, if weights and strata stay as they are."""
     if target is None:
         return rows.iloc[:0]
     size = np.tile(target.cluster_sizes, len(rows))
     rows = rows.loc[rows.index.repeat(len(target.cluster_sizes))]
-    deff3 = rows["deff_weights"].to_numpy() * formulas.clustering_effect(rows["roh"], size)
-    deff3[~(deff3 > 0)] = np.nan  # a negative roh does not carry over to larger clusters
+    # Stratifying schools lowers the variance between them, and leaves that within them.
+    within = 1 - rows["icc"]
+    between = (rows["deff_clustering"] - within).clip(lower=0) / rows["b_mean"]
+    deff3 = (rows["deff_weights"] * (within + size * between)).to_numpy()
     n = formulas.sample_size(target.se, rows["n"] * rows["var_srs"], deff3, rows["n"] * rows["var_imp"])
     return rows.assign(cluster_size=size, target_se=target.se, deff3=deff3, n=n, clusters=np.ceil(n / size))

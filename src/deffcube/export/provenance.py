@@ -15,7 +15,15 @@ from deffcube.export.csv_table import csv_table
 from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.model import SampleDesign
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # which only adds fields with a default to 1
+
+
+class EarlierCycle(Struct, frozen=True):
+    since: str
+    title: str
+    design: SampleDesign
+    countries: dict[str, CountrySample]
+    link_errors: dict[str, float | None]  # of the variables that rest on a linked scale; None where it is unknown
 
 
 class Provenance(Struct, frozen=True):
@@ -38,11 +46,24 @@ class Provenance(Struct, frozen=True):
     versions: dict[str, str]
     tables: dict[str, str]  # file names to their SHA-256
     key: str = ""  # of all that the tables depend on
+    averages: dict[str, list[str]] = {}  # besides that of all countries
+    earlier: list[EarlierCycle] = []  # their files are among the inputs
 
 
 def provenance_of(
-    cubes: Sequence[About], key: str, configuration: dict[str, Any], plugins: dict[str, str], tables: dict[str, str]
+    every: Sequence[About],
+    *,
+    key: str,
+    configuration: dict[str, Any],
+    plugins: dict[str, str],
+    notes: list[str],
+    tables: dict[str, str],
 ) -> Provenance:
+    cubes, earlier = [cube for cube in every if not cube.link], dict[str, EarlierCycle]()
+    for cube in every:
+        if link := cube.link:
+            cycle = earlier.setdefault(link.since, EarlierCycle(link.since, cube.title, cube.design, cube.samples, {}))
+            cycle.link_errors.update(link.errors)
     first = cubes[0]
     return Provenance(
         format_version=FORMAT_VERSION,
@@ -57,13 +78,15 @@ def provenance_of(
         exclude=first.exclude,
         labels={name: label for cube in cubes for name, label in cube.labels.items()},
         analyses=[cube.analysis for cube in cubes],
-        inputs=list(dict.fromkeys(file for cube in cubes for file in cube.inputs)),
+        inputs=list(dict.fromkeys(file for cube in every for file in cube.inputs)),
         plugins=plugins,
         countries=first.samples,
-        notes=list(dict.fromkeys(note for cube in cubes for note in cube.notes)),
+        notes=notes,
         versions=first.versions,
         tables=tables,
         key=key,
+        averages=first.averages,
+        earlier=list(earlier.values()),
     )
 
 
@@ -74,8 +97,10 @@ def provenance_text(provenance: Provenance) -> bytes:
 def read_provenance(path: Path) -> Provenance:
     try:
         document = msgspec.json.decode(path.read_bytes(), type=dict[str, Any])
-        if (version := document.get("format_version")) != FORMAT_VERSION:
-            raise InputError(f"{path} has format {version}, and this deffcube reads {FORMAT_VERSION}. Upgrade it.")
+        if (version := document.get("format_version")) not in range(1, FORMAT_VERSION + 1):
+            raise InputError(
+                f"{path} has format {version}, and this deffcube reads up to {FORMAT_VERSION}. Upgrade it."
+            )
         return msgspec.convert(document, Provenance)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}. Name the output folder of a finished run.") from None

@@ -7,14 +7,29 @@ from numpy.typing import ArrayLike
 
 from deffcube.arrays import Column, Floats, Indices, centre
 from deffcube.errors import InputError
+from deffcube.grouping import Cells
+
+
+class Cases(NamedTuple):
+    """The entries of some cells, with their weights. Where a person has several entries, they share one case."""
+
+    cells: Cells
+    weight: Floats
+    squared: Floats  # they sum to Σw² over the persons
+    portion: Floats | None = None  # of a case; None if each entry is one
+
+    @classmethod
+    def of(cls, weights: ArrayLike) -> "Cases":
+        """One cell with all rows."""
+        w = positive(weights)
+        return cls(Cells(np.arange(len(w))), w, w * w)
 
 
 class Deviations(NamedTuple):
-    """Values (…, row) less their weighted mean. Several formulas share them, and their squares."""
+    """Values (…, entry) less their cell's weighted mean. Several formulas share them, and their squares."""
 
     values: Floats
     squares: Floats
-    weight: Floats
 
 
 def numbers(values: ArrayLike) -> Floats:
@@ -51,10 +66,14 @@ def numbered(values: ArrayLike, rows: int, name: str) -> tuple[Indices, Column]:
     return positions, codes
 
 
-def deviations(y: ArrayLike, weights: ArrayLike) -> Deviations:
-    w = positive(weights)
-    _, centred = centre(per_row(y, len(w)), w)
-    return Deviations(centred, centred**2, w)
+def deviations(y: ArrayLike, cases: Cases) -> Deviations:
+    _, centred = centre(per_row(y, len(cases.weight)), cases.weight)
+    return Deviations(centred, centred**2)
+
+
+def of_one_cell(values: Floats) -> Floats:
+    """Without the last axis; a number if that was the only one."""
+    return values[..., 0][()]
 
 
 def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from deffcube.arrays import Floats, Indices
-from deffcube.codes import renumbered
-from deffcube.formulas.arguments import Deviations, at_least, deviations, numbered, numbers, positive, ratio
+from deffcube.formulas.arguments import Cases, Deviations, at_least, deviations, numbered, numbers, of_one_cell, ratio
 from deffcube.grouping import Grouping
 
 
@@ -20,14 +19,34 @@ class ClusterSizes(NamedTuple):
 
 def cluster_sizes(weights: ArrayLike, clusters: ArrayLike) -> ClusterSizes:
     """The count, n/count (Kish), Σb²/n (Holt) and Σ(Σw in a cluster)²/Σw² (Gabler, Häder and Lahiri)."""
-    w = positive(weights)
-    return sizes_of(w, numbered(clusters, len(w), "clusters")[0])
+    cases = Cases.of(weights)
+    count, *sizes = Clusters(cases, numbered(clusters, len(cases.weight), "clusters")[0]).sizes().values()
+    return ClusterSizes(int(count[0]), *(float(size[0]) for size in sizes))
 
 
-def sizes_of(w: Floats, cluster: Indices) -> ClusterSizes:
-    b, totals = np.bincount(cluster), np.bincount(cluster, w)
-    count = int(np.count_nonzero(b))
-    return ClusterSizes(count, len(w) / count, float(b @ b / len(w)), float(totals @ totals / (w @ w)))
+class Clusters:
+    """The clusters of many cells. Results end with the axis of the cells."""
+
+    def __init__(self, cases: Cases, cluster: Indices) -> None:
+        self._cases, self._crossing = cases, cases.cells.by(cluster, int(cluster.max()) + 1)
+        self.b = self._crossing.tally(cases.portion)  # (cell, cluster)
+        self._n, self._count = self.b.sum(axis=1), np.count_nonzero(self.b, axis=1)
+        self._b_holt = np.vecdot(self.b, self.b) / self._n
+
+    def sizes(self) -> dict[str, Floats]:
+        totals = self._crossing.tally(self._cases.weight)
+        b_weighted = np.vecdot(totals, totals) / self._cases.cells.total(self._cases.squared)
+        sizes = (self._count.astype(float), self._n / self._count, self._b_holt, b_weighted)
+        return dict(zip(ClusterSizes._fields, sizes, strict=True))
+
+    def icc(self, y: Deviations) -> Floats:
+        cases, n, count = self._cases, self._n, self._count
+        sums = self._crossing.summer(cases.portion)(y.values)
+        explained = np.vecdot(sums, sums / np.where(self.b > 0, self.b, 1))
+        squares = Grouping(cases.cells.cell, cases.cells.count, cases.portion).sum(y.squares)
+        between = ratio(explained - sums.sum(axis=-1) ** 2 / n, count - 1)
+        within = ratio(np.maximum(squares - explained, 0), np.round(n - count, 6))
+        return ratio(between - within, between + (ratio(n - self._b_holt, count - 1) - 1) * within)
 
 
 def clustering_effect(roh: ArrayLike, cluster_size: ArrayLike) -> Floats:
@@ -42,20 +61,8 @@ def roh(deff: ArrayLike, cluster_size: ArrayLike, kish: ArrayLike = 1.0) -> Floa
 
 def icc(y: ArrayLike, clusters: ArrayLike) -> Floats:
     """The intraclass correlation by unweighted one-way analysis of variance."""
-    n = numbers(y).shape[-1]
-    return icc_of(deviations(y, np.ones(n)), numbered(clusters, n, "clusters")[0])
-
-
-def icc_of(y: Deviations, cluster: Indices) -> Floats:
-    cluster, n = renumbered(cluster)[0], len(cluster)
-    b = np.bincount(cluster)
-    if len(b) in (1, n):
-        return np.full(y.values.shape[:-1], np.nan)
-    sums = Grouping(cluster, len(b)).sum(y.values)
-    explained = sums**2 @ (1 / b)
-    between = (explained - sums.sum(axis=-1) ** 2 / n) / (len(b) - 1)
-    within = np.maximum(y.squares @ np.ones(n) - explained, 0) / (n - len(b))
-    return ratio(between - within, between + ((n - b @ b / n) / (len(b) - 1) - 1) * within)
+    cases = Cases.of(np.ones(n := numbers(y).shape[-1]))
+    return of_one_cell(Clusters(cases, numbered(clusters, n, "clusters")[0]).icc(deviations(y, cases)))
 
 
 def ghl_effect(kish: ArrayLike, b_weighted: ArrayLike, icc: ArrayLike) -> Floats:

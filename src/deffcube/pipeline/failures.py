@@ -53,7 +53,10 @@ def job(log: str) -> Iterator[Path]:
     """A job's frame, which yields the output folder. All that the job says goes to its log, in logs/ there."""
     output = next(parent for parent in Path(log).parents if parent.name == "logs").parent
     # A killed run's job lives on. It ends before its successor starts.
-    with FileLock(output / LOCKS / "-".join(Path(log).relative_to(output).parts[1:])), Path(log).open("a", 1, "utf-8", "replace") as file:
+    with (
+        FileLock(output / LOCKS / "-".join(Path(log).relative_to(output).parts[1:])),
+        Path(log).open("a", 1, "utf-8", "replace") as file,
+    ):
         logger, handler = logging.getLogger("deffcube"), logging.StreamHandler(file)
         handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%X"))
         logger.addHandler(handler)

@@ -21,6 +21,7 @@ class Tabulation(Struct, frozen=True):
     cube_keys: list[str]
     configuration: dict[str, Any]
     plugins: dict[str, str]
+    notes: list[str]
 
     @property
     def key(self) -> str:
@@ -36,27 +37,32 @@ def ingest(recipe: Recipe, parquet: Path, cores: int) -> None:
 
 def replicate(recipe: Recipe, parquet: Path, cube: Path, scheduler: Scheduler, cores: int) -> None:
     from deffcube.cube.build import build_cube
-    from deffcube.cube.netcdf import save_cube
+    from deffcube.cube.netcdf import write_cube
     from deffcube.statistics.registry import load_plugins
 
     load_plugins(recipe.plugins)
-    save_cube(build_cube(recipe, Store(parquet), scheduler, cores), cube)
+    write_cube(build_cube(recipe, Store(parquet), scheduler, cores), cube)
 
 
 def tabulate(tabulation: Tabulation, cube_files: Iterable[str | Path], output: Path) -> None:
-    from deffcube.cube.netcdf import about, open_cube
-    from deffcube.effects import tables
+    from deffcube.cube.netcdf import read_cube
+    from deffcube.effects.tables import notes_of, tables_of
     from deffcube.export.csv_table import csv_text
     from deffcube.export.provenance import provenance_of, provenance_text
 
-    cubes = {path: open_cube(path, without=["replicate_estimate"]) for path in cube_files}
+    cubes = {path: read_cube(Path(path)) for path in cube_files}
     for (path, cube), key in zip(cubes.items(), tabulation.cube_keys, strict=True):
-        if about(cube).key != key:
+        if cube.about.key != key:
             raise InputError(f"{path} was computed from other data or another configuration. Delete it, and run again.")
-    files = {paths.TABLES[name]: csv_text(table) for name, table in tables.tabulate(cubes.values()).items()}
-    hashes = {path: hashlib.sha256(content).hexdigest() for path, content in files.items()}
-    facts = list(map(about, cubes.values()))
-    provenance = provenance_of(facts, tabulation.key, tabulation.configuration, tabulation.plugins, hashes)
+    files = {paths.TABLES[name]: csv_text(table) for name, table in tables_of([*cubes.values()]).items()}
+    provenance = provenance_of(
+        [cube.about for cube in cubes.values()],
+        key=tabulation.key,
+        configuration=tabulation.configuration,
+        plugins=tabulation.plugins,
+        notes=[*notes_of([*cubes.values()]), *tabulation.notes],
+        tables={path: hashlib.sha256(content).hexdigest() for path, content in files.items()},
+    )
     _write(output, files | {paths.PROVENANCE: provenance_text(provenance)})
 
 

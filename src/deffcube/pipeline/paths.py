@@ -4,7 +4,17 @@ from deffcube.files import STATE
 
 TABLES = {
     name: f"tables/{name}.csv"
-    for name in ("design_effects", "variance_components", "decomposition", "strata", "summary", "plan")
+    for name in (
+        "design_effects",
+        "variance_components",
+        "decomposition",
+        "strata",
+        "summary",
+        "plan",
+        "comparisons",
+        "trends",
+        "typical",
+    )
 }
 PROVENANCE, WORKBOOK, REPORT = "provenance.json", "tables.xlsx", "report.html"
 PARQUET = "parquet/{cycle}"

@@ -19,7 +19,7 @@ from deffcube.pipeline import paths
 from deffcube.pipeline.inventory import Inventory
 from deffcube.pipeline.jobs import Tabulation
 from deffcube.recipe.analyses import DEFAULT_ANALYSIS
-from deffcube.recipe.cycles import CURRENT, cycle_names
+from deffcube.recipe.cycles import CURRENT, cycle_names, lack_notes
 from deffcube.recipe.model import Recipe, Scheduler, digest
 from deffcube.recipe.resolve import resolve_cycles
 
@@ -78,7 +78,8 @@ class Project:
     @cached_property
     def tabulation(self) -> Tabulation:
         given = self.config.model_dump(mode="json", exclude_unset=True, exclude={"output", "dask"})
-        return Tabulation([recipe.key for _, recipe in self.cubes.values()], given, self.recipes[CURRENT].plugins)
+        keys, notes = [recipe.key for _, recipe in self.cubes.values()], lack_notes([*self.recipes.values()])
+        return Tabulation(keys, given, self.recipes[CURRENT].plugins, notes)
 
     def files(self, *, with_report: bool = True) -> list[str]:
         papers = [path.format(analysis=name) for path in paths.PAPERS for name in self.analyses]

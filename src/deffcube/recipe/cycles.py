@@ -86,8 +86,10 @@ def link_of(cycle: Cycle, preset: Preset | None, analyses: list[Analysis], catal
         variable = catalogue.find(name)
         if found:
             errors[name] = found[0]
-        elif variable.uses & given.keys() or (
-            not (now and now.no_link_error) and (variable.pv_count > 1 or re.match(r"PV\d|PV\D+\d+$", name))
+        elif any(given.get(part) for part in variable.uses) or (
+            not (now and now.no_link_error)
+            and not variable.uses & given.keys()
+            and (variable.pv_count > 1 or re.match(r"PV\d|PV\D+\d+$", name))
         ):
             errors[name] = None
     return Link(since, {name: error for name, error in errors.items() if error != 0})

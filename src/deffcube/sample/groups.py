@@ -1,33 +1,66 @@
-"""The groups that `by` forms, and which one each is compared with."""
+"""The groups that `by` forms, and which ones each is compared with."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from deffcube import limits
-from deffcube.arrays import Indices, Mask
-from deffcube.codes import combine, factorize
+from deffcube.arrays import Column, Indices, Mask
+from deffcube.codes import combine, factorize, is_text
 from deffcube.errors import InputError, listing
-from deffcube.recipe.analysis import Analysis
+from deffcube.recipe.analysis import EACH
+from deffcube.sample.quantiles import QuantileCuts
 from deffcube.sample.variables import Variables
 
 Group = tuple[str, ...]  # a code for each `by` variable
+_SMALL = 2**14  # whole numbers below it are counted, which is faster than sorting
 
 
 @dataclass(frozen=True)
 class Groups:
+    by: list[str]
     index: Indices  # (pv, row): the position in `codes`, or −1 for a row that is in no group
     codes: list[Group]
+    cuts: QuantileCuts | None = None
+    besides_cuts: Indices | None = None  # (pv, row): like `index`, by the other variables alone
 
 
-def form_groups(by: list[str], variables: Variables, selected: Mask) -> Groups:
-    factors = [factorize(variables.get(name)) for name in by]
-    index = combine([np.where(selected, 0, -1), *(own for own, _ in factors)])
-    check_group_count(int(index.max()) + 1, by)
-    numbers, first = np.unique(index, return_index=True)
-    members = np.unravel_index(first[numbers >= 0], index.shape)
-    columns = [[codes[position] for position in np.broadcast_to(own, index.shape)[members]] for own, codes in factors]
-    return Groups(index, list(zip(*columns, strict=True)) if by else [()] * len(members[0]))
+def form_groups(by: list[str], variables: Variables, selected: Mask, cuts: QuantileCuts | None = None) -> Groups:
+    if not by:
+        return Groups(by, np.where(selected, 0, -1), [()] * bool(selected.any()))
+    factors = [cuts.parts() if cuts and name == cuts.name else categories(variables.get(name), selected) for name in by]
+    groups: list[Group]
+    if len(by) == 1:
+        index, groups = factors[0][0], [(code,) for code in factors[0][1]]
+        check_group_count(len(groups), by)
+    else:
+        index = combine([own for own, _ in factors])
+        check_group_count(int(index.max()) + 1, by)
+        numbers, first = np.unique(index, return_index=True)
+        members = np.unravel_index(first[numbers >= 0], index.shape)
+        columns = [[codes[place] for place in np.broadcast_to(own, index.shape)[members]] for own, codes in factors]
+        groups = list(zip(*columns, strict=True))
+    if not cuts:
+        return Groups(by, index, groups)
+    others = [own for name, (own, _) in zip(by, factors, strict=True) if name != cuts.name]
+    return Groups(by, index, groups, cuts, combine([np.where(index >= 0, 0, -1), *others]))
+
+
+def categories(column: Column, used: Mask) -> tuple[Indices, list[str]]:
+    """Each value's position among the codes that the `used` rows have, or −1; and those codes."""
+    if is_text(column):
+        return factorize(np.where(used, column, np.array(None)))
+    known = used & ~np.isnan(column)
+    values = np.where(known, column, -1.0)
+    if values.min() > -2 and values.max() < _SMALL:
+        whole = values.astype(np.intp)
+        if (whole == values).all() and (counts := np.bincount(whole.ravel() + 1))[0] == known.size - known.sum():
+            present = np.flatnonzero(counts[1:])
+            position = np.full(len(counts), -1)
+            position[present] = np.arange(len(present))
+            return position[whole], list(map(str, present.tolist()))
+    return factorize(np.where(known, column, np.nan))
 
 
 def check_group_count(count: int, by: list[str]) -> None:
@@ -38,7 +71,20 @@ def check_group_count(count: int, by: list[str]) -> None:
         )
 
 
-def reference_of(group: Group, analysis: Analysis) -> Group | None:
-    """The group to subtract: the same one, but for the reference's codes."""
-    other = tuple(analysis.reference.get(name, code) for name, code in zip(analysis.by, group, strict=False))
-    return None if other == group else other
+def references(groups: Sequence[Group], by: list[str], reference: Mapping[str, str]) -> list[list[Group]]:
+    """For each group, those to subtract from it: the same one, but for the reference's codes."""
+    if not reference.keys() & set(by):
+        return [[] for _ in groups]
+    wanted = [tuple(reference.get(name, code) for name, code in zip(by, group, strict=True)) for group in groups]
+    if EACH not in map(reference.get, by):
+        return [[other] * (other != group) for group, other in zip(groups, wanted, strict=True)]
+    peers: dict[Group, list[Group]] = {}
+    for group in groups:
+        key = tuple(EACH if reference.get(name) == EACH else code for name, code in zip(by, group, strict=True))
+        peers.setdefault(key, []).append(group)
+    if (count := sum(len(peers.get(key, ())) for key in wanted)) > limits.DIFFERENCES:
+        raise InputError(
+            f"reference: `each` would make about {count:,} differences, and the limit is {limits.DIFFERENCES:,}. "
+            "Name one code, or use fewer groups."
+        )
+    return [[one for one in peers.get(key, ()) if one != group] for group, key in zip(groups, wanted, strict=True)]

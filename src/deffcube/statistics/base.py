@@ -1,12 +1,13 @@
 """What every statistic provides."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-from deffcube.arrays import Floats
-from deffcube.designs.domain import Domain
+import numpy as np
+
+from deffcube.arrays import Column, Floats, Mask
+from deffcube.designs.domain import Domain, Domains
 from deffcube.statistics.options import Options
 
 STATISTICS: dict[str, type["Statistic"]] = {}
@@ -33,17 +34,37 @@ class Fit:
     bases: Sequence[str] = ()  # for each term, the categories that it is measured from
 
 
-class Statistic(ABC):
-    """Subclass with `name=` in a module of this package, and the configuration knows the name."""
+@dataclass(frozen=True)
+class Fits:
+    """The same in many domains. One of `influence`, `mean_square` and `var_srs` is given."""
+
+    estimate: Floats  # (batch, term, cell)
+    shifts: Floats  # (batch, term, cell, replicate)
+    influence: Floats | None = None  # (batch, term, entry)
+    mean_square: Floats | None = None  # E[z²]
+    var_srs: Floats | None = None
+    linearised: Callable[[], Floats] | None = None
+    absent: Mask | None = None  # (term, cell)
+    bases: Column | None = None  # (term, cell)
+
+
+class Statistic:
+    """Subclass with `name=` in a module of this package, and the configuration knows the name.
+
+    It defines `fit`; or, if it is a function of a few sums, `fit_all` with `pooled = True`.
+    """
 
     requires: ClassVar[tuple[str, ...]] = ()  # keys of the analysis
     accepts: ClassVar[tuple[str, ...]] = ()
     also: ClassVar[tuple[str, ...]] = ()  # what that key may ask for
     fewest_variables: ClassVar[int] = 1
+    pooled: ClassVar[bool] = False  # cells of different variables and groupings may be fitted together
     stacks: ClassVar[bool] = False  # variables with the same missing rows may share one batch
     linear: ClassVar[bool] = False  # a mean or total of y, which the decomposition can explain
     by_stratum: ClassVar[bool] = False  # it has rows in strata.csv
     absent_is_zero: ClassVar[bool] = False  # a term that a country lacks is 0 there
+    is_percentage: ClassVar[bool] = False
+    shifts_with_scale: ClassVar[bool] = False  # a link error applies to it, and cancels in its differences
     undefined_flag: ClassVar[str] = "zero_variance"
 
     def __init_subclass__(cls, name: str | None = None) -> None:
@@ -71,17 +92,53 @@ class Statistic(ABC):
         """Words for a term. `label(name, code)` is a value label, `label(name, None)` a variable label."""
         return ""
 
-    @abstractmethod
+    def check(self, name: str, values: Floats) -> None:
+        """Raise an InputError if these values, none missing, cannot be those of an analysis's variable."""
+        return
+
+    def is_tested(self, term: str) -> bool:
+        """Whether 0 is a hypothesis worth a `t` and `p`."""
+        return False
+
+    def is_gap(self, term: str) -> bool:
+        return False
+
+    def logarithm(self, term: str) -> str:
+        """The term whose interval gives this one's through exp, if any."""
+        return ""
+
+    def is_rough(self) -> bool:
+        """Whether its replicates are too erratic for an interval of Deff3."""
+        return False
+
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
         """Each of `values` is (batch, row), without missing values."""
+        raise NotImplementedError
+
+    def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:
+        """Each of `values` is (batch, entry)."""
+        each = [
+            (self.fit([np.ascontiguousarray(array[:, own]) for array in values], inputs, domain), domain.size)
+            for own, domain in domains.each()
+        ]
+        fits = [fit for fit, _ in each]
+        terms = np.arange(fits[0].estimate.shape[1])
+
+        def linearised() -> Floats:
+            parts = [fit.linearised() if fit.linearised else fit.influence / size for fit, size in each]  # type: ignore[operator]
+            return np.concatenate(parts, axis=-1)
+
+        return Fits(
+            np.stack([fit.estimate for fit in fits], axis=-1),
+            np.stack([fit.shifts for fit in fits], axis=-2),
+            None if fits[0].influence is None else np.concatenate([fit.influence for fit in fits], axis=-1),
+            var_srs=None if fits[0].var_srs is None else np.stack([fit.var_srs for fit in fits], axis=-1),  # type: ignore[misc]
+            linearised=linearised,
+            absent=np.array([np.isin(terms, fit.absent) for fit in fits]).T,
+            bases=np.array([fit.bases for fit in fits], dtype=object).T if fits[0].bases else None,
+        )
 
 
 def shifts_of(values: Floats) -> Floats:
     """t_r − t from (…, full sample then each replicate)."""
     return values[..., 1:] - values[..., :1]
-
-
-def fit_means(values: Floats, domain: Domain) -> Fit:
-    """The means of values (batch, term, row), with z = y − μ."""
-    mean, centred = domain.centre(values)
-    return Fit(mean, shifts_of(domain.means(centred)), centred)

@@ -12,6 +12,8 @@ from deffcube.statistics.base import Fit, Input, Statistic, shifts_of
 class Correlation(Statistic, name="correlation"):
     """Pearson's r for each pair of variables, with z = x̃ỹ − r (x̃² + ỹ²)/2 in standardised values."""
 
+    fewest_variables = 2
+
     def input_names(self, variables: Sequence[str]) -> list[tuple[str, ...]]:
         if len(variables) < 2:
             raise InputError("a correlation needs at least two `variables`.")
@@ -22,6 +24,9 @@ class Correlation(Statistic, name="correlation"):
 
     def term_label(self, term: str, variable: str, label: Callable[[str, str | None], str]) -> str:
         return label(term, None)
+
+    def is_tested(self, term: str) -> bool:
+        return True
 
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
         _, pair = domain.centre(np.stack(values)[:, :, None])

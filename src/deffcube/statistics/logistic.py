@@ -5,8 +5,8 @@ import numpy as np
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
 from deffcube.errors import InputError
-from deffcube.statistics.base import Fit, Input
-from deffcube.statistics.model import Model, ModelMatrix, solve
+from deffcube.statistics.base import Fit, Input, shifts_of
+from deffcube.statistics.model import Model, ModelMatrix, extended, solve
 
 _ITERATIONS = 50
 _LAST_STEP = 1e-6  # Newton's method squares the error, so the step after one this small would be 1e-12
@@ -15,26 +15,64 @@ _LAST_STEP = 1e-6  # Newton's method squares the error, so the step after one th
 class Logistic(Model, name="logistic"):
     """Weighted maximum likelihood in log odds, with z = E[p(1 − p) xxᵀ]⁻¹ x (y − p)."""
 
-    def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
-        outcome = values[0]
-        if (other := outcome[(outcome != 0) & (outcome != 1)]).size:
-            name = inputs[0].name
+    also = ("odds", "r2")
+
+    def terms(self, inputs: Sequence[Input]) -> list[str]:
+        slopes, also = self.slopes(inputs), self.options.also
+        odds = [f"odds:{slope}" for slope in slopes if "odds" in also]
+        return ["intercept", *slopes, *(["r2_cox_snell", "r2_nagelkerke"] if "r2" in also else []), *odds]
+
+    def check(self, name: str, values: Floats) -> None:
+        if (other := values[(values != 0) & (values != 1)]).size:
             raise InputError(
                 f"a logistic outcome must be 0 or 1, but {name} has {other[0]:g}. "
                 f"Derive one, as in `derive: {{YES: {name} == {other[0]:g}}}`."
             )
-        matrix = ModelMatrix.of(values[1:], inputs[1:], domain, len(outcome))
-        coefficients = np.empty(matrix.x.shape[:2])
-        shifts = np.empty((*coefficients.shape, domain.replicates))
+
+    def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
+        outcome = values[0]
+        matrix = ModelMatrix.of(values[1:], inputs[1:], self.options.bases, domain)
+        coefficients = np.empty((*matrix.x.shape[:2], 1 + domain.replicates))
         influence = np.empty_like(matrix.x)
-        for pv, (x, y) in enumerate(zip(matrix.x, outcome, strict=True)):
+        for own, z, x, y in zip(coefficients, influence, matrix.x, outcome, strict=True):
             likelihood = _Likelihood(x, y)
-            full = coefficients[pv] = likelihood.maximise(domain.weight[None], np.zeros(len(x)))[0]
+            full = own[:, 0] = likelihood.maximise(domain.weight[None], np.zeros(len(x)))[0]
             for numbers, weights in domain.replicate_weights():
-                shifts[pv][:, numbers] = (likelihood.maximise(weights, full) - full).T
+                own[:, 1 + numbers] = likelihood.maximise(weights, full).T
             p = _probability(full[None], x)[0]
-            influence[pv] = solve((x * domain.weight * p * (1 - p)) @ x.T / domain.size, x * (y - p))
-        return matrix.fit(coefficients, shifts, influence)
+            z[:] = solve((x * domain.weight * p * (1 - p)) @ x.T / domain.size, x * (y - p))
+        fit = plain = matrix.fit(coefficients[..., 0], shifts_of(coefficients), influence)
+        if "r2" in self.options.also:
+            fit = extended(fit, *_pseudo_r2(coefficients, matrix.x, outcome, domain))
+        if "odds" in self.options.also:
+            assert plain.influence is not None
+            odds = np.exp(plain.estimate[:, 1:, None])
+            shifts, z = odds * np.expm1(plain.shifts[:, 1:]), odds * plain.influence[:, 1:]
+            fit = extended(fit, odds[..., 0], shifts, z, of_slopes=True)
+        return fit
+
+
+def _pseudo_r2(coefficients: Floats, x: Floats, y: Floats, domain: Domain) -> tuple[Floats, Floats, Floats]:
+    """Cox and Snell's 1 − exp 2(ℓ₀ − ℓ), and Nagelkerke's, which is that over 1 − exp 2ℓ₀."""
+
+    def log_likelihoods(sets: Floats) -> Floats:
+        """(batch, column, set) to (batch, set, row)."""
+        return -np.logaddexp(0, (1 - 2 * y[:, None]) * (sets.swapaxes(1, 2) @ x))
+
+    rows = log_likelihoods(coefficients[..., :1])[:, 0]
+    fitted = domain.mean(rows)[:, None].repeat(1 + domain.replicates, axis=1)
+    for numbers, weights in domain.replicate_weights():
+        fitted[:, 1 + numbers] = np.vecdot(log_likelihoods(coefficients[..., 1 + numbers]), weights) / weights.sum(1)
+    p = domain.means(y)
+    null = p * np.log(p) + (1 - p) * np.log1p(-p)
+    cox_snell, most = -np.expm1(2 * (null - fitted)), -np.expm1(2 * null)
+    r2 = np.stack([cox_snell, cox_snell / most], axis=1)
+
+    # At a maximum, a shift of the coefficients leaves the likelihood as it is.
+    z_null = (y - p[:, :1]) * (np.log(p) - np.log1p(-p))[:, :1]
+    z_cox_snell = 2 * (1 - cox_snell[:, :1]) * (rows - fitted[:, :1] - z_null)
+    z_nagelkerke = (z_cox_snell + 2 * r2[:, 1, :1] * (1 - most[:, :1]) * z_null) / most[:, :1]
+    return r2[..., 0], shifts_of(r2), np.stack([z_cox_snell, z_nagelkerke], axis=1)
 
 
 def _probability(coefficients: Floats, x: Floats) -> Floats:

@@ -1,15 +1,15 @@
 from collections.abc import Sequence
 
 from deffcube.arrays import Floats
-from deffcube.designs.domain import Domain
-from deffcube.statistics.base import Fit, Input, Statistic, fit_means
+from deffcube.designs.domain import Domains
+from deffcube.statistics.base import Fits, Input, Statistic
 
 
 class Mean(Statistic, name="mean"):
-    """μ = E[y]."""
+    """μ = E[y], with z = y − μ."""
 
     accepts = ("models", "plan")
-    stacks = linear = by_stratum = True
+    pooled = stacks = linear = by_stratum = shifts_with_scale = True
 
-    def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
-        return fit_means(values[0][:, None], domain)
+    def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:
+        return Fits(*domains.centre(values[0][:, None]))

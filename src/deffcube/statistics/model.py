@@ -1,7 +1,7 @@
 """What linear and logistic regression share: their terms and their model matrix."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,25 +10,70 @@ from deffcube.codes import code_order
 from deffcube.designs.domain import Domain
 from deffcube.statistics.base import Fit, Input, Statistic
 
+_KINDS = {"beta": "standardised", "odds": "odds ratio"}
+_FIT = {"r2": "", "r2_cox_snell": "Cox and Snell's R²", "r2_nagelkerke": "Nagelkerke's R²"}
+
 
 class Model(Statistic):
     requires = ("predictors",)
-    accepts = ("categorical",)
+    accepts = ("categorical", "also")
     undefined_flag = "not_converged"
 
-    def terms(self, inputs: Sequence[Input]) -> list[str]:
-        terms = ["intercept"]
-        for given in inputs[1:]:
-            terms += [given.name] if given.codes is None else [f"{given.name}={code}" for code in given.codes[1:]]
-        return terms
+    def slopes(self, inputs: Sequence[Input]) -> list[str]:
+        return [
+            given.name if given.codes is None else f"{given.name}={given.codes[position]}"
+            for given in inputs[1:]
+            for position in _columns(given, self.options.bases)
+        ]
 
     def sort_terms(self, terms: list[str]) -> list[str]:
-        names = ["intercept", *self.options.predictors, "r2"]
-        return sorted(terms, key=lambda term: (names.index(term.partition("=")[0]), code_order(term.partition("=")[2])))
+        names = ["intercept", *self.options.predictors, *_FIT]
+
+        def place(term: str) -> tuple[object, ...]:
+            kind, name, code = self._parts(term)
+            return kind, names.index(name), code_order(code)
+
+        return sorted(terms, key=place)
 
     def term_label(self, term: str, variable: str, label: Callable[[str, str | None], str]) -> str:
-        name, _, code = term.partition("=")
-        return label(name, code or None) if name in self.options.predictors else ""
+        kind, name, code = self._parts(term)
+        if name not in self.options.predictors:
+            return _FIT.get(term, "")
+        words = label(name, code or None)
+        return f"{words or term.partition(':')[2]}, {_KINDS[kind]}" if kind else words
+
+    def is_tested(self, term: str) -> bool:
+        return term not in _FIT and not self.logarithm(term)
+
+    def logarithm(self, term: str) -> str:
+        return term.removeprefix("odds:") if term.startswith("odds:") else ""
+
+    def _parts(self, term: str) -> tuple[str, str, str]:
+        """The kind of a further term, the predictor and its code."""
+        kind = next((kind for kind in _KINDS if term.startswith(f"{kind}:")), "")
+        name, _, code = term.removeprefix(f"{kind}:" if kind else "").partition("=")
+        return kind, name, code
+
+
+def _columns(given: Input, bases: Mapping[str, str]) -> list[int]:
+    """The positions of the codes that get a term."""
+    if given.codes is None:
+        return [0]
+    return [number for number, code in enumerate(given.codes) if code != bases.get(given.name, given.codes[0])]
+
+
+def extended(fit: Fit, estimate: Floats, shifts: Floats, influence: Floats, *, of_slopes: bool = False) -> Fit:
+    """The fit with further terms: one for each slope, or measures of the whole model."""
+    assert fit.influence is not None
+    count, added = fit.estimate.shape[1], estimate.shape[1]
+    return replace(
+        fit,
+        estimate=np.hstack([fit.estimate, estimate]),
+        shifts=np.hstack([fit.shifts, shifts]),
+        influence=np.hstack([fit.influence, influence]),
+        absent=[*fit.absent, *(count + term - 1 for term in fit.absent if of_slopes)],
+        bases=[*fit.bases, *(fit.bases[1 : added + 1] if of_slopes else [""] * added)],
+    )
 
 
 @dataclass(frozen=True)
@@ -37,11 +82,16 @@ class ModelMatrix:
 
     x: Floats  # (batch, column, row)
     to_terms: Floats  # (batch, term, column): coefficients of x to those of the predictors as given
+    terms: list[int]  # of each column
     absent: list[int]
     bases: list[str]
 
     @classmethod
-    def of(cls, predictors: Sequence[Floats], inputs: Sequence[Input], domain: Domain, batch: int) -> "ModelMatrix":
+    def of(
+        cls, predictors: Sequence[Floats], inputs: Sequence[Input], chosen: Mapping[str, str], domain: Domain
+    ) -> "ModelMatrix":
+        """A cell without a case of the `chosen` base is measured from its lowest code."""
+        batch = len(predictors[0])
         columns, terms, bases, count = [np.ones((batch, domain.n))], [0], [""], 1
         for values, given in zip(predictors, inputs, strict=True):
             if given.codes is None:
@@ -50,13 +100,14 @@ class ModelMatrix:
                 bases.append("")
                 count += 1
                 continue
-            lowest, *others = np.unique(values).astype(int).tolist()
-            base = f"{given.name}={given.codes[lowest]}"
-            bases += [base] * (len(given.codes) - 1)
+            own, present = _columns(given, chosen), np.flatnonzero(np.bincount(values.astype(np.intp).ravel())).tolist()
+            first = next((position for position in present if position not in own), present[0])
+            base = f"{given.name}={given.codes[first]}"
+            bases += [base] * len(own)
             bases[0] = f"{bases[0]};{base}".lstrip(";")
-            columns += [(values == position).astype(float) for position in others]
-            terms += [count + position - 1 for position in others]
-            count += len(given.codes) - 1
+            columns += [(values == position).astype(float) for position in present if position != first]
+            terms += [count + own.index(position) for position in present if position != first]
+            count += len(own)
         mean, x = domain.centre(np.stack(columns, axis=1))
         x[:, 0] = 1
         sd = np.sqrt(domain.mean(x**2))
@@ -64,7 +115,7 @@ class ModelMatrix:
         to_terms = np.zeros((batch, count, len(terms)))
         to_terms[:, 0] = -mean / sd
         to_terms[:, terms, range(len(terms))] = 1 / sd
-        return cls(x / sd[..., None], to_terms, sorted(set(range(count)) - set(terms)), bases)
+        return cls(x / sd[..., None], to_terms, terms, sorted(set(range(count)) - set(terms)), bases)
 
     def fit(self, coefficients: Floats, shifts: Floats, influence: Floats) -> Fit:
         """The fit in the predictors' own units, from (batch, column), (…, replicate) and (…, row)."""

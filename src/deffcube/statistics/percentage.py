@@ -4,11 +4,12 @@ import numpy as np
 
 from deffcube.arrays import Floats
 from deffcube.codes import code_order
-from deffcube.designs.domain import Domain
-from deffcube.statistics.base import Fit, Input, Statistic, fit_means
+from deffcube.designs.domain import Domains
+from deffcube.statistics.base import Fits, Input
+from deffcube.statistics.shares import Shares, fit_shares
 
 
-class Percentage(Statistic, name="percentage"):
+class Percentage(Shares, name="percentage"):
     """For each code, the mean of 100·[y = code]."""
 
     absent_is_zero = True
@@ -25,6 +26,5 @@ class Percentage(Statistic, name="percentage"):
     def term_label(self, term: str, variable: str, label: Callable[[str, str | None], str]) -> str:
         return label(variable, term)
 
-    def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
-        positions = np.arange(len(self.terms(inputs)))[:, None]
-        return fit_means(100.0 * (values[0][:, None] == positions), domain)
+    def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:
+        return fit_shares(values[0].astype(np.intp), len(self.terms(inputs)), domains)

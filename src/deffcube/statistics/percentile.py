@@ -2,59 +2,66 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from deffcube.arrays import Floats
+from deffcube.arrays import Floats, quantiles
 from deffcube.codes import code
 from deffcube.designs.domain import Domain
-from deffcube.statistics.base import Fit, Input, Statistic
+from deffcube.statistics.base import Fit, Input, Statistic, shifts_of
 
 _Z = 1.959963984540054  # the 97.5% point of the normal distribution
-_REACH = 1 - 1e-12  # a share that equals p but for rounding reaches it, whatever the weights' scale
 
 
 class Percentile(Statistic, name="percentile"):
-    """Q(p), the smallest y whose cumulative share of the weight reaches p."""
+    """Q(p), the smallest y whose cumulative share of the weight reaches p, and gaps Q(b) − Q(a)."""
 
     requires = ("percentiles",)
+    accepts = ("gaps", "percentile_variance")
+    shifts_with_scale = True
 
     def terms(self, inputs: Sequence[Input]) -> list[str]:
-        return [code(percentile) for percentile in self.options.percentiles]
+        return [*map(code, self.options.percentiles), *(f"{code(b)}-{code(a)}" for a, b in self.options.gaps)]
 
     def term_label(self, term: str, variable: str, label: Callable[[str, str | None], str]) -> str:
-        return f"percentile {term}"
+        return f"percentile {term.replace('-', ' less percentile ') if self.is_gap(term) else term}"
+
+    def is_gap(self, term: str) -> bool:
+        return term in self.terms([])[len(self.options.percentiles) :]
+
+    def is_rough(self) -> bool:
+        return self.options.percentile_variance == "replicate"
 
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
-        y, p = values[0], np.array(self.options.percentiles) / 100
+        y, (p, to_terms) = values[0], self._points()
         order = np.argsort(y, axis=-1, kind="stable")
         ascending = np.take_along_axis(y, order, axis=-1)
         cumulative = domain.weight[order].cumsum(axis=-1)
 
         def quantile(shares: Floats) -> Floats:
-            return _quantiles(ascending, cumulative, np.clip(shares, 0, 1))
+            return quantiles(ascending, cumulative, np.clip(shares, 0, 1))
 
         estimate = quantile(p)
-        replicates = np.empty((*estimate.shape, domain.replicates))
-        for pv in range(len(y)):
-            for numbers, weights in domain.replicate_weights(order[pv]):
-                replicates[pv][:, numbers] = _quantiles(ascending[pv], weights.cumsum(axis=-1), p).T
-        margin = _Z * np.sqrt(p * (1 - p) / domain.n)
+        margin = _Z * np.sqrt(p * (1 - p) / domain.cases)
+        slope = (quantile(p + margin) - quantile(p - margin)) / (2 * margin)
+        if self.is_rough():
+            shifts = np.empty((*estimate.shape, domain.replicates))
+            for pv in range(len(y)):
+                for numbers, weights in domain.replicate_weights(order[pv]):
+                    shifts[pv][:, numbers] = (quantiles(ascending[pv], weights.cumsum(axis=-1), p) - estimate[pv]).T
+        else:
+            shifts = -slope[..., None] * shifts_of(domain.means((y[:, None] <= estimate[..., None]).astype(float)))
+        slopes = to_terms * slope[:, None]
+        covariance = (np.minimum.outer(p, p) - np.outer(p, p)) / domain.cases  # of the shares below each point
         return Fit(
-            estimate,
-            replicates - estimate[..., None],
-            var_srs=((quantile(p + margin) - quantile(p - margin)) / (2 * _Z)) ** 2,
-            linearised=lambda: _woodruff(y, estimate, quantile, domain),
+            estimate @ to_terms.T,
+            to_terms @ shifts,
+            var_srs=np.vecdot(slopes @ covariance, slopes),
+            linearised=lambda: to_terms @ _woodruff(y, estimate, quantile, domain),
         )
 
-
-def _quantiles(ascending: Floats, cumulative: Floats, shares: Floats) -> Floats:
-    """Quantiles (distribution, share) from cumulative weights (distribution, row); NaN without weight."""
-    count, n = cumulative.shape
-    targets = shares * _REACH * cumulative[:, -1:]
-    which = np.arange(count)[:, None]
-    below = np.zeros(targets.shape, dtype=np.intp)
-    for power in reversed(range(n.bit_length())):  # one bisection for all distributions and shares
-        trial = np.minimum(below + 2**power, n - 1)
-        below = np.where(cumulative[which, trial - 1] < targets, trial, below)
-    return np.where(cumulative[:, -1:] > 0, np.broadcast_to(ascending, cumulative.shape)[which, below], np.nan)
+    def _points(self) -> tuple[Floats, Floats]:
+        """The shares to find, and the matrix (term, share) that makes the terms of their quantiles."""
+        points = np.unique([*self.options.percentiles, *(point for gap in self.options.gaps for point in gap)])
+        single = [1.0 * (points == point) for point in self.options.percentiles]
+        return points / 100, np.array(single + [1.0 * (points == b) - (points == a) for a, b in self.options.gaps])
 
 
 def _woodruff(y: Floats, estimate: Floats, quantile: Callable[[Floats], Floats], domain: Domain) -> Floats:

@@ -1,23 +1,25 @@
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
 from deffcube.statistics.base import Fit, Input, shifts_of
-from deffcube.statistics.model import Model, ModelMatrix, solve
+from deffcube.statistics.model import Model, ModelMatrix, extended, solve
 
 
 class Regression(Model, name="regression"):
     """Weighted least squares, with z = E[xxᵀ]⁻¹ x e, and r2 = 1 − E[e²]/σ²."""
 
+    also = ("beta",)
+
     def terms(self, inputs: Sequence[Input]) -> list[str]:
-        return [*super().terms(inputs), "r2"]
+        slopes = self.slopes(inputs)
+        return ["intercept", *slopes, "r2", *(f"beta:{slope}" for slope in slopes if "beta" in self.options.also)]
 
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
         mean, y = domain.centre(values[0])
-        matrix = ModelMatrix.of(values[1:], inputs[1:], domain, len(y))
+        matrix = ModelMatrix.of(values[1:], inputs[1:], self.options.bases, domain)
         x = matrix.x
         moments = _moments(x, domain)
         projected = solve(moments[:, 0], np.eye(x.shape[1])) @ x
@@ -30,19 +32,25 @@ class Regression(Model, name="regression"):
         # A replicate's shift is its own regression of the full sample's residuals.
         scores = domain.means(x * residual[:, None])
         shifts = solve(moments, scores.swapaxes(1, 2)[..., None])[..., 0].swapaxes(1, 2)
-        fit = matrix.fit(coefficients, shifts[..., 1:], projected * residual[:, None])
+        z = projected * residual[:, None]
+        fit = matrix.fit(coefficients, shifts[..., 1:], z)
 
         variance[variance <= 1e-12 * variance[:, :1]] = np.nan
         unexplained = (domain.means(residual**2) - (shifts * scores).sum(axis=1)) / variance
         influence = (y**2 * unexplained[:, :1] - residual**2) / variance[:, :1]
-        assert fit.influence is not None
-        return replace(
-            fit,
-            estimate=np.hstack([fit.estimate, 1 - unexplained[:, :1]]),
-            shifts=np.hstack([fit.shifts, -shifts_of(unexplained)[:, None]]),
-            influence=np.hstack([fit.influence, influence[:, None]]),
-            bases=[*fit.bases, ""],
-        )
+        fit = extended(fit, 1 - unexplained[:, :1], -shifts_of(unexplained)[:, None], influence[:, None])
+        if "beta" not in self.options.also:
+            return fit
+
+        # b σ_x / σ_y, where σ_x is 1 in the full sample.
+        spread = (np.diagonal(moments, axis1=2, axis2=3) - moments[..., 0] ** 2).swapaxes(1, 2)
+        shifts[..., 0] = 0
+        beta = (coefficients[..., None] + shifts) * np.sqrt(spread / variance[:, None])
+        z = z / np.sqrt(variance[:, None, :1]) + beta[..., :1] * (x**2 - (y**2 / variance[:, :1])[:, None]) / 2
+        slopes = np.full((2, len(y), len(self.slopes(inputs)) + 1, 1), np.nan)
+        betas, influences = slopes[0].repeat(beta.shape[-1], -1), slopes[1].repeat(domain.n, -1)
+        betas[:, matrix.terms], influences[:, matrix.terms] = beta, z
+        return extended(fit, betas[:, 1:, 0], shifts_of(betas[:, 1:]), influences[:, 1:], of_slopes=True)
 
 
 def _moments(x: Floats, domain: Domain) -> Floats:

@@ -1,17 +1,18 @@
 from collections.abc import Sequence
 
 from deffcube.arrays import Floats
-from deffcube.designs.domain import Domain
-from deffcube.statistics.base import Fit, Input, Statistic, shifts_of
+from deffcube.designs.domain import Domains
+from deffcube.statistics.base import Fits, Input, Statistic, shifts_of
 
 
 class Total(Statistic, name="total"):
     """Σwy, with z = N (y − μ)."""
 
     accepts = ("models",)
-    stacks = linear = True
+    pooled = stacks = linear = True
 
-    def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
+    def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:
         y = values[0][:, None]
-        sums = domain.sums(y)
-        return Fit(sums[..., 0], shifts_of(sums), domain.size * domain.centre(y)[1], linearised=lambda: y)
+        sums, influence = domains.sums(y), domains.centre(y)[2]
+        influence *= domains.cells.spread(domains.size)
+        return Fits(sums[..., 0], shifts_of(sums), influence, linearised=lambda: y)

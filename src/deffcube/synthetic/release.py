@@ -18,6 +18,7 @@ from deffcube.synthetic.sampling import Draw, draw_sample
 SCALES = {"ASMMAT": "Mathematics", "ASSSCI": "Science"} | {
     f"ASM{letter * 3}": f"Subscale {letter}" for letter in string.ascii_uppercase
 }
+GAIN, SEGREGATION = 10, 1.25  # since 2015, in every country: points, and the factor by which classes differ more
 _OMITTED = {9: "Omitted or invalid"}
 _VALUES: dict[str, dict[Any, str]] = {
     "ITSEX": {1: "Girl", 2: "Boy"} | _OMITTED,
@@ -48,6 +49,7 @@ class Shape:
     values: int = 5  # plausible values of each
     columns: int = 0  # questionnaire items fill a student file up to this width
     seed: int = 2019
+    earlier: bool = False  # the same countries in 2015
 
 
 def country_letters(number: int) -> str:
@@ -58,7 +60,10 @@ def country_letters(number: int) -> str:
 def sample_country(number: int, shape: Shape) -> tuple[pd.DataFrame, pd.DataFrame, Draw]:
     """One country's student file and school file, with 9 for an omitted answer."""
     rng = np.random.default_rng([shape.seed, number])
-    population = make_population(rng, max(20 * shape.schools, 500), rng.uniform(440, 580), rng.uniform(12, 42))
+    mean, class_sd = rng.uniform(440, 580), rng.uniform(12, 42)
+    if shape.earlier:
+        rng, mean, class_sd = np.random.default_rng([shape.seed, number, 2015]), mean - GAIN, class_sd / SEGREGATION
+    population = make_population(rng, max(20 * shape.schools, 500), mean, class_sd)
     draw = draw_sample(population, rng, shape.schools)
     n, zone, half = len(draw.student), 1 + draw.school // 2 % 75, draw.school % 2
 
@@ -98,7 +103,9 @@ def write_release(folder: Path, shape: Shape, sas: int = 0) -> None:
         students, schools, _ = sample_country(number, shape)
         for kind, frame in (("asg", students), ("acg", schools)):
             suffix = "xpt" if number >= shape.countries - sas else "sav"
-            write_file(frame, folder / f"{kind}{country_letters(number).lower()}m7.{suffix}", names)
+            write_file(
+                frame, folder / f"{kind}{country_letters(number).lower()}m{6 if shape.earlier else 7}.{suffix}", names
+            )
 
 
 def write_file(frame: pd.DataFrame, path: Path, countries: dict[Any, str]) -> None:
@@ -120,11 +127,11 @@ def write_file(frame: pd.DataFrame, path: Path, countries: dict[Any, str]) -> No
         )
 
 
-def write_demo(folder: Path) -> None:
-    """The demo's data. The folder appears only once it is complete."""
+def write_demo(folder: Path, *, earlier: bool = False) -> None:
+    """One cycle of the demo. The folder appears only once it is complete."""
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".", dir=folder.parent) as scratch:
-        write_release(Path(scratch, "data"), Shape(countries=8, columns=40), sas=2)
+        write_release(Path(scratch, "data"), Shape(countries=8, columns=40, earlier=earlier), sas=2)
         Path(scratch, "data").rename(folder)
 
 

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from deffcube.api import estimate
-from deffcube.effects.tables import tabulate
+from deffcube.api import estimate, tabulate
 from deffcube.synthetic.measurement import plausible_values
 from deffcube.synthetic.population import Population, make_population
 from deffcube.synthetic.sampling import draw_sample, fay_weights

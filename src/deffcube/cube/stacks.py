@@ -1,0 +1,94 @@
+"""The values that a statistic reads, in stacks of variables that share their complete rows."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from deffcube import limits
+from deffcube.arrays import Floats, Indices, Mask
+from deffcube.codes import is_missing
+from deffcube.errors import InputError
+from deffcube.sample.groups import categories
+from deffcube.sample.variables import Variables
+from deffcube.statistics.base import Input, Statistic
+
+_STACK_VALUES = 500_000  # enough to outweigh Python's overhead, few enough for the processor's cache
+
+
+@dataclass(frozen=True)
+class Stack:
+    variables: list[str]
+    inputs: list[Input]
+    terms: list[str]
+    values: list[Floats]  # for each input (row, variable, pv)
+    complete: Mask  # (pv, row), with one pv if the rows are the same for all
+
+    @property
+    def pv_count(self) -> int:
+        return int(self.values[0].shape[2])
+
+    def take(self, rows: Indices, pvs: Indices | None) -> list[Floats]:
+        """For each input (entry, variable and pv); with `pvs`, just that plausible value of each entry."""
+        if pvs is None:
+            return [array.take(rows, axis=0).reshape(len(rows), -1) for array in self.values]
+        return [array[rows, :, pvs] for array in self.values]
+
+
+def stacks(statistic: Statistic, fits: Sequence[tuple[str, ...]], variables: Variables, used: Mask) -> Iterator[Stack]:
+    """`used` (pv, row) are the rows in any group. If they depend on plausible values, so does every result."""
+    waiting: dict[tuple[int, bytes], list[Stack]] = {}
+    for names in fits:
+        single = _single(statistic, names, variables, used)
+        alike = waiting.setdefault((single.pv_count, single.complete.tobytes() if statistic.stacks else b""), [])
+        alike.append(single)
+        if not statistic.stacks or (len(alike) + 1) * single.values[0].size > _STACK_VALUES:
+            yield _stacked(alike)
+            alike.clear()
+    yield from (_stacked(alike) for alike in waiting.values() if alike)
+
+
+def check_variable(statistic: Statistic, name: str, variables: Variables, used: Mask) -> None:
+    """Raise the InputError that the statistic would, for a variable that a pattern has matched."""
+    if statistic.is_categorical(name):
+        check_category_count(len(categories(variables.get(name), used)[1]), name)
+    else:
+        values = np.where(used, variables.numbers(name), np.nan)
+        statistic.check(name, values[~np.isnan(values)])
+
+
+def check_category_count(count: int, name: str) -> None:
+    if count > limits.CATEGORIES:
+        raise InputError(
+            f"{name} has {count:,} categories, and the limit is {limits.CATEGORIES:,}. "
+            "Is it an identifier or a measurement? Band it with cut()."
+        )
+
+
+def _single(statistic: Statistic, names: Sequence[str], variables: Variables, used: Mask) -> Stack:
+    columns = [variables.get(name) if statistic.is_categorical(name) else variables.numbers(name) for name in names]
+    complete = ~reduce(np.logical_or, map(is_missing, columns))
+    used = complete & used
+    inputs, values = [], []
+    for name, column in zip(names, columns, strict=True):
+        codes = None
+        if statistic.is_categorical(name):
+            positions, codes = categories(column, used)
+            check_category_count(len(codes), name)
+            column = positions.astype(float)
+        inputs.append(Input(name, codes))
+        values.append(np.broadcast_to(column, used.shape).T[:, None])
+    if type(statistic).check is not Statistic.check:
+        statistic.check(names[0], values[0][:, 0].T[used])
+    complete = complete[:1] if len(complete) == 1 or (complete == complete[:1]).all() else complete
+    return Stack([names[0]], inputs, statistic.terms(inputs), values, complete)
+
+
+def _stacked(alike: list[Stack]) -> Stack:
+    first = alike[0]
+    values = [np.empty((len(first.values[0]), len(alike), first.pv_count)) for _ in first.values]
+    for number, single in enumerate(alike):
+        for array, own in zip(values, single.values, strict=True):
+            array[:, number] = own[:, 0]
+    return Stack([single.variables[0] for single in alike], first.inputs, first.terms, values, first.complete)

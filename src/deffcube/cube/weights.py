@@ -1,0 +1,36 @@
+"""What each group weighs: its sum of weights, its share, and what it loses to missing values."""
+
+import numpy as np
+
+from deffcube.arrays import Floats
+from deffcube.cube.batches import Batch
+from deffcube.grouping import Grouping
+from deffcube.sample.design import Sample
+from deffcube.statistics.base import shifts_of
+
+
+def weights_of(batch: Batch, sizes: Floats, sample: Sample) -> dict[str, Floats]:
+    """Each (group,), from the cells' sums of weights (cell, full sample then each replicate)."""
+    design, family = sample.design, batch.families
+    by_family = Grouping(family, len(family))
+    deviations = design.deviations(batch.cells, shifts_of(sizes), lambda: np.ones(len(batch.cells.rows)))
+    wholes = by_family.sum(sizes.T).T[family]
+    shares = sizes / np.where(wholes > 1e-12 * wholes[:, :1], wholes, np.nan)
+    if design.replicates:
+        of_shares = np.nan_to_num(shifts_of(shares))
+    else:
+        of_shares = (deviations - shares * by_family.sum(deviations.T).T[family]) / wholes
+
+    def combined(estimates: Floats, deviations: Floats) -> tuple[Floats, Floats]:
+        """The estimate and its error, where the group's rows may differ from one plausible value to the next."""
+        estimates = estimates.reshape(-1, batch.layers)
+        variance = np.vecdot(deviations**2, design.scale).reshape(estimates.shape)[:, sample.variance_pvs].mean(axis=1)
+        if batch.layers > 1:
+            variance += (1 + 1 / batch.layers) * estimates.var(axis=1, ddof=1)
+        return estimates.mean(axis=1), np.sqrt(variance)
+
+    sum_w, sum_w_se = combined(sizes[:, 0], deviations)
+    share, share_se = combined(100 * shares[:, 0], 100 * of_shares)
+    lost = 1 - sum_w / np.concatenate([table.weights for table in batch.tables]).mean(axis=1)
+    missing_pct = np.where(lost > 1e-11, 100 * lost, 0)  # the two sums differ in their rounding
+    return {"sum_w": sum_w, "sum_w_se": sum_w_se, "share": share, "share_se": share_se, "missing_pct": missing_pct}

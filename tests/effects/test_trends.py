@@ -1,0 +1,149 @@
+"""Earlier cycles, from the configuration to the trends."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from input_kit import provenance, write
+from kit import JK2, read_table, results, run, students
+from scipy import stats
+
+import deffcube
+from deffcube.cli.verify import verify
+
+SEXES = {"ITSEX": {1: "Girl", 2: "Boy"}}
+
+
+def cycle(*codes, start=0):
+    return pd.concat([students(start + number).assign(IDCNTRY=code) for number, code in enumerate(codes)])
+
+
+NOW, THEN = cycle(40, 152, 792), cycle(40, 152, 578, start=3)
+
+
+def trends(variables="ASMMAT", then=None, **keys):
+    cube = deffcube.estimate(NOW, variables, design=JK2, earlier={"data": THEN} | (then or {}), **keys)
+    return deffcube.tabulate(cube)["trends"], json.loads(cube.attrs["notes"])
+
+
+def test_a_trend_adds_both_variances_and_the_link_error_which_an_average_does_not_divide():
+    rows, notes = trends(then={"link_error": {"ASMMAT": 3}})
+    now, then = (results(frame, "ASMMAT", design=JK2, countries=["AUT", "CHL"]) for frame in (NOW, THEN))
+    variance, ratio = now["var_total"] + then["var_total"] + 9, now["deff3"] / then["deff3"]
+    expected = {
+        "estimate": now["estimate"] - then["estimate"],
+        "se": variance**0.5,
+        "df": variance**2 / (now["var_total"] ** 2 / now["df"] + then["var_total"] ** 2 / then["df"]),
+        "deff3_ratio": ratio,
+        "deff3_ratio_low": ratio / stats.f.ppf(0.975, now["df_rep"], then["df_rep"]),
+        "deff3_ratio_high": ratio / stats.f.ppf(0.025, now["df_rep"], then["df_rep"]),
+    }
+    assert rows["country"].tolist() == ["AUT", "CHL", "average"]
+    pd.testing.assert_frame_equal(rows[list(expected)], pd.DataFrame(expected))
+    assert [note for note in notes if "no trend" in note and "for TUR," in note]
+
+
+@pytest.mark.parametrize(
+    ("keys", "errors", "omitted"),
+    [
+        ({"by": "ITSEX", "reference": {"ITSEX": 2}}, [3, 0, 3], False),
+        ({"statistic": "percentile", "percentiles": 50, "gaps": [10, 90]}, [3, 0], False),
+        ({"statistic": "sd"}, [0], True),
+        ({"variables": "HIGH", "derive": {"HIGH": "ASMMAT > 500"}}, [0], True),
+        ({"variables": "ASSSCI"}, [0], True),
+        ({"variables": "ASDAGE"}, [0], False),
+        ({"variables": "ASDAGE", "statistic": "regression", "predictors": "ASMMAT"}, [0, 0, 0], True),
+    ],
+)
+def test_the_link_error_applies_cancels_or_is_flagged_as_omitted(keys, errors, omitted):
+    rows = trends(then={"link_error": {"ASMMAT": 3}}, **keys)[0].query("country == 'AUT'")
+    assert rows["link_error"].tolist() == errors
+    assert set(rows["flags"].str.contains("link_error_omitted")) == {omitted}
+
+
+def test_a_variable_that_a_cycle_lacks_gives_no_row_and_one_warning_unless_it_is_derived_there():
+    then = THEN.rename(columns={"ASDAGE": "AGE"})
+    rows, notes = trends(["ASMMAT", "ASDAGE"], {"data": then})
+    assert set(rows["variable"]) == {"ASMMAT"}
+    assert sum("has no variable ASDAGE" in note for note in notes) == 1
+    assert trends("ASMMAT", {"data": then}, by="ASDAGE")[0].empty
+    renamed = trends("ASDAGE", {"data": then, "derive": {"ASDAGE": "AGE"}})[0]
+    pd.testing.assert_frame_equal(renamed, trends("ASDAGE")[0])
+
+
+def test_a_cycle_without_any_of_the_countries_gives_a_warning_and_no_row():
+    rows, notes = trends(countries="TUR")
+    assert rows.empty
+    assert [note for note in notes if "for TUR," in note]
+
+
+def test_a_saved_cube_keeps_its_earlier_cycles(tmp_path):
+    cube = deffcube.estimate(NOW, "ASMMAT", design=JK2, earlier=[{"data": THEN}, {"data": NOW[::2]}])
+    deffcube.save_cube(cube, tmp_path / "a.nc")
+    rows = deffcube.tabulate(deffcube.open_cube(tmp_path / "a.nc"))["trends"]
+    pd.testing.assert_frame_equal(rows, deffcube.tabulate(cube)["trends"])
+    assert rows["since"].nunique() == 2
+
+
+@pytest.fixture
+def cycles(tmp_path):
+    """TIMSS 2019 as SPSS files, and 2011, which has another jackknife, as Stata files with the sexes swapped."""
+    swapped = {"ITSEX": {1: "Boy", 2: "Girl"}}
+    write(students(0), tmp_path / "new/asgautm7.sav", variable_value_labels=SEXES)
+    write(
+        students(1).assign(ITSEX=lambda f: 3 - f["ITSEX"]), tmp_path / "old/asgautm5.sav", variable_value_labels=swapped
+    )
+    return tmp_path
+
+
+def test_each_cycle_has_its_own_preset_and_other_labels_are_warned_of_until_they_are_recoded(cycles):
+    keys = {"data": "new", "analyses": {"a": {"variables": "ASMMAT", "by": "ITSEX"}}}
+    run(cycles, earlier={"data": "old"}, **keys)
+    (note,) = provenance(cycles)["notes"]
+    assert "1 was 'Boy' and is 'Girl'" in note
+    assert "`derive`" in note
+    now = run(cycles, earlier={"data": "old", "derive": {"ITSEX": "3 - ITSEX"}}, **keys)
+    assert provenance(cycles)["notes"] == []
+    then = results(students(1), "ASMMAT", by="ITSEX", design=JK2 | {"method": "jk2_half", "pv_variance": "first"})
+    rows = read_table(cycles / "results", "trends")
+    np.testing.assert_allclose(rows["estimate"], now["estimate"] - then["estimate"])
+    np.testing.assert_allclose(rows["se"], np.hypot(now["se"], then["se"]))
+    assert rows[["since", "flags"]].drop_duplicates().to_numpy().tolist() == [["timss-2011-g4", ""]]
+
+    cubes = [deffcube.open_cube(cycles / "results/cubes" / name) for name in ("old/a.nc", "a.nc")]
+    np.testing.assert_allclose(deffcube.tabulate(cubes)["trends"]["se"], rows["se"])
+
+
+def test_verify_covers_an_earlier_cycles_files(cycles):
+    run(cycles, data="new", earlier={"data": "old"})
+    assert not verify(cycles / "results").differences
+    write(students(2), cycles / "old/asgautm5.sav")
+    changed, table = verify(cycles / "results").differences
+    assert "asgautm5.sav has changed" in changed
+    assert "trends.csv differs" in table
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("asgautr4", "no earlier cycle of"), ("bsgautm6", "no earlier cycle of"), ("asgautm8", "comes after")],
+)
+def test_another_study_or_grade_or_a_later_cycle_is_refused(cycles, name, message):
+    stem = {"asgautr4": "ASRREA", "bsgautm6": "BSMMAT"}.get(name, "ASMMAT")
+    write(students(1).rename(columns=lambda column: column.replace("ASMMAT", stem)), cycles / f"other/{name}.sav")
+    with pytest.raises(deffcube.InputError, match=message):
+        run(cycles, data="new", earlier={"data": "other"})
+
+
+@pytest.mark.parametrize(
+    ("earlier", "message"),
+    [
+        ({"data": "new"}, "files of the current cycle"),
+        ([{"data": "old"}, {"data": "old/asgautm5.sav"}], "timss-2011-g4 is listed twice"),
+        ({"data": "old", "link_error": {"ASMAT": 1}}, "no scale ASMAT. Did you mean ASMMAT"),
+        ({"data": "old", "derive": {"X": "NONE + 1"}}, "derive.X: .* no variable NONE"),
+    ],
+)
+def test_a_faulty_cycle_is_refused(cycles, earlier, message):
+    with pytest.raises(deffcube.InputError, match=message):
+        run(cycles, data="new", earlier=earlier)
