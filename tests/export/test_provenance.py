@@ -6,6 +6,7 @@ import shutil
 
 import format_1
 import numpy
+import pandas as pd
 import pytest
 from kit import JK2, command, run, students
 
@@ -76,3 +77,17 @@ def test_verify_names_a_changed_a_lost_and_a_new_input(project):
 def test_verify_refuses_a_folder_without_a_run(tmp_path):
     with pytest.raises(InputError, match="output folder of a finished run"):
         verify(tmp_path)
+
+
+@pytest.mark.parametrize(("column", "accepted"), [("ci_low", True), ("se", False)])
+def test_verify_of_format_1_compares_the_columns_that_it_had_and_names_a_correction(project, column, accepted):
+    run(project, data="data")
+    table, path = project / "results/tables/design_effects.csv", project / "results/provenance.json"
+    old = pd.read_csv(table, dtype=str, keep_default_na=False).loc[:, :"synthetic"]
+    old.assign(**{column: "1"}).to_csv(table, index=False)
+    tables = {"tables/design_effects.csv": hashlib.sha256(table.read_bytes()).hexdigest()}
+    for version in (1, 2):
+        path.write_text(json.dumps(json.loads(path.read_text()) | {"format_version": version, "tables": tables}))
+        verdict = verify(project / "results")
+        assert (not verdict.differences) == (accepted and version == 1)
+        assert any("has a correction in ci_low" in remark for remark in verdict.remarks) == (accepted and version == 1)

@@ -4,18 +4,18 @@ import csv
 import hashlib
 import math
 import tempfile
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from dask.system import CPU_COUNT
 
+from deffcube.cli.corrections import correction
 from deffcube.cli.summary import printable
 from deffcube.config.load import parse_config
 from deffcube.cube.layout import InputFile
 from deffcube.effects.columns import KEYS
 from deffcube.errors import InputError, listing
-from deffcube.export.provenance import read_provenance
+from deffcube.export.provenance import Provenance, read_provenance
 from deffcube.formats.datafile import DataFile
 from deffcube.ingest.split import sha256
 from deffcube.pipeline.direct import run_directly
@@ -23,13 +23,16 @@ from deffcube.pipeline.failures import RunError
 from deffcube.pipeline.paths import PROVENANCE
 
 _ROUNDING = 1e-9  # relative; another processor or library may sum in another order
-_KEYS = (*KEYS, "stratum", "cluster_size")
+_KEYS = (*KEYS, "stratum", "cluster_size", "other", "since")
+
+Rows = dict[str, dict[str, str]]  # by their keys
 
 
 @dataclass
 class Verdict:
     differences: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    corrected: bool = False
 
 
 def verify_results(results: Path, cores: int | None) -> None:
@@ -38,7 +41,8 @@ def verify_results(results: Path, cores: int | None) -> None:
         print(printable(line), flush=True)
     if verdict.differences:
         raise RunError("The results could not be verified.", 1)
-    print("The inputs are unchanged, and the recomputed tables are the same.")
+    rest = ", but for those corrections. Run the configuration again to get them" if verdict.corrected else ""
+    print(f"The inputs are unchanged, and the recomputed tables are the same{rest}.")
 
 
 def verify(results: Path, cores: int = 1) -> Verdict:
@@ -64,11 +68,7 @@ def verify(results: Path, cores: int = 1) -> Verdict:
         ]
         for path in then.tables:
             if stored[path] not in (None, now.tables[path]):
-                changes = list(_changes(_rows(results / path), _rows(Path(scratch, path))))
-                if changes:
-                    verdict.differences.append(f"{path} differs from the recomputed table: {listing(changes, 3)}.")
-                else:
-                    verdict.remarks.append(f"{path} agrees to nine digits, not byte for byte.")
+                _compare(path, _rows(results / path), _rows(Path(scratch, path)), then, now, verdict)
     verdict.remarks += [
         f"{name} was {version}, and is {now.versions.get(name)} now."
         for name, version in then.versions.items()
@@ -89,21 +89,33 @@ def _sha(path: Path) -> str | None:
     return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else None
 
 
-def _rows(path: Path) -> dict[str, dict[str, str]]:
+def _rows(path: Path) -> Rows:
     with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
         return {" ".join(filter(None, map(row.get, _KEYS))): row for row in csv.DictReader(file)}
 
 
-def _changes(stored: dict[str, dict[str, str]], recomputed: dict[str, dict[str, str]]) -> Iterator[str]:
-    yield from (f"[{key}] is only in the stored one" for key in stored if key not in recomputed)
-    for key, row in recomputed.items():
-        if key not in stored:
-            yield f"[{key}] is only in the recomputed one"
-            continue
-        for column, old in stored[key].items():
-            if not _same(old, new := row.get(column, "")):
-                yield f"[{key}] {column} was {old or 'empty'} and is {new or 'empty'}"
+def _compare(path: str, stored: Rows, recomputed: Rows, then: Provenance, now: Provenance, verdict: Verdict) -> None:
+    """In the columns that the stored table has."""
+    changes = [f"[{key}] is only in the stored one" for key in stored if key not in recomputed]
+    changes += [f"[{key}] is only in the recomputed one" for key in recomputed if key not in stored]
+    corrections: dict[str, set[str]] = {}
+    for key, row in stored.items():
+        for column, old in row.items() if key in recomputed else ():
+            if _same(old, new := recomputed[key].get(column, "")):
+                continue
+            why = correction(Path(path).stem, column, old, new, counts_students=bool(now.design.person))
+            if not why or then.format_version > 1:
+                changes.append(f"[{key}] {column} was {old or 'empty'} and is {new or 'empty'}")
                 break
+            corrections.setdefault(why, set()).add(column)
+    verdict.corrected |= bool(corrections)
+    verdict.remarks += [
+        f"{path} has a correction in {listing(sorted(own))}: {why}." for why, own in corrections.items()
+    ]
+    if changes:
+        verdict.differences.append(f"{path} differs from the recomputed table: {listing(changes, 3)}.")
+    elif not corrections:
+        verdict.remarks.append(f"{path} agrees to nine digits, not byte for byte.")
 
 
 def _same(old: str, new: str) -> bool:
