@@ -6,17 +6,14 @@ import time
 
 import numpy as np
 import pandas as pd
-from deffcube.pipeline.process import tune_process
-from deffcube.pipeline.schedule import load_schedule
 from threadpoolctl import threadpool_limits
 
 from benchmarks.data import WORK
-from benchmarks.harness import PEERS, median, seconds
-from deffcube.cube.cells import fit_cell, summarise
-from deffcube.cube.measure import Workspace, measure
+from benchmarks.harness import CORES, PEERS, median, seconds
+from deffcube.cube.block import Workspace
+from deffcube.cube.measure import measure
 from deffcube.ingest.store import Store
 from deffcube.sample.design import make_sample
-from deffcube.sample.groups import form_groups
 from deffcube.sample.parts import countries_of, manifests_of
 from deffcube.sample.rows import read_rows
 from deffcube.sample.variables import Variables
@@ -43,33 +40,33 @@ def svy(files, project):
     return _agreeing(project, 1e-6)
 
 
-def own_computation(project, countries, compute=measure):
-    """Seconds from columns in memory to every estimate, variance and part of the decomposition, on one thread."""
-    recipe, store = load_schedule(project.output).recipe, Store(project.output)
+def survey_report(files, project):
+    """Seconds that survey takes for benchmark F, once its results are found in the project's tables."""
+    whole = seconds("Rscript", PEERS / "report.R", CORES, WORK / "peer.csv", *files, env=_ONE_THREAD)
+    keys = ["analysis", *_KEYS, "reference"]
+    expected = _read(WORK / "peer.csv").groupby(keys)[["estimate", "variance"]].mean()
+    own = _own(project).set_index(keys).loc[expected.index, expected.columns]
+    np.testing.assert_allclose(own, expected, rtol=1e-4, atol=1e-7)  # as far as R's logistic fit converges
+    return whole
+
+
+def own_computation(project, countries, *, decomposes=True):
+    """Seconds from columns in memory to every estimate and variance, on one thread."""
+    recipe, store = project.recipe(), Store(project.output / "parquet/current")
     loaded = [read_rows(country) for country in countries_of(recipe, store, manifests_of(recipe, store))[:countries]]
 
     def once():
         start = time.perf_counter()
         for rows in loaded:
             variables = Variables(rows, recipe)
-            space = Workspace(make_sample(recipe.design, variables), variables, variables.selection(None))
+            sample = make_sample(recipe.design, variables)
             for analysis in recipe.analyses:
-                compute(analysis, space)
+                space = Workspace(analysis, statistic_of(analysis), sample, variables, decomposes=decomposes)
+                measure(space, variables.selection(None))
         return time.perf_counter() - start
 
-    tune_process()
     with threadpool_limits(1):
         return median(once, 9)
-
-
-def replicates_alone(analysis, space):
-    """`measure` without the decomposition, which the peers do not compute."""
-    statistic, groups = statistic_of(analysis), form_groups(analysis.by, space.variables, space.selected)
-    for batch in space.batches(statistic, analysis.variables, groups.index >= 0):
-        for number in range(len(groups.codes)):
-            rows = np.flatnonzero(batch.complete & (groups.index == number))
-            cell = fit_cell(statistic, batch.take(range(batch.pv_count), rows), batch.inputs, space.sample, rows)
-            summarise(cell, statistic, space.sample)
 
 
 def _agreeing(project, tolerance):
@@ -77,13 +74,15 @@ def _agreeing(project, tolerance):
     peer = _read(WORK / "peer.csv").assign(country=lambda rows: rows["file"].str[3:6].str.upper())
     peer["variable"] = peer["column"].str[:-2]
     expected = peer.groupby(_KEYS)[["estimate", "variance"]].mean()
-    effects, components = (
-        _read(project.output / "tables" / f"{n}.csv") for n in ("design_effects", "variance_components")
-    )
-    own = effects.assign(variance=components["var_rep"]).replace({"variable": {"HIGH": "ASMMAT"}}).set_index(_KEYS)
+    own = _own(project).replace({"variable": {"HIGH": "ASMMAT"}}).set_index(_KEYS)
     np.testing.assert_allclose(own.loc[expected.index, expected.columns], expected, rtol=tolerance)
     return peer.groupby("file")["seconds"].first().sum()
 
 
+def _own(project):
+    effects, components = (_read(project.output / f"tables/{n}.csv") for n in ("design_effects", "variance_components"))
+    return effects.assign(variance=components["var_rep"])
+
+
 def _read(path):
-    return pd.read_csv(path, dtype={"term": str}).fillna({"term": ""})
+    return pd.read_csv(path, dtype={"term": str, "reference": str}).fillna({"term": "", "reference": ""})

@@ -2,11 +2,11 @@
 
 import shutil
 import struct
+import sys
 from pathlib import Path
 
 import pandas as pd
 import pyreadstat
-from deffcube.pipeline.schedule import load_schedule
 
 from deffcube.recipe.model import SYNTHETIC
 from deffcube.synthetic.release import Shape, country_letters, sample_country, write_file
@@ -16,9 +16,9 @@ WORK = Path(__file__).with_name("work")
 PISA_SCALES = ("MATH", "READ", "SCIE")
 
 
-def _made(path, write):
+def made(path, write):
     if not path.exists():
-        print(f"Writing {path.name}", flush=True)
+        print(f"Writing {path.name}", file=sys.stderr, flush=True)
         (scratch := WORK / "unfinished").mkdir(parents=True, exist_ok=True)
         write(scratch / path.name)
         path.parent.mkdir(exist_ok=True)
@@ -29,7 +29,7 @@ def _made(path, write):
 def _student_file(folder, number, schools):
     shape = Shape(schools=schools, scales=16, columns=450)
     name = f"asg{country_letters(number).lower()}m7.sav"
-    return _made(WORK / folder / name, lambda path: write_file(sample_country(number, shape)[0], path, {}))
+    return made(WORK / folder / name, lambda path: write_file(sample_country(number, shape)[0], path, {}))
 
 
 def timss():
@@ -43,7 +43,7 @@ def one_country(schools):
 
 def pisa():
     """One file of 80 countries of 7,500 students."""
-    return _made(WORK / "pisa" / "students.sav", _write_pisa)
+    return made(WORK / "pisa" / "students.sav", _write_pisa)
 
 
 def _write_pisa(path, countries=80, rows=7500):
@@ -67,16 +67,3 @@ def _write_pisa(path, countries=80, rows=7500):
         file.write(head + end)
         for number in range(countries):
             file.write(body.replace(*(country_letters(n).ljust(8).encode() for n in (0, number))))
-
-
-def prepare(benchmarks):
-    """Write the files first, so that no writing disturbs a measurement."""
-    if "B" in benchmarks:
-        pisa()
-    if set(benchmarks) - {"B"}:
-        timss(), one_country(300), one_country(3000)
-
-
-def needed_columns(output):
-    """The columns that a run read."""
-    return ",".join(load_schedule(output).recipe.sources[0].columns)

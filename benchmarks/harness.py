@@ -15,6 +15,8 @@ from pathlib import Path
 import psutil
 
 from benchmarks.data import WORK
+from deffcube.config.load import load_config
+from deffcube.pipeline import project
 
 PEERS = Path(__file__).with_name("peers")
 DEFFCUBE = Path(sys.executable).with_name("deffcube")
@@ -43,6 +45,7 @@ class Project:
 
     name: str
     keys: dict
+    tables_only: bool = True
 
     @property
     def output(self):
@@ -51,7 +54,14 @@ class Project:
     def command(self):
         path = WORK / f"{self.name}.yaml"
         path.write_text(json.dumps(self.keys | {"output": str(self.output)}, default=str))
-        return [DEFFCUBE, "run", path, "--tables-only", "--cores", str(CORES)]
+        return [DEFFCUBE, "run", path, *["--tables-only"] * self.tables_only, "--cores", str(CORES)]
+
+    def recipe(self):
+        return project.Project(load_config(self.command()[2])).recipes["current"]
+
+    def columns(self):
+        """Those that it reads."""
+        return ",".join(self.recipe().sources[0].columns)
 
     def rerun(self):
         return seconds(*self.command())

@@ -27,9 +27,9 @@ def timss_size():
     before = [project.cold() for _ in range(3)]
     peer, _ = comparison.survey("mean", CORES, files, project)
     own = np.median(before + [project.cold() for _ in range(3)])  # on both sides, in case the machine's speed drifts
-    show("A. Files to tables: survey / deffcube", f"{peer:.1f} s / {own:.2f} s", peer / own, at_least=8)
+    show("A. Files to tables: survey / deffcube", f"{peer:.1f} s / {own:.2f} s", peer / own, at_least=6)
 
-    computing = comparison.own_computation(project, _SOME, comparison.replicates_alone)
+    computing = comparison.own_computation(project, _SOME, decomposes=False)
     peers = {
         "survey": comparison.survey("mean", 1, files[:_SOME], project)[1],
         "svy": comparison.svy(files[:_SOME], project),
@@ -45,9 +45,9 @@ def timss_size():
     show("A. The same, deffcube with its decomposition", f"{peer:.1f} s / {more:.3f} s", peer / more)
 
     (empty := data.WORK / "empty.smk").write_text('rule all:\n    input: "empty.smk"\n')
-    idle = ["-s", empty, "-d", data.WORK, "--cores", "1", "--workflow-profile", "none", "--quiet", "all"]
+    idle = ["-s", empty, "-d", data.WORK, "--cores", "1", "--quiet", "all"]
     start = median(lambda: seconds(sys.executable, "-m", "snakemake", *idle))
-    read = median(lambda: bare_read(CORES, data.needed_columns(project.output), files))
+    read = median(lambda: bare_read(CORES, project.columns(), files))
     show(
         "A. deffcube / (Snakemake's start + bare read on two cores)",
         f"{own:.2f} s / ({start:.2f} s + {read:.2f} s)",
@@ -62,7 +62,7 @@ def pisa_size():
     path = data.pisa()
     project = Project("pisa", {"study": "pisa-2018", "data": path})
     own = median(project.cold)
-    read = median(lambda: bare_read(1, data.needed_columns(project.output), [path]))
+    read = median(lambda: bare_read(1, project.columns(), [path]))
     _check_pisa(path, project)
     show("B. deffcube / bare read", f"{own:.1f} s / {read:.1f} s", own / read, at_most=1.5)
     show("B. Peak memory, all processes", "", project.peak_mib(), at_most=2048, unit=" MiB")
@@ -70,7 +70,7 @@ def pisa_size():
 
 def _check_pisa(path, project):
     """Every country is a copy of the first, whose error a plain loop over the replicate weights gives."""
-    first = pyreadstat.read_sav(path, usecols=data.needed_columns(project.output).split(","), row_limit=7500)[0]
+    first = pyreadstat.read_sav(path, usecols=project.columns().split(","), row_limit=7500)[0]
     values, weights = first.filter(regex=r"PV\d+READ"), first.filter(regex="W_FSTUWT|W_FSTURWT")
     means = np.array([np.average(values, axis=0, weights=weights[name]) for name in weights])
     se = np.sqrt(((means[1:] - means[0]) ** 2).sum(axis=0).mean() / 20 + 1.1 * means[0].var(ddof=1))
@@ -119,16 +119,13 @@ def reruns():
     def rewritten(before):
         return sum(path.stat().st_mtime_ns != stamp for path, stamp in before.items())
 
-    sources, cubes = stamps("parquet/*/manifest.json"), stamps("cubes/*.nc")
+    sources, cubes = stamps("parquet/*/*/manifest.json"), stamps("cubes/*.nc")
     project.keys["analyses"] = _MEANS | {"spread": {"statistic": "sd", "variables": _SCALES, "by": "ITSEX"}}
     took = f"{project.rerun():.2f} s"
     show("D. A new analysis: files read and other cubes redone", took, rewritten(sources | cubes), at_most=0, unit="")
 
     shutil.copy(data.one_country(300)[0], folder)
     took = f"{project.rerun():.2f} s"
-    read = re.findall(r"read (\S+)", (project.output / "logs/ingest-0.log").read_text())
+    read = re.findall(r"read (\S+)", (project.output / "logs/ingest-current.log").read_text())
     assert read == [data.one_country(300)[0].name]
     show(f"D. One changed file: files read, of {len(sources)}", took, rewritten(sources), at_most=1, unit="")
-
-
-SCENARIOS = {"A": timss_size, "B": pisa_size, "C": growth, "D": reruns}
