@@ -23,6 +23,9 @@ _CONTENTS = {
     "strata": "Chen and Rust's factors for each variance stratum",
     "summary": "Design effects pooled over the countries",
     "plan": "The samples that would reach a target standard error",
+    "comparisons": "Each country against the other countries and the averages",
+    "trends": "Changes since earlier cycles",
+    "typical": "Design effects pooled over an analysis’s results in each country",
     "glossary": "What every column and flag means",
 }
 _LABEL_OF = {"country": "country_name"} | {key: f"{key}_label" for key in KEYS if f"{key}_label" in LABELS}
@@ -60,7 +63,7 @@ def _written(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> byte
 def _labelled(table: pd.DataFrame) -> pd.DataFrame:
     """Each label beside its code."""
     keys = [name for key in KEYS for name in (key, _LABEL_OF.get(key)) if name]
-    return table[[*keys, *(name for name in table if name not in keys)]]
+    return table[[*(name for name in keys if name in table), *(name for name in table if name not in keys)]]
 
 
 def _glossary() -> dict[str, pd.DataFrame]:
