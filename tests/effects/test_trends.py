@@ -147,3 +147,8 @@ def test_another_study_or_grade_or_a_later_cycle_is_refused(cycles, name, messag
 def test_a_faulty_cycle_is_refused(cycles, earlier, message):
     with pytest.raises(deffcube.InputError, match=message):
         run(cycles, data="new", earlier=earlier)
+
+
+def test_a_trend_is_suppressed_if_the_earlier_result_is():
+    rows = trends(then={"data": THEN.query("IDCNTRY != 40 or IDSCHOOL <= 4")}, suppress="oecd")[0]
+    assert rows["flags"].str.contains("suppressed").tolist() == [True, False, False]

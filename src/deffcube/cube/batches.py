@@ -43,16 +43,17 @@ class Table:
 
 
 def table_of(stack: Stack, groups: Groups, weight: Floats, reference: Mapping[str, str]) -> Table:
-    index, count = np.where(stack.complete, groups.index, -1), len(groups.codes) + 1
-    whole = np.broadcast_to(groups.index, index.shape)
+    whole = groups.index + 1  # with 0 for none, since bincount takes no −1
+    index, count = whole * stack.complete, len(groups.codes) + 1
     if len(index) > 1 and (index == index[:1]).all() and (whole == whole[:1]).all():
         index, whole = index[:1], whole[:1]
-    weights = np.array([np.bincount(layer + 1, weight, count)[1:] for layer in whole], dtype=float).T
-    filled = np.all([np.bincount(layer + 1, minlength=count)[1:] for layer in index], axis=0)
+    weights = np.array([np.bincount(whole[n % len(whole)], weight, count)[1:] for n in range(len(index))], float).T
+    filled = np.array([np.bincount(layer, minlength=count)[1:] for layer in index]).min(axis=0) > 0
+    index -= 1
     codes = groups.codes
     if not filled.all():
         index = np.append(np.where(filled, filled.cumsum() - 1, -1), -1)[index]
-        codes, weights = [group for group, kept in zip(codes, filled, strict=True) if kept], weights[filled]
+        codes, weights = [group for group, kept in zip(codes, filled.tolist(), strict=True) if kept], weights[filled]
     position = {group: number for number, group in enumerate(codes)}
     results = [(number, -1) for number in range(len(codes))]
     for number, others in enumerate(references(codes, groups.by, reference)):

@@ -10,7 +10,7 @@ from deffcube import formulas, limits
 from deffcube.arrays import Mask
 from deffcube.cube.batches import Table, batches, table_of
 from deffcube.cube.block import Block, Workspace
-from deffcube.cube.stacks import check_category_count, check_variable, stacks
+from deffcube.cube.stacks import Stack, check_category_count, check_variable, single_stack, stacks
 from deffcube.errors import InputError
 from deffcube.sample.groups import Group, Groups, form_groups
 from deffcube.sample.quantiles import QuantileCuts
@@ -33,11 +33,10 @@ def measure(space: Workspace, selected: Mask, countries: int = 1) -> Measurement
         if not groupings:
             return result
         used = reduce(np.logical_or, (groups.index >= 0 for groups in groupings))
-        fits = _fits(space, used, result)
-        result.blocks = _blocks(space, _tables(space, fits, groupings, used, result, countries))
+        result.blocks = _blocks(space, _tables(space, groupings, used, result, countries))
         if space.decomposes and groupings[0].by and space.statistic.linear and space.sample.cluster is not None:
             whole = form_groups([], space.variables, selected)
-            tables = _tables(space, fits, [whole], selected, Measurement(), 1)
+            tables = _tables(space, [whole], selected, Measurement(unusable=dict(result.unusable)), 1)
             _predict_groups(result.blocks, _blocks(replace(space, decomposes=False), tables), space)
     return result
 
@@ -77,29 +76,29 @@ def _groupings(space: Workspace, selected: Mask, result: Measurement) -> Iterato
         yield groups
 
 
-def _fits(space: Workspace, used: Mask, result: Measurement) -> list[tuple[str, ...]]:
-    """The variables of each fit, but for those that the statistic cannot take."""
+def _singles(space: Workspace, used: Mask, unusable: dict[str, str]) -> Iterator[Stack]:
+    """One for each fit, but for those with a variable that a pattern matched and the statistic cannot take."""
     analysis = space.analysis
-    for name in set(analysis.variables).intersection(analysis.matched):
+    for names in space.statistic.input_names(analysis.variables):
+        if not unusable.keys().isdisjoint(names):
+            continue
         try:
-            check_variable(space.statistic, name, space.variables, used)
-        except InputError as error:
-            result.unusable[name] = str(error)
-    return [
-        names for names in space.statistic.input_names(analysis.variables) if result.unusable.keys().isdisjoint(names)
-    ]
+            yield single_stack(space.statistic, names, space.variables, used)
+        except InputError:
+            for name in (name for name in names if name in analysis.matched):
+                try:
+                    check_variable(space.statistic, name, space.variables, used)
+                except InputError as error:
+                    unusable[name] = str(error)
+            if unusable.keys().isdisjoint(names):
+                raise
 
 
 def _tables(
-    space: Workspace,
-    fits: list[tuple[str, ...]],
-    groupings: list[Groups],
-    used: Mask,
-    result: Measurement,
-    countries: int,
+    space: Workspace, groupings: list[Groups], used: Mask, result: Measurement, countries: int
 ) -> Iterator[Table]:
     design, results, values = space.sample.design, 0, 0
-    for stack in stacks(space.statistic, fits, space.variables, used):
+    for stack in stacks(_singles(space, used, result.unusable), space.statistic):
         result.pv_counts |= {(variable, term): stack.pv_count for variable in stack.variables for term in stack.terms}
         result.codes |= {(given.name, code) for given in stack.inputs[1:] for code in given.codes or ()}
         for groups in groupings:

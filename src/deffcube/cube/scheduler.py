@@ -5,6 +5,7 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
+from dask import threaded
 from dask.base import compute
 from dask.delayed import delayed
 from threadpoolctl import threadpool_limits
@@ -26,8 +27,9 @@ def measure_countries(
     graph = [delayed(partial(task, country), name="country", pure=False)() for country in countries]
     if local:
         # Countries are the parallel unit. BLAS threads would compete with them, and sum in another order.
+        # Named as "threads", the scheduler would make dask load distributed to look for a client.
         with threadpool_limits(1):
-            return list(compute(*graph, scheduler="threads", num_workers=cores))
+            return list(compute(*graph, scheduler=threaded.get, num_workers=cores))
     with _client(scheduler, cores) as client:
         return list(client.gather(client.compute(graph)))
 

@@ -1,6 +1,6 @@
 """The values that a statistic reads, in stacks of variables that share their complete rows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
@@ -36,11 +36,9 @@ class Stack:
         return [array[rows, :, pvs] for array in self.values]
 
 
-def stacks(statistic: Statistic, fits: Sequence[tuple[str, ...]], variables: Variables, used: Mask) -> Iterator[Stack]:
-    """`used` (pv, row) are the rows in any group. If they depend on plausible values, so does every result."""
+def stacks(singles: Iterable[Stack], statistic: Statistic) -> Iterator[Stack]:
     waiting: dict[tuple[int, bytes], list[Stack]] = {}
-    for names in fits:
-        single = _single(statistic, names, variables, used)
+    for single in singles:
         alike = waiting.setdefault((single.pv_count, single.complete.tobytes() if statistic.stacks else b""), [])
         alike.append(single)
         if not statistic.stacks or (len(alike) + 1) * single.values[0].size > _STACK_VALUES:
@@ -50,7 +48,7 @@ def stacks(statistic: Statistic, fits: Sequence[tuple[str, ...]], variables: Var
 
 
 def check_variable(statistic: Statistic, name: str, variables: Variables, used: Mask) -> None:
-    """Raise the InputError that the statistic would, for a variable that a pattern has matched."""
+    """Raise the InputError that the statistic would for this variable alone."""
     if statistic.is_categorical(name):
         check_category_count(len(categories(variables.get(name), used)[1]), name)
     else:
@@ -66,7 +64,8 @@ def check_category_count(count: int, name: str) -> None:
         )
 
 
-def _single(statistic: Statistic, names: Sequence[str], variables: Variables, used: Mask) -> Stack:
+def single_stack(statistic: Statistic, names: Sequence[str], variables: Variables, used: Mask) -> Stack:
+    """`used` (pv, row) are the rows in any group. If they depend on plausible values, so does every result."""
     columns = [variables.get(name) if statistic.is_categorical(name) else variables.numbers(name) for name in names]
     complete = ~reduce(np.logical_or, map(is_missing, columns))
     used = complete & used

@@ -43,7 +43,7 @@ def cycle_config(config: Config, cycle: Earlier) -> Config:
         "join": cycle.join,
         "derive": config.derive | cycle.derive,
     }
-    keys |= {"encoding": cycle.encoding or config.encoding, "earlier": [], "average": Average(), "suppress": None}
+    keys |= {"encoding": cycle.encoding or config.encoding, "earlier": [], "average": Average()}
     return config.model_copy(update=keys | {"design": DesignSpec.model_validate(inherited | own)})
 
 

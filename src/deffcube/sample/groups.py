@@ -51,16 +51,17 @@ def categories(column: Column, used: Mask) -> tuple[Indices, list[str]]:
     """Each value's position among the codes that the `used` rows have, or −1; and those codes."""
     if is_text(column):
         return factorize(np.where(used, column, np.array(None)))
-    known = used & ~np.isnan(column)
-    values = np.where(known, column, -1.0)
-    if values.min() > -2 and values.max() < _SMALL:
-        whole = values.astype(np.intp)
-        if (whole == values).all() and (counts := np.bincount(whole.ravel() + 1))[0] == known.size - known.sum():
+    values = np.fmax(column, -1)  # which makes −1 of a missing one
+    if values.max() < _SMALL and np.array_equal(whole := values.astype(np.intp), values):
+        whole += 1
+        if whole.size - np.count_nonzero(whole) == np.count_nonzero(np.isnan(column)):
+            whole = whole * used
+            counts = np.bincount(whole.ravel())
             present = np.flatnonzero(counts[1:])
             position = np.full(len(counts), -1)
-            position[present] = np.arange(len(present))
-            return position[whole], list(map(str, present.tolist()))
-    return factorize(np.where(known, column, np.nan))
+            position[1 + present] = np.arange(len(present))
+            return position.take(whole), list(map(str, present.tolist()))
+    return factorize(np.where(used, column, np.nan))
 
 
 def check_group_count(count: int, by: list[str]) -> None:

@@ -1,0 +1,63 @@
+"""Many samples of one known population, each of which goes through deffcube as a country."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from deffcube.api import estimate, tabulate
+from deffcube.synthetic.measurement import plausible_values
+from deffcube.synthetic.population import make_population
+from deffcube.synthetic.sampling import draw_sample, fay_weights
+
+DESIGNS: dict[str, dict[str, Any]] = {
+    "Paired jackknife": {"method": "jk2_full", "zone": "ZONE", "half": "HALF"},
+    "Fay's method": {"method": "fay", "fay": 0.5, "replicate_weights": "FAY#", "stratum": "ZONE"},
+    "Taylor": {"method": "taylor", "stratum": "ZONE"},
+}
+_AT_ONCE = 50
+
+
+class Trial:
+    def __init__(self, samples: int, seed: int, schools: int, designs: tuple[str, ...] = tuple(DESIGNS)) -> None:
+        self.samples, self.schools, self.designs, self.rng = samples, schools, designs, np.random.default_rng(seed)
+        # So many schools that sampling without replacement hardly matters.
+        self.population = make_population(self.rng, 100 * schools)
+
+    def frames(self, per_school: int = 0) -> Iterator[dict[str, pd.DataFrame]]:
+        """By design. TRUE is a student's score, SCORE its plausible values, and TURN the schools in a random order."""
+        for start in range(0, self.samples, _AT_ONCE):
+            numbers = range(start, min(start + _AT_ONCE, self.samples))
+            frame = pd.concat([self._sample(number, per_school) for number in numbers], ignore_index=True)
+            yield {name: frame if "fay" in DESIGNS[name] else frame.filter(regex="^(?!FAY)") for name in self.designs}
+
+    def planned_mean(self, schools: int, per_school: int) -> float:
+        draw = draw_sample(self.population, self.rng, schools, per_school)
+        values = plausible_values(self.population.score[draw.student], self.population, draw, self.rng, 5)
+        return float(np.average(values.mean(axis=0), weights=draw.weight))
+
+    def _sample(self, number: int, per_school: int) -> pd.DataFrame:
+        draw = draw_sample(self.population, self.rng, self.schools, per_school)
+        true = self.population.score[draw.student]
+        values = plausible_values(true, self.population, draw, self.rng, 5)
+        columns: dict[str, Any] = {
+            "SAMPLE": 10_000 + number,
+            "SCHOOL": draw.school,
+            "WEIGHT": draw.weight,
+            "TRUE": true,
+        }
+        columns |= {"ZONE": draw.school // 2, "HALF": draw.school % 2}
+        columns |= {"TURN": self.rng.permutation(draw.school.max() + 1)[draw.school]}
+        columns |= {f"SCORE{pv:02}": y for pv, y in enumerate(values, 1)}
+        if "Fay's method" in self.designs:
+            columns |= {f"FAY{replicate}": w for replicate, w in enumerate(fay_weights(draw), 1)}
+        return pd.DataFrame(columns)
+
+
+def tables(frame: pd.DataFrame, design: str, variable: str, **keys: Any) -> dict[str, pd.DataFrame]:
+    """Without the average over the samples. design_effects has the variance components too."""
+    own = DESIGNS[design] | {"weight": "WEIGHT", "cluster": "SCHOOL", "country": "SAMPLE"}
+    found = tabulate(estimate(frame, variable, design=own, **keys))
+    found["design_effects"] = found["design_effects"].join(found["variance_components"].filter(like="var_"))
+    return {name: table[table["country"] != "average"] for name, table in found.items()}
