@@ -2,7 +2,8 @@
 
 import re
 import string
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from deffcube.arrays import Column, Indices, Mask
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?inf(inity)?", re.ASCII | re.IGNORECASE)
 _SPECIAL_MISSING = [f".{letter}" for letter in f"{string.ascii_letters}_"]  # as SAS and Stata export them
 BLANKS = frozenset({"", ".", "NA", "NaN", "nan", "#N/A", "#NULL!", *_SPECIAL_MISSING})
+# Among numbers these are missing, in any letter case. Among words they may be answers.
+_NO_NUMBERS = frozenset({"n/a", "n.a.", "na", "nan", "null", "#n/a"})
 
 
 def is_blank(text: str) -> bool:
@@ -25,10 +28,10 @@ def as_number(text: str) -> float | None:
 
 
 def code(value: float | str) -> str:
-    """2.0, "2" and "02" are all `2`."""
+    """2.0, "2" and "02" are all `2`. An accent is the same whether it is part of its letter or follows it."""
     number = as_number(value.strip()) if isinstance(value, str) else float(value)
     if number is None:
-        return str(value).strip()
+        return unicodedata.normalize("NFC", str(value).strip())
     return str(int(number)) if number.is_integer() and abs(number) < 2**53 else repr(number)
 
 
@@ -50,7 +53,13 @@ def from_text(texts: Sequence[str | None] | Column) -> Column:
 
 def typed(column: Column) -> Column:
     """A column as a file gave it, with its text turned into numbers or codes."""
-    return from_text(column) if is_text(column) else column
+    if not is_text(column):
+        return column
+    distinct = {text for text in set(column) if text and not is_blank(text)}
+    if gaps := {text for text in distinct if text.strip().lower() in _NO_NUMBERS}:
+        numeric = all(as_number(text.strip()) is not None for text in distinct - gaps)
+        return from_text([None if numeric and text in gaps else text for text in column])
+    return from_text(column)
 
 
 def is_text(column: Column) -> bool:
@@ -81,6 +90,23 @@ def is_missing(column: Column) -> Mask:
 
 def blanked(column: Column, missing: Mask) -> Column:
     return np.where(missing, np.array(None if is_text(column) else np.nan), column)
+
+
+def having(column: Column, codes: Collection[str], ranges: Collection[tuple[float, float]] = ()) -> Mask:
+    """The values that are one of these codes, or lie in one of these closed ranges."""
+    if is_text(column):
+        numbers = {text: as_number(text.strip()) for text in set(column) if text} if ranges else {}
+        texts = {text for text, n in numbers.items() if n is not None and any(a <= n <= b for a, b in ranges)}
+        texts |= {text for text in set(column) if text and code(text) in codes}
+        return np.array([text in texts for text in column], dtype=bool)
+    found = np.isin(column, [number for number in map(as_number, codes) if number is not None])
+    for low, high in ranges:
+        found |= (low <= column) & (column <= high)
+    return found
+
+
+def without(column: Column, codes: Collection[str], ranges: Collection[tuple[float, float]] = ()) -> Column:
+    return blanked(column, having(column, codes, ranges)) if codes or ranges else column
 
 
 def factorize(column: Column) -> tuple[Indices, list[str]]:

@@ -17,7 +17,7 @@ FALLBACK_ENCODING = "WINDOWS-1252"
 _STRAY_BYTES = {0xDC00 + n: bytes([n]).decode(FALLBACK_ENCODING, "ignore") or chr(n) for n in range(128, 256)}
 
 
-def _marked_encoding(head: bytes) -> str | None:
+def marked_encoding(head: bytes) -> str | None:
     """The encoding that a file's first bytes give away, by a byte-order mark or the zero bytes of UTF-16."""
     for mark, encoding in _MARKS:
         if head.startswith(mark):
@@ -36,30 +36,40 @@ def check_path(path: str) -> None:
         raise InputError(f"{path!a} has bytes that are no UTF-8. Rename it.") from None
 
 
+def encoding_name(given: str) -> str:
+    """Python's name for a text encoding."""
+    try:
+        "a".encode(given)
+    except (LookupError, ValueError):
+        raise ValueError(f"{given} is no known encoding. Some are cp1251, cp1256, gbk, big5, cp932 and cp949") from None
+    return codecs.lookup(given).name
+
+
+def guessed_encoding(encoding: str) -> str:
+    return (
+        f"its text does not fit its encoding, and was read as {encoding}. "
+        "If it is in another code page, name that one, as in `encoding: cp1251`."
+    )
+
+
 class Decoder:
-    """For the texts of one file: in its own encoding if they fit it, or else in the user's or the fallback."""
+    """For the texts of one file: UTF-8 if they fit it, else the user's encoding, the file's own, or the fallback."""
 
     def __init__(self, given: str) -> None:
-        self._given, self._declared = given, "utf-8"
+        self._given, self.declared = given, ""
         self.warnings: list[str] = []
 
-    def declare(self, encoding: str) -> None:
-        with suppress(LookupError):
-            self._declared = codecs.lookup(encoding).name.replace("ascii", "utf-8")
-
     def __call__(self, content: bytes) -> str:
-        for encoding in filter(None, (self._declared, self._given)):
-            with suppress(UnicodeError):
+        for encoding in filter(None, ("utf-8", self._given, self.declared)):
+            with suppress(UnicodeError, LookupError):
                 return content.decode(encoding)
-        self.warnings = [f"its text does not fit its encoding, and was read as {FALLBACK_ENCODING}."]
+        self.warnings = [guessed_encoding(FALLBACK_ENCODING)]
         return content.decode(errors="surrogateescape").translate(_STRAY_BYTES)
 
 
-def decode(content: bytes) -> tuple[str, bool]:
-    """The text, and whether it had bytes that are no UTF-8, which are taken for the fallback encoding's."""
-    if encoding := _marked_encoding(content):
-        return content.decode(encoding, errors="replace"), False
-    try:
-        return content.decode(), False
-    except UnicodeDecodeError:
-        return content.decode(errors="surrogateescape").translate(_STRAY_BYTES), True
+def decode(content: bytes, given: str = "") -> tuple[str, list[str]]:
+    """A whole file's text, and a warning if its encoding had to be guessed. `given` is the user's."""
+    if encoding := marked_encoding(content) or (given.startswith(("iso2022", "utf-16")) and given):  # may pass as UTF-8
+        return content.decode(encoding, errors="replace"), []
+    decoder = Decoder(given)
+    return decoder(content), decoder.warnings

@@ -63,12 +63,10 @@ def test_init_on_school_files_alone_runs(tmp_path):
     assert found(run_file(tmp_path / "config.yaml")) == expected
 
 
-def test_init_neither_overwrites_nor_writes_among_the_data(data):
+def test_init_overwrites_nothing(data):
     (path := data.parent / "config.yaml").write_text("mine")
     with pytest.raises(InputError, match="exists"):
         write_config([data], path, None)
-    with pytest.raises(InputError, match="in the data's folder"):
-        write_config([data], data / "config.yaml", None)
     assert path.read_text() == "mine"
 
 

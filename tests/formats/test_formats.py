@@ -180,7 +180,9 @@ def test_labels_that_do_not_fit_the_encoding_keep_the_numbers_and_warn_once(tmp_
     girls.loc[girls["ITSEX"] == 2, "ASMMAT01"] = np.nan
     assert found(effects, group="ITSEX=1") == timss_mean(girls)
     assert "Mädchen" in effects.to_csv()
-    assert effects.attrs["notes"] == "asgautm7.sav: its text does not fit its encoding, and was read as WINDOWS-1252."
+    (note,) = effects.attrs["notes"].splitlines()
+    assert note.startswith("asgautm7.sav: its text does not fit its encoding, and was read as WINDOWS-1252.")
+    assert "`encoding: " in note
 
 
 @pytest.mark.parametrize("form", BINARY)

@@ -73,8 +73,8 @@ def test_timss_and_pirls_use_both_halves_and_all_values_since_2015(tmp_path, nam
 
 def test_every_cycle_of_timss_and_pirls_has_the_method_of_its_year():
     for name, preset in presets().items():
-        if name.startswith(("timss", "pirls")):
-            expected = ("jk2_full", "all") if int(name.split("-")[1]) >= 2015 else ("jk2_half", "first")
+        if "timss" in name or "pirls" in name:
+            expected = ("jk2_full", "all") if preset.cycle >= 2015 else ("jk2_half", "first")
             assert (preset.design["method"], preset.design.get("pv_variance", "all")) == expected
 
 
@@ -151,12 +151,6 @@ def test_talis_has_a_hundred_weights_for_teachers_and_for_schools(tmp_path, leve
     assert found(table(tmp_path, level=level, analyses={"first": {"variables": "X"}}), country="AUT") == expected
 
 
-def test_talis_populations_are_never_pooled(tmp_path):
-    for name in ("ATGAUTT3", "BTGNORT3"):
-        write(sample(["X"], TCHWGT=WEIGHT), tmp_path / "data" / f"{name}.sav")
-    assert "several populations" in refusal(tmp_path)
-
-
 def adults(country, method, count, fay=np.nan):
     design = {"CNTRYID": country, "VEMETHODN": method, "VENREPS": count, "VEFAYFAC": fay, "SPFWT0": WEIGHT}
     return sample(numbered("PVLIT{}", 10), country, **design, **replicated("SPFWT", count))
@@ -206,9 +200,9 @@ def test_zones_that_the_user_names_replace_piaacs_weights(tmp_path):
 
 @pytest.mark.parametrize(
     ("other", "choice"),
-    [("asgnorm6", "timss-2015-g4"), ("bsgnorm7", "timss-2019-g8"), ("asgnorb7", "timss-2019-g4-bridge")],
+    [("asgnorm6", "timss-2015-g4"), ("bsgnorm7", "timss-2019-g8")],
 )
-def test_two_cycles_grades_or_samples_need_a_study_and_are_never_pooled(tmp_path, other, choice):
+def test_two_cycles_or_grades_need_a_study_and_are_never_pooled(tmp_path, other, choice):
     write(pupils(), tmp_path / "data" / "asgautm7.sav")
     write(pupils(578), tmp_path / "data" / f"{other}.sav")
     for design in ({}, JK2):

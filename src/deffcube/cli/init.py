@@ -12,31 +12,40 @@ from deffcube.config.document import parse_document
 from deffcube.config.load import parse_config
 from deffcube.errors import InputError, listing
 from deffcube.files import write_whole
-from deffcube.formats.discovery import find_files
+from deffcube.formats.discovery import look_through
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.recipe.resolve import resolve
 from deffcube.studies.plausible import study_sets
-from deffcube.studies.selection import Describe, Release, choose_release, releases
+from deffcube.studies.selection import Describe, Release, choose_release, distinct, releases, variables_of
 
 _SEX = ("ITSEX", "ST004D01T", "ST04Q01", "S_SEX", "S_GENDER", "SGENDER", "GENDER_R")
 _PLAIN = re.compile(r"[\w./][\w./ -]*\w")
-_QUESTION = re.compile(r"[AB][CT]BG\d\w*|T[TC]\dG\w+")
+_QUESTION = re.compile(r"[ABMP][CT]BG\d\w*|T[TC]\dG\w+|B[TC]G\d\w*|SC\d+Q\w+|I[TPC]\dG\w+")
+_IDB = [
+    "design:",
+    "  # The IEA's IDB Analyzer divides by n and not by n - 1. With this, design effects match its own to the digit.",
+    "  srs: idb",
+]
 
 
 def write_config(data: list[Path], path: Path, study: str | None) -> None:
     if os.path.lexists(path):
         raise InputError(f"{path} exists, and is left as it is. Name another file with --output.")
     data, folder = [Path(os.path.realpath(place)) for place in data], Path(os.path.realpath(path.parent))
-    if any(folder.is_relative_to(place) for place in data):
-        raise InputError(f"{path} would be in the data's folder. Run this from another one, or use --output.")
-    files, describe = find_files(data), MetadataCache()
-    found = releases(files, describe)
+    download, describe = look_through(data), MetadataCache()
+    files = download.files
+    found = distinct(releases(files, describe))
     if len({tuple(release.files) for release in found}) == 1 or study:
         chosen = choose_release(files, describe, study, None, has_design=False) if study or len(found) == 1 else None
     else:
         chosen = min(found, key=_rank, default=None)
     if chosen is None:
-        raise InputError(_no_study(found, [_written(place, folder) for place in data], path))
+        if not found and not any(variables_of(file, named, describe) for file, named in files.items()):
+            describe(max(files, key=lambda file: file.size))  # raises the reason why it has no variables
+        message = _no_study(found, [_written(place, folder) for place in data], path)
+        raise InputError(
+            f"{download.usual_format}Besides, {message}" if download.usual_format and not found else message
+        )
     others = [release.preset.name for release in found if release.files != chosen.files and not study]
     text = _text([_written(place, folder) for place in data], chosen, others, describe)
     resolve(parse_config(parse_document(text), folder), describe)
@@ -48,7 +57,11 @@ def write_config(data: list[Path], path: Path, study: str | None) -> None:
 def _written(place: Path, folder: Path) -> str:
     """A path as YAML: relative, unless that would climb all the way to the root."""
     path = str(place) if os.path.commonpath([place, folder]) == place.anchor else os.path.relpath(place, folder)
-    return path if _PLAIN.fullmatch(path) and parse_document(path) == path else json.dumps(path, ensure_ascii=False)
+    return (
+        path
+        if (path == "." or _PLAIN.fullmatch(path)) and parse_document(path) == path
+        else json.dumps(path, ensure_ascii=False)
+    )
 
 
 def _data_line(data: list[str]) -> str:
@@ -75,9 +88,8 @@ def _no_study(found: list[Release], data: list[str], path: Path) -> str:
 def _rank(release: Release) -> tuple[bool, bool, int]:
     """Main samples with students first, and of those the latest."""
     preset = release.preset
-    year = re.search(r"\d{4}", preset.name)
     has_rows = next(iter(preset.levels.values())).kind in release.kinds
-    return not has_rows, bool(preset.bridge_of), -int(year[0]) if year else 0
+    return not has_rows, bool(preset.beside), -preset.cycle
 
 
 def _text(data: list[str], release: Release, others: list[str], describe: Describe) -> str:
@@ -95,12 +107,13 @@ def _text(data: list[str], release: Release, others: list[str], describe: Descri
         f"level: {name}  # whose rows: {listing(preset.levels)}",
         "output: results",
         "# countries: [AUT, TUR]  # default: all",
+        *(_IDB if preset.iea else []),
         "",
         "# Find variables with: deffcube inspect DATA --search TEXT",
         "analyses:",
     ]
     if not scales:
-        question = next(filter(_QUESTION.fullmatch, labels), (preset.design | level.design)["weight"])
+        question = next(filter(_QUESTION.fullmatch, labels), level.design_in(preset, labels)["weight"])
         remark = f"  # {printable(labels.get(question, ''))}".rstrip(" #")
         lines += ["  first:", "    statistic: mean  # or percentage, for categories"]
         return "\n".join([*lines, f"    variables: [{question}]{remark}", ""])

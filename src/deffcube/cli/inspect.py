@@ -4,22 +4,24 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from deffcube.cli.summary import aligned, printable
-from deffcube.errors import counted, listing
+from deffcube.errors import InputError, counted, listing
 from deffcube.formats.datafile import DataFile
-from deffcube.formats.discovery import find_files
+from deffcube.formats.discovery import look_through
 from deffcube.formats.metadata_cache import MetadataCache
+from deffcube.recipe.left_out import unreadable
 from deffcube.studies.names import iea_name
 from deffcube.studies.plausible import study_sets
 from deffcube.studies.preset import Level, Preset
-from deffcube.studies.selection import Describe, Release, releases, variables_of
+from deffcube.studies.selection import Describe, Release, distinct, releases, variables_of
 
-_ROLES = ("weight", "zone", "half", "replicate_weights", "cluster", "country")
+_ROLES = ("weight", "zone", "half", "replicate_weights", "stratum", "cluster", "country")
 _SAMPLE = 3  # files of a kind whose variables are listed: a release's countries have the same ones
 
 
 def show(data: list[Path], search: str | None) -> None:
-    files, describe = find_files(path.absolute() for path in data), MetadataCache()
-    found = releases(files, describe)
+    download, describe = look_through(path.absolute() for path in data), MetadataCache()
+    files = download.files
+    found = sorted(distinct(releases(files, describe)), key=lambda release: bool(release.preset.beside))
     # Cycles that the files cannot tell apart are shown as one.
     alike: dict[tuple[DataFile, ...], list[Release]] = {}
     for release in found:
@@ -35,6 +37,13 @@ def show(data: list[Path], search: str | None) -> None:
             print(printable(f"{file.name}: no known study, so describe its sample under `design`"))
             hits += _show_variables("file", [file], describe, search)
             print()
+        else:
+            try:
+                describe(file)
+            except InputError as error:
+                print(printable(str(error)))
+    for note in unreadable(download):
+        print(printable(note))
     if search and not hits:
         print(f"No variable's name or label has {search!r}.")
 
@@ -61,7 +70,7 @@ def _show_study(group: list[Release], describe: Describe) -> None:
 
 
 def _design(preset: Preset, level: Level, labels: Mapping[str, str]) -> str:
-    keys = preset.design | level.design
+    keys = level.design_in(preset, labels)
     named = {role: keys[role][0] if role == "replicate_weights" else keys[role] for role in _ROLES if role in keys}
     roles = [
         f"{role} {name}" + ("" if name.replace("#", "1") in labels else " (absent)") for role, name in named.items()

@@ -3,13 +3,15 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, StringConstraints
+from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
 
 from deffcube.config.analysis import Analysis, AnalysisName
 from deffcube.config.fields import Keyed, Location, Many, Name, Section
+from deffcube.text import encoding_name
 
 Method = Literal["jk2_full", "jk2_half", "fay", "brr", "jk1", "jkn", "bootstrap", "taylor"]
 Level = Literal["student", "school", "teacher"]
+Encoding = Annotated[str, AfterValidator(encoding_name)]
 AverageName = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=60)]
 
 
@@ -59,7 +61,7 @@ class Earlier(Section):
 
     data: Many[Location] = Field(min_length=1, description="Files, folders, zips or globs.")
     study: str | None = Field(default=None, description="Its preset. Default: detected from the files.")
-    encoding: str | None = Field(default=None, description="Default: the top-level one.")
+    encoding: Encoding | None = Field(default=None, description="Default: the top-level one.")
     design: Keyed[DesignSpec] = Field(default_factory=DesignSpec, description="Overrides the top-level design.")
     join: Many[Join] = Field(default=[], description="Further files of this cycle.")
     derive: Keyed[dict[Name, str]] = Field(default={}, description="Variables renamed or recoded for this cycle.")
@@ -113,7 +115,7 @@ class Config(Section):
         default=None, description="A preset, such as timss-2019-g4. Default: detected from the files."
     )
     data: Many[Location] = Field(min_length=1, description="Files, folders, zips or globs.")
-    encoding: str | None = Field(
+    encoding: Encoding | None = Field(
         default=None, description="Of text files, and of labels whose file declares none or a wrong one."
     )
     countries: Many[Name] = Field(default=[], description="Three-letter codes. Default: all.")

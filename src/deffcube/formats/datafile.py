@@ -1,9 +1,6 @@
 """A data file, loose or in a zip, and what a reader returns from it."""
 
-import io
 import shutil
-import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -14,11 +11,14 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from deffcube.errors import InputError
+from deffcube.formats.archive import open_entry
 
-# In the order of preference when the same data comes in several: SPSS files carry labels and missing codes.
 R_FORMATS = (".rdata", ".rda", ".rds")
-FORMATS = (".sav", ".zsav", ".por", *R_FORMATS, ".dta", ".sas7bdat", ".xpt", ".parquet", ".csv", ".tsv")
-CATALOG = ".sas7bcat"
+TEXT = (".txt", ".dat")  # data, a control file or prose: only the content tells
+DELIMITED = (".csv", ".tsv", *TEXT)
+# In the order of preference when the same data comes in several: SPSS files carry labels and missing codes.
+FORMATS = (".sav", ".zsav", ".por", *R_FORMATS, ".dta", ".sas7bdat", ".xpt", ".parquet", *DELIMITED)
+CATALOG, SYNTAX = ".sas7bcat", ".sps"
 
 
 class DataFile(Struct, frozen=True):
@@ -28,6 +28,7 @@ class DataFile(Struct, frozen=True):
     stamp: str  # changes whenever the file does
     catalog: str = ""  # the path or entry of its SAS value labels
     encoding: str = ""  # the user's, for text whose own is unknown or wrong
+    control: "DataFile | None" = None  # the SPSS syntax that describes fixed-width text
 
     @property
     def name(self) -> str:
@@ -48,7 +49,13 @@ class DataFile(Struct, frozen=True):
     @property
     def paths(self) -> list[str]:
         """The files on disk that it is read from."""
-        return [self.path, self.catalog] if self.catalog and not self.member else [self.path]
+        return list(dict.fromkeys(file.path for file in [self, *self.companions]))
+
+    @property
+    def companions(self) -> list["DataFile"]:
+        """The other files that decide what is read from it."""
+        place = (self.path, self.catalog) if self.member else (self.catalog, "")
+        return [*([DataFile(*place, 0, "")] if self.catalog else []), *filter(None, [self.control])]
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -60,11 +67,8 @@ class DataFile(Struct, frozen=True):
             with stream:
                 yield stream
             return
-        try:
-            with zipfile.ZipFile(self.path) as archive, archive.open(self.member) as entry:
-                yield io.BufferedReader(_LazySeeks(entry, self.size))
-        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, KeyError) as error:
-            raise InputError(f"cannot be unpacked from {self.path} ({error}). Unpack the zip yourself.") from None
+        with open_entry(self.path, self.member) as entry:
+            yield entry
 
     def unpacked(self, folder: Path) -> "DataFile":
         """A loose copy in the folder, under a name of ours, so that an entry's own name leads nowhere."""
@@ -73,32 +77,8 @@ class DataFile(Struct, frozen=True):
             paths.append(member and str(folder / name))
             if member:
                 with DataFile(self.path, member, 0, "").open() as entry, (folder / name).open("wb") as copy:
-                    shutil.copyfileobj(entry, copy)
+                    shutil.copyfileobj(entry, copy, 2**20)
         return replace(self, path=paths[0], member="", catalog=paths[1])
-
-
-class _LazySeeks(io.RawIOBase):
-    """Readers find a file's size by seeking to its end, for which a zip entry would be inflated whole."""
-
-    def __init__(self, entry: IO[bytes], size: int) -> None:
-        self._entry, self._size, self._position = entry, size, 0
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = 0) -> int:
-        self._position = offset + (0, self._position, self._size)[whence]
-        return self._position
-
-    def readinto(self, buffer: Any) -> int:
-        self._entry.seek(self._position)
-        content = self._entry.read(len(buffer))
-        buffer[: len(content)] = content
-        self._position += len(content)
-        return len(content)
 
 
 class Metadata(Struct, frozen=True):
@@ -135,7 +115,3 @@ class Chunk:
     value_labels: dict[str, dict[str, str]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)  # about the whole file
     factors: list[str] = field(default_factory=list)  # columns whose codes only number their labels
-
-
-def guessed_encoding(encoding: str | None) -> list[str]:
-    return [f"its text does not fit its encoding, and was read as {encoding}."] if encoding else []

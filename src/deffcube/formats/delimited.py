@@ -1,48 +1,46 @@
-"""CSV as spreadsheets save it."""
+"""Delimited text, as spreadsheets and statistics programs save it."""
 
-import csv
 import io
-import re
-from collections import Counter
-from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from deffcube.codes import BLANKS, as_number
+from deffcube.codes import BLANKS
 from deffcube.errors import InputError, cause_of
-from deffcube.formats.datafile import Chunk, DataFile, Metadata, guessed_encoding
-from deffcube.text import FALLBACK_ENCODING, decode
+from deffcube.formats.datafile import TEXT, Chunk, DataFile, Metadata
+from deffcube.formats.integrity import NO_LAST_BREAK
+from deffcube.formats.layout import Layout, find_layout, single_spaced, without_empty_rows
+from deffcube.formats.text_files import head_of, is_fixed_width
+from deffcube.text import decode, marked_encoding
 
 _HEAD = 2**21  # bytes in which to look for the header
 _DECIMAL_COMMA = r"^([+-]?\d*),(\d+(?:[eE][+-]?\d+)?)$"
-_EMPTY_ROWS = re.compile(r'^[ ,;\t|]*(?:""[ ,;\t|]+(?:""[ ,;\t|]*)*)?(?:\n|\Z)', re.MULTILINE)
-
-
-class _Layout(NamedTuple):
-    delimiter: str
-    header: list[str]
-    lines: int  # up to the first row of data
 
 
 def read_metadata(file: DataFile) -> Metadata:
+    if file.format in TEXT and is_fixed_width(head_of(file)):
+        raise InputError(
+            "has rows of digits but no names, and no SPSS control file describes it. "
+            "Put that file beside it, with this file's name in its DATA LIST."
+        )
     with file.open() as stream:
         head = stream.read(_HEAD)
-    return Metadata(Metadata.spellings(_layout(head).header))
+    return Metadata(Metadata.spellings(_layout(file, head).header))
 
 
 def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range | None) -> Chunk:
     with file.open() as stream:
         content = stream.read()
-    layout = _layout(content[:_HEAD])
-    text, guessed = decode(content)
-    text = _without_empty_rows(text)
-    warnings = guessed_encoding(FALLBACK_ENCODING if guessed else None)
-    if not text.endswith("\n"):  # all that shows of a cut inside the last column
-        warnings.append("its last row has no line break. If the file was cut short there, rows are lacking.")
+    layout = _layout(file, content[:_HEAD])
+    text, warnings = decode(content, file.encoding)
     del content
+    text = without_empty_rows(text)
+    if layout.delimiter == " ":
+        text = single_spaced(text)
+    if not text.endswith("\n"):  # all that shows of a cut inside the last column
+        warnings.append(NO_LAST_BREAK)
     positions = [str(layout.header.index(name)) for name in names]
     try:
         table = pyarrow.csv.read_csv(
@@ -62,39 +60,13 @@ def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range
     return Chunk(columns, warnings=warnings)
 
 
-def _without_empty_rows(text: str) -> str:
-    if "\0" in text:
-        raise InputError("is not a text file, though its extension says so.")
-    return _EMPTY_ROWS.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
-
-
-def _layout(head: bytes) -> _Layout:
-    """The delimiter that gives most rows one width, and the first row of that width that is no title."""
-    text = _without_empty_rows(decode(head)[0])
-    if len(head) == _HEAD:
-        text = text[: text.rfind("\n") + 1]
-    best: tuple[int, _Layout] | None = None
-    for delimiter in "\t;|,":
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter)
-        try:
-            rows = [(row, reader.line_num) for row in islice(reader, 60)]
-        except csv.Error:
-            continue
-        widths = Counter(len(row) for row, _ in rows if len(row) > 1 or (row and delimiter == ","))
-        if not widths:
-            continue
-        width, count = max(widths.items(), key=lambda item: (item[1], item[0]))
-        count = count if width > 1 else 0
-        fitting = [(sum(map(bool, row)), row, line) for row, line in rows if len(row) == width]
-        fullest = max(filled for filled, _, _ in fitting)
-        _, header, line = next(row for row in fitting if row[0] > fullest / 2 or not fullest)
-        if count == 1 and len(rows) > 2:  # one title or remark with this character in it
-            continue
-        if best is None or count > best[0]:
-            best = count, _Layout(delimiter, header, line)
-    if best is None or all(as_number(name.strip().replace(",", ".")) is not None for name in best[1].header if name):
-        raise InputError("has no row of variable names that fits its data.")
-    return best[1]
+def _layout(file: DataFile, head: bytes) -> Layout:
+    if partial := len(head) == _HEAD:  # it may end inside a character
+        head = head if marked_encoding(head) else head[: max(head.rfind(b"\n"), head.rfind(b"\r")) + 1]
+    text = decode(head, file.encoding)[0]
+    return find_layout(
+        text[: max(text.rfind("\n"), text.rfind("\r")) + 1] if partial else text, spaces=file.format in TEXT
+    )
 
 
 def _without_blanks(column: Any) -> Any:

@@ -2,34 +2,100 @@
 
 import glob
 import os
+import re
 import zipfile
+from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
+
+from msgspec.structs import replace
 
 from deffcube import limits
 from deffcube.errors import InputError, listing, nearest
 from deffcube.files import STATE
-from deffcube.formats.datafile import CATALOG, FORMATS, DataFile
+from deffcube.formats.datafile import CATALOG, FORMATS, SYNTAX, TEXT, DataFile
+from deffcube.formats.text_files import described_by, head_of, is_control, is_rows, with_control
+
+_READ = f"These are read: {listing(FORMATS, 20)}, and zips of them."
 
 
-def find_files(locations: Iterable[Path]) -> dict[DataFile, bool]:
+@dataclass
+class Found:
+    files: dict[DataFile, bool] = field(default_factory=dict)  # whether the user named that very file
+    others: list[DataFile] = field(default_factory=list)  # documents, and data in formats that are not read
+
+    @property
+    def usual_format(self) -> str:
+        """A sentence on the format that most files have, if it is not read."""
+        ((usual, count),) = Counter(file.format for file in [*self.others, *self.files]).most_common(1) or [("", 0)]
+        if not count or any(file.format == usual for file in self.files):
+            return ""
+        why = {".zip": "inside a zip: unpack the outer one", **dict.fromkeys(TEXT, "that hold no table")}
+        return f"Most of the files ({count:,}) are {usual or 'nameless'} files {why.get(usual, 'that are not read')}. "
+
+
+def find_files(locations: Iterable[Path], encoding: str = "") -> dict[DataFile, bool]:
     """Each data file, once, and whether the user named that very file."""
-    found: dict[tuple[str, str], tuple[DataFile, bool]] = {}
-    for location in locations:
-        try:
-            files = [file for path in _matches(location) for file in _files_at(path, path == location)]
-        except OSError as error:
-            raise InputError(f"cannot read {error.filename or location}: {error.strerror}.") from None
-        if not files:
-            raise InputError(f"{location} holds no data file. These are read: {listing(FORMATS)}, and zips of them.")
-        for file in files:
-            found.setdefault((os.path.realpath(file.path), file.member), (file, file.path == str(location)))
-    return {file: named and not file.member for file, named in found.values()}
+    return look_through(locations, encoding).files
+
+
+def look_through(locations: Iterable[Path], encoding: str = "") -> Found:
+    """`encoding` is the user's, for the files' text."""
+    try:
+        listed = {place: [file for path in _matches(place) for file in _files_at(path)] for place in locations}
+        data = _data_among(listed)
+    except OSError as error:
+        raise InputError(f"cannot read {error.filename}: {error.strerror}.") from None
+    found, seen = Found(), set[tuple[str, str]]()
+    for location, files in listed.items():
+        own = [(one, file.path == str(location) and not file.member) for file in files for one in data.get(file, [])]
+        others = [file for file in files if file not in data]
+        if not own and [file.place for file in others] == [str(location)]:
+            raise InputError(f"{location.name} is of no known format. {_READ}")
+        if not own:
+            raise InputError(f"{location} holds no data file. {Found({}, others).usual_format}{_READ}")
+        found.others += others
+        for file, named in own:
+            if (identity := (os.path.realpath(file.path), file.member)) not in seen:
+                seen.add(identity)
+                found.files[replace(file, encoding=encoding, stamp=file.stamp + encoding)] = named
+    return found
 
 
 def is_data(path: Path) -> bool:
-    """Whether a path names a folder, a zip or a data file."""
-    return os.path.isdir(path) or path.suffix.lower() in (".zip", *FORMATS)  # noqa: PTH112  (pathlib's may raise)
+    """Whether a path names a folder, a zip or a data file. An editor may have saved a configuration as .txt."""
+    if path.suffix.lower() in TEXT and os.path.isfile(path):  # noqa: PTH113  (pathlib's may raise)
+        return not re.search(r"(?m)^[\s{]*[\"']?data[\"']?\s*:", head_of(_loose(path)))
+    return os.path.isdir(path) or path.suffix.lower() in (".zip", SYNTAX, *FORMATS)  # noqa: PTH112
+
+
+def _data_among(listed: dict[Path, list[DataFile]]) -> dict[DataFile, list[DataFile]]:
+    """The data that each file stands for: itself, with its control file, or for a control file what it describes."""
+    named = {str(location) for location in listed}
+    files = [file for own in listed.values() for file in own]
+    data = {file: [file] for file in files if file.format in FORMATS and file.format not in TEXT}
+    heads = {file: head_of(file) for file in files if file.format in (*TEXT, SYNTAX)}
+    beside = {file: head for folder in {Path(file.path).parent for file in heads} for file, head in _texts_in(folder)}
+    controls = {file: head for file, head in (beside | heads).items() if is_control(head)}
+    for file, head in heads.items():
+        if file in controls:
+            wanted = [other for other in beside if file.place in named and other.stem in described_by(head)]
+            data[file] = [with_control(other, beside[other], {file: head}) for other in wanted if other not in controls]
+        elif file.format in TEXT:
+            whole = with_control(file, head, controls)
+            if whole.control or file.place in named or is_rows(head):
+                data[file] = [whole]
+    return data
+
+
+def _texts_in(folder: Path) -> Iterator[tuple[DataFile, str]]:
+    """A control file is downloaded apart from its data, and lies beside that or its zip."""
+    for path in sorted(folder.iterdir()):
+        if path.suffix.lower() in (*TEXT, SYNTAX) and not _is_stray(path.name):
+            with suppress(InputError, OSError):
+                yield (file := _loose(path)), head_of(file)
 
 
 def _matches(location: Path) -> list[Path]:
@@ -52,15 +118,15 @@ def _is_passed_over(match: Path, root: Path) -> bool:
     return any(map(_is_stray, match.parts)) or any((root / folder / STATE).is_dir() for folder in match.parents[:-1])
 
 
-def _files_at(path: Path, named: bool) -> Iterator[DataFile]:
+def _files_at(path: Path) -> Iterator[DataFile]:
     if path.is_dir():
         yield from _walk(path, set())
     elif path.suffix.lower() == ".zip":
         yield from _entries(path)
-    elif path.suffix.lower() in FORMATS:
+    elif path.suffix.lower() in (*FORMATS, SYNTAX):
         yield _loose(path)
-    elif named:
-        raise InputError(f"{path.name} is of no known format. These are read: {listing(FORMATS)}, and zips of them.")
+    elif path.suffix.lower() != CATALOG:
+        yield DataFile(str(path), "", 0, "")
 
 
 def _walk(folder: Path, seen: set[Path]) -> Iterator[DataFile]:
@@ -69,7 +135,7 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[DataFile]:
     seen.add(folder.resolve())
     for path in sorted(folder.iterdir()):
         if not _is_stray(path.name):
-            yield from _walk(path, seen) if path.is_dir() else _files_at(path, named=False)
+            yield from _walk(path, seen) if path.is_dir() else _files_at(path)
 
 
 def _is_stray(name: str) -> bool:
@@ -94,17 +160,23 @@ def _entries(path: Path) -> Iterator[DataFile]:
     except (zipfile.BadZipFile, NotImplementedError, ValueError):
         raise InputError(f"{path} is not a whole zip file. Download it again, or move it away.") from None
     names = {PurePosixPath(entry.filename.replace("\\", "/")): entry for entry in entries}
-    names = {name: entry for name, entry in names.items() if not any(map(_is_stray, name.parts))}
+    results = {PurePosixPath(*name.parts[: name.parts.index(STATE)]) for name in names if STATE in name.parts}
+    names = {
+        name: entry
+        for name, entry in sorted(names.items())
+        if not any(map(_is_stray, name.parts)) and results.isdisjoint(name.parents)
+    }
     if sum(entry.file_size for name, entry in names.items() if name.suffix.lower() in (*FORMATS, CATALOG)) > (
         limits.ZIP_BYTES
     ):
         raise InputError(f"{path.name} unpacks to more than {limits.ZIP_BYTES // 2**30} GiB. Unpack what you need.")
-    for name, entry in sorted(names.items()):
-        if name.suffix.lower() in FORMATS:
-            beside = [other.name for other in names if other.parent == name.parent and other.suffix.lower() == CATALOG]
+    catalogs, stamp = [name for name in names if name.suffix.lower() == CATALOG], _stamp(path)
+    for name, entry in names.items():
+        if name.suffix.lower() != CATALOG:
+            beside = [other.name for other in catalogs if other.parent == name.parent]
             catalog = _catalog(name.name, beside) if name.suffix.lower() == ".sas7bdat" else ""
             member = catalog and names[name.with_name(catalog)].filename
-            yield DataFile(str(path), entry.filename, entry.file_size, _stamp(path), member)
+            yield DataFile(str(path), entry.filename, entry.file_size, stamp, member)
 
 
 def _catalog(name: str, beside: list[str]) -> str:

@@ -11,6 +11,7 @@ from deffcube.formats.datafile import DataFile
 _RECORD = 80  # bytes in a line of a transport or portable file
 _MEMBER = b"HEADER RECORD*******MEMB"  # starts each data set of a transport file
 _FIRST_MEMBER = 3 * _RECORD
+NO_LAST_BREAK = "its last row has no line break. If the file was cut short there, rows are lacking."
 
 
 def cut_short(sign: str) -> InputError:

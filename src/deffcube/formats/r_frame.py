@@ -13,7 +13,7 @@ import numpy as np
 from isal import igzip, isal_zlib
 
 from deffcube.arrays import Column
-from deffcube.codes import as_number, blanked, code, is_blank, is_text
+from deffcube.codes import as_number, code, is_blank, without
 from deffcube.errors import InputError, cause_of, listing
 from deffcube.formats import limits
 from deffcube.formats.datafile import Chunk, DataFile, Metadata
@@ -23,8 +23,10 @@ from deffcube.text import Decoder
 _ABOUT_VARIABLES = {"class", "names", "label", "variable.label", "variable.labels", "var.labels"}
 _ABOUT_VALUES = {"class", "names", "levels", "labels", "value.labels", "na_values", "na_range", "missings"}
 # Besides the decompressors' own errors, those of a walk through bytes that are no objects.
-_DAMAGE = (EOFError, OSError, lzma.LZMAError, zlib.error, isal_zlib.error)
-_NONSENSE = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
+_DAMAGE: tuple[Any, ...] = (
+    *(EOFError, OSError, lzma.LZMAError, zlib.error, isal_zlib.error),
+    *(ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError),
+)
 
 
 def read_metadata(file: DataFile) -> Metadata:
@@ -79,11 +81,11 @@ def _walk(file: DataFile, attributes: set[str], decoder: Decoder) -> Iterator[Wa
                 raise InputError("is no R file, though its extension says so. Download it again.")
             walk.skip(8)
             if version == 3:
-                decoder.declare(walk.take(walk.integer()).decode())
+                decoder.declared = walk.take(walk.integer()).decode()
             yield walk
         except InputError:
             raise
-        except (*_DAMAGE, *_NONSENSE) as error:
+        except _DAMAGE as error:
             raise InputError(f"is cut short or damaged ({cause_of(error)}). Download it again.") from None
 
 
@@ -144,16 +146,9 @@ def _add_factor(chunk: Chunk, name: str, vector: RObject) -> None:
 
 def _declared(vector: RObject) -> Column:
     """The values, without those that are declared missing."""
-    column = _column(vector)
-    declared = [*vector.get("na_values"), *vector.get("missings")]
-    if is_text(column):
-        codes = {code(value) for value in declared if value is not None}
-        blank = {text for text in set(column) if text and code(text) in codes}
-        return blanked(column, np.array([text in blank for text in column], dtype=bool))
-    missing = np.isin(column, [as_number(value) or np.nan if isinstance(value, str) else value for value in declared])
-    if len(ends := vector.get("na_range")) == 2:
-        missing |= (ends[0] <= column) & (column <= ends[1])
-    return blanked(column, missing)
+    declared = [code(value) for value in [*vector.get("na_values"), *vector.get("missings")] if value is not None]
+    ranges = [(ends[0], ends[1])] if len(ends := vector.get("na_range")) == 2 and vector.kind != STRINGS else []
+    return without(_column(vector), declared, ranges)
 
 
 def _column(vector: RObject) -> Column:

@@ -4,9 +4,9 @@ from importlib import import_module
 from types import ModuleType
 
 from deffcube.errors import InputError, at
-from deffcube.formats.datafile import R_FORMATS, Chunk, DataFile, Metadata
+from deffcube.formats.datafile import DELIMITED, R_FORMATS, Chunk, DataFile, Metadata
 
-_MODULES = {".csv": "delimited", ".tsv": "delimited", ".parquet": "parquet"} | dict.fromkeys(R_FORMATS, "r_frame")
+_MODULES = {".parquet": "parquet"} | dict.fromkeys(DELIMITED, "delimited") | dict.fromkeys(R_FORMATS, "r_frame")
 _IMPOSTORS = {
     b"version https://git-lfs": "is a Git LFS pointer, not the data. Fetch it with `git lfs pull`.",
     b"<!doctype": "is a web page, not data. The download failed: fetch it again.",
@@ -43,4 +43,5 @@ def read_chunk(file: DataFile, metadata: Metadata, variables: list[str], rows: r
 
 
 def reader_of(file: DataFile) -> ModuleType:
-    return import_module(f"deffcube.formats.{_MODULES.get(file.format, 'readstat')}")
+    module = "fixed_width" if file.control else _MODULES.get(file.format, "readstat")
+    return import_module(f"deffcube.formats.{module}")

@@ -13,9 +13,9 @@ import pyreadstat
 from deffcube.arrays import Column
 from deffcube.codes import code
 from deffcube.errors import InputError
-from deffcube.formats.datafile import Chunk, DataFile, Metadata, guessed_encoding
+from deffcube.formats.datafile import Chunk, DataFile, Metadata
 from deffcube.formats.integrity import check_length, cut_short, single_data_set
-from deffcube.text import FALLBACK_ENCODING
+from deffcube.text import FALLBACK_ENCODING, guessed_encoding
 
 _READERS: dict[str, Callable[..., Any]] = {
     ".sav": pyreadstat.read_sav,
@@ -31,7 +31,9 @@ _FALLBACKS = (FALLBACK_ENCODING, "ISO-8859-1")  # the second fits any bytes
 def read_metadata(file: DataFile) -> Metadata:
     with file.open() as stream:
         source = stream if file.member else file.path
-        (_, meta), encoding = _read(_READERS[file.format], source, None, metadataonly=True, output_format="dict")
+        (_, meta), encoding = _read(
+            _READERS[file.format], source, _encodings(file), metadataonly=True, output_format="dict"
+        )
         rows = meta.number_rows if (meta.number_rows or 0) > 0 else None
         check_length(file, stream, rows, list(meta.variable_storage_width.values()))
     labels = {name.upper(): label for name, label in meta.column_names_to_labels.items() if name and label}
@@ -45,7 +47,7 @@ def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range
         (lists, meta), encoding = _read(
             _READERS[file.format],
             source,
-            metadata.encoding,
+            _encodings(file, metadata.encoding),
             usecols=names,
             output_format="dict",
             disable_datetime_conversion=True,
@@ -56,12 +58,13 @@ def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range
     found, promised = len(lists[names[0]]), len(rows) if rows else metadata.rows
     if promised is not None and found != promised:
         raise cut_short(f"it should have {metadata.rows:,} rows")
-    labels, notes = meta.variable_value_labels, guessed_encoding(encoding)
+    labels = meta.variable_value_labels
+    notes = [guessed_encoding(encoding)] if encoding in _FALLBACKS and encoding != _iconv_name(file.encoding) else []
     if promised is None and file.format == ".sav":
         notes.append(f"it does not say how many rows it has, so a cut would not show. Check that there are {found:,}.")
     if file.catalog:
         try:
-            labels = _catalog_labels(file.catalog, meta.variable_to_label)
+            labels = _catalog_labels(file, meta.variable_to_label)
         except InputError:  # ReadStat cannot read the catalogs of every version of SAS
             notes.append(f"{PurePath(file.catalog).name} cannot be read, so its codes go without labels.")
     return Chunk(
@@ -71,13 +74,13 @@ def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range
     )
 
 
-def _catalog_labels(path: str, formats: dict[str, str]) -> dict[str, Any]:
+def _catalog_labels(file: DataFile, formats: dict[str, str]) -> dict[str, Any]:
     """Each variable's value labels. A format is named with or without a width and a point: SEX, SEX., SEX8.2."""
 
     def plain(style: str) -> str:
         return style.rstrip("0123456789.").upper()
 
-    (_, catalog), _ = _read(pyreadstat.read_sas7bcat, path, None, output_format="dict")
+    (_, catalog), _ = _read(pyreadstat.read_sas7bcat, file.catalog, _encodings(file), output_format="dict")
     labels = {plain(style): values for style, values in catalog.value_labels.items()}
     return {name: labels.get(plain(style), {}) for name, style in formats.items() if style}
 
@@ -91,9 +94,22 @@ def _column(values: list[Any], is_text: bool) -> Column:
         return np.array(values, dtype=float)
 
 
-def _read(reader: Callable[..., Any], source: str | IO[bytes], known: str | None, **options: Any) -> tuple[Any, Any]:
+def _encodings(file: DataFile, known: str | None = None) -> list[str | None]:
+    """In the order to try them; None is the file's own. Text that fits UTF-8 is hardly ever anything else."""
+    given = ["UTF-8", _iconv_name(file.encoding)] if file.encoding and file.format != ".por" else []
+    order = list(dict.fromkeys([*given, None, *_FALLBACKS]))
+    return order[order.index(known) :] if known in order and known else order
+
+
+def _iconv_name(encoding: str) -> str:
+    return encoding.upper().replace("ISO8859", "ISO-8859").replace("EUC_", "EUC-").removesuffix("-SIG")
+
+
+def _read(
+    reader: Callable[..., Any], source: str | IO[bytes], encodings: list[str | None], **options: Any
+) -> tuple[Any, Any]:
     """The reader's result, and the encoding that it took if the file's own did not fit."""
-    for encoding in (known, *_FALLBACKS):
+    for encoding in encodings:
         if not isinstance(source, str):
             source.seek(0)
         try:

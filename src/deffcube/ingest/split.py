@@ -21,11 +21,11 @@ from deffcube.codes import alike, factorize, typed
 from deffcube.errors import InputError, at
 from deffcube.formats.datafile import R_FORMATS, DataFile, Metadata
 from deffcube.formats.reader import read_chunk, read_metadata, reader_of
+from deffcube.ingest.cleaning import Findings, clean
 from deffcube.ingest.columns import read_columns, write_columns
-from deffcube.ingest.missing import blank_missing_codes
 from deffcube.ingest.store import Manifest, Partition, Store
 from deffcube.recipe.model import Source
-from deffcube.studies.countries import ALL, countries_by_code
+from deffcube.studies.countries import ALL, COUNTRY_LETTERS, countries_by_code
 
 # pyreadstat holds 32 bytes a cell, and a chunk of a compressed file scans all rows before it: so few, but bounded.
 CHUNK_CELLS = 11_000_000
@@ -47,7 +47,8 @@ class _Task:
 class _Piece:
     parts: dict[str, tuple[Path, int]]  # by country code: the file and its rows
     value_labels: dict[str, dict[str, str]]
-    warnings: dict[str, list[str]]
+    factors: list[str]
+    findings: Findings
     sha256: str  # of the whole file, from its first chunk
 
 
@@ -112,15 +113,14 @@ def _split(task: _Task) -> _Piece:
         chunk = read_chunk(task.file, task.metadata, task.columns, task.rows)
         if not len(chunk.columns[task.columns[0]]):
             raise InputError("has no rows. Download it again, or take it out of the data.")
-        columns, warnings = chunk.columns, {"": [f"{source.file.name}: {warning}" for warning in chunk.warnings]}
-        for name, labels in chunk.value_labels.items():
-            columns[name], warnings[name] = blank_missing_codes(name, columns[name], labels)
+        findings, columns = clean(chunk, source.missing_letters), chunk.columns
+        findings.warnings[""] = [f"{source.file.name}: {warning}" for warning in chunk.warnings]
         parts = {}
         for number, (code, rows) in enumerate(_rows_by_country(columns, source.country_variable).items()):
             part = {name: column[rows] for name, column in columns.items()}
             parts[code] = task.scratch / f"{start}-{number}.parquet", len(part[task.columns[0]])
             write_columns(parts[code][0], part)
-        return _Piece(parts, chunk.value_labels, warnings, "" if start else sha256(task.file))
+        return _Piece(parts, chunk.value_labels, chunk.factors, findings, "" if start else sha256(task.file))
 
 
 def _rows_by_country(columns: dict[str, Any], variable: str | None) -> dict[str, Any]:
@@ -152,13 +152,30 @@ def _complete(task: _Task, pieces: list[_Piece], store: Store) -> None:
             write_columns(folder / name, columns)
         partitions.append(Partition(country, code, name, sum(counts), (folder / name).stat().st_size))
     shutil.rmtree(task.scratch)
-    warnings: dict[str, list[str]] = {}
+    findings, first = Findings(), pieces[0]
     for piece in pieces:
-        for column, own in piece.warnings.items():
-            warnings[column] = sorted({*warnings.get(column, ()), *own})
-    store.complete(
-        source, Manifest(source.key, task.columns, partitions, pieces[0].sha256, pieces[0].value_labels, warnings)
+        findings.add(piece.findings)
+    if name := first.value_labels.get(COUNTRY_LETTERS, {}).get(source.named_country or "", ""):
+        first.value_labels[source.country_variable or ""] = dict.fromkeys(codes, name) | labels
+    manifest = Manifest(
+        key=source.key,
+        columns=task.columns,
+        partitions=partitions,
+        sha256=first.sha256,
+        value_labels=first.value_labels,
+        warnings=findings.warnings,
+        stray_codes=findings.stray_codes,
+        texts=findings.texts,
+        factors=first.factors,
+        companions=list(map(_identified, source.file.companions)),
     )
+    store.complete(source, manifest)
+
+
+def _identified(file: DataFile) -> tuple[str, str, int, str]:
+    with at(file.name), file.open() as stream:
+        content = stream.read()
+    return file.path, file.member, len(content), hashlib.sha256(content).hexdigest()
 
 
 def sha256(file: DataFile) -> str:

@@ -29,6 +29,10 @@ class Manifest(Struct, frozen=True):
     sha256: str
     value_labels: dict[str, dict[str, str]]
     warnings: dict[str, list[str]]  # by column; those of the whole file under ""
+    stray_codes: dict[str, list[str]] = {}  # by column
+    texts: dict[str, list[str]] = {}  # the codes of columns of text, and the levels of factors
+    factors: list[str] = []
+    companions: list[tuple[str, str, int, str]] = []  # path, entry, size and SHA-256 of its control file or catalog
 
 
 class Store:

@@ -59,14 +59,36 @@ def resolve_design(
     return msgspec.convert(keys | {"country": country}, SampleDesign), uses
 
 
+def identity_of(design: SampleDesign, filesets: FileSets) -> list[str]:
+    """The variables that tell rows apart, unless they are absent or the weight is that of a level where they repeat."""
+    if not filesets.preset or not (level := filesets.level) or not set(level.identity) <= filesets.own.labels.keys():
+        return []
+    finer = filesets.preset.levels.get(level.finer)
+    return [] if finer and design.weight in (finer.design.get("weight"), *finer.subject_weights) else level.identity
+
+
+def pooled_subjects(design: SampleDesign, filesets: FileSets) -> list[str]:
+    level = filesets.level
+    if not level or design.weight != level.design.get("weight"):
+        return []
+    if len(weights := [name for name in level.subject_weights if name in filesets.own.labels]) < 2:
+        return []
+    return [
+        f"{design.weight} pools the teachers of two subjects, and splits each student's weight between them. "
+        f"For one subject's teachers, set `design: {{weight: {weights[0]}}}` or {weights[1]}."
+    ]
+
+
 def _inherited(filesets: FileSets, given: dict[str, Any]) -> dict[str, Any]:
     """What still holds of the study's design."""
     if not filesets.preset or not filesets.level:
         return {}
-    keys, present = filesets.preset.design | filesets.level.design, filesets.own.labels
-    keys["variance_unit"] = next((name for name in keys.get("variance_unit", []) if name in present), None)
+    present = filesets.own.labels
+    keys = filesets.level.design_in(filesets.preset, present)
     method = given.get("method", keys.get("method"))
-    dropped = [key for key in ("variance_stratum", "variance_unit", "person") if keys.get(key) not in present]
+    dropped = [
+        key for key in ("stratum", "variance_stratum", "variance_unit", "person") if keys.get(key) not in present
+    ]
     if keys.get("cluster") not in present and method not in ("taylor", "jkn", "jk1"):  # which would drop rows instead
         dropped += ["cluster"]
     if given.get("weight") == "NONE" or not set(keys.get("base_weight", [])) <= present.keys():

@@ -8,10 +8,10 @@ from functools import cached_property
 from deffcube.config.model import Config
 from deffcube.errors import InputError, at, listing
 from deffcube.formats.datafile import DataFile
-from deffcube.formats.discovery import find_files
-from deffcube.studies.names import iea_name
+from deffcube.formats.discovery import find_files, look_through
+from deffcube.recipe.left_out import left_out, unreadable
 from deffcube.studies.preset import Level, Preset
-from deffcube.studies.selection import Describe, Release, choose_release, read_once, variables_of
+from deffcube.studies.selection import Describe, Release, UnknownStudyError, choose_release, read_once, variables_of
 
 
 @dataclass(eq=False)
@@ -53,19 +53,25 @@ class FileSets:
 
 
 def sort_files(config: Config, describe: Describe) -> FileSets:
-    joined = []
+    joined, encoding = [], config.encoding or ""
     for number, join in enumerate(config.join, 1):
         with at("join"):
-            joined.append(FileSet(f"join {number}", {"": list(find_files(join.data))}, join.key, describe))
+            joined.append(FileSet(f"join {number}", {"": list(find_files(join.data, encoding))}, join.key, describe))
     taken = {(os.path.realpath(file.path), file.member) for fileset in joined for file in fileset.kinds[""]}
     with at("data"):
-        found = find_files(config.data)
-    files = {file: named for file, named in found.items() if (os.path.realpath(file.path), file.member) not in taken}
-    files = files or found
+        found = look_through(config.data, encoding)
+    files = {f: named for f, named in found.files.items() if (os.path.realpath(f.path), f.member) not in taken}
+    files = files or found.files
     has_design = bool(config.design.method and config.design.weight)
-    release = choose_release(files, describe, config.study, config.level, has_design=has_design)
+    try:
+        release = choose_release(files, describe, config.study, config.level, has_design=has_design)
+    except UnknownStudyError as error:
+        if not any(variables_of(file, named, describe) for file, named in files.items()):
+            describe(max(files, key=lambda file: file.size))  # raises the reason why it has no variables
+        raise InputError(f"{found.usual_format}{'Besides, ' if found.usual_format else ''}{error}") from None
     filesets = _of_release(release, config.level, files, describe) if release else _of_survey(config, files, describe)
     filesets.joined = joined
+    filesets.notes += unreadable(found)
     return filesets
 
 
@@ -82,11 +88,6 @@ def _of_release(release: Release, name: str | None, files: Mapping[DataFile, boo
             f"data: there is no {name} file of {preset.name} among {listing((f.name for f in release.files), 4)}. "
             f"{way_out} the {name} files (kind {level.kind})."
         )
-    if len({iea.population for file in release.files if (iea := iea_name(file))}) > 1:
-        raise InputError(
-            f"data: the files are of several populations, which must not be pooled "
-            f"({listing((file.name for file in release.kinds[level.kind]), 4)}). Choose one by a glob: b*.sav."
-        )
 
     def fileset(kinds: str, key: list[str]) -> FileSet:
         return FileSet(
@@ -98,10 +99,7 @@ def _of_release(release: Release, name: str | None, files: Mapping[DataFile, boo
     for other, its in preset.levels.items():
         filesets.others.append(fileset(" ".join([its.kind, *its.joins]), []))
         filesets.others[-1].name = other
-    filesets.notes = [*release.notes, *filter(None, [preset.note])]
-    unused = [file.name for file in files.keys() - set(release.files) if not iea_name(file)]
-    if unused:
-        filesets.notes.append(f"Left aside, as no files of {preset.title}: {listing(sorted(unused), 5)}.")
+    filesets.notes = [*release.notes, *filter(None, [preset.note, level.note]), *left_out(release, files)]
     return filesets
 
 
@@ -116,4 +114,6 @@ def _of_survey(config: Config, files: Mapping[DataFile, bool], describe: Describ
     if rest := [file for file in files if file not in own and variables[file]]:
         filesets.others.append(FileSet("", {"": rest}, [], describe))
         filesets.notes.append(f"Left aside, without {config.design.weight}: {listing((f.name for f in rest), 5)}.")
+    if blank := [file.name for file in files if not variables[file]]:
+        filesets.notes.append(f"Left aside, as no table could be found in them: {listing(blank, 5)}.")
     return filesets

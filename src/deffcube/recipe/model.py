@@ -26,6 +26,7 @@ class Source(Struct, frozen=True):
     country_variable: str | None
     named_country: str | None
     key: str
+    missing_letters: str = ""
 
     @property
     def columns(self) -> list[str]:
@@ -104,6 +105,8 @@ class Recipe(Struct, frozen=True):
     suppress: Suppress | None = None
     link: Link | None = None  # of an earlier cycle
     lacks: list[str] = []  # variables that the analyses name, and an earlier cycle does not have
+    identity: list[str] = []  # the variables that tell a country's rows apart
+    finer_level: str = ""  # at which they may repeat
 
     @property
     def sources(self) -> list[Source]:

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError, at
+from deffcube.formats.discovery import find_files
 from deffcube.recipe.analyses import resolve_analyses, with_design
 from deffcube.recipe.catalogue import Catalogue
 from deffcube.recipe.cycles import CURRENT, Cycle, carried_over, cycle_config, cycle_names, link_of
-from deffcube.recipe.design import country_variable, resolve_design
+from deffcube.recipe.design import country_variable, identity_of, pooled_subjects, resolve_design
 from deffcube.recipe.filesets import sort_files
 from deffcube.recipe.model import SYNTHETIC, Recipe, SampleDesign, Suppress
 from deffcube.recipe.sources import Known, check_countries, country_codes, countryless_joins, keep_countries, tables_of
@@ -48,13 +49,22 @@ def resolve_cycles(
 
 
 def _check_output(config: Config) -> None:
+    """A folder of results is passed over in looking for data, so it may lie among the data but not hold any."""
     output = Path(os.path.realpath(config.output))
     for location in [*config.data, *(path for join in config.join for path in join.data)]:
         place = Path(os.path.realpath(location))
-        if output.is_relative_to(place) or (output == place.parent and not os.path.isdir(place)):  # noqa: PTH112
+        own = output == (place if os.path.isdir(place) else place.parent)  # noqa: PTH112
+        if own or (output.is_relative_to(place) and _holds_data(output)):
             raise InputError(
-                f"output: {config.output} is in the data's folder, where nothing is written. Choose another."
+                f"output: {config.output} is the data's folder, where nothing is written. Choose another, or a new one."
             )
+
+
+def _holds_data(folder: Path) -> bool:
+    try:
+        return bool(find_files([folder]))
+    except InputError:
+        return False
 
 
 def _resolve(
@@ -75,6 +85,8 @@ def _resolve(
         country = country_variable(config.design, filesets)
     with faults.collect():
         design, uses = resolve_design(config.design, country, filesets, catalogue)
+    identity = [name for name in identity_of(design, filesets) if name not in config.derive]
+    uses |= catalogue.together(identity).uses
     if earlier:
         analyses, lacks = carried_over(earlier, config, catalogue, filesets)
     else:
@@ -108,10 +120,12 @@ def _resolve(
         exclude=exclude,
         analyses=analyses,
         labels=catalogue.labels,
-        notes=filesets.notes + catalogue.notes + countryless_joins(tables),
+        notes=filesets.notes + catalogue.notes + pooled_subjects(design, filesets) + countryless_joins(tables),
         plugins={str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in config.plugins},
         averages=averages,
         suppress=Suppress(config.suppress.cases, config.suppress.clusters) if config.suppress else None,
         link=earlier and link_of(earlier, filesets.preset, analyses, catalogue),
         lacks=lacks,
+        identity=identity,
+        finer_level=filesets.level.finer if filesets.level else "",
     ).narrowed(analyses)

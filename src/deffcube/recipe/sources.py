@@ -9,8 +9,8 @@ from deffcube.formats.reader import read_chunk
 from deffcube.recipe.catalogue import Catalogue, require
 from deffcube.recipe.filesets import FileSet, FileSets
 from deffcube.recipe.model import Source, Table, digest
-from deffcube.studies.countries import check_among, countries_by_code, country_code, country_name
-from deffcube.studies.selection import named_country
+from deffcube.studies.countries import COUNTRY_LETTERS, check_among, countries_by_code, country_code, country_name
+from deffcube.studies.recognition import named_country
 from deffcube.text import check_path
 from deffcube.versions import fingerprint
 
@@ -39,8 +39,12 @@ def tables_of(
     """`by_name` lets a file's name tell its country."""
     faults, tables = Faults(), []
     keys: set[str] = set()
+    letters = filesets.preset.missing_letters if filesets.preset else ""
     for fileset in reversed(filesets.searched):  # the rows' own fileset last, because it needs the others' keys
         supplies = sorted(name for name in uses if catalogue.supplier.get(name) is fileset)
+        if fileset in filesets.joined:  # it also fills the gaps of a column that the files before it have
+            also = {name for name in uses if name in catalogue.supplier and name in fileset.labels}
+            supplies = sorted({*supplies, *also - {*fileset.key, country}})
         if fileset in filesets.joined or supplies:
             with faults.collect(), at("join"):
                 require(fileset, fileset.key, "the key of the join")
@@ -49,7 +53,7 @@ def tables_of(
             keys.update(fileset.key)
             wanted = [*supplies, *(keys if fileset is filesets.own else fileset.key)]
             with faults.collect():
-                sources = [_source(fileset, file, wanted, country, by_name) for file in fileset.files]
+                sources = [_source(fileset, file, wanted, country, by_name, letters) for file in fileset.files]
                 _check_twice(sources)
                 tables.append(Table(fileset.name, sources, fileset.key, supplies))
     faults.raise_any()
@@ -92,17 +96,20 @@ def _countries_in(source: Source) -> list[str]:
     return list(countries_by_code(codes, source.named_country, chunk.value_labels.get(variable, {})).values())
 
 
-def _source(fileset: FileSet, file: DataFile, wanted: list[str], country: str | None, by_name: bool) -> Source:
-    check_path(file.place + file.catalog)
+def _source(
+    fileset: FileSet, file: DataFile, wanted: list[str], country: str | None, by_name: bool, letters: str
+) -> Source:
+    check_path(file.place + "".join(other.place for other in file.companions))
     full = fileset.describe(file)
     country = country if country in full.names else None
+    named = named_country(file) if by_name else None
+    wanted = [*wanted, COUNTRY_LETTERS] if named and not country_name(named) else wanted
     columns = sorted({name for name in [*wanted, country or ""] if name in full.names} or list(full.names)[:1])
     for name in columns:
         if len(full.names[name]) > 1:
             raise InputError(f"{file.name} has the variable {name} twice ({listing(full.names[name])}). Rename one.")
-    metadata = full.only(columns)
-    named = named_country(file) if by_name else None
-    return Source(file, fileset.files[file], metadata, country, named, digest([fingerprint(), file.stamp, named]))
+    key = digest([fingerprint(), file.stamp, named, letters])
+    return Source(file, fileset.files[file], full.only(columns), country, named, key, letters)
 
 
 def _check_twice(sources: list[Source]) -> None:

@@ -13,6 +13,7 @@ from deffcube.designs.stratified import DeleteOneJackknife, Taylor
 from deffcube.designs.supplied import SuppliedWeights
 from deffcube.errors import InputError, listing
 from deffcube.recipe.model import PerCountry, SampleDesign
+from deffcube.sample.identity import check_identity
 from deffcube.sample.variables import Variables
 
 
@@ -56,6 +57,7 @@ def check_population(spec: SampleDesign, weight: Floats) -> None:
 
 def make_sample(spec: SampleDesign, variables: Variables) -> Sample:
     weight = variables.numbers(spec.weight)[0] if spec.weight else np.ones(variables.count)
+    check_identity(variables)
     check_population(spec, weight)
     if spec.replicate_weights:
         sample = _supplied(spec, weight, variables)
@@ -70,6 +72,7 @@ def make_sample(spec: SampleDesign, variables: Variables) -> Sample:
     if spec.base_weight:
         product = np.prod([variables.numbers(name)[0] for name in spec.base_weight], axis=0)
         sample.base_weight = product if (product > 0).all() else None
+    sample.notes += variables.notes
     return sample
 
 

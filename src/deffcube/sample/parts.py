@@ -7,6 +7,7 @@ from msgspec import Struct
 from deffcube.errors import InputError, at
 from deffcube.ingest.store import Manifest, Store
 from deffcube.recipe.model import Recipe, Source, Table
+from deffcube.sample.cautions import with_cautions
 from deffcube.studies.countries import ALL, AVERAGE, check_among, exclusions_to_find
 
 
@@ -23,6 +24,7 @@ class Part(Struct, frozen=True):
     columns: list[str]
     rows: int
     labels: dict[str, dict[str, str]] = {}  # of the variables whose codes mean nothing without them
+    levels: dict[str, dict[str, str]] = {}  # of the keys that are factors, which each file numbers in its own way
 
 
 class Joined(Struct, frozen=True):
@@ -38,25 +40,32 @@ class Country(Struct, frozen=True):
 
 def manifests_of(recipe: Recipe, store: Store) -> dict[str, Manifest]:
     """By the source's folder in the store."""
-    manifests = {}
-    for source in recipe.sources:
-        if (manifest := store.manifest(source)) is None:
-            raise InputError(
-                f"{store.root.absolute()} has lost the columns of {source.file.name}. Delete it, and run again."
-            )
-        manifests[store.folder(source).name] = manifest
+    manifests: dict[str, Manifest] = {}
+    for table in recipe.tables:
+        own = with_cautions(recipe, table, [_manifest(source, store) for source in table.sources])
+        for source, manifest in zip(table.sources, own, strict=True):
+            manifests.setdefault(store.folder(source).name, manifest)
     return manifests
+
+
+def _manifest(source: Source, store: Store) -> Manifest:
+    if (manifest := store.manifest(source)) is None:
+        raise InputError(
+            f"{store.root.absolute()} has lost the columns of {source.file.name}. Delete it, and run again."
+        )
+    return manifest
 
 
 def countries_of(recipe: Recipe, store: Store, manifests: Mapping[str, Manifest]) -> list[Country]:
     """In the order of their codes. Rows without a country come first, under the code ""."""
 
     def parts(table: Table, wanted: set[str]) -> list[Part]:
-        return [part for source in table.sources for part in _parts(source, wanted, by_label, store, manifests)]
+        return [part for source in table.sources for part in _parts(source, wanted, by_label, keys, store, manifests)]
 
     own, *others = recipe.tables
     by_label = [recipe.design.per_country.method] if recipe.design.per_country else []
-    rows = parts(own, {*own.supplies, *(name for table in others for name in table.key)})
+    keys = {name for table in others for name in table.key}
+    rows = parts(own, {*own.supplies, *keys})
     _check_countries(rows, recipe)
     joined = [(table, parts(table, {*table.supplies, *table.key})) for table in others]
     return [
@@ -67,11 +76,18 @@ def countries_of(recipe: Recipe, store: Store, manifests: Mapping[str, Manifest]
 
 
 def _parts(
-    source: Source, wanted: set[str], by_label: list[str], store: Store, manifests: Mapping[str, Manifest]
+    source: Source,
+    wanted: set[str],
+    by_label: list[str],
+    keys: set[str],
+    store: Store,
+    manifests: Mapping[str, Manifest],
 ) -> list[Part]:
     folder, file = store.folder(source), source.file
     columns = [name for name in source.columns if name in wanted]
-    labels = {name: own for name, own in manifests[folder.name].value_labels.items() if name in by_label}
+    manifest = manifests[folder.name]
+    labels = {name: own for name, own in manifest.value_labels.items() if name in by_label}
+    levels = {name: manifest.value_labels[name] for name in manifest.factors if name in keys}
     return [
         Part(
             source=file.name,
@@ -84,8 +100,9 @@ def _parts(
             columns=columns,
             rows=one.rows,
             labels=labels,
+            levels=levels,
         )
-        for one in manifests[folder.name].partitions
+        for one in manifest.partitions
     ]
 
 

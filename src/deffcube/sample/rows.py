@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from deffcube.arrays import Column, Indices, Mask
-from deffcube.codes import alike, blanked, combine, factorize, is_missing, typed
-from deffcube.errors import InputError, listing
+from deffcube.codes import alike, blanked, combine, factorize, from_text, is_missing, is_text, typed
+from deffcube.errors import InputError, counted, listing
 from deffcube.ingest.columns import read_columns
 from deffcube.sample.parts import Country, Joined, Part
 
@@ -21,28 +21,38 @@ class Rows:
     columns: dict[str, Column]
     matches: list[tuple[Joined, Mask]] = field(default_factory=list)  # which rows found a partner
     labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
     def take(self, rows: Mask) -> "Rows":
         if rows.all():
             return self
         columns = {name: column[rows] for name, column in self.columns.items()}
-        return Rows(int(rows.sum()), columns, [(joined, found[rows]) for joined, found in self.matches], self.labels)
+        return Rows(
+            int(rows.sum()), columns, [(joined, found[rows]) for joined, found in self.matches], self.labels, self.notes
+        )
 
 
 def read_rows(country: Country) -> Rows:
     rows = Rows(country.own.rows, _read(country.own), labels=country.own.labels)
-    keys = dict(rows.columns)
+    keys, before = _keyed(rows.columns, country.own), set(rows.columns)
     for joined in country.joined:
         found = np.zeros(rows.count, dtype=bool)
         for kind in dict.fromkeys(part.kind for part in joined.parts):
             parts = [part for part in joined.parts if part.kind == kind]
-            other = _stacked(parts, [*joined.key, *joined.supplies])
-            partner = _partners(keys, other, joined.key, listing(part.source for part in parts))
+            other, files = _stacked(parts, [*joined.key, *joined.supplies]), listing(part.source for part in parts)
+            partner = _partners(keys, other, joined.key, files)
             found |= partner >= 0
             for name in joined.supplies:
                 column = blanked(other[name][partner], partner < 0)
+                if name in before and (differing := _differing(rows.columns[name], column)):
+                    rows.notes.append(
+                        f"{name} differs between {country.own.source} and {files} in {counted(differing, 'row')}. "
+                        "The values of the first stay: a joined file only fills gaps."
+                    )
                 rows.columns[name] = _fill(rows.columns[name], column) if name in rows.columns else column
-        rows.matches.append((joined, found))
+        if not before.issuperset(joined.supplies):  # a file that only fills gaps need not have every row
+            rows.matches.append((joined, found))
+        before = set(rows.columns)
     return rows
 
 
@@ -51,14 +61,30 @@ def _read(part: Part) -> dict[str, Column]:
     return {name: typed(column) for name, column in columns.items()}
 
 
+def _keyed(columns: Mapping[str, Column], part: Part) -> dict[str, Column]:
+    """With a factor's levels in the place of their numbers."""
+    keyed = dict(columns)
+    for name in part.levels.keys() & columns.keys():
+        index, codes = factorize(columns[name])
+        keyed[name] = from_text([*map(part.levels[name].get, codes), None])[index]
+    return keyed
+
+
 def _stacked(parts: list[Part], names: list[str]) -> dict[str, Column]:
-    read = [(_read(part), np.full(part.rows, np.nan)) for part in parts]
+    read = [(_keyed(_read(part), part), np.full(part.rows, np.nan)) for part in parts]
     return {name: np.concatenate(alike(*(columns.get(name, blank) for columns, blank in read))) for name in names}
 
 
 def _fill(first: Column, second: Column) -> Column:
     first, second = alike(first, second)
     return np.where(is_missing(first), second, first)
+
+
+def _differing(first: Column, second: Column) -> int:
+    """The rows in which both have a value, and not the same but for the digits that a text file drops."""
+    first, second = alike(first, second)
+    same = first == second if is_text(first) else np.isclose(first, second, rtol=1e-12, atol=1e-5)
+    return int((~(same | is_missing(first) | is_missing(second))).sum())
 
 
 def _partners(own: Mapping[str, Column], other: Mapping[str, Column], key: list[str], files: str) -> Indices:

@@ -14,8 +14,8 @@ class Variables:
     """Each variable is (pv, row); an ordinary one has a single pv. One that the country lacks is all missing."""
 
     def __init__(self, rows: Rows, recipe: Recipe) -> None:
-        self.count, self.labels = rows.count, rows.labels
-        self._columns, self._recipe = rows.columns, recipe
+        self.count, self.labels, self.notes = rows.count, rows.labels, rows.notes
+        self._columns, self.recipe = rows.columns, recipe
         self._known: dict[str, Column] = {}
 
     def get(self, name: str) -> Column:
@@ -45,15 +45,15 @@ class Variables:
         return selected
 
     def _make(self, name: str) -> Column:
-        if name in self._recipe.derive:
+        if name in self.recipe.derive:
             with at(f"derive.{name}"):
-                return self._evaluate(self._recipe.derive[name], recoded=name)
+                return self._evaluate(self.recipe.derive[name], recoded=name)
         return self._stored(name)
 
     def _stored(self, name: str) -> Column:
-        if name not in self._recipe.plausible_values:
+        if name not in self.recipe.plausible_values:
             return self._column(name)[None]
-        values = np.stack(alike(*map(self._column, self._recipe.plausible_values[name])))
+        values = np.stack(alike(*map(self._column, self.recipe.plausible_values[name])))
         values[:, is_missing(values).any(axis=0)] = None if is_text(values) else np.nan
         return values
 

@@ -15,6 +15,7 @@ from deffcube.errors import Faults, listing, nearest
 
 ALL = "all"  # stands for the country where the data names none
 AVERAGE = "average"
+COUNTRY_LETTERS = "CNTRY"  # whose labels name the participants in the IEA's files
 
 
 class Participant(Struct, frozen=True, forbid_unknown_fields=True):
@@ -106,8 +107,9 @@ def _by_words() -> dict[frozenset[str], str]:
         for country in _iso()
         for kind in ("name", "common_name", "official_name")
     }
-    own = {name: code for code, one in _participants().items() for name in [one.name, *one.also] if name}
-    return {_words(name): code for name, code in [*own.items(), *names.items()]}
+    # Where two studies have their own letters for one place, the first in the file counts.
+    own = [(name, code) for code, one in _participants().items() for name in [one.name, *one.also] if name]
+    return {_words(name): code for name, code in [*reversed(own), *names.items()]}
 
 
 @cache

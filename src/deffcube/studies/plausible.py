@@ -18,8 +18,9 @@ _ITEM = re.compile(r"(?!PV)\w{,4}")  # in the studies, ASBG01… are questions
 def numbered_sets(variables: Iterable[str], preset: Preset | None) -> dict[str, dict[int, str]]:
     """For each stem, the variables that would be its plausible values, by their number."""
     sets: dict[str, dict[int, str]] = {}
+    patterns = [re.compile(preset.numbering), *_PATTERNS] if preset and preset.numbering else _PATTERNS
     for name in variables:
-        match = next(filter(None, (pattern.fullmatch(name) for pattern in _PATTERNS)), None)
+        match = next(filter(None, (pattern.fullmatch(name) for pattern in patterns)), None)
         if match and not (preset and not name.startswith("PV") and _ITEM.fullmatch(match["stem"])):
             sets.setdefault(match["stem"], {})[int(match["number"])] = name
     return {stem: dict(sorted(members.items())) for stem, members in sets.items()}

@@ -1,6 +1,7 @@
 """The presets in `presets/`. In each file, a study's keys override those under `shared`."""
 
 import re
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,21 @@ class Level(Struct, frozen=True, forbid_unknown_fields=True):
     design: dict[str, Any] = {}
     joins: dict[str, list[str]] = {}  # kinds, in the order of search, to their keys; kinds of one line share the rows
     rows: str = ""  # what to call them, if not by the level's name
+    identity: list[str] = []  # the variables that tell a country's rows apart
+    finer: str = ""  # the level at which they may repeat
+    subject_weights: list[str] = []  # each for one subject, which the level's own weight pools
+    note: str = ""
+
+    def design_in(self, preset: "Preset", variables: Collection[str]) -> dict[str, Any]:
+        """The design's keys for files with these variables."""
+        keys = preset.design | self.design
+        for key in ("weight", "variance_unit"):  # whose name changes from cycle to cycle
+            if isinstance(names := keys.get(key), list):
+                keys[key] = next((name for name in names if name in variables), names[0])
+        if "per_country" in keys and "method" in keys:  # the study's method is for files that state none
+            for key in ("method", "fay") if keys["per_country"]["method"] in variables else ("per_country",):
+                del keys[key]
+        return keys
 
 
 class Preset(Struct, frozen=True, forbid_unknown_fields=True):
@@ -28,10 +44,18 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     levels: dict[str, Level]  # the first is the default
     kinds: dict[str, list[str]]  # patterns of the variables that each kind of file has, or after ! lacks
     populations: str = ""  # the first letter of IEA file names
-    suffix: str = ""  # and their last two
+    suffix: str = ""  # and their end; several with spaces between
+    files: dict[
+        str, str
+    ] = {}  # for other studies, a pattern of how each kind's name starts; the first that fits counts
     marker: str = ""  # a pattern of variables that tells the study from its relatives
     file_name: str = ""  # a pattern that does so for file names, as the year does
-    bridge_of: str = ""
+    beside: str = ""  # of a further sample: the main one of its download
+    cycle_of: str = ""  # the preset that stands for any of the cycles
+    continues: str = ""  # its series, if the name does not give it
+    iea: bool = False
+    missing_letters: str = ""  # which stand for missing answers in its text files
+    numbering: str = ""  # a pattern of its plausible values, if it is none of the usual ones
     plausible_values: int = 0
     scales: list[str] = []
     cuts: dict[str, list[float]] = {}  # by a pattern of the scales that have them
@@ -48,7 +72,7 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     @property
     def series(self) -> str:
         """What the cycles of one study and population share."""
-        return re.sub(r"-(cycle-)?\d+\b", "", self.bridge_of or self.name)
+        return self.continues or re.sub(r"-(cycle-)?\d+\b", "", self.name)
 
     @property
     def cycle(self) -> int:
@@ -78,5 +102,8 @@ def find_presets(study: str) -> list[Preset]:
         return [presets()[name]]
     if choices := [preset for preset in presets().values() if preset.name.startswith(f"{name}-")]:
         return choices
-    hint = nearest(name, list(presets())) or f" Known: {listing(presets(), 60)}."
+    hint = (
+        nearest(name, list(presets()))
+        or f" Known: {listing((name for name, one in presets().items() if not one.beside), 60)}."
+    )
     raise InputError(f"study: there is no preset {study}.{hint}")

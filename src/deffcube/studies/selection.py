@@ -6,11 +6,16 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from deffcube.errors import InputError, listing
-from deffcube.formats.datafile import FORMATS, DataFile, Metadata
+from deffcube.formats.datafile import DELIMITED, FORMATS, DataFile, Metadata
 from deffcube.studies.names import iea_name
 from deffcube.studies.preset import Preset, find_presets, presets
+from deffcube.studies.recognition import Claims, by_name, by_variables, has_iea_name, kind_in
 
 Describe = Callable[[DataFile], Metadata]
+
+
+class UnknownStudyError(InputError):
+    pass
 
 
 @dataclass
@@ -20,6 +25,7 @@ class Release:
     preset: Preset
     kinds: dict[str, list[DataFile]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    others: list["Release"] = field(default_factory=list)  # that it was chosen from
 
     @property
     def files(self) -> list[DataFile]:
@@ -28,17 +34,36 @@ class Release:
 
 def releases(files: Mapping[DataFile, bool], describe: Describe) -> list[Release]:
     """Every study that some of the files may belong to. `files` says of each whether the user named it."""
-    claims = {file: _by_name(file) for file in files}
-    by_name = any(claims.values())
+    claims = {file: by_name(file) for file in files}
+    of_iea = any(map(has_iea_name, files))
     for file, named in files.items():
         # Beside a release's own files, others are the user's extracts, which would count countries twice.
-        if not claims[file] and (named or not by_name):
-            claims[file] = _by_variables(file, variables_of(file, named, describe))
+        if not claims[file] and (named or not of_iea):
+            claims[file] = by_variables(file, variables_of(file, named, describe))
+    told = {pair for claim in claims.values() if len(claim) == 1 for pair in claim.items()}
     found = {name: Release(preset) for name, preset in presets().items()}
     for file, claim in claims.items():
-        for name, kind in claim.items():
+        for name, kind in (claim if by_name(file) else _narrowed(claim, told)).items():
             found[name].kinds.setdefault(kind, []).append(file)
     return [release for release in found.values() if release.kinds]
+
+
+def _narrowed(claim: Claims, told: set[tuple[str, str]]) -> Claims:
+    """A file that leaves its cycle open goes with those that tell theirs, if it adds a kind or pooling is the rule."""
+    lacking = {name: claim[name] for name, _ in told if name in claim and (name, claim[name]) not in told}
+    cycles = {name: kind for name, kind in told if presets()[name].cycle_of in claim}
+    return lacking or cycles or claim
+
+
+def distinct(found: list[Release]) -> list[Release]:
+    """Without those that have only files which they share with another, as PISA's samples do the schools."""
+
+    def outdoes(one: Release, other: Release) -> bool:
+        if set(one.files) == set(other.files):
+            return one.preset.name == other.preset.beside
+        return set(one.files) > set(other.files) and all(map(by_name, other.files))
+
+    return [release for release in found if not any(outdoes(other, release) for other in found)]
 
 
 def choose_release(
@@ -51,11 +76,11 @@ def choose_release(
         wanted = find_presets(study)
         choices = [release for release in found if release.preset in wanted]
         if not choices and len(wanted) == 1:
-            choices = [release for release in found if release.preset.bridge_of == wanted[0].name]
-            choices = [release for release in choices if len(release.files) == len(files)]
-        if not choices and len(wanted) == 1 and not any(map(_by_name, files)):
+            choices = _standing_in(wanted[0], found, len(files))
+        if not choices and len(wanted) == 1 and not any(map(has_iea_name, files)):
             release = _on_trust(wanted[0], level, files, describe)
-            if found and not wanted[0].bridge_of:
+            akin = {wanted[0].beside, wanted[0].cycle_of} & {other.preset.name for other in found}
+            if found and (not akin or any(map(by_name, files))):
                 release.notes.append(f"The files look like {_names(found)}, but are taken as {study}, as `study` says.")
             return release
         if not choices:
@@ -63,21 +88,33 @@ def choose_release(
                 f"The files are of {_names(found)}." if found else f"Choose one of {listing(p.name for p in wanted)}."
             )
             raise InputError(f"study: no file in `data` is of {study}. {held}")
+    choices = distinct(choices)
+    if len(main := [release for release in choices if not release.preset.beside]) == 1:
+        choices = main
     if len(choices) > 1:
         if has_design and not study and len({tuple(release.files) for release in choices}) == 1:
             return None  # one set of files, whose cycle does not matter
         raise InputError(f"the files leave the study open. Set `study` to one of: {_names(choices)}.")
     if not choices and not has_design:
-        raise InputError(
+        raise UnknownStudyError(
             f"the study of {listing((file.name for file in files), 3)} is not known from names or variables. "
             "Set `study`, or describe the sample under `design` (at least `method` and `weight`)."
         )
     for file in (file for file, named in files.items() if named and choices and file not in choices[0].files):
-        other = listing(_by_name(file) or _by_variables(file, describe(file).names)) or "no known study"
+        other = listing(by_name(file) or by_variables(file, describe(file).names)) or "no known study"
         if not has_design or other != "no known study":
             raise InputError(f"{file.name} is of {other}, not of {choices[0].preset.name}. Take it out of `data`.")
         return None
-    return choices[0] if choices else None
+    if not choices:
+        return None
+    choices[0].others = [release for release in distinct(found) if release is not choices[0]]
+    return choices[0]
+
+
+def _standing_in(wanted: Preset, found: list[Release], files: int) -> list[Release]:
+    """For a preset without files: its cycles, or a further sample of it that is there alone."""
+    cycles = [release for release in found if release.preset.cycle_of == wanted.name]
+    return cycles or [one for one in found if one.preset.beside == wanted.name and len(one.files) == files]
 
 
 def read_once(files: list[DataFile], describe: Describe) -> list[DataFile]:
@@ -107,49 +144,9 @@ def variables_of(file: DataFile, named: bool, describe: Describe) -> Collection[
     try:
         return describe(file).names
     except InputError:
-        if named or file.format not in (".csv", ".tsv"):
+        if named or file.control or file.format not in DELIMITED:
             raise
         return ()  # notes or a codebook that lie in the folder
-
-
-def _by_name(file: DataFile) -> dict[str, str]:
-    name = iea_name(file)
-    return {
-        preset.name: name.kind
-        for preset in presets().values()
-        if name and name.suffix == preset.suffix and name.population in preset.populations
-    }
-
-
-def named_country(file: DataFile) -> str | None:
-    """The country in a file's name. Only a known study's counts: stratum1.csv is not of a country ATU."""
-    name = iea_name(file)
-    return name.country if name and _by_name(file) else None
-
-
-def _by_variables(file: DataFile, variables: Collection[str]) -> dict[str, str]:
-    kinds = {preset.name: _kind(preset, variables) for preset in presets().values() if not preset.bridge_of}
-    fitting = [presets()[name] for name, kind in kinds.items() if kind]
-    fitting = [preset for preset in fitting if preset.marker and _has(preset.marker, variables)] or fitting
-    # Only a study's own name makes a year in the file's name more than a guess.
-    hinted = [
-        preset
-        for preset in fitting
-        if re.search(r"\W?_?".join(preset.name.split("-")[:2]), file.stem)
-        or (preset.file_name and re.search(preset.file_name, file.stem))
-    ]
-    return {preset.name: kinds[preset.name] for preset in hinted or fitting}
-
-
-def _kind(preset: Preset, variables: Collection[str]) -> str:
-    for kind, patterns in preset.kinds.items():
-        if all(_has(pattern.lstrip("!"), variables) != pattern.startswith("!") for pattern in patterns):
-            return kind
-    return ""
-
-
-def _has(pattern: str, variables: Collection[str]) -> bool:
-    return any(map(re.compile(pattern).fullmatch, variables))
 
 
 def _on_trust(preset: Preset, level: str | None, files: Mapping[DataFile, bool], describe: Describe) -> Release:
@@ -157,9 +154,9 @@ def _on_trust(preset: Preset, level: str | None, files: Mapping[DataFile, bool],
     release = Release(preset)
     variables = {file: variables_of(file, named, describe) for file, named in files.items()}
     rows = preset.levels.get(level or "", next(iter(preset.levels.values()))).kind
-    recognised = any(_kind(preset, names) == rows for names in variables.values())
+    recognised = any(kind_in(preset, names) == rows for names in variables.values())
     for file, names in variables.items():
-        if kind := _kind(preset, names) or (rows if names and (files[file] or not recognised) else ""):
+        if kind := kind_in(preset, names) or (rows if names and (files[file] or not recognised) else ""):
             release.kinds.setdefault(kind, []).append(file)
     return release
 

@@ -1,5 +1,6 @@
 shared:
   plausible_values: 5
+  iea: true
   design: {method: jk2_half, country: IDCNTRY}
   kinds:
     sg: [TOTWGTS]
@@ -8,13 +9,17 @@ shared:
   levels:
     student:
       kind: sg
+      identity: [IDSTUD]
       design: {weight: TOTWGTS, zone: JKZONES, half: JKREPS, cluster: IDSCHOOL}
-      joins: {cg: [IDSCHOOL], sa: [IDSTUD], sr: [IDSTUD]}
+      joins: {cg: [IDSCHOOL], se sl ss: [IDSTUD], sa: [IDSTUD], sr: [IDSTUD], sp: [IDSTUD]} # se sl ss: regional modules
     school:
       kind: cg
+      identity: [IDSCHOOL]
+      finer: student
       design: {weight: TOTWGTC, zone: JKZONEC, half: JKREPC}
     teacher:
       kind: tg
+      identity: [IDSCHOOL, IDTEACH]
       design: {weight: TOTWGTT, zone: JKZONET, half: JKREPT, cluster: IDSCHOOL}
       joins: {cg: [IDSCHOOL]}
 
@@ -33,6 +38,8 @@ studies:
     link_errors:
       CIL: {icils-2018: 2.839, icils-2013: 4.824699161606} # the root of 2.839² + 3.901²
       CT: {icils-2018: 2.569}
-  iccs-2009: {<<: *iccs, title: ICCS 2009, suffix: c2, cuts: {CIV: [395, 479, 563]}}
+  iccs-2009: &iccs2009 {<<: *iccs, title: ICCS 2009, suffix: c2, cuts: {CIV: [395, 479, 563]}}
+  iccs-2009-g9: {<<: *iccs2009, title: ICCS 2009 grade 9, populations: j, beside: iccs-2009}
   iccs-2016: {<<: *iccs, title: ICCS 2016, suffix: c3}
   iccs-2022: {<<: *iccs, title: ICCS 2022, suffix: c4}
+  iccs-2022-bridge: {<<: *iccs, title: ICCS 2022 bridge, suffix: b4, beside: iccs-2022, continues: iccs}

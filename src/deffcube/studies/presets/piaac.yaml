@@ -1,18 +1,31 @@
+shared:
+  plausible_values: 10
+  scales: [PVLIT, PVNUM]
+  cuts: {LIT|NUM: [176, 226, 276, 326, 376], PSL: [241, 291, 341], APS: [176, 226, 276, 326]}
+  missing_letters: NVDRMUAB
+  kinds: {adult: [SPFWT0, VEMETHODN]}
+  levels: {student: {kind: adult, rows: adults, identity: [SEQID]}}
+  design:
+    weight: SPFWT0
+    replicate_weights: ['SPFWT#']
+    country: CNTRYID
+    per_country:
+      method: VEMETHODN
+      methods: {'1': jk1, '2': jk2_half, '3': brr, '4': fay}
+      labels: {'(jk|jackknife) ?1': jk1, '(jk|jackknife) ?2': jk2_half, fay: fay, 'brr|balanced': brr}
+      replicates: VENREPS
+      fay: VEFAYFAC
+
 studies:
-  piaac:
-    title: PIAAC
-    plausible_values: 10
-    scales: [PVLIT, PVNUM]
-    cuts: {LIT|NUM: [176, 226, 276, 326, 376], PSL: [241, 291, 341], APS: [176, 226, 276, 326]}
-    kinds: {adult: [SPFWT0, VEMETHODN]}
-    levels: {student: {kind: adult, rows: adults}}
-    design:
-      weight: SPFWT0
-      replicate_weights: ['SPFWT#']
-      country: CNTRYID
-      per_country:
-        method: VEMETHODN
-        methods: {'1': jk1, '2': jk2_half, '3': brr, '4': fay}
-        labels: {'(jk|jackknife) ?1': jk1, '(jk|jackknife) ?2': jk2_half, fay: fay, 'brr|balanced': brr}
-        replicates: VENREPS
-        fay: VEFAYFAC
+  piaac: {title: PIAAC} # either cycle, for files that do not tell theirs
+  piaac-cycle-1:
+    title: PIAAC cycle 1
+    cycle_of: piaac
+    marker: PVPSL1
+    files: {adult: 'prg[a-z]{3}p1'}
+  piaac-cycle-2:
+    title: PIAAC cycle 2
+    cycle_of: piaac
+    marker: PVAPS1
+    files: {adult: 'prg[a-z]{3}p2'}
+    design: {method: fay, fay: 0.3} # where a file does not state its own

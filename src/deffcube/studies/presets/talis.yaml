@@ -1,18 +1,42 @@
 shared:
-  populations: abcp
   design: {method: fay, fay: 0.5, replicates: 100, country: CNTRY}
   kinds:
     tg: [TCHWGT, 'TRWGT\d+']
-    cg: [SCHWGT, 'SRWGT\d+']
+    cg: ['SCHWGTC?', '[SC]RWGT\d+']
   levels:
-    teacher:
+    teacher: &teacher
       kind: tg
+      identity: [IDSCHOOL, IDTEACH]
       design: {weight: TCHWGT, replicate_weights: ['TRWGT#'], cluster: IDSCHOOL}
       joins: {cg: [IDSCHOOL]}
-    school:
+    school: &school
       kind: cg
+      identity: [IDSCHOOL]
       design: {weight: SCHWGT, replicate_weights: ['SRWGT#']}
 
+parts:
+  - &t1 {suffix: t1, marker: 'B[TC]G\d\d\w*'}
+  - &t2 {suffix: t2, marker: 'T[TC]2G\w+'}
+  - &t3 {suffix: t3, marker: 'T[TC]3G\w+'}
+  - &t4
+    suffix: t4
+    marker: 'T[TC]4G\w+'
+    levels: {teacher: *teacher, school: {<<: *school, design: {weight: SCHWGTC, replicate_weights: ['CRWGT#']}}}
+
 studies:
-  talis-2013: {title: TALIS 2013, suffix: t2, marker: 'T[TC]2G\w+'}
-  talis-2018: {title: TALIS 2018, suffix: t3, marker: 'T[TC]3G\w+'}
+  talis-2008: {<<: *t1, title: TALIS 2008 lower secondary, populations: b}
+  talis-2008-primary: {<<: *t1, title: TALIS 2008 primary, populations: a, beside: talis-2008}
+  talis-2008-upper-secondary: {<<: *t1, title: TALIS 2008 upper secondary, populations: c, beside: talis-2008}
+  talis-2008-pisa-link: {<<: *t1, title: TALIS 2008 PISA link, populations: p, beside: talis-2008}
+  talis-2013: {<<: *t2, title: TALIS 2013 lower secondary, populations: b}
+  talis-2013-primary: {<<: *t2, title: TALIS 2013 primary, populations: a, beside: talis-2013}
+  talis-2013-upper-secondary: {<<: *t2, title: TALIS 2013 upper secondary, populations: c, beside: talis-2013}
+  talis-2013-pisa-link: {<<: *t2, title: TALIS 2013 PISA link, populations: p, beside: talis-2013}
+  talis-2018: {<<: *t3, title: TALIS 2018 lower secondary, populations: b}
+  talis-2018-primary: {<<: *t3, title: TALIS 2018 primary, populations: a, beside: talis-2018}
+  talis-2018-upper-secondary: {<<: *t3, title: TALIS 2018 upper secondary, populations: c, beside: talis-2018}
+  talis-2018-pisa-link: {<<: *t3, title: TALIS 2018 PISA link, populations: p, beside: talis-2018}
+  talis-2024: {<<: *t4, title: TALIS 2024 lower secondary, populations: b}
+  talis-2024-primary: {<<: *t4, title: TALIS 2024 primary, populations: a, beside: talis-2024}
+  talis-2024-upper-secondary: {<<: *t4, title: TALIS 2024 upper secondary, populations: c, beside: talis-2024}
+  talis-2024-pisa-link: {<<: *t4, title: TALIS 2024 PISA link, populations: p, beside: talis-2024}

@@ -1,5 +1,6 @@
 shared:
   plausible_values: 5
+  iea: true
   no_link_error: true
   cuts: {'[AB]S[MSRE](?!IBM)[A-Z]{3}': [400, 475, 550, 625]}
   design: {method: jk2_full, country: IDCNTRY}
@@ -12,14 +13,20 @@ shared:
   levels:
     student:
       kind: sg
+      identity: [IDSTUD]
+      finer: teacher
       design: {weight: TOTWGT, zone: JKZONE, half: JKREP, cluster: IDSCHOOL, base_weight: [WGTFAC1, WGTFAC2, WGTFAC3]}
       joins: {sh: [IDSTUD], cg: [IDSCHOOL], sa: [IDSTUD], sr: [IDSTUD], sp: [IDSTUD]}
     school:
       kind: cg
+      identity: [IDSCHOOL]
+      finer: student
       design: {weight: SCHWGT, zone: JKCZONE, half: JKCREP}
     teacher:
       kind: st
       rows: student–teacher links
+      identity: [IDSTUD, IDTEACH, IDLINK]
+      subject_weights: [MATWGT, SCIWGT]
       design: {weight: TCHWGT, zone: JKZONE, half: JKREP, cluster: IDSCHOOL, person: IDSTUD}
       joins:
         tg tm ts: [IDTEACH, IDLINK]
@@ -34,6 +41,10 @@ parts:
   - &g4 {populations: a, scales: [ASMMAT, ASSSCI], marker: 'AS[MS][A-Z]{3}01'}
   - &g8 {populations: b, scales: [BSMMAT, BSSSCI], marker: 'BS[MS][A-Z]{3}01'}
   - &pirls {populations: a, scales: [ASRREA], marker: 'ASR[A-Z]{3}01'}
+  - &advanced {cuts: {'(MSM|PSP)(?!IBM)[A-Z]{3}': [475, 550, 625]}}
+  - &mathematics {<<: *advanced, populations: m, scales: [MSMMAT], marker: 'MSM[A-Z]{3}01'}
+  - &physics {<<: *advanced, populations: p, scales: [PSPPHY], marker: 'PSP[A-Z]{3}01'}
+  - &waves {suffix: m8l, numbering: '(?P<stem>[AB]S[MS][A-Z]{3}[12])(?P<number>\d)'} # ASMMAT11 to 15, and 21 to 25
   - &half {design: {method: jk2_half, pv_variance: first}}
   - &two_grades
     note: "TIMSS 1995 holds two adjacent grades in one file. They are pooled unless you select one: `where: IDGRADER == 2`."
@@ -50,15 +61,50 @@ studies:
   timss-2011-g8: {<<: [*g8, *half], title: TIMSS 2011 grade 8, suffix: m5}
   timss-2015-g4: {<<: *g4, title: TIMSS 2015 grade 4, suffix: m6}
   timss-2015-g8: {<<: *g8, title: TIMSS 2015 grade 8, suffix: m6}
+  timss-2015-numeracy: {<<: *g4, title: TIMSS Numeracy 2015, suffix: n1, beside: timss-2015-g4}
   timss-2019-g4: {<<: *g4, title: TIMSS 2019 grade 4, suffix: m7}
   timss-2019-g8: {<<: *g8, title: TIMSS 2019 grade 8, suffix: m7}
-  timss-2019-g4-bridge: {<<: *g4, title: TIMSS 2019 grade 4 bridge, suffix: b7, bridge_of: timss-2019-g4}
-  timss-2019-g8-bridge: {<<: *g8, title: TIMSS 2019 grade 8 bridge, suffix: b7, bridge_of: timss-2019-g8}
+  timss-2019-g4-bridge: {<<: *g4, title: TIMSS 2019 grade 4 bridge, suffix: b7, beside: timss-2019-g4, continues: timss-g4}
+  timss-2019-g8-bridge: {<<: *g8, title: TIMSS 2019 grade 8 bridge, suffix: b7, beside: timss-2019-g8, continues: timss-g8}
+  timss-2019-g4-psi: {<<: *g4, title: TIMSS 2019 grade 4 problem solving, suffix: z7, beside: timss-2019-g4}
+  timss-2019-g8-psi: {<<: *g8, title: TIMSS 2019 grade 8 problem solving, suffix: z7, beside: timss-2019-g8}
   timss-2023-g4: {<<: *g4, title: TIMSS 2023 grade 4, suffix: m8}
   timss-2023-g8: {<<: *g8, title: TIMSS 2023 grade 8, suffix: m8}
+  timss-2023-g4-longitudinal:
+    <<: [*waves, *g4]
+    title: TIMSS 2023 Longitudinal grade 4
+    beside: timss-2023-g4
+    scales: [ASMMAT1, ASMMAT2, ASSSCI1, ASSSCI2]
+  timss-2023-g8-longitudinal:
+    <<: [*waves, *g8]
+    title: TIMSS 2023 Longitudinal grade 8
+    beside: timss-2023-g8
+    scales: [BSMMAT1, BSMMAT2, BSSSCI1, BSSSCI2]
+  timss-advanced-1995-mathematics: {<<: [*mathematics, *half], title: TIMSS Advanced 1995 mathematics, suffix: m1}
+  timss-advanced-1995-physics: {<<: [*physics, *half], title: TIMSS Advanced 1995 physics, suffix: m1}
+  timss-advanced-2008-mathematics: {<<: [*mathematics, *half], title: TIMSS Advanced 2008 mathematics, suffix: m2}
+  timss-advanced-2008-physics: {<<: [*physics, *half], title: TIMSS Advanced 2008 physics, suffix: m2}
+  timss-advanced-2015-mathematics: {<<: *mathematics, title: TIMSS Advanced 2015 mathematics, suffix: m3}
+  timss-advanced-2015-physics: {<<: *physics, title: TIMSS Advanced 2015 physics, suffix: m3}
   pirls-2001: {<<: [*pirls, *half], title: PIRLS 2001, suffix: r1}
   pirls-2006: {<<: [*pirls, *half], title: PIRLS 2006, suffix: r2}
   pirls-2011: {<<: [*pirls, *half], title: PIRLS 2011, suffix: r3}
+  pirls-2011-timss:
+    <<: [*half, *pirls]
+    title: TIMSS and PIRLS 2011
+    suffix: b1
+    beside: pirls-2011
+    scales: [ASRREA, ASMMAT, ASSSCI]
+  # Files of both years may end in l1. Their methods differ, and only South Africa took part twice.
+  prepirls-2011: {<<: [*pirls, *half], title: prePIRLS 2011, suffix: l1, beside: pirls-2011, file_name: '^...(?!egy|irn|kwt|mar|dn)'}
   pirls-2016: {<<: *pirls, title: PIRLS 2016, suffix: r4}
+  pirls-2016-literacy:
+    <<: *pirls
+    title: PIRLS Literacy 2016
+    suffix: l2 l1
+    beside: pirls-2016
+    continues: prepirls
+    file_name: '^...(egy|irn|kwt|mar|dn|zaf)'
+  epirls-2016: {<<: *pirls, title: ePIRLS 2016, suffix: e1, beside: pirls-2016, scales: [ASEREA]}
   pirls-2021: {<<: *pirls, title: PIRLS 2021, suffix: r5}
-  pirls-2021-bridge: {<<: *pirls, title: PIRLS 2021 bridge, suffix: a5, bridge_of: pirls-2021}
+  pirls-2021-bridge: {<<: *pirls, title: PIRLS 2021 bridge, suffix: a5, beside: pirls-2021, continues: pirls}

@@ -1,0 +1,145 @@
+"""Fixed-width text, as its SPSS control file describes it."""
+
+import io
+import re
+from collections.abc import Iterator
+from typing import IO, Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from deffcube.arrays import Column, Floats
+from deffcube.codes import as_number, without
+from deffcube.errors import InputError
+from deffcube.formats.control import Control, Field
+from deffcube.formats.datafile import Chunk, DataFile, Metadata
+from deffcube.formats.integrity import NO_LAST_BREAK, cut_short
+from deffcube.formats.text_files import read_control
+from deffcube.text import Decoder, marked_encoding
+
+_BLOCK = 2**24  # characters at a time, so that only the wanted columns are ever held
+_LETTER = r"^\.?[A-Za-z]$"
+
+
+def read_metadata(file: DataFile) -> Metadata:
+    control = read_control(file)
+    with file.open() as stream:
+        _check_width(file, control, {len(line) for line in next(_blocks(stream, 2**16, control, Decoder("")))[0]})
+    labels = {name: own.label for name, own in control.fields.items() if own.label}
+    return Metadata(Metadata.spellings(list(control.fields)), labels)
+
+
+def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range | None) -> Chunk:
+    control, decoder = read_control(file), Decoder(file.encoding)
+    parts: dict[str, list[Column]] = {name: [] for name in names}
+    lengths, lettered, ended = list[int](), set[str](), True
+    with file.open() as stream:
+        for lines, ended in _blocks(stream, _BLOCK, control, decoder):  # noqa: B007  (the last block's counts)
+            kind = "S" if isinstance(lines[0], bytes) else "U"
+            letters = np.array(lines, dtype=f"{kind}{control.width}").view(f"{kind}1").reshape(len(lines), -1)
+            for name in names:
+                own = control.fields[name]
+                cells = letters[:, own.start : own.stop].copy().view(f"{kind}{own.stop - own.start}")[:, 0]
+                if own.is_text:
+                    parts[name].append(_texts(cells, decoder))
+                else:
+                    parts[name].append(_numbers(cells, own, name, len(lengths), lettered))
+            lengths += map(len, lines)
+    _check_rows(lengths, ended)
+    warnings = [f"{file.control and file.control.name} {warning}" for warning in control.warnings] + decoder.warnings
+    warnings += [f"{name} has single letters among its numbers, which count as missing." for name in sorted(lettered)]
+    if not ended and lengths[-1] < control.width:
+        warnings.append(NO_LAST_BREAK)
+    fields = {name: control.fields[name] for name in names}
+    return Chunk(
+        {
+            name: without(np.concatenate(parts.pop(name)), own.missing, own.missing_ranges)
+            for name, own in fields.items()
+        },
+        {name: own.value_labels for name, own in fields.items()},
+        warnings,
+    )
+
+
+def _blocks(stream: IO[bytes], size: int, control: Control, decoder: Decoder) -> Iterator[tuple[list[Any], bool]]:
+    """Rows, and whether the last has a line break. They are bytes, unless the columns count characters."""
+    marked = marked_encoding(stream.read(200))
+    stream.seek(0)
+    wide = marked is not None and marked != "utf-8-sig"
+    text, first = io.TextIOWrapper(stream, marked if wide else "latin-1", errors="replace"), True
+    while block := text.read(size) + text.readline():
+        block = block.removeprefix("\xef\xbb\xbf" if first else "").rstrip("\x1a")
+        if "\0" in block:
+            raise InputError("is damaged, or not a text file. Download it again.")
+        lines: list[Any] = block.split("\n") if wide else block.encode("latin-1").split(b"\n")
+        if not (lines := [line for line in lines if line and not line.isspace()]):
+            continue
+        if not wide and not block.isascii():
+            decoded = list(map(decoder, lines))
+            # SPSS counts bytes, and most other programs count characters.
+            lines = min(lines, decoded, key=lambda rows: _misfit(set(map(len, rows)), control.width))
+        first = False
+        yield lines, block.endswith("\n")
+    if first:
+        raise InputError("has no rows. Download it again.")
+
+
+def _misfit(lengths: set[int], width: int) -> tuple[int, int]:
+    return abs(max(lengths) - width), len(lengths)
+
+
+def _check_width(file: DataFile, control: Control, lengths: set[int]) -> None:
+    last = max(own.start for own in control.fields.values())
+    if len(lengths) == 1 and max(lengths) <= last and file.size > 2 * max(lengths) + 4:
+        raise InputError(
+            f"has rows of {max(lengths):,} characters, but {file.control and file.control.name} describes "
+            f"{control.width:,}. Is that its control file, and of the same version?"
+        )
+
+
+def _check_rows(lengths: list[int], ended: bool) -> None:
+    """Where all other rows have one length, a single one that differs has lost or gained characters."""
+    usual = int(np.median(lengths))
+    odd = [number for number, length in enumerate(lengths) if length != usual]
+    if odd == [len(lengths) - 1] and lengths[-1] < usual and not ended:
+        raise cut_short("it ends inside a row")
+    if len(odd) == 1 and lengths[odd[0]] > usual and len(lengths) > 100:
+        raise InputError(f"is damaged: row {odd[0] + 1:,} is longer than all others. Download it again.")
+
+
+def _texts(cells: Any, decoder: Decoder) -> Column:
+    distinct, index = np.unique(cells, return_inverse=True)
+    texts = [(decoder(text) if isinstance(text, bytes) else text).strip() or None for text in distinct.tolist()]
+    return np.array(texts, dtype=object)[index]
+
+
+def _numbers(cells: Any, own: Field, name: str, before: int, lettered: set[str]) -> Floats:
+    """`lettered` collects the variables in which a lone letter stands for a missing value."""
+    try:
+        texts = pc.ascii_trim_whitespace(pa.array(cells).cast(pa.string()))
+        texts = pc.if_else(pc.is_in(texts, pa.array(["", "."])), None, texts)
+        try:
+            numbers = pc.cast(texts, pa.float64())
+        except pa.ArrowInvalid:
+            if pc.any(is_letter := pc.match_substring_regex(texts, _LETTER)).as_py():
+                lettered.add(name)
+            texts = pc.if_else(is_letter, None, pc.replace_substring(texts, ",", "."))
+            numbers = pc.cast(texts, pa.float64())
+    except pa.ArrowInvalid:
+        row, text = _first_misfit(cells)
+        raise InputError(
+            f"row {before + row + 1:,} has {text!r} in columns {own.start + 1} to {own.stop}, where {name} should be "
+            "a number. The file is damaged, or its control file is another version's."
+        ) from None
+    if own.decimals:
+        numbers = pc.if_else(pc.match_substring(texts, "."), numbers, pc.divide(numbers, 10.0**own.decimals))
+    return np.asarray(numbers.to_numpy(zero_copy_only=False))
+
+
+def _first_misfit(cells: Any) -> tuple[int, str]:
+    texts = [(text.decode("latin-1") if isinstance(text, bytes) else text).strip() for text in cells.tolist()]
+    fits = [
+        text in ("", ".") or re.match(_LETTER, text) or as_number(text.replace(",", ".")) is not None for text in texts
+    ]
+    return next(((row, text) for row, text in enumerate(texts) if not fits[row]), (0, texts[0]))

@@ -1,0 +1,36 @@
+"""Codes such as 9, 98 or 9999 that nothing declares missing, but that lie far from a variable's other values."""
+
+import re
+from collections.abc import Collection
+from itertools import takewhile
+
+import numpy as np
+
+from deffcube.arrays import Floats, Indices
+from deffcube.codes import code
+
+_CODE = re.compile(r"-?(9+[4-9]|[7-9]|7{2,}|8{2,}|9+\.9+[6-8]?)")
+_FAR = 0.4  # of the other values' range: 9 is far from 1 to 6, and not from 1 to 7
+_HEAP, _STEPS = 5, 10  # so many rows with one code are far at so many of the steps between the nearest values
+
+
+def stray_codes(column: Floats, labelled: Collection[str]) -> list[str]:
+    """A code with a label is an answer."""
+    found = []
+    for sign, end in ((1, np.fmax.reduce(column)), (-1, np.fmin.reduce(column))):
+        if sign * end > 0 and np.isfinite(end) and _CODE.fullmatch(code(end)):
+            values, counts = np.unique(sign * column[np.isfinite(column)], return_counts=True)
+            found += [code(sign * value) for value in _far_above(values, counts)]
+    return [value for value in found if value not in labelled]
+
+
+def _far_above(values: Floats, counts: Indices) -> list[float]:
+    """The most codes at the top of the distinct, rising values that a gap parts from the others."""
+    candidates = len(list(takewhile(lambda value: value > 0 and _CODE.fullmatch(code(value)), values[:0:-1])))
+    for first in range(len(values) - candidates, len(values)):
+        others, codes = values[:first], values[first:]
+        gap, nearest = codes[0] - others[-1], others[-_STEPS - 1 :]
+        heaped = counts[first:].sum() >= _HEAP and len(nearest) > _STEPS and gap > nearest[-1] - nearest[0]
+        if gap >= 3 and codes[-1] >= 9 and (gap > _FAR * (others[-1] - others[0]) or heaped):
+            return list(codes)
+    return []

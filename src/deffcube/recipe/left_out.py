@@ -1,0 +1,50 @@
+"""Saying which files of a download a run does not read."""
+
+from collections.abc import Iterable
+
+from deffcube.errors import listing
+from deffcube.formats.datafile import DataFile
+from deffcube.formats.discovery import Found
+from deffcube.studies.recognition import by_name
+from deffcube.studies.selection import Release
+
+# Formats that hold data or data files. Workbooks, PDF files and the like are a release's documents.
+_UNREAD = (".zip", ".7z", ".rar", ".gz", ".bz2", ".xz", ".tar", ".sd2", ".sd7", ".ssd01", ".feather", ".dbf", ".mdb")
+_SHEETS = (".xls", ".xlsx", ".ods")
+
+
+def left_out(release: Release, files: Iterable[DataFile]) -> list[str]:
+    preset, notes = release.preset, []
+    taken = set(release.files)
+    samples: dict[tuple[DataFile, ...], list[str]] = {}
+    for other in release.others:
+        if own := tuple(file for file in other.files if file not in taken):
+            samples.setdefault(own, []).append(other.preset.name)
+    if samples:
+        others = "; ".join(f"{_names(own, 4)} (`study: {' or '.join(names)}`)" for own, names in samples.items())
+        notes.append(f"Took {preset.title}. Left out, as other samples: {others}.")
+    read = {kind for level in preset.levels.values() for kinds in [level.kind, *level.joins] for kind in kinds.split()}
+    if unread := [file for kind, own in release.kinds.items() if kind not in read for file in own]:
+        notes.append(
+            f"Left out, as no level of {preset.title} reads them: {_names(unread)}. "
+            "To add one's variables to the rows, name it under `join`."
+        )
+    if rest := set(files) - taken - {file for own in samples for file in own}:
+        notes.append(f"Left aside, as no files of {preset.title}: {_names(rest)}.")
+    return notes
+
+
+def unreadable(found: Found) -> list[str]:
+    """A file that is there in a format that is read, too, is not missed."""
+    stems = {file.stem for file in found.files}
+    files = [
+        file
+        for file in found.others
+        if (file.format in _UNREAD or (file.format in _SHEETS and by_name(file)))
+        and file.stem.split(".")[0] not in stems
+    ]
+    return [f"Left aside, as their format is not read: {_names(files)}. Unpack or convert them."] if files else []
+
+
+def _names(files: Iterable[DataFile], most: int = 8) -> str:
+    return listing(sorted({file.name for file in files}), most)

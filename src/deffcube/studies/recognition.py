@@ -1,0 +1,61 @@
+"""Which presets a file may belong to, and as which kind, by its name or else by its variables."""
+
+import re
+from collections.abc import Collection
+
+from deffcube.formats.datafile import DataFile
+from deffcube.studies.names import iea_name
+from deffcube.studies.preset import Preset, presets
+
+Claims = dict[str, str]  # presets to the kind of file that it is in each
+
+
+def by_name(file: DataFile) -> Claims:
+    if name := iea_name(file):
+        fitting = [
+            p for p in presets().values() if name.suffix in p.suffix.split() and name.population in p.populations
+        ]
+        if fitting:
+            return {p.name: name.kind for p in fitting if len(fitting) == 1 or re.search(p.file_name, file.stem)}
+    kinds = {
+        preset.name: next((kind for kind, start in preset.files.items() if re.match(start, file.stem)), "")
+        for preset in presets().values()
+    }
+    return {name: kind for name, kind in kinds.items() if kind}
+
+
+def has_iea_name(file: DataFile) -> bool:
+    return any(presets()[name].suffix for name in by_name(file))
+
+
+def named_country(file: DataFile) -> str | None:
+    """The country in a file's name. Only a known study's counts: stratum1.csv is not of a country ATU."""
+    name = iea_name(file)
+    return name.country if name and has_iea_name(file) else None
+
+
+def by_variables(file: DataFile, variables: Collection[str]) -> Claims:
+    """Main samples only: a further one has the same variables."""
+    kinds = {preset.name: kind_in(preset, variables) for preset in presets().values() if not preset.beside}
+    fitting = [presets()[name] for name, kind in kinds.items() if kind]
+    marked = [preset for preset in fitting if preset.marker and _has(preset.marker, variables)]
+    fitting = marked or [preset for preset in fitting if not preset.cycle_of]
+    # Only a study's own name makes a year in the file's name more than a guess.
+    hinted = [
+        preset
+        for preset in fitting
+        if re.search(r"\W?_?".join(re.sub(r"(?<=\d)-.*", "", preset.name).split("-")), file.stem)
+        or (preset.file_name and re.search(preset.file_name, file.stem))
+    ]
+    return {preset.name: kinds[preset.name] for preset in hinted or fitting}
+
+
+def kind_in(preset: Preset, variables: Collection[str]) -> str:
+    for kind, patterns in preset.kinds.items():
+        if all(_has(pattern.lstrip("!"), variables) != pattern.startswith("!") for pattern in patterns):
+            return kind
+    return ""
+
+
+def _has(pattern: str, variables: Collection[str]) -> bool:
+    return any(map(re.compile(pattern).fullmatch, variables))
