@@ -91,7 +91,8 @@ def test_teacher_rows_are_links_with_the_variables_of_both_subjects_teachers_and
     effects = table(tmp_path, level="teacher", analyses={"first": {"variables": ["YEARS", "ASDAGE", "ROOMS"]}})
     joined = links.merge(teachers, "left").merge(pupils()[["IDSTUD", "ASDAGE"]], "left").merge(homes, "left")
     for name in ("YEARS", "ASDAGE", "ROOMS"):
-        assert found(effects, variable=name) == timss_mean(joined, [name], ("TCHWGT", "JKZONE", "JKREP"))
+        links, *estimates = timss_mean(joined, [name], ("TCHWGT", "JKZONE", "JKREP"))
+        assert found(effects, variable=name) == (links / 2, *estimates)  # n counts students
     assert "It is in btmautm7.sav: set `level: teacher`" in refusal(tmp_path, analyses={"a": {"variables": "YEARS"}})
 
 

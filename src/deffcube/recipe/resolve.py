@@ -56,7 +56,7 @@ def _check_output(config: Config) -> None:
         own = output == (place if os.path.isdir(place) else place.parent)  # noqa: PTH112
         if own or (output.is_relative_to(place) and _holds_data(output)):
             raise InputError(
-                f"output: {config.output} is the data's folder, where nothing is written. Choose another, or a new one."
+                f"output: {config.output} would put results in the data's folder, among its files. Name a new folder."
             )
 
 

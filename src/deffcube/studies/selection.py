@@ -1,6 +1,5 @@
 """Which study the files belong to, and which of them hold which kind of rows."""
 
-import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
