@@ -90,6 +90,8 @@ SECTIONS = (
     analysis.Models,
     analysis.Plan,
     model.Average,
+    model.Earlier,
+    model.Suppress,
 )
 LISTED = {
     "configuration": [*(key for section in SECTIONS for key in section.model_fields), *built_in(), *USAGE],
