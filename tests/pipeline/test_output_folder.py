@@ -48,8 +48,8 @@ def test_the_data_folder_is_never_written_to(project):
     run(project, data="data", tables_only=False)
     (project / "link").symlink_to(project / "data")
     for data, output in (
-        ("data", "data/out"),
-        ("data", "link/out"),
+        ("data", "data"),
+        ("data", "link"),
         ("data/asgxaam7.sav", "data"),
         ("data/*.sav", "data"),
     ):

@@ -66,6 +66,7 @@ def _cube(recipe: Recipe, manifests: list[Manifest], countries: list[Country], r
         InputFile(source.file.path, source.file.member, source.file.size, manifest.sha256)
         for source, manifest in zip(recipe.sources, manifests, strict=True)
     ]
+    inputs += [InputFile(*own) for own in dict.fromkeys(own for manifest in manifests for own in manifest.companions)]
     about = About(
         analysis=analysis,
         design=recipe.design,
