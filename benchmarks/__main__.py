@@ -1,4 +1,4 @@
-"""python -m benchmarks [A … H]. It fails if a peer's results differ or a target is missed."""
+"""python -m benchmarks [A … I]. It fails if a peer's results differ or a target is missed."""
 
 import shutil
 import sys
@@ -15,6 +15,7 @@ SCENARIOS = {
     "F": (almanacs.icils_report, icils.release),
     "G": (almanacs.pisa_almanac, data.pisa),
     "H": (almanacs.growth, data.timss),
+    "I": (almanacs.comparisons, lambda: None),
 }
 
 chosen = sys.argv[1:] or list(SCENARIOS)

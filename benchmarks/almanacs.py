@@ -1,13 +1,17 @@
-"""Benchmarks E to H: whole questionnaires, and a whole report."""
+"""Benchmarks E to I: whole questionnaires, a whole report, and all countries against each other."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pyreadstat
 
+import deffcube
 from benchmarks import comparison, data, icils
 from benchmarks.harness import CORES, Project, bare_read, median, show
+from deffcube.export.csv_table import csv_text
+from deffcube.synthetic.release import Shape, country_letters, sample_country
 
 _MODEL = {"predictors": ["S_SEX", "S_HISEI", "S_GENEFF", "S_HOMLIT"], "categorical": "S_HOMLIT"}
 _REPORT = {
@@ -83,3 +87,21 @@ def growth():
     show("H. Time for 10 times the questions", f"{many:.1f} s / {few:.1f} s", many / few, at_most=11)
     few, many = small.peak_mib(), large.peak_mib()
     show("H. Peak memory for 10 times the questions", f"{many:,.0f} MiB / {few:,.0f} MiB", many / few, at_most=2)
+
+
+def comparisons():
+    """80 countries with 100 results each: 25 questions with 4 answers."""
+    students = (
+        sample_country(0, Shape(schools=10, columns=50))[0].filter(regex="ASQ00([01]|2[0-4])|TOTWGT|JK").replace(9, 1)
+    )
+    rng, design = (
+        np.random.default_rng(1),
+        {"method": "jk2_full", "weight": "TOTWGT", "zone": "JKZONE", "half": "JKREP"},
+    )
+    frame = pd.concat(
+        students.assign(CNT=country_letters(n), TOTWGT=rng.uniform(1, 2, len(students))) for n in range(80)
+    )
+    cube = deffcube.estimate(frame, "ASQ*", statistic="percentage", compare="countries", design=design)
+    start = time.perf_counter()
+    lines = csv_text(deffcube.tabulate(cube)["comparisons"]).count(b"\n") - 1
+    show("I. Comparisons, from the cube to CSV", f"{lines:,} rows", time.perf_counter() - start, at_most=10, unit=" s")

@@ -66,6 +66,16 @@ def test_a_folder_in_use_is_refused_and_free_again_afterwards(project):
         assert not (project / "results/tables").exists()
 
 
+def test_a_file_system_without_locks_can_be_used(project, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    (project / "results/logs").mkdir(parents=True)
+    with taken(project / "results"), job(str(project / "results/logs/a.log")) as output:
+        assert output == project / "results"
+
+
 def test_an_output_folder_that_cannot_be_made_is_refused(project):
     with (
         pytest.raises(InputError, match=r"cannot write in .*config\.yaml/results"),

@@ -93,6 +93,19 @@ def test_a_key_that_bears_on_a_cube_changes_its_parameters(project, change):
     assert tables != other_tables
 
 
+def test_adding_a_cycle_changes_the_parameters_of_no_other(project):
+    for year, suffix in ((2015, "m6"), (2011, "m5")):
+        (project / str(year)).mkdir()
+        shutil.copy(project / "data/asgxaam7.sav", project / f"{year}/asgxaa{suffix}.sav")
+
+    def keys(*years):
+        found = Project(parse_config({"data": "data", "earlier": [{"data": year} for year in years]}, project))
+        cubes = {name: recipe.key for name, (_, recipe) in found.cubes.items()}
+        return (cubes | {cycle: recipe.columns_key for cycle, recipe in found.recipes.items()}).items()
+
+    assert keys() < keys(2015) < keys(2011, 2015)
+
+
 def test_the_scheduler_and_the_output_folder_bear_on_nothing(project):
     assert keys_of(project) == keys_of(project, output="elsewhere", dask={"scheduler": "processes"})
 

@@ -98,6 +98,16 @@ def test_a_table_can_be_asked_for_by_its_path_and_another_directorys_results_are
     assert set(read_table(project / "results")["group"]) == {"all"}
 
 
+def test_a_clone_is_a_module_whose_tables_are_another_rules_input(project):
+    (project / "Snakefile").write_text(
+        f"module deffcube:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n    config: {{'data': 'data', 'output': 'deffs'}}\n"
+        "use rule * from deffcube as deffcube_*\nrule mine:\n    input: 'deffs/tables/design_effects.csv'\n"
+    )
+    jobs = set(re.findall(r"(?m)^(deffcube_\w+) +1$", snakemake(project, "--dry-run", "mine")))
+    assert jobs == {"deffcube_ingest", "deffcube_replicate", "deffcube_tabulate"}
+    assert not (project / "deffs").exists()
+
+
 def test_a_folder_of_format_1_is_taken_over(project):
     results = project / "results"
     old = ["cubes/maths.nc", "cubes/gap.nc", "provenance.json", "parquet/asg-0/manifest.json", ".deffcube/done/report"]
@@ -187,8 +197,8 @@ def test_the_wheel_runs_its_own_workflow_from_any_folder_and_as_a_module(project
     )
     with zipfile.ZipFile(next(project.glob("*.whl"))) as wheel:
         wheel.extractall(project / "site")
-    done = command("run", "config.yaml", cwd=project, env={"PYTHONPATH": str(project / "site")})
-    assert done.returncode == 0, done.stdout
+    own = ["-s", project / "site/deffcube/_workflow/Snakefile", "--configfile", project / "config.yaml", "-d", project]
+    snakemake(project / "data", *own, "-c2", "results/report.html", env={"PYTHONPATH": str(project / "site")})
     assert (project / "site/deffcube/_workflow/workflow/profiles/slurm/config.yaml").exists()
     assert (project / "results/report.html").exists()
 

@@ -10,9 +10,8 @@ from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 
-from filelock import FileLock
-
 from deffcube.errors import InputError, cause_of
+from deffcube.pipeline.locks import locked
 from deffcube.pipeline.paths import LOCKS
 
 NO_MEMORY = "there is not enough memory. Use fewer cores, or split the analyses."
@@ -54,7 +53,7 @@ def job(log: str) -> Iterator[Path]:
     output = next(parent for parent in Path(log).parents if parent.name == "logs").parent
     # A killed run's job lives on. It ends before its successor starts.
     with (
-        FileLock(output / LOCKS / "-".join(Path(log).relative_to(output).parts[1:])),
+        locked(output / LOCKS / "-".join(Path(log).relative_to(output).parts[1:])),
         Path(log).open("a", 1, "utf-8", "replace") as file,
     ):
         logger, handler = logging.getLogger("deffcube"), logging.StreamHandler(file)

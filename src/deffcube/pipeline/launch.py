@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import chdir, contextmanager, redirect_stderr, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import Timeout
 from platformdirs import user_cache_path
 
 from deffcube import snakefile
@@ -17,6 +17,7 @@ from deffcube.files import STATE, write_whole
 from deffcube.pipeline import paths
 from deffcube.pipeline.failures import RunError, cause_in
 from deffcube.pipeline.inventory import Inventory
+from deffcube.pipeline.locks import locked
 from deffcube.pipeline.project import Project, require_cluster_package
 
 _CONFIG = f"{STATE}/config.json"  # for the jobs on other nodes, whatever becomes of the user's file meanwhile
@@ -37,14 +38,14 @@ def taken(output: Path) -> Iterator[None]:
     """The folder for this run alone, without what a killed run left behind."""
     try:
         (output / paths.LOCKS).mkdir(parents=True, exist_ok=True)
-        lock = FileLock(output / paths.LOCKS / "run").acquire(timeout=1)
+        lock = locked(output / paths.LOCKS / "run", timeout=1)
     except Timeout:
         raise InputError(f"{output} is in use by another run. Wait for it, or choose another --output.") from None
     except OSError as error:
         raise InputError(f"output: cannot write in {output}: {error.strerror}. Choose another folder.") from None
     with lock:
         for surviving_job in (output / paths.LOCKS).glob("*.log"):
-            with FileLock(surviving_job):
+            with locked(surviving_job):
                 pass
         for leftover in ("locks", "backups"):
             shutil.rmtree(output / ".snakemake" / leftover, ignore_errors=True)

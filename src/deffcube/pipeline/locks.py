@@ -1,0 +1,17 @@
+"""Locks that the system frees when their holder dies."""
+
+import errno
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+
+from filelock import FileLock
+
+
+def locked(path: Path, timeout: float = -1) -> AbstractContextManager[object]:
+    """Acquired at once. On a file system without locks, as some clusters have, it locks nothing."""
+    try:
+        return FileLock(path).acquire(timeout)
+    except OSError as error:
+        if error.errno not in (errno.ENOLCK, errno.EOPNOTSUPP):
+            raise
+        return nullcontext()
