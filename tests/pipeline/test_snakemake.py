@@ -100,7 +100,8 @@ def test_a_table_can_be_asked_for_by_its_path_and_another_directorys_results_are
 
 def test_a_clone_is_a_module_whose_tables_are_another_rules_input(project):
     (project / "Snakefile").write_text(
-        f"module deffcube:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n    config: {{'data': 'data', 'output': 'deffs'}}\n"
+        f"module deffcube:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n"
+        "    config: {'data': 'data', 'output': 'deffs'}\n"
         "use rule * from deffcube as deffcube_*\nrule mine:\n    input: 'deffs/tables/design_effects.csv'\n"
     )
     jobs = set(re.findall(r"(?m)^(deffcube_\w+) +1$", snakemake(project, "--dry-run", "mine")))
