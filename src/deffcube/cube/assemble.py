@@ -10,6 +10,7 @@ from deffcube.cube.axes import Axes, Entry
 from deffcube.cube.block import Block
 from deffcube.cube.layout import CELL, CORE, FIELDS, REPLICATES, Flag
 from deffcube.cube.measure import Measurement, check_size
+from deffcube.cube.replicates import Replicates
 from deffcube.recipe.analysis import Analysis
 from deffcube.statistics.registry import statistic_of
 
@@ -37,8 +38,7 @@ class Assembly:
             results, max(results * sizes["pv"] * sizes["replicate"], padded), len(measurements), analysis.compare
         )
 
-        self._pair = exists.cumsum().reshape(exists.shape) - 1
-        self.replicates = np.full([exists.sum(), *(sizes[d] for d in ("country", "group", "pv", "replicate"))], np.nan)
+        self.replicates = Replicates(axes.pv_count, *(sizes[dim] for dim in ("country", "group", "pv", "replicate")))
         used = {*CORE, *(name for block in blocks for name in (*block.values, *block.strata))} - {REPLICATES}
         self.arrays = {
             name: np.full([sizes[dim] for dim in field.dims], field.fill)
@@ -47,10 +47,9 @@ class Assembly:
         }
         bases = {base for block in blocks if "base" in block.values for base in block.values["base"].flat}
         self.bases = sorted({"", *bases})
-        blocks.clear()
         for country, measurement in enumerate(measurements):
-            while measurement.blocks:  # each is let go once it is placed
-                self._place(country, measurement.blocks.pop())
+            for block in measurement.blocks:
+                self._place(country, block)
 
     def _place(self, country: int, block: Block) -> None:
         axes, counts = self._axes, [len(heading.groups) for heading in block.headings]
@@ -87,11 +86,10 @@ class Assembly:
         self, country: int, group: Indices, variable: Indices, term: Indices, values: Mapping[str, Column]
     ) -> None:
         for name, array in values.items():
-            rest = map(slice, array.shape[group.ndim :])
             if name == REPLICATES:
-                self.replicates[:, country][self._pair[variable, term], group, *rest] = array
+                self.replicates.add(country, group, variable, term, array)
             else:
-                self.arrays[name][country][group, variable, term, *rest] = array
+                self.arrays[name][country][group, variable, term, *map(slice, array.shape[group.ndim :])] = array
 
 
 def _zeros_like(values: dict[str, Column]) -> dict[str, Column]:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import msgspec
-import numpy as np
 
-from deffcube.arrays import Column, Floats
+from deffcube.arrays import Column
 from deffcube.cube.layout import FIELDS, FORMAT_VERSION, About, Flag
+from deffcube.cube.replicates import Replicates
 from deffcube.errors import InputError
 
 _TEXTS = {field.name for field in msgspec.structs.fields(About) if field.type is str}
@@ -16,17 +16,11 @@ _TEXTS = {field.name for field in msgspec.structs.fields(About) if field.type is
 
 @dataclass(frozen=True)
 class Cube:
-    """`arrays` are the layout's fields, but for the replicates: those are kept only for the terms that exist."""
+    """`arrays` are the layout's fields, but for the replicates."""
 
     about: About
     arrays: dict[str, Column]
-    replicates: Floats | None = None  # (pair, country, group, pv, replicate)
-
-    @property
-    def pairs(self) -> list[list[int]]:
-        """The positions of each variable and term that go together."""
-        pairs: list[list[int]] = np.argwhere(self.arrays["pv_count"]).tolist()
-        return pairs
+    replicates: Replicates | None = None
 
     def shape(self, name: str) -> tuple[int, ...]:
         sizes = {

@@ -25,10 +25,8 @@ def as_dataset(cubes: Sequence[Cube]) -> xr.Dataset:
         if prod(cube.shape(REPLICATES)) > 2 * limits.CUBE_VALUES:
             raise InputError("its variables have too many different terms for one array. Take fewer at a time.")
         replicates = np.full(cube.shape(REPLICATES), np.nan)
-        for (variable, term), values in zip(
-            cube.pairs, () if cube.replicates is None else cube.replicates, strict=True
-        ):
-            replicates[:, :, variable, term] = values
+        for place, values in cube.replicates.slabs() if cube.replicates else ():
+            replicates[place] = values
         for name, array in (cube.arrays | {REPLICATES: replicates}).items():
             entry = [prefix + dim for dim in FIELDS[name].dims], array, field_attributes(name)
             (coordinates if name in COORDINATES else variables)[prefix + name] = entry

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import netCDF4
 import numpy as np
@@ -15,28 +16,31 @@ from deffcube.files import whole
 
 
 def write_cube(cube: Cube, path: Path) -> None:
-    assert cube.replicates is not None
-    with writing(path, cube.replicates.nbytes) as name, netCDF4.Dataset(name, "w") as file:
+    assert cube.replicates
+    with writing(path, 8 * cube.replicates.size) as name, netCDF4.Dataset(name, "w") as file:
         labels = [name for name in cube.arrays if name in COORDINATES and (name,) != FIELDS[name].dims]
         file.setncatts(attributes(cube.about) | {"coordinates": " ".join(labels)})
-        for name in [*cube.arrays, REPLICATES]:
-            dims, shape, array = FIELDS[name].dims, cube.shape(name), cube.arrays.get(name, cube.replicates)
-            for dim, size in zip(dims, shape, strict=True):
+
+        def create(name: str, kind: Any, chunks: list[int] | None = None) -> Any:
+            for dim, size in zip(FIELDS[name].dims, cube.shape(name), strict=True):
                 if dim not in file.dimensions:
                     file.createDimension(dim, size)
-            # A chunk for each variable and term: those that never meet take no room, and read as NaN.
-            chunks = [*shape[:2], 1, 1, *shape[4:]] if name == REPLICATES and array.size else None
-            fill = np.nan if array.dtype == float else None
-            stored = file.createVariable(
-                name, str if array.dtype == object else array.dtype, dims, chunksizes=chunks, fill_value=fill
-            )
+            fill = np.nan if kind == np.float64 else None
+            stored = file.createVariable(name, kind, FIELDS[name].dims, chunksizes=chunks, fill_value=fill)
             stored.setncatts(field_attributes(name))
             stored.set_auto_maskandscale(False)
-            if chunks:
-                for (variable, term), values in zip(cube.pairs, array, strict=True):
-                    stored[:, :, variable, term] = values
-            elif array.size:
+            return stored
+
+        for name, array in cube.arrays.items():
+            stored = create(name, str if array.dtype == object else array.dtype)
+            if array.size:
                 stored[...] = array
+        # Chunks by variable and term: those that never meet take no room, and read as NaN.
+        _, groups, _, _, *rest = cube.shape(REPLICATES)
+        chunks = [cube.replicates.slab_countries, groups, 1, 1, *rest] if cube.replicates.size else None
+        stored = create(REPLICATES, np.float64, chunks)
+        for place, values in cube.replicates.slabs():
+            stored[place] = values
 
 
 def read_cube(path: Path) -> Cube:

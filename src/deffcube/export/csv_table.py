@@ -9,15 +9,17 @@ import pyarrow.csv
 from deffcube.codes import as_number
 from deffcube.effects.columns import TEXTS
 
+_ROWS = 20_000  # at a time, since a cell takes several times its text's memory on the way
+
 
 def csv_text(table: pd.DataFrame) -> bytes:
     """Numbers in their shortest exact form; an undefined one is an empty cell."""
-    header = ",".join(table.columns).encode() + b"\n"
-    if table.empty:
-        return header
-    cells = [_cells(table[name]) for name in table]
-    lines = pc.binary_join_element_wise(*cells, ",", null_handling="replace", null_replacement="")
-    return header + "\n".join(lines.to_pylist()).encode() + b"\n"
+    parts = [",".join(table.columns).encode() + b"\n"]
+    for start in range(0, len(table), _ROWS):
+        cells = [_cells(column) for _, column in table.iloc[start : start + _ROWS].items()]
+        lines = pc.binary_join_element_wise(*cells, ",", null_handling="replace", null_replacement="")
+        parts.append("\n".join([*lines.to_pylist(), ""]).encode())
+    return b"".join(parts)
 
 
 def csv_table(content: bytes) -> pd.DataFrame:
