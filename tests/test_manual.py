@@ -7,6 +7,7 @@ import shutil
 
 import numpy as np
 import pytest
+from input_kit import write
 from kit import JK2, ROOT, SHARED, command, needs_shared, read_table, results, run, students
 
 import deffcube
@@ -32,9 +33,21 @@ def blocks(page):
     return re.findall(r"(?ms)^```(\w+)\n(.*?)^```", text(page))
 
 
+def write_icils(folder, cycle):
+    """The tutorial's countries, of which the first cycle has two."""
+    names = {"TOTWGT": "TOTWGTS", "JKZONE": "JKZONES", "JKREP": "JKREPS", "ASBG04": "IS3G14"}
+    names |= {f"ASMMAT0{pv}": f"PV{pv}CIL" for pv in range(1, 6)}
+    codes = {"DEU": 276, "KOR": 410, "CHL": 152, "DNW": 276001, "NLD": 528, "ROU": 642, "USA": 840}
+    for country, code in list(codes.items())[: 2 if cycle == 1 else None]:
+        frame = students(cycle).rename(columns=names).assign(IDCNTRY=code, S_SEX=lambda rows: 2 - rows["ITSEX"])
+        write(frame.filter(regex="^(?!ASSSCI)"), folder / f"BSG{country}I{cycle}.sav")
+
+
 @pytest.mark.parametrize("page", ["tutorial", "configuration", "studies", "python", "coming-from"])
 def test_a_pages_examples_run_in_order(page, release, tmp_path, monkeypatch):
     shutil.copytree(release, tmp_path / "T19_G4")
+    write_icils(tmp_path / "ICILS2023", 3)
+    write_icils(tmp_path / "ICILS2013", 1)
     monkeypatch.chdir(tmp_path)
     names = {}
     assert blocks(page)
@@ -42,7 +55,7 @@ def test_a_pages_examples_run_in_order(page, release, tmp_path, monkeypatch):
         if file := re.match(r"# (\w+\.\w+)\n", code):
             (tmp_path / file[1]).write_text(code)
         elif language == "yaml":
-            assert run(tmp_path, data="T19_G4", **parse_document(code))["deff5"].notna().all()
+            assert run(tmp_path, **{"data": "T19_G4"} | parse_document(code))["deff5"].notna().all()
         elif language == "python":
             exec(code, names)
         elif language == "pycon":

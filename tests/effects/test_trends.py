@@ -115,6 +115,14 @@ def test_each_cycle_has_its_own_preset_and_other_labels_are_warned_of_until_they
     np.testing.assert_allclose(deffcube.tabulate(cubes)["trends"]["se"], rows["se"])
 
 
+@pytest.mark.parametrize(("now", "warnings"), [("Not administered", 0), ("Diverse", 1)])
+def test_a_missing_code_may_be_worded_anew_but_not_become_an_answer(tmp_path, now, warnings):
+    for path, label in (("new/asgautm7.sav", now), ("old/asgautm6.sav", "Omitted")):
+        write(students(), tmp_path / path, variable_value_labels={"ITSEX": SEXES["ITSEX"] | {3: label}})
+    run(tmp_path, data="new", earlier={"data": "old"}, analyses={"a": {"variables": "ASDAGE", "by": "ITSEX"}})
+    assert len(provenance(tmp_path)["notes"]) == warnings
+
+
 def test_verify_covers_an_earlier_cycles_files(cycles):
     run(cycles, data="new", earlier={"data": "old"})
     assert not verify(cycles / "results").differences

@@ -14,6 +14,7 @@ from deffcube.effects.design_effects import is_rough
 from deffcube.effects.inference import satterthwaite, tests, uncertainty
 from deffcube.effects.traits import for_each, traits_of
 from deffcube.errors import listing
+from deffcube.ingest.missing import missing_codes
 from deffcube.recipe.model import Link
 
 _PAIRED = ["country", "variable", "term", "group", "reference", "base"]
@@ -82,10 +83,14 @@ def trend_notes(now: Cube, then: Cube) -> Iterator[str]:
 
 
 def _first_change(now: dict[str, str], then: dict[str, str]) -> str:
-    def plain(label: str) -> str:
-        return "".join(filter(str.isalnum, label.casefold()))
-
-    for code in [*now, *then] if now and then else []:
-        if plain(now.get(code, "")) != plain(then.get(code, "")):
+    ours, theirs = _answers(now), _answers(then)
+    for code in [*ours, *theirs] if ours and theirs else []:
+        if ours.get(code) != theirs.get(code):
             return f"{code} was {then.get(code) or 'unlabelled'!r} and is {now.get(code) or 'unlabelled'!r}"
     return ""
+
+
+def _answers(labels: dict[str, str]) -> dict[str, str]:
+    """Without missing codes, which cycles word differently, and without case or punctuation."""
+    missing = missing_codes(labels)
+    return {code: "".join(filter(str.isalnum, text.casefold())) for code, text in labels.items() if code not in missing}
