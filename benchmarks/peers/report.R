@@ -29,7 +29,7 @@ report <- function(design) {
   levels <- sprintf("factor(findInterval(%s, c(407.001, 492.001, 576.001, 661.001)), 0:4)", values)
   rbind(
     rows("literacy", svymean(reformulate(values), design)), grouped("gender_gap", "S_SEX"), grouped("books", "S_HOMLIT"),
-    rows("levels", svymean(reformulate(levels), design), term = 0:4),
+    transform(rows("levels", svymean(reformulate(levels), design), term = 0:4), estimate = 100 * estimate, variance = 1e4 * variance),
     correlation("S_HISEI", "S_GENEFF", "S_HISEI"),
     each_value(function(y) rbind(
       rows("percentiles", suppressMessages(svyquantile(reformulate(y), design, c(0.1, 0.25, 0.75, 0.9), interval.type = "quantile", qrule = "math")), term = c(10, 25, 75, 90)),

@@ -57,5 +57,5 @@ def _countries(recipe: Recipe) -> int:
 
 def _result_mb(recipe: Recipe) -> float:
     """A rough bound, since groups and terms are not known before the rows are read."""
-    cells = sum(len(analysis.variables) * 5 ** min(len(analysis.by), 3) for analysis in recipe.analyses)
+    cells = sum(len(one.variables) * 5 ** min(len(by), 3) for one in recipe.analyses for by in one.groupings)
     return _countries(recipe) * cells * 0.01
