@@ -16,6 +16,7 @@ analyses:
     variables: [ASMMAT, ASSSCI]
     by: [ITSEX]
     reference: {ITSEX: 2}
+    compare: [average]
   by_location: # ACBG05B is in the school file, which joins by itself
     statistic: mean
     variables: [ASMMAT]

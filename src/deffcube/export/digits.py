@@ -1,9 +1,12 @@
 """Numbers as a reader sees them."""
 
 import math
-from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+
+from deffcube.arrays import Indices
 
 UNDEFINED = "–"
 _MOST_DECIMALS, _LARGEST = 8, 1e15
@@ -16,17 +19,27 @@ def number(value: float, decimals: int = 2) -> str:
     return format(value, style).replace("-", "−")
 
 
-def numbers(values: Iterable[float], decimals: int = 2) -> list[str]:
-    return [number(value, decimals) for value in values]
+def numbers(values: ArrayLike, decimals: ArrayLike = 2) -> list[str]:
+    """Values that round alike are spelt once."""
+    values = np.asarray(values, dtype=float)
+    decimals, texts = np.broadcast_to(decimals, values.shape), np.empty(values.shape, dtype=object)
+    for places in np.unique(decimals).tolist():
+        own = values[chosen := decimals == places]
+        if places <= _MOST_DECIMALS:
+            own = np.where(abs(own) < _LARGEST, own.clip(-_LARGEST, _LARGEST).round(places), own)
+        distinct, position = np.unique(own, return_inverse=True)
+        texts[chosen] = np.array([number(value, places) for value in distinct.tolist()], dtype=object)[position]
+    return list(texts)
 
 
-def decimals_for(size: float) -> int:
-    """Those that give a number of this size three digits."""
-    return max(0, 2 - math.floor(math.log10(size))) if 0 < size < math.inf else 2
+def decimals_for(sizes: ArrayLike, digits: int = 3) -> Indices:
+    """Those that give numbers of these sizes so many digits."""
+    sizes = np.asarray(sizes, dtype=float)
+    power = np.floor(np.log10(np.where((sizes > 0) & np.isfinite(sizes), sizes, 1)))
+    return np.asarray(np.maximum(0, digits - 1 - power), dtype=np.intp)
 
 
-def estimate_decimals(rows: pd.DataFrame) -> list[int]:
-    """As many as the typical standard error of the row's variable and term deserves, so that countries line up."""
-    cells = [rows["variable"], rows["term"]]
-    errors = rows["se"].where(rows["se"] > 0).groupby(cells).transform("median")
-    return [decimals_for(size) for size in errors.fillna(rows["estimate"].abs()).tolist()]
+def typical_error(rows: pd.DataFrame, within: list[str]) -> pd.Series:
+    """Digits go by it, and not by each row's own error, so that countries line up."""
+    errors = rows["se"].where(rows["se"] > 0).groupby([rows[name] for name in within]).transform("median")
+    return errors.fillna(rows["estimate"].abs())

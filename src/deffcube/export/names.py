@@ -1,27 +1,49 @@
 """What to call a table's rows: codes and labels joined into names that tell them apart."""
 
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
 import pandas as pd
 
+from deffcube.arrays import Column
 from deffcube.codes import as_number
+from deffcube.effects.traits import for_each
 from deffcube.export.characters import one_line
+from deffcube.recipe.analysis import Analysis
 from deffcube.studies.countries import ALL, AVERAGE
 
-NAMES = ("Variable", "Group", "Term", "Country")  # from the outermost to the innermost
+NAMES = ("Variable", "Question", "Group", "Term", "Country")  # from the outermost to the innermost
 _MODEL_TERMS = {"intercept": "Intercept", "r2": "R²"}
 
 
-def with_names(rows: pd.DataFrame) -> pd.DataFrame:
-    """One analysis's rows with a column for each of NAMES, which is empty where there is nothing to say."""
-    country = _names(_pairs(rows, "country", "country_name"))
-    variable = _names(_pairs(rows, "variable", "variable_label"), with_code=True)
-    groups = _names([*_pairs(rows, "group", "group_label"), *_pairs(rows, "reference", "reference_label")])
-    differences = zip(rows["group"].tolist(), groups[: len(rows)], groups[len(rows) :], strict=True)
+def with_names(rows: pd.DataFrame, analysis: Analysis, labels: Mapping[str, str]) -> pd.DataFrame:
+    """One analysis's rows with a column for each of NAMES, which is empty where there is nothing to say.
+
+    `question` is the code of the row's `by_each` variable.
+    """
+    question = _questions(rows["group"], analysis)
+    asked = {"": ""} | {name: labelled(name, labels.get(name, "")) for name in analysis.by_each}
+    sides = [np.concatenate([rows[f"group{end}"], rows[f"reference{end}"]]) for end in ("", "_label")]
+    own, other = np.split(_names(*sides, np.tile(question, 2)), 2)
+    variable = rows[["variable", "variable_label"]].drop_duplicates().itertuples(index=False)
     return rows.assign(
-        Country=["" if code == ALL else name for code, name in zip(rows["country"].tolist(), country, strict=True)],
-        Variable=variable,
-        Group=[f"{own} − {other}" if other else "" if code == ALL else own for code, own, other in differences],
-        Term=_terms(rows),
+        question=question,
+        Country=np.where(rows["country"] == ALL, "", _names(rows["country"], rows["country_name"])),
+        Variable=rows["variable"].map({code: labelled(code, label) for code, label in variable}),
+        Question=[asked[name] for name in question],
+        Group=np.where(other != "", own + " − " + other, np.where(rows["group"] == ALL, "", own)),
+        Term=_terms(rows, analysis),
     )
+
+
+def labelled(code: str, label: str) -> str:
+    code, label = one_line(code), one_line(label)
+    return f"{label} ({code})" if label and label != code else code
+
+
+def average_name(code: str, count: str) -> str:
+    return f"Average of {count}" if code == AVERAGE else f"{one_line(code)}, average of {count}"
 
 
 def varying(rows: pd.DataFrame) -> list[str]:
@@ -30,39 +52,49 @@ def varying(rows: pd.DataFrame) -> list[str]:
     return differing or [name for name in NAMES if rows[name].iloc[0]][-1:]
 
 
-def shared(rows: pd.DataFrame, apart_from: list[str]) -> str:
+def shared(rows: pd.DataFrame, apart_from: Sequence[str]) -> str:
     """What all these rows are about."""
     return " · ".join(text for name in NAMES if name not in apart_from and (text := rows[name].iloc[0]))
 
 
-def of_countries(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[rows["country"] != AVERAGE]
+def of_countries(effects: pd.DataFrame) -> pd.DataFrame:
+    return effects[~effects["average"]]
 
 
-def _terms(rows: pd.DataFrame) -> pd.Series:
-    """A predictor keeps its code, as variables do. A category's number says nothing beside its label."""
-    terms = pd.Series("", index=rows.index)
-    for _, own in rows.groupby("variable"):
-        pairs = _pairs(own, "term", "term_label")
-        names = _names(pairs, with_code=any(as_number(code) is None for code, _ in set(pairs)))
-        terms[own.index] = names
-    return terms.mask(rows["statistic"].isin(["regression", "logistic"]), terms.replace(_MODEL_TERMS))
+def _questions(groups: pd.Series, analysis: Analysis) -> Column:
+    """A group's key ends in its `by_each` variable."""
+    before = "".join(f"{re.escape(name)}=.*?;" for name in analysis.by)
+    pattern = re.compile(f"{before}({'|'.join(map(re.escape, analysis.by_each))})=", re.DOTALL)
+    return for_each(groups, lambda group: found[1] if (found := pattern.match(group)) else "", object)
 
 
-def _pairs(rows: pd.DataFrame, code: str, label: str) -> list[tuple[str, str]]:
-    return list(zip(rows[code].tolist(), rows[label].tolist(), strict=True))
+def _terms(rows: pd.DataFrame, analysis: Analysis) -> Column:
+    """A predictor keeps its code, as variables do. The number of a category or percentile says nothing more."""
+    with_code = analysis.statistic != "percentile" and any(as_number(code) is None for code in rows["term"].unique())
+    is_model = analysis.statistic in ("regression", "logistic")
+    names = _names(
+        rows["term"], rows["term_label"], rows["variable"], with_code=with_code and analysis.statistic != "percentage"
+    )
+    return np.array([_MODEL_TERMS.get(name, name) for name in names], dtype=object) if is_model else names
 
 
-def _names(pairs: list[tuple[str, str]], *, with_code: bool = False) -> list[str]:
-    """The label, or the code if there is none, or both if another code has the same label."""
-    plain = {(code, label): one_line(label) or one_line(code) for code, label in set(pairs)}
-    codes: dict[str, set[str]] = {}
-    for (code, _), name in plain.items():
-        codes.setdefault(name, set()).add(code)
-    names = {
-        (code, label): f"{name} ({one_line(code)})"
-        if name != one_line(code) and (with_code or len(codes[name]) > 1)
-        else name
-        for (code, label), name in plain.items()
-    }
-    return [names[pair] for pair in pairs]
+def _names(
+    codes: pd.Series | Column,
+    labels: pd.Series | Column,
+    scopes: pd.Series | Column | str = "",
+    *,
+    with_code: bool = False,
+) -> Column:
+    """The label, or the code if there is none, or both if another code in the same scope has that label."""
+    rows = pd.DataFrame({"code": codes, "label": labels, "scope": scopes})
+    position = rows.groupby(list(rows), sort=False).ngroup().to_numpy(np.intp)
+    distinct = rows.iloc[np.unique(position, return_index=True)[1]].to_numpy().tolist()
+    users: dict[tuple[str, str], set[str]] = {}
+    plain = [one_line(label) or one_line(code) for code, label, _ in distinct]
+    for (code, _, scope), name in zip(distinct, plain, strict=True):
+        users.setdefault((scope, name), set()).add(code)
+    names = [
+        labelled(code, name) if with_code or len(users[scope, name]) > 1 else name
+        for (code, _, scope), name in zip(distinct, plain, strict=True)
+    ]
+    return np.array(names, dtype=object)[position]

@@ -4,15 +4,18 @@ from collections.abc import Sequence
 
 from deffcube.export.characters import one_line
 from deffcube.export.provenance import Provenance
-from deffcube.recipe.analysis import Analysis
+from deffcube.recipe.analysis import EACH, Analysis
 
 SYNTHETIC = "Synthetic data: these numbers describe no real population."
+UNADJUSTED = "Tests are two-sided at the 5% level, and not adjusted for multiple tests."
+_MOST_NAMES = 4
 _STATISTICS = {
     "benchmark": "benchmark percentages",
     "correlation": "correlations",
     "percentage": "percentages",
     "percentile": "percentiles",
     "proficiency_level": "proficiency-level percentages",
+    "spearman": "Spearman correlations",
     "sd": "standard deviation",
     "regression": "linear regression",
     "logistic": "logistic regression",
@@ -32,21 +35,29 @@ def statistic_name(analysis: Analysis) -> str:
 def describe(analysis: Analysis, provenance: Provenance) -> str:
     """Such as 'mean, by ITSEX (Sex of student), with differences from ITSEX=2'."""
     parts = [statistic_name(analysis) + (f" on {series(analysis.predictors)}" if analysis.predictors else "")]
-    if analysis.by:
-        labels = provenance.labels
-        parts.append("by " + series([f"{name} ({labels[name]})" if labels.get(name) else name for name in analysis.by]))
+    by = [_grouping(name, analysis, provenance) for name in analysis.by]
+    if each := analysis.by_each:
+        by.append(f"each of {series(each) if len(each) <= _MOST_NAMES else f'{len(each):,} questions'}")
+    if by:
+        parts.append(f"by {series(by)}")
     if analysis.reference:
-        parts.append("with differences from " + series([f"{key}={code}" for key, code in analysis.reference.items()]))
+        references = [
+            f"each other group of {key}" if code == EACH else f"{key}={code}"
+            for key, code in analysis.reference.items()
+        ]
+        parts.append(
+            f"with differences from {series(references) if len(references) <= _MOST_NAMES else 'a reference group'}"
+        )
     if analysis.where:
         parts.append(f"where {analysis.where}")
     return ", ".join(parts)
 
 
-def caption(analysis: Analysis, provenance: Provenance) -> str:
+def caption(analysis: Analysis, provenance: Provenance, what: str = "Design effects of") -> str:
     """What a figure or table must say of itself once it is taken out of the report."""
     source = "" if provenance.synthetic else provenance.title
     chosen = provenance.where and f"Only cases with {provenance.where}"
-    parts = [f"Design effects of the {describe(analysis, provenance)}", chosen, source]
+    parts = [f"{what} the {describe(analysis, provenance)}", chosen, source]
     return one_line(" ".join(f"{part}." for part in parts if part))
 
 
@@ -59,3 +70,8 @@ def span(values: Sequence[int]) -> str:
     """'75', or '62 to 75'."""
     low, high = min(values), max(values)
     return f"{low:,}" if low == high else f"{low:,} to {high:,}"
+
+
+def _grouping(name: str, analysis: Analysis, provenance: Provenance) -> str:
+    label = f" ({provenance.labels[name]})" if provenance.labels.get(name) else ""
+    return name + label + (f" in {analysis.quantiles[name]} equal parts" if name in analysis.quantiles else "")

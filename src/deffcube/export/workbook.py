@@ -1,20 +1,28 @@
-"""tables.xlsx: what is in it, a sheet for each table, and a glossary."""
+"""tables.xlsx: what is in it, a sheet for each table, a glossary, and each analysis's standard tables."""
 
 import io
+import re
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
 import pandas as pd
 import xlsxwriter
-from xlsxwriter.exceptions import FileCreateError
 
 from deffcube.effects.columns import COLUMNS, FLAGS, KEYS, LABELS
-from deffcube.export.phrases import SYNTHETIC, title
+from deffcube.errors import counted
+from deffcube.export.cycles import link_errors
+from deffcube.export.data_sheet import DataSheet
+from deffcube.export.package import with_rows
+from deffcube.export.phrases import SYNTHETIC, describe, title
 from deffcube.export.provenance import Provenance
-from deffcube.export.worksheet import CELL_LETTERS, Styles, cell_text, write_table, write_text
+from deffcube.export.results import results_of
+from deffcube.export.standard_sheet import write_standard_sheet
+from deffcube.export.suppression import footnote, hidden_columns
+from deffcube.export.worksheet import CELL_LETTERS, Styles, write_text
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
+_TAB_LETTERS = 31  # likewise
 _CREATED = datetime(2000, 1, 1)  # not the clock, so that a rerun gives the same bytes
 _CONTENTS = {
     "design_effects": "Estimates, standard errors, Deff1–5 and effective sample sizes",
@@ -25,39 +33,36 @@ _CONTENTS = {
     "plan": "The samples that would reach a target standard error",
     "comparisons": "Each country against the other countries and the averages",
     "trends": "Changes since earlier cycles",
-    "typical": "Design effects pooled over an analysis’s results in each country",
+    "typical": "Design effects pooled over an analysis's results in each country",
     "glossary": "What every column and flag means",
 }
 _LABEL_OF = {"country": "country_name"} | {key: f"{key}_label" for key in KEYS if f"{key}_label" in LABELS}
 
 
 def workbook(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> bytes:
-    try:
-        return _written(tables, provenance)
-    except FileCreateError as error:  # hides the OSError of a full temporary folder, which the pipeline can explain
-        raise error.args[0] from None
-
-
-def _written(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> bytes:
-    sheets = [
-        (name, name + (f" ({start // SHEET_ROWS + 1})" if start else ""), table.iloc[start : start + SHEET_ROWS])
-        for name, table in {**{name: _labelled(table) for name, table in tables.items()}, **_glossary()}.items()
-        for start in range(0, max(len(table), 1), SHEET_ROWS)
-    ]
-    content = io.BytesIO()
-    # Rows pass through temporary files: a large study has millions of cells.
-    with xlsxwriter.Workbook(content, {"constant_memory": True, "use_zip64": True}) as book:
+    analyses, frames, sheets, contents = results_of(tables, provenance), io.BytesIO(), [], []
+    tables = analyses[0].tables
+    with xlsxwriter.Workbook(frames, {"in_memory": True}) as book:
         book.set_properties({"title": title(provenance), "created": _CREATED})
-        styles = Styles(book)
-        _about(book.add_worksheet("about"), sheets, provenance, styles)
-        for name, tab, rows in sheets:
-            write_table(book.add_worksheet(tab), rows, COLUMNS.get(name, {}), styles)
+        styles, about = Styles(book), book.add_worksheet("about")
+        for name, table in ({name: _labelled(table) for name, table in tables.items()} | _glossary()).items():
+            for start in range(0, max(len(table), 1), SHEET_ROWS):
+                tab, rows = name + f" ({start // SHEET_ROWS + 1})" * bool(start), table.iloc[start : start + SHEET_ROWS]
+                secret = hidden_columns(name, rows) if "hidden" in rows else []
+                sheets.append(DataSheet(book.add_worksheet(tab), rows, COLUMNS.get(name, {}), secret, styles))
+                words = f"{name} continued: a sheet holds only {SHEET_ROWS:,} rows" if start else _CONTENTS[name]
+                contents.append([tab, f"{len(rows):,} rows" if len(rows) else "none", words])
+        for position, results in enumerate(analyses, 1):
+            tab = re.sub(r"[^\w .-]|[^\0-\uffff]", "_", f"Table {position} {results.analysis.name}")[:_TAB_LETTERS]
+            count = write_standard_sheet(book.add_worksheet(tab), results, styles)
+            contents.append([tab, counted(count, "table"), f"For print: {describe(results.analysis, provenance)}"])
+        _about(about, contents, provenance, styles, hides=bool(tables["design_effects"]["hidden"].any()))
         for sheet in book.worksheets():
             sheet.set_landscape()
             if provenance.synthetic:
                 sheet.set_header(f"&C{SYNTHETIC}")
                 sheet.set_tab_color("#e69f00")
-    return content.getvalue()
+    return with_rows(frames, sheets)
 
 
 def _labelled(table: pd.DataFrame) -> pd.DataFrame:
@@ -74,24 +79,24 @@ def _glossary() -> dict[str, pd.DataFrame]:
     return {"glossary": pd.DataFrame(entries, columns=["in", "name", "meaning"])}
 
 
-def _about(sheet: Any, sheets: list[tuple[str, str, pd.DataFrame]], provenance: Provenance, styles: Styles) -> None:
+def _about(sheet: Any, contents: list[list[str]], provenance: Provenance, styles: Styles, *, hides: bool) -> None:
     lines: list[tuple[Any, list[str]]] = [(styles.title, [title(provenance)])]
     if provenance.synthetic:
         lines.append((styles.warning, [SYNTHETIC, "", ""]))
     lines += [(None, []), (styles.header, ["Sheet", "Rows", "Contents"])]
-    for name, tab, rows in sheets:
-        contents = _CONTENTS[name] if tab == name else f"{name} continued: a sheet holds only {SHEET_ROWS:,} rows"
-        lines.append((None, [tab, f"{len(rows):,} rows" if len(rows) else "none", contents]))
+    lines += [(None, line) for line in contents]
     remarks = [
         f"n counts {provenance.rows}. An empty cell is undefined. Select a heading to see what it means.",
         f"Numbers are rounded only for display. A text of over {CELL_LETTERS:,} characters is cut, and says so.",
+        *([f"{footnote(provenance)} The CSV tables have it."] if hides else []),
+        *link_errors(provenance).values(),
         f"Written by deffcube {provenance.versions['deffcube']}.",
         *(f"Warning: {note}" for note in provenance.notes),
     ]
     lines += [(None, []), *((None, [remark]) for remark in remarks)]
     sheet.hide_gridlines(2)
-    for column, width in enumerate((26, 16, 70)):
+    for column, width in enumerate((32, 16, 70)):
         sheet.set_column(column, column, width)
     for row, (style, texts) in enumerate(lines):
         for column, text in enumerate(texts):
-            write_text(sheet, row, column, cell_text(text), style)
+            write_text(sheet, row, column, text, style)

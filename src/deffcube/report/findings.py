@@ -12,18 +12,20 @@ from deffcube.export.names import of_countries
 from deffcube.export.phrases import statistic_name
 from deffcube.export.provenance import Provenance
 from deffcube.export.results import Results
+from deffcube.export.suppression import reporting_rule
+from deffcube.report.standing import standing_sentences
 
 _NOTHING = (
-    "No effective sample size could be computed: every result lacks data, or has a variance that is 0 or unknown."
+    "No effective sample size could be computed: "
+    "every result lacks data, is hidden, or has a variance that is 0 or unknown."
 )
 
 
 def findings(analyses: Sequence[Results], provenance: Provenance) -> list[str]:
     """The headline, then the sentences that explain it. They are about one estimate, in its middle country."""
-    candidates = [(results, rows) for results in analyses if len(rows := _leading_cell(results.effects))]
-    if not candidates:
+    if not (leading := _leading(analyses)):
         return [_NOTHING, *_caution(analyses)]
-    results, rows = min(candidates, key=lambda pair: _distance_from_plain_mean(pair[0]))
+    results, rows = leading
     row = rows.iloc[(len(rows) - 1) // 2]
     return [
         _headline(row, provenance.rows),
@@ -31,14 +33,39 @@ def findings(analyses: Sequence[Results], provenance: Provenance) -> list[str]:
         *_spread(rows, row, len(provenance.countries)),
         _inflation(row),
         *_causes(row, provenance),
-        *([f"This result is flagged: {row['flags'].replace(';', ', ')}."] if row["flags"] else []),
+        *_flags(row),
+        *(sentence for own in analyses if own.almanac for sentence in _typical(own)),
         *_caution(analyses),
     ]
 
 
+def country_findings(analyses: Sequence[Results]) -> dict[str, list[str]]:
+    """The same for each country that has that estimate, with its standing and its trend."""
+    if not (leading := _leading(analyses)):
+        return {}
+    results, rows = leading
+    provenance, standings = results.provenance, standing_sentences(results, rows)
+    return {
+        row["country"]: [
+            _headline(row, provenance.rows),
+            _subject(results, row, provenance),
+            _inflation(row),
+            *_causes(row, provenance),
+            *standings[position],
+            *_flags(row),
+        ]
+        for position, row in rows.iterrows()
+    }
+
+
+def _leading(analyses: Sequence[Results]) -> tuple[Results, pd.DataFrame] | None:
+    found = ((results, _leading_cell(results.effects)) for results in sorted(analyses, key=_distance_from_plain_mean))
+    return next(((results, rows) for results, rows in found if len(rows)), None)
+
+
 def _distance_from_plain_mean(results: Results) -> tuple[bool, ...]:
     analysis = results.analysis
-    return bool(analysis.where), bool(analysis.by), analysis.statistic != "mean"
+    return bool(analysis.where), any(analysis.groupings), analysis.statistic != "mean"
 
 
 def _leading_cell(effects: pd.DataFrame) -> pd.DataFrame:
@@ -61,6 +88,7 @@ def _headline(row: pd.Series, noun: str) -> str:
 def _subject(results: Results, row: pd.Series, provenance: Provenance) -> str:
     conditions = [f"where {where}" for where in (provenance.where, results.analysis.where) if where]
     term, group = row["Term"] and f"“{row['Term']}” in ", row["Group"] and f" in the group {row['Group']}"
+    group += row["Question"] and f" of {row['Question']}"
     estimate = f"{term}the {statistic_name(results.analysis)} of {row['Variable']}{group}"
     subject = f"That holds for {', '.join([estimate, *conditions])}"
     return subject + (", against a random sample measured without error." if _imputed(row) else ".")
@@ -93,10 +121,28 @@ def _causes(row: pd.Series, provenance: Provenance) -> list[str]:
     return [f"Of Deff3, a factor of {weights} is due to the weights, and {rest} to {cause}."]
 
 
+def _flags(row: pd.Series) -> list[str]:
+    return [f"This result is flagged: {row['flags'].replace(';', ', ')}."] if row["flags"] else []
+
+
+def _typical(results: Results) -> list[str]:
+    rows = results.typical.dropna(subset="deft_mean").sort_values("deft_mean", kind="stable")
+    if rows.empty:
+        return []
+    low, high = (
+        number(end["deft_mean"]) + (end["Country"] and f" in {end['Country']}") for end in (rows.iloc[0], rows.iloc[-1])
+    )
+    size = f"runs from {low} to {high}" if len(rows) > 1 else f"is {low}"
+    return [f"Over all questions of “{results.analysis.name}”, the mean deft {size}."]
+
+
 def _caution(analyses: Sequence[Results]) -> list[str]:
     flagged = sum(int((results.effects["flags"] != "").sum()) for results in analyses)
     total = counted(sum(len(results.effects) for results in analyses), "result")
-    return [f"Of {total} in all, {flagged:,} {'is' if flagged == 1 else 'are'} flagged."] if flagged else []
+    hidden = sum(int(results.effects["hidden"].sum()) for results in analyses)
+    sentences = [f"Of {total} in all, {flagged:,} {'is' if flagged == 1 else 'are'} flagged."] * bool(flagged)
+    reason = f"since {'it rests' if hidden == 1 else 'they rest'} on {reporting_rule(analyses[0].provenance)}"
+    return sentences + [f"Of those, {hidden:,} {'is' if hidden == 1 else 'are'} not shown, {reason}."] * bool(hidden)
 
 
 def _imputed(row: pd.Series) -> bool:

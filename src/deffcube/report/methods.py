@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
+from deffcube.export.cycles import cycle_names, link_errors
 from deffcube.export.names import of_countries
-from deffcube.export.phrases import series, span
+from deffcube.export.phrases import UNADJUSTED, series, span
 from deffcube.export.provenance import Provenance
 from deffcube.export.results import Results
+from deffcube.export.standard import PERCENTAGES
+from deffcube.export.suppression import reporting_rule
 from deffcube.report.replication import replication
-from deffcube.studies.countries import ALL, AVERAGE
+from deffcube.studies.countries import ALL
 
 _FIVE = (
     "With S the simple random, R the design-based and I the imputation variance, the design effects are "
@@ -34,8 +37,11 @@ def methods(analyses: Sequence[Results], provenance: Provenance) -> str:
         *([_plausible_values(counts, provenance.design.pv_variance)] if counts else []),
         _simple_random(provenance),
         _FIVE if counts else _CLASSICAL,
-        _intervals(provenance),
+        *_conventions(provenance),
+        *_intervals(provenance),
         *_contrasts(analyses, provenance, names),
+        *_trends(provenance),
+        *_suppression(provenance),
         f"All computations used deffcube {provenance.versions['deffcube']}.",
     ]
     return " ".join(sentences)
@@ -78,28 +84,94 @@ def _simple_random(provenance: Provenance) -> str:
     drawn = "with replacement"
     if provenance.design.srs == "without_replacement":
         drawn = "without replacement from a population as large as the sum of the weights"
+    is_idb = provenance.design.srs == "idb"
     statistics = {analysis.statistic for analysis in provenance.analyses}
     sources = ["the statistic's influence values (s²/n for a mean)"] if statistics - {"percentile"} else []
     sources += ["Woodruff's interval for percentiles"] if "percentile" in statistics else []
-    return (
+    sentence = (
         f"The variance of a simple random sample of the same size, drawn {drawn}, was estimated from "
         f"{', and from '.join(sources)}."
     )
+    if is_idb:
+        averaged = ", and is averaged over all plausible values" * bool(provenance.plausible_values)
+        return f"{sentence} As in the IEA IDB Analyzer, s² has the divisor n instead of n − 1{averaged}."
+    if provenance.design.person:
+        return f"{sentence} Its size n counts each {provenance.design.person} once, however many rows it has."
+    return sentence
 
 
-def _intervals(provenance: Provenance) -> str:
+def _conventions(provenance: Provenance) -> list[str]:
+    """Of the statistics and groupings that have a choice."""
+    sentences, replicated = [], provenance.design.method != "taylor"
+    for analysis in provenance.analyses:
+        if analysis.statistic == "percentile":
+            own = replicated and analysis.percentile_variance == "replicate"
+            how = "by computing them anew in each replicate" if own else "by Woodruff's method"
+            sentences.append(f"The sampling variances of the percentiles in “{analysis.name}” were estimated {how}.")
+        if analysis.statistic == "spearman":
+            sentences.append("Spearman correlations use unweighted mid-ranks, which were taken as fixed.")
+        for name, count in analysis.quantiles.items():
+            cuts = "found anew in each replicate" if replicated else "taken as fixed"
+            sentences.append(f"{name} was split into {count} parts of equal weight in each country, with cuts {cuts}.")
+    return list(dict.fromkeys(sentences))
+
+
+def _intervals(provenance: Provenance) -> list[str]:
     freedom = "Welch–Satterthwaite degrees of freedom and the Johnson–Rust correction"
     if provenance.design.method in ("taylor", "jkn"):
         freedom = "as many degrees of freedom as sampling units less strata"
-    return f"The 95% intervals of Deff3 use the chi-squared distribution with {freedom}."
+    estimates = "Intervals and tests of estimates use the normal distribution."
+    if provenance.design.intervals != "normal":
+        logit = any(analysis.statistic in PERCENTAGES for analysis in provenance.analyses)
+        estimates = "Intervals and tests of estimates use Student's t with Satterthwaite's degrees of freedom"
+        estimates += ", and the intervals of percentages were formed on the logit scale." if logit else "."
+    return [
+        f"The 95% intervals of Deff3 use the chi-squared distribution with {freedom}, "
+        "but no more than the clusters and strata of a result's own cases allow.",
+        estimates,
+    ]
 
 
 def _contrasts(analyses: Sequence[Results], provenance: Provenance, names: dict[str, str]) -> list[str]:
+    def named(codes: list[str]) -> str:
+        return series([names.get(code) or code for code in codes])
+
     sentences = []
     if any(analysis.reference for analysis in provenance.analyses):
         sentences.append("The variances of differences allow for the covariance between the groups.")
-    if any((results.effects["country"] == AVERAGE).any() for results in analyses):
-        excluded = [names.get(code) or code for code in provenance.exclude]
-        rules = ["weight countries equally", "treat their samples as independent"]
-        sentences.append(f"Averages {series([*rules, f'leave out {series(excluded)}'] if excluded else rules)}.")
+    if any(results.effects["average"].any() for results in analyses):
+        sentences.append("Averages weight countries equally and treat their samples as independent.")
+        sentences += [f"The average of all countries leaves out {named(provenance.exclude)}."] * bool(
+            provenance.exclude
+        )
+        sentences += [f"{name} is the average of {named(codes)}." for name, codes in provenance.averages.items()]
+    if any("average" in analysis.compare for analysis in provenance.analyses):
+        sentences.append("A comparison with an average allows for the country's own part in it.")
+    if provenance.earlier or any(analysis.compare or analysis.reference for analysis in provenance.analyses):
+        sentences.append(UNADJUSTED)
     return sentences
+
+
+def _trends(provenance: Provenance) -> list[str]:
+    if not provenance.earlier:
+        return []
+    names = cycle_names(provenance)
+    sentences = [
+        "Trends treat the cycles as independent samples, and their averages are over the countries in both. "
+        "The variance of a change in a mean or percentile of a linked scale adds the square of the link error.",
+        *link_errors(provenance).values(),
+    ]
+    for cycle in provenance.earlier:
+        if {one.method for one in cycle.countries.values()} != {one.method for one in provenance.countries.values()}:
+            own = replication(cycle.design, cycle.countries)[:1]
+            sentences += [f"In {names[cycle.since]}, {text[0].lower()}{text[1:]}" for text in own]
+    return sentences
+
+
+def _suppression(provenance: Provenance) -> list[str]:
+    if not provenance.configuration.get("suppress"):
+        return []
+    return [
+        f"Results from {reporting_rule(provenance)} are not shown, nor are differences that use them. "
+        "They still count in averages."
+    ]

@@ -16,14 +16,15 @@ from deffcube.report.methods import country_names
 def flags_grid(analyses: Sequence[Results]) -> Grid:
     """The flags that occur, with how often and where."""
     counts = {
-        results.analysis.name: Counter(";".join(results.effects["flags"].tolist()).split(";")) for results in analyses
+        results.analysis.name: Counter(";".join(results.effects["flags"].to_numpy(object)).split(";"))
+        for results in analyses
     }
     found = {flag: [name for name in counts if counts[name][flag]] for flag in FLAGS}
     found = {flag: names for flag, names in found.items() if names}
     columns = [
         Column("Flag", list(found), "text"),
         Column("Meaning", [FLAGS[flag] for flag in found], "text"),
-        Column("Results", numbers((sum(own[flag] for own in counts.values()) for flag in found), 0)),
+        Column("Results", numbers([sum(own[flag] for own in counts.values()) for flag in found], 0)),
         Column("Analyses", [listing(names) for names in found.values()], "text"),
     ]
     return Grid("", columns)
@@ -33,11 +34,11 @@ def samples_grid(analyses: Sequence[Results], provenance: Provenance) -> Grid:
     names, samples = country_names(analyses), provenance.countries.values()
     columns = [
         Column("Country", [names.get(code) or code for code in provenance.countries], "text"),
-        Column("Rows read", numbers((sample.rows_read for sample in samples), 0)),
-        Column("Without weight", numbers((sample.rows_dropped for sample in samples), 0)),
-        Column("Not selected", numbers((sample.rows_deselected for sample in samples), 0)),
-        Column("Rows used", numbers((sample.rows_used for sample in samples), 0)),
-        Column("Replicates", numbers((sample.replicates for sample in samples), 0)),
+        Column("Rows read", numbers([sample.rows_read for sample in samples], 0)),
+        Column("Without weight", numbers([sample.rows_dropped for sample in samples], 0)),
+        Column("Not selected", numbers([sample.rows_deselected for sample in samples], 0)),
+        Column("Rows used", numbers([sample.rows_used for sample in samples], 0)),
+        Column("Replicates", numbers([sample.replicates for sample in samples], 0)),
         Column("Method", [sample.method for sample in samples], "text"),
     ]
     return Grid("", columns)
@@ -49,7 +50,7 @@ def inputs_grid(provenance: Provenance) -> Grid:
     names = [": ".join(filter(None, [PurePath(file.path).name, file.member])) for file in files]
     columns = [
         Column("File", names, "text"),
-        Column("Bytes", numbers((file.size for file in files), 0)),
+        Column("Bytes", numbers([file.size for file in files], 0)),
         Column("SHA-256", [file.sha256 for file in files], "text"),
     ]
     return Grid("", columns)

@@ -1,29 +1,21 @@
-"""The three charts of a panel. Each takes the points with their heights, and the width that it may fill."""
+"""The three charts of a panel's design effects."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from functools import partial
 from math import isnan
-from typing import NamedTuple
 
 from deffcube.export.digits import UNDEFINED, number
+from deffcube.export.suppression import HIDDEN
 from deffcube.report.figures import lettering, marks
-from deffcube.report.figures.marks import BLUE, GREY, INK, ORANGE, VERMILION, WHITE, Axis, Series
+from deffcube.report.figures.marks import BLUE, GREY, INK, ORANGE, VERMILION, WHITE, Axis, Chart, Draw, Series
 from deffcube.report.figures.panels import Panel, Point
 
 _REACH = 2  # times the largest Deff3: a longer interval is cut, or it would squeeze all dots together
-
-Located = list[tuple[Point, int]]
-
-
-class Chart(NamedTuple):
-    heading: str
-    axis: Axis
-    series: list[Series]
-    values: list[str]  # beside each row
-    notes: list[str]
+DASHED = "The dashed line is simple random sampling."
 
 
-def deff3_chart(points: Located, width: float) -> Chart:
-    values = [number(point.deff3) for point, _ in points]
+def deff3_chart(rows: list[Point], ys: list[int], width: float) -> Chart:
+    points, values = list(zip(rows, ys, strict=True)), _shown(rows, [number(point.deff3) for point in rows])
     known = [(point, y) for point, y in points if not isnan(point.deff3)]
     bounded = [(point, y) for point, y in known if not isnan(point.deff3_high)]
     largest = max(point.deff3 for point, _ in known)
@@ -38,12 +30,12 @@ def deff3_chart(points: Located, width: float) -> Chart:
         Series("Flagged", key, [marks.dot(x(point.deff3), y) for point, y in known if point.flags], WHITE, BLUE),
     ]
     notes = ["An arrow marks an interval that runs past the axis."] if arrows else []
-    return Chart("Design effect, Deff3", x, series, values, notes)
+    return Chart("Design effect, Deff3", x.ticks(), x(1), series, values, [DASHED, *notes])
 
 
-def variance_chart(points: Located, width: float) -> Chart:
+def variance_chart(rows: list[Point], ys: list[int], width: float) -> Chart:
     """In units of var_srs, the parts are 1, deff3 − 1 and deff5 − deff3, and they add up to deff5."""
-    values = [number(point.deff5) for point, _ in points]
+    points, values = list(zip(rows, ys, strict=True)), _shown(rows, [number(point.deff5) for point in rows])
     parts = [(point.deff3 - 1, point.deff5 - point.deff3, y) for point, y in points if not isnan(point.deff5)]
     designs = [(1, 1 + design, y) if design > 0 else (design, 0, y) for design, _, y in parts]
     imputations = [(1 + max(design, 0), 1 + max(design, 0) + imputation, y) for design, imputation, y in parts]
@@ -61,12 +53,14 @@ def variance_chart(points: Located, width: float) -> Chart:
         Series("Total (Deff5)", marks.stroke(0, 0), totals, stroke=INK),
     ]
     notes = ["A design part left of 0 is negative: the design lowers the variance."] if x.low < 0 else []
-    return Chart("Variance, simple random = 1", x, series, values, notes)
+    return Chart("Variance, simple random = 1", x.ticks(), x(1), series, values, [DASHED, *notes])
 
 
-def weighting_chart(points: Located, width: float) -> Chart:
+def weighting_chart(rows: list[Point], ys: list[int], width: float) -> Chart:
+    points = list(zip(rows, ys, strict=True))
     factors = [(point.deff_weights, point.deff_clustering, y) for point, y in points]
     values = [UNDEFINED if isnan(rest) else f"{number(weights)} × {number(rest)}" for weights, rest, _ in factors]
+    values = _shown(rows, values)
     known = [(weights, rest, y) for weights, rest, y in factors if not isnan(rest)]
     x = _axis([max(weights, rest) for weights, rest, _ in known], width, values)
     diamonds = [marks.diamond(x(weights), y) for weights, _, y in known]
@@ -77,21 +71,18 @@ def weighting_chart(points: Located, width: float) -> Chart:
     notes = ["Clustering includes stratification."]
     if len(known) < sum(not isnan(point.deff3) for point, _ in points):
         notes.append("Differences and averages are not split into weighting and clustering.")
-    return Chart("Weighting × clustering = Deff3", x, series, values, notes)
-
-
-Draw = Callable[[Located, float], Chart]
+    return Chart("Weighting × clustering = Deff3", x.ticks(), x(1), series, values, [DASHED, *notes])
 
 
 def charts_for(panel: Panel) -> dict[str, Draw]:
     """Those that have something to show, by their files' names."""
-    charts: dict[str, tuple[Draw, str]] = {
+    charts = {
         "deff3": (deff3_chart, "deff3"),
         "variance": (variance_chart, "deff5"),
         "weighting": (weighting_chart, "deff_clustering"),
     }
     return {
-        f"{panel.stem}-{name}.svg": draw
+        f"{panel.stem}-{name}.svg": partial(draw, panel.points)
         for name, (draw, needed) in charts.items()
         if not all(isnan(getattr(point, needed)) for point in panel.points)
     }
@@ -99,5 +90,8 @@ def charts_for(panel: Panel) -> dict[str, Draw]:
 
 def _axis(covered: list[float], width: float, values: list[str]) -> Axis:
     """It leaves room for the values on its right."""
-    room = min(lettering.width(max(values, key=len)) + 12, width / 2)
-    return Axis.covering(min(covered), max(covered), round(width - room))
+    return Axis.covering(min(covered), max(covered), lettering.room_beside(values, width))
+
+
+def _shown(points: list[Point], values: list[str]) -> list[str]:
+    return [HIDDEN if point.hidden else value for point, value in zip(points, values, strict=True)]

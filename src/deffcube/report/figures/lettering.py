@@ -10,6 +10,11 @@ def width(text: str, size: float = SIZE) -> float:
     return size * sum(map(_ems, text))
 
 
+def room_beside(values: list[str], whole: float) -> int:
+    """What is left of a chart's width beside its values."""
+    return round(whole - min(max(map(width, values)) + 12, whole / 2))
+
+
 def wrapped(text: str, room: float, most: int, size: float = SIZE) -> list[str]:
     """At most so many lines. What does not fit is cut from the middle of the last, since names end in their codes."""
     lines: list[str] = []
@@ -35,7 +40,7 @@ def _fitting(text: str, room: float, size: float) -> int:
 @cache
 def _ems(letter: str) -> float:
     """Generous enough for the widest of the common sans-serif fonts."""
-    if unicodedata.east_asian_width(letter) in "WF" or letter in "mwMW%@…−<=>":
+    if unicodedata.east_asian_width(letter) in "WF" or letter in "mwMW%@…−<=>▲▼△▽":
         return 1.0
     if letter in " .,:;'()ijlftrI":
         return 0.38

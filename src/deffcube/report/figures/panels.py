@@ -9,7 +9,6 @@ from typing import NamedTuple
 import pandas as pd
 
 from deffcube.export.names import shared, varying
-from deffcube.studies.countries import AVERAGE
 
 MOST_PANELS = 100  # of one analysis
 _LINES = 56  # up to which blocks share a panel
@@ -21,6 +20,7 @@ class Point(NamedTuple):
     variable: str
     label: str
     average: bool
+    hidden: bool
     flags: str
     deff3: float
     deff3_low: float
@@ -35,7 +35,7 @@ Block = list[Point]  # rows that differ only in their label
 
 @dataclass(frozen=True)
 class Panel:
-    stem: str  # of its files: the number keeps it apart from others, and the rest is only a hint
+    stem: str  # of its files
     title: str
     blocks: list[tuple[str, Block]]  # under their headings
 
@@ -61,13 +61,23 @@ def panels_of(effects: pd.DataFrame) -> list[Panel]:
     ]
 
 
+def file_stem(number: int, variables: Iterable[str]) -> str:
+    """The number keeps it apart from others, and the rest is only a hint."""
+    hint = "-".join(re.findall("[a-z0-9]+", " ".join(islice(dict.fromkeys(variables), 3)).lower()))[:40]
+    return f"{number:03}-{hint}".rstrip("-")
+
+
+def points_of(rows: pd.DataFrame) -> Iterator[Point]:
+    return map(Point._make, zip(*(rows[name].tolist() for name in Point._fields), strict=True))
+
+
 def _blocks(effects: pd.DataFrame, outer: list[str], inner: str) -> Iterator[Block]:
     """A block without any Deff3 is left out. Countries are ranked, while terms and groups keep their order."""
-    rows = effects.assign(position=effects.index, label=effects[inner], average=effects["country"] == AVERAGE)
+    rows = effects.assign(position=effects.index, label=effects[inner])
     rows["block"] = rows.groupby(outer, sort=False).ngroup() if outer else 0
     rows["rank"] = -rows["deff3"] if inner == "Country" else 0
     rows = rows[rows.groupby("block")["deff3"].transform("count") > 0].sort_values(["block", "average", "rank"])
-    points = map(Point._make, zip(*(rows[name].tolist() for name in Point._fields), strict=True))
+    points = points_of(rows)
     size = _COUNTRIES if inner == "Country" else _LINES
     for count in rows.groupby("block").size().tolist():
         block = list(islice(points, count))
@@ -90,7 +100,5 @@ def _panel(number: int, effects: pd.DataFrame, blocks: list[Block], outer: list[
     firsts = effects.loc[[block[0].position for block in blocks]]
     heads = [name for name in outer if firsts[name].nunique() > 1]
     headings = [" · ".join(filter(None, names)) for names in firsts[heads].to_numpy().tolist()]
-    variables = dict.fromkeys(point.variable for block in blocks for point in block)
-    hint = "-".join(re.findall("[a-z0-9]+", " ".join(islice(variables, 3)).lower()))[:40]
-    stem = f"{number:03}-{hint}".rstrip("-")
+    stem = file_stem(number, (point.variable for block in blocks for point in block))
     return Panel(stem, shared(firsts, [*heads, inner]), list(zip(headings, blocks, strict=True)))
