@@ -29,6 +29,7 @@ class Crosstab:
     rows: list[Row]
     headings: list[tuple[str, str]]  # of each column: one that it may share with its neighbours, and its own
     at: Indices  # (row, column): the result's position, or −1
+    is_part: bool  # of a table that was too wide, whose other parts have the same subject
 
     @property
     def title(self) -> str:
@@ -38,7 +39,7 @@ class Crosstab:
     def name(self) -> str:
         """Tells it from the analysis's other tables."""
         first, last = self.flat_headings[0], self.flat_headings[-1]
-        return ": ".join(filter(None, [self.title, first if first == last else f"{first} … {last}"]))
+        return f"{self.title}: {first if first == last else f'{first} … {last}'}" if self.is_part else self.title
 
     @property
     def flat_headings(self) -> list[str]:
@@ -54,13 +55,16 @@ class Crosstab:
         return np.where(self.at >= 0, np.asarray(values)[self.at], np.array(otherwise))
 
     def only(self, rows: Sequence[int] | Indices) -> "Crosstab":
-        return replace(self, rows=[self.rows[row] for row in rows], at=self.at[rows])
+        """Without the columns that are then empty."""
+        filled = np.flatnonzero((self.at[rows] >= 0).any(axis=0))
+        headings = [self.headings[column] for column in filled]
+        return replace(self, rows=[self.rows[row] for row in rows], headings=headings, at=self.at[rows][:, filled])
 
     def ranked(self, keys: Floats) -> "Crosstab":
         """Countries from the highest down, above and below the line. Groups and terms keep their order."""
         if self.side != "Country":
             return self
-        return self.only(np.lexsort((-keys, [row.excluded for row in self.rows])))
+        return self.only(np.lexsort((-keys, np.array([row.excluded for row in self.rows]))))
 
 
 def crosstabs(results: pd.DataFrame, most: int, *, apart: Collection[str] = (), across: str = "") -> Iterator[Crosstab]:
@@ -74,24 +78,24 @@ def crosstabs(results: pd.DataFrame, most: int, *, apart: Collection[str] = (), 
     side = _side(results, [*apart, across])
     names = [name for name in _ACROSS if name in results and name != side]
     rows, index = _Rows(results, side, apart), results.index.to_numpy()
-    apart = {*names} - {across} if across else {*apart}
+    apart = {name for name in ({*names} - {across} if across else apart) if results[name].nunique() > 1}
     column = results.groupby(names, sort=False).ngroup().to_numpy()
     members = np.split(np.argsort(column, kind="stable"), np.bincount(column).cumsum()[:-1])
     labels: list[list[str]] = results[names].iloc[[own[0] for own in members]].to_numpy().tolist()
 
-    def split(columns: list[int], depth: int) -> Iterator[list[int]]:
+    def split(columns: list[int], depth: int) -> Iterator[tuple[list[int], bool]]:
         if len(columns) <= most and not set(names[depth:]) & apart:
-            yield columns
+            yield columns, False
             return
         parts: dict[str, list[int]] = {}
         for one in columns:
             parts.setdefault(labels[one][depth], []).append(one)
-        if depth == len(names) or (len(parts) == len(columns) and not set(names[depth:]) & apart):
-            yield from (part.tolist() for part in np.array_split(columns, -(-len(columns) // most)))
+        if len(parts) == len(columns) and not set(names[depth:]) & apart:
+            yield from ((part.tolist(), True) for part in np.array_split(columns, -(-len(columns) // most)))
         else:
             yield from (piece for part in parts.values() for piece in split(part, depth + 1))
 
-    for columns in split(_nested(labels), 0):
+    for columns, is_part in split(_nested(labels), 0):
         positions = np.concatenate([members[one] for one in columns])
         present, row = np.unique(rows.number[positions], return_inverse=True)
         at = np.full((len(present), len(columns)), -1)
@@ -100,7 +104,7 @@ def crosstabs(results: pd.DataFrame, most: int, *, apart: Collection[str] = (), 
         subject = {name: texts[0] for name, texts in levels.items() if len(set(texts)) == 1 and texts[0]}
         *outer, inner = [texts for texts in levels.values() if len(set(texts)) > 1] or [("",) * len(columns)]
         headings = [(" · ".join(filter(None, over)), own) for own, *over in zip(inner, *outer, strict=True)]
-        yield Crosstab(subject, side, rows.of(at), headings, np.where(at >= 0, index[at], -1))
+        yield Crosstab(subject, side, rows.of(at), headings, np.where(at >= 0, index[at], -1), is_part)
 
 
 def _side(results: pd.DataFrame, taken: Collection[str]) -> str:

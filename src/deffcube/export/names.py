@@ -25,7 +25,7 @@ def with_names(rows: pd.DataFrame, analysis: Analysis, labels: Mapping[str, str]
     question = _questions(rows["group"], analysis)
     asked = {"": ""} | {name: labelled(name, labels.get(name, "")) for name in analysis.by_each}
     sides = [np.concatenate([rows[f"group{end}"], rows[f"reference{end}"]]) for end in ("", "_label")]
-    own, other = np.split(_names(*sides, np.tile(question, 2)), 2)
+    own, other = np.split(_names(sides[0], sides[1], np.tile(question, 2)), 2)
     variable = rows[["variable", "variable_label"]].drop_duplicates().itertuples(index=False)
     return rows.assign(
         question=question,
@@ -97,4 +97,4 @@ def _names(
         labelled(code, name) if with_code or len(users[scope, name]) > 1 else name
         for (code, _, scope), name in zip(distinct, plain, strict=True)
     ]
-    return np.array(names, dtype=object)[position]
+    return np.array(names, dtype=object).take(position)

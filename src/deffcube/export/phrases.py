@@ -32,12 +32,12 @@ def statistic_name(analysis: Analysis) -> str:
     return _STATISTICS.get(analysis.statistic, analysis.statistic)
 
 
-def describe(analysis: Analysis, provenance: Provenance) -> str:
+def describe(analysis: Analysis, provenance: Provenance, *, with_variables: bool = False) -> str:
     """Such as 'mean, by ITSEX (Sex of student), with differences from ITSEX=2'."""
-    parts = [statistic_name(analysis) + (f" on {series(analysis.predictors)}" if analysis.predictors else "")]
+    of = f" of {_some(analysis.variables)}" * with_variables
+    parts = [statistic_name(analysis) + of + (f" on {series(analysis.predictors)}" if analysis.predictors else "")]
     by = [_grouping(name, analysis, provenance) for name in analysis.by]
-    if each := analysis.by_each:
-        by.append(f"each of {series(each) if len(each) <= _MOST_NAMES else f'{len(each):,} questions'}")
+    by += [f"each of {_some(analysis.by_each)}"] * bool(analysis.by_each)
     if by:
         parts.append(f"by {series(by)}")
     if analysis.reference:
@@ -75,3 +75,7 @@ def span(values: Sequence[int]) -> str:
 def _grouping(name: str, analysis: Analysis, provenance: Provenance) -> str:
     label = f" ({provenance.labels[name]})" if provenance.labels.get(name) else ""
     return name + label + (f" in {analysis.quantiles[name]} equal parts" if name in analysis.quantiles else "")
+
+
+def _some(names: list[str]) -> str:
+    return series(names) if len(names) <= _MOST_NAMES else f"{len(names):,} variables"

@@ -46,8 +46,10 @@ class Results:
 
     @cached_property
     def typical(self) -> pd.DataFrame:
-        names = self.effects.drop_duplicates("country").set_index("country")[["Country", "excluded"]]
-        return self._own("typical").join(names, on="country")
+        """The highest deft first."""
+        names = self.effects.drop_duplicates("country").set_index("country")["Country"]
+        rows = self._own("typical").join(names, on="country")
+        return rows.sort_values("deft_mean", ascending=False, kind="stable")
 
     @cached_property
     def comparisons(self) -> pd.DataFrame:

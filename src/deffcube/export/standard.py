@@ -87,11 +87,12 @@ def trend_tables(results: Results, most: int) -> Iterator[StandardTable]:
     marks = signs(rows["significant"].where(change), "▲▼")
     cells, notes = _cells(rows, results, marks, rows["position"].to_numpy())
     notes = {f"▲▼ A significant rise or fall. {UNADJUSTED}": change} | notes
-    for since, sentence in link_errors(results.provenance, results.analysis.named).items():
-        notes[sentence] = change & (rows["since"] == since).to_numpy()
     linked = rows["variable"].isin([name for cycle in results.provenance.earlier for name in cycle.link_errors])
-    cancelled = linked & (rows["link_error"] == 0) & ~rows["omitted"]
-    notes["It cancels in a difference or a gap."] = change & cancelled.to_numpy()
+    whole = rows["step"].isna() & ~rows["omitted"]
+    cancelled = linked & (rows["link_error"] == 0)
+    for since, sentence in link_errors(results.provenance, results.analysis.named).items():
+        notes[sentence] = (whole & ~cancelled & (rows["since"] == since)).to_numpy()
+    notes["The link error cancels in a difference or a gap."] = (whole & cancelled).to_numpy()
     notes["An average is over the countries in both cycles."] = rows["average"].to_numpy()
     now = (rows["step"] == rows["step"].max()).to_numpy()
     for layout in crosstabs(rows, max(most, rows["Cycle"].nunique()), apart=kept_apart(results)):

@@ -126,7 +126,7 @@ def _flags(row: pd.Series) -> list[str]:
 
 
 def _typical(results: Results) -> list[str]:
-    rows = results.typical.dropna(subset="deft_mean").sort_values("deft_mean", kind="stable")
+    rows = results.typical.dropna(subset="deft_mean").iloc[::-1]
     if rows.empty:
         return []
     low, high = (

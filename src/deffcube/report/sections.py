@@ -24,6 +24,7 @@ class Section:
     gallery: Gallery
     statistic: str
     description: str
+    subject: str  # the same with its variables
     deff3: pd.Series  # of the countries' own results
     tables: list[StandardTable]  # one more than is shown, if there are more
     trend_tables: list[StandardTable]
@@ -54,6 +55,7 @@ def section_of(position: int, gallery: Gallery) -> Section:
         gallery=gallery,
         statistic=statistic_name(results.analysis),
         description=describe(results.analysis, results.provenance),
+        subject=describe(results.analysis, results.provenance, with_variables=True),
         deff3=of_countries(results.effects)["deff3"].dropna(),
         tables=list(islice(standard_tables(results, MOST_COLUMNS), most)),
         trend_tables=list(islice(trend_tables(results, MOST_COLUMNS), most)),

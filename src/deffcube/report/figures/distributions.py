@@ -29,7 +29,9 @@ def shares_figure(layout: Crosstab, effects: pd.DataFrame, caption: Caption, foo
     def chart(ys: list[int], width: float) -> Chart:
         x = Axis(0, 100, 20, room_beside(values, width))
         series, texts = [], []
-        for column, (name, (shade, ink)) in enumerate(zip(names, marks.shades(len(names)), strict=True)):
+        for column, (name, (shade, ink)) in enumerate(
+            zip(names, marks.shades(len(names), 0, 1 if len(names) > 2 else 0.7), strict=True)
+        ):
             own = zip(shares[:, column].tolist(), ends[:, column].tolist(), ys, strict=True)
             spans = [(share, x(end - share), x(end), y) for share, end, y in own if share > 0]
             bars = [marks.bar(start, end, y, _HEIGHT) for _, start, end, y in spans]
@@ -59,11 +61,11 @@ def bands_figure(layout: Crosstab, effects: pd.DataFrame, caption: Caption, foot
         # The nearer a band is to the middle, the darker.
         distances = [abs(low + high - 100) for low, high in pairwise(percents)]
         steps = sorted(set(distances), reverse=True)
-        shades = marks.shades(min(len(steps) + 2, MOST_SHARES))[1:]
+        shades = marks.shades(len(steps), 0.2, 0.75)
         series = []
         for index, distance in enumerate(distances):
             bars = [marks.bar(x(own[index]), x(own[index + 1]), y, 11) for own, y in rows]
-            shade = shades[min(steps.index(distance), len(shades) - 1)][0]
+            shade = shades[steps.index(distance)][0]
             series.append(
                 Series(f"{percents[index]:g} to {percents[index + 1]:g}", marks.bar(-5, 5, 0, 11), bars, shade, WHITE)
             )
@@ -80,12 +82,9 @@ def bands_figure(layout: Crosstab, effects: pd.DataFrame, caption: Caption, foot
 
 def _absences(layout: Crosstab, effects: pd.DataFrame) -> list[str]:
     """Why a row is empty."""
-    hidden, unknown = (
-        layout.of(effects["hidden"], False).any(axis=1),
-        np.isnan(layout.of(effects["estimate"])).all(axis=1),
-    )
+    hidden, unknown = layout.of(effects["hidden"], False), np.isnan(layout.of(effects["estimate"]))
     return [
-        HIDDEN if secret else UNDEFINED * none for secret, none in zip(hidden.tolist(), unknown.tolist(), strict=True)
+        HIDDEN if secret.any() else UNDEFINED * int(none.all()) for secret, none in zip(hidden, unknown, strict=True)
     ]
 
 

@@ -3,9 +3,9 @@
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from deffcube.arrays import Floats
+from deffcube.export.results import Results
 from deffcube.export.standard import StandardTable
 from deffcube.report.figures import marks
 from deffcube.report.figures.canvas import Caption
@@ -15,9 +15,9 @@ from deffcube.report.figures.rows import blocks_of, row_figure
 from deffcube.studies.countries import AVERAGE
 
 
-def estimates_figure(table: StandardTable, effects: pd.DataFrame, caption: Caption) -> str:
+def estimates_figure(table: StandardTable, results: Results, caption: Caption) -> str:
     """A chart for each of the table's columns."""
-    layout, cells = table.layout, table.cells
+    layout, cells, effects = table.layout, table.cells, results.effects
     if table.ranked_by is None:
         layout = layout.ranked(layout.of(cells.estimate)[:, 0])
     estimate, low, high = (layout.of(effects[name].to_numpy(float)) for name in ("estimate", "ci_low", "ci_high"))
@@ -26,7 +26,13 @@ def estimates_figure(table: StandardTable, effects: pd.DataFrame, caption: Capti
     texts = layout.of(cells.estimate_text, "") + " " + layout.of(cells.se_text, "")
     averages = layout.of(effects["country"] == AVERAGE, False)
     firsts = effects.iloc[layout.columns]
-    tested = effects["p"].notna().to_numpy()
+    tested, comparisons = effects["p"].notna().to_numpy(), results.comparisons
+    known = tested | effects.index.isin(
+        comparisons["own"][(comparisons["other"] == AVERAGE) & comparisons["significant"].notna()]
+    )
+    shapes = np.where(layout.of(known, False), "○", "●").astype(object)
+    for sign in "▲▼":
+        shapes[np.char.find(signs.astype(str), sign) >= 0] = sign
     # Groups share an axis, so that they can be compared. Differences, terms and variables have other sizes.
     scales = (firsts["variable"] + "\n" + firsts["term"] + "\n" + (firsts["reference"] != "").astype(str)).to_numpy(
         object
@@ -44,8 +50,7 @@ def estimates_figure(table: StandardTable, effects: pd.DataFrame, caption: Capti
         average = next((row for row in rows if averages[row, column]), None)
 
         def dots(sign: str) -> list[tuple[float, int]]:
-            found = [row for row in rows if "".join(mark for mark in signs[row, column] if mark in "▲▼") == sign]
-            return [(x(estimate[row, column]), ys[row]) for row in found]
+            return [(x(estimate[row, column]), ys[row]) for row in rows if shapes[row, column] == sign]
 
         band = (
             []
@@ -55,7 +60,7 @@ def estimates_figure(table: StandardTable, effects: pd.DataFrame, caption: Capti
             ]
         )
         series = [
-            Series("The average's interval", marks.bar(-5, 5, 0), band, PALE),
+            Series("Average", marks.bar(-5, 5, 0), band, PALE),
             Series(
                 "95% interval",
                 marks.line(-6, 6, 0),
@@ -64,12 +69,13 @@ def estimates_figure(table: StandardTable, effects: pd.DataFrame, caption: Capti
             ),
             Series("", "", [marks.triangle(*place, 1) for place in dots("▲")], BLUE, BLUE),
             Series("", "", [marks.triangle(*place, -1) for place in dots("▼")], VERMILION, VERMILION),
-            Series("", "", [marks.dot(*place) for place in dots("")], WHITE, INK),
+            Series("", "", [marks.dot(*place) for place in dots("○")], WHITE, INK),
+            Series("", "", [marks.dot(*place) for place in dots("●")], INK),
         ]
         dashed = x(0) if zero else None if average is None else x(estimate[average, column])
         return Chart(layout.flat_headings[column], x.ticks(), dashed, series, values, [])
 
-    notes = [note for note in table.notes if "△" not in note]
+    notes = [note for note in table.notes if "△" not in note] + ["○ Not significant."] * bool((shapes == "○").any())
     return row_figure(caption, blocks_of(layout), [partial(chart, column) for column in range(len(scales))], notes)
 
 

@@ -129,7 +129,7 @@ class Gallery:
                 yield kind, layout, draw(layout, effects, self._caption(layout.title), self._footnote)
         for table in standard_tables(results, _MOST_CHARTS, ~whole):
             if _is_drawn(table.layout, effects):
-                yield "estimates", table.layout, estimates_figure(table, effects, self._caption(table.layout.title))
+                yield "estimates", table.layout, estimates_figure(table, results, self._caption(table.layout.title))
 
     def _comparisons(self) -> Iterator[tuple[str, Crosstab, str]]:
         for matrix in matrices(self.results):

@@ -5,12 +5,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from deffcube.export.digits import decimals_for, number
 
 # Okabe and Ito's colours, which also differ in lightness. Marks differ in shape as well.
 BLUE, ORANGE, VERMILION, GREY, INK, WHITE = "#0072b2", "#e69f00", "#d55e00", "#c4c9cf", "#1c2530", "#ffffff"
 PALE = "#d7e7f3"
-_SHADES = ("#e3eef7", "#c3dbee", "#9cc4e2", "#6fa9d3", "#2b7ab5", "#14609b", "#0d4877", "#082f50")
+_BLUES = ((207, 226, 243), (74, 144, 196), (8, 47, 80))  # light, middle and dark
 _TICK_ROOM, _MOST_TICKS = 30, 12  # pixels of each, and their number
 
 
@@ -81,10 +83,13 @@ def _step(length: float, width: float, longest: str) -> float:
     return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough)
 
 
-def shades(count: int) -> list[tuple[str, str]]:
-    """Up to eight, from light to dark, each with the colour of text on it."""
-    chosen = [round(index * (len(_SHADES) - 1) / max(count - 1, 2)) for index in range(count)] if count > 2 else [2, 5]
-    return [(_SHADES[index], INK if index < 4 else WHITE) for index in chosen[:count]]
+def shades(count: int, lightest: float = 0, darkest: float = 1) -> list[tuple[str, str]]:
+    """Evenly from light to dark, each with the colour of text on it."""
+    depths = np.linspace(lightest, darkest, count)
+    colours = np.array([np.interp(depths, (0, 0.5, 1), part) for part in zip(*_BLUES, strict=True)]).T.astype(np.uint8)
+    return [
+        (f"#{own.tobytes().hex()}", INK if depth < 0.55 else WHITE) for own, depth in zip(colours, depths, strict=True)
+    ]
 
 
 def dot(x: float, y: float) -> str:

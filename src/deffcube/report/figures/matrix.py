@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from deffcube.arrays import Column
 from deffcube.export.matrices import Matrix
 from deffcube.export.phrases import UNADJUSTED
 from deffcube.export.standard import Cells
@@ -29,14 +30,17 @@ def matrix_figure(matrix: Matrix, cells: Cells, caption: Caption, footnote: str)
     left = MARGIN + longest + round(max(map(width, values))) + 16
     right = left + step * count
 
-    def places(found: np.ndarray) -> list[tuple[int, int]]:
+    def places(found: Column) -> list[tuple[int, int]]:
         return [
             (left + step * column + step // 2, step * row + step // 2) for row, column in np.argwhere(found).tolist()
         ]
 
+    line = step * sum(not row.excluded for row in layout.rows)
+    parted = layout.rows[-1].excluded and line > 0
     diagonal = [marks.bar(x - step / 2, x + step / 2, y, step) for x, y in places(np.eye(count))]
     series = [
         Series("", "", diagonal, GREY),
+        Series("", "", [f"M{MARGIN - 4} {line}H{right}M{left + line} {-longest}V{step * count}"] * parted, stroke=INK),
         Series("", "", [marks.triangle(x, y, 1) for x, y in places(significant > 0)], BLUE),
         Series("", "", [marks.triangle(x, y, -1) for x, y in places(significant < 0)], VERMILION),
         Series("", "", [marks.dot(x, y) for x, y in places(significant == 0)], WHITE, INK),
@@ -44,7 +48,13 @@ def matrix_figure(matrix: Matrix, cells: Cells, caption: Caption, footnote: str)
     return canvas(
         "matrix.svg.j2",
         caption,
-        [_LEGEND, UNADJUSTED, "Standard errors are in brackets.", *[footnote] * bool(hidden.any())],
+        [
+            _LEGEND,
+            UNADJUSTED,
+            "Standard errors are in brackets.",
+            *["Those past the lines are not in the average."] * parted,
+            *[footnote] * bool(hidden.any()),
+        ],
         name=f"Comparisons between countries: {caption.title}",
         width=max(right + MARGIN, _NARROWEST),
         above=longest + 8,

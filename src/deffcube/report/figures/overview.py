@@ -20,7 +20,7 @@ _NOTES = [
 
 def overview_figure(results: Results, caption: Caption) -> str:
     """The means are those of typical.csv, and the spreads are over the same results."""
-    typical, effects = results.typical.sort_values("deft_mean", ascending=False, kind="stable"), results.effects
+    typical, effects = results.typical, results.effects
     sound = effects[(effects["flags"] == "") & (effects["reference"] == "")].groupby("country")["deft"]
     spreads = np.array([sound.quantile(share).reindex(typical["country"]) for share in (0.05, 0.25, 0.75, 0.95)]).T
     means, values = typical["deft_mean"].to_numpy(), numbers(typical["deft_mean"])
@@ -39,7 +39,7 @@ def overview_figure(results: Results, caption: Caption) -> str:
                 "The middle half",
                 marks.bar(-5, 5, 0),
                 [marks.bar(own[1], own[2], y) for _, own, y in rows],
-                marks.shades(2)[0][0],
+                marks.shades(1, 0.2)[0][0],
             ),
             Series("Mean", marks.dot(0, 0), [marks.dot(mean, y) for mean, _, y in rows], INK),
         ]

@@ -26,7 +26,10 @@ function offerSearch(field) {
 function showQuestion(code) {
   byId("question").replaceChildren(templateOf("question", code).content.cloneNode(true));
   enliven(byId("question"));
-  links.forEach((link) => (link.ariaCurrent = link.dataset.code === code ? "true" : null));
+  for (const link of links) {
+    link.ariaCurrent = link.dataset.code === code ? "true" : null;
+    if (link.ariaCurrent && location.hash.startsWith("#question=")) link.scrollIntoView({ block: "nearest" });
+  }
 }
 
 // The whole report, if there is no such country.
@@ -59,9 +62,7 @@ if (links.length) {
   showQuestion(links[0].dataset.code);
 }
 byId("view")?.addEventListener("change", ({ target }) => {
-  location.hash = target.value ? new URLSearchParams({ country: target.value }) : "whole";
-  followAddress();
-  scrollTo(0, 0);
+  location.hash = target.value ? new URLSearchParams({ country: target.value }) : "top";
 });
 addEventListener("hashchange", followAddress);
 followAddress();
