@@ -1,4 +1,3 @@
-import errno
 import io
 import zipfile
 
@@ -23,7 +22,7 @@ def column(sheet, name):
 def test_each_table_has_a_sheet_with_all_its_numbers_a_frozen_header_and_filters():
     content = files_of(three_countries)["tables.xlsx"]
     book = opened(content)
-    assert book.sheetnames == ["about", *COLUMNS, "glossary"]
+    assert book.sheetnames == ["about", *COLUMNS, "glossary", "Table 1 gap", "Table 2 maths"]
     for name, table in three_countries()[0].items():
         read, numbers = pd.read_excel(io.BytesIO(content), name), table.select_dtypes("number")
         assert set(read) == set(table)
@@ -100,10 +99,7 @@ def test_the_workbook_holds_no_time_of_writing():
     assert {entry.date_time[0] for entry in zipfile.ZipFile(io.BytesIO(content)).infolist()} == {1980}
 
 
-def test_a_full_temporary_folder_is_reported_as_the_system_error_that_it_is(monkeypatch):
-    def full(*_):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    monkeypatch.setattr("xlsxwriter.packager.Packager._create_package", full)
-    with pytest.raises(OSError, match="No space left"):
-        workbook.workbook(*one_country())
+def test_the_workbook_needs_no_temporary_folder(monkeypatch, tmp_path):
+    expected = files_of(one_country)["tables.xlsx"]
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
+    assert workbook.workbook(*one_country()) == expected

@@ -14,7 +14,8 @@ from deffcube.report.documents import documents
 
 
 def test_the_report_is_a_page_a_workbook_and_each_analysiss_tables_and_figures():
-    figures = {f"figures/maths/001-maths-{chart}.svg" for chart in ("deff3", "variance", "weighting")}
+    figures = {f"figures/maths/001-maths-{chart}.svg" for chart in ("deff3", "variance", "weighting", "estimates")}
+    figures.add("figures/maths/table.svg")
     papers = {"markdown/maths.md", "latex/maths.tex"}
     assert set(files_of(one_country)) == {"report.html", "tables.xlsx"} | papers | figures
 

@@ -10,9 +10,9 @@ from report_kit import SVG, awkward, files_of, one_country, section, texts, thre
 from deffcube.cli.demo import write_demo_project
 from deffcube.config.load import load_config
 from deffcube.pipeline.direct import run_directly
-from deffcube.report import page
+from deffcube.report import sources
 from deffcube.report.documents import documents
-from deffcube.report.figures import lettering, panels
+from deffcube.report.figures import gallery, lettering, panels
 from deffcube.report.figures.marks import BLUE, GREY, ORANGE
 
 NUMBER = r"(-?[\d.]+)"
@@ -44,7 +44,7 @@ def test_countries_are_ranked_by_deff3_with_their_intervals_and_the_average_last
     svg = files_of(three_countries)["figures/maths/001-maths-deff3.svg"]
     names = [*ranked["country_name"], "Average of 3"]
     assert [text for text in texts(svg) if text in names] == names
-    assert spans(svg, stroke=BLUE, fill="none")[::2] == pytest.approx(ranked["deff3_low"].tolist(), abs=0.05)
+    assert spans(svg, stroke=BLUE, fill="none")[:6:2] == pytest.approx(ranked["deff3_low"].tolist(), abs=0.05)
 
 
 def test_the_bars_are_the_variance_components_in_units_of_the_simple_random_variance():
@@ -85,15 +85,14 @@ def test_in_a_single_country_the_rows_are_the_groups_and_each_is_drawn_once():
 
 
 def test_the_page_says_what_its_caps_leave_out(monkeypatch):
-    for module, name, cap in [(panels, "MOST_PANELS", 2), (page, "MOST_PANELS", 2), (page, "PAGE_PANELS", 1)]:
+    for module, name, cap in [(panels, "MOST_PANELS", 2), (gallery, "MOST_FIGURES", 1), (sources, "MOST_ROWS", 120)]:
         monkeypatch.setattr(module, name, cap)
-    monkeypatch.setattr(page, "MOST_ROWS", 120)
     files = documents(*groups(130))
     text = section(files, "analysis-1")
-    assert "the first 120 of 130 rows" in text
+    assert "holds 120 of 130 rows" in text
     assert "the first 1 of 2 figures" in text
     assert "Not drawn: 18 results, since an analysis gets at most 2 figures" in text
-    assert files["markdown/maths.md"].count("G=") == 130
+    assert files["markdown/maths.md"].count("G=") == 2 * 130  # the standard table, and that of design effects
 
 
 def test_figures_stay_in_their_folder_and_are_xml_whatever_the_variables_are_called():

@@ -56,12 +56,12 @@ def test_a_flag_on_the_headline_result_is_named_and_explained():
     assert "few_cases Fewer than 30 rows 1 maths" in section(files, "warnings")
 
 
-def test_a_run_in_which_nothing_is_defined_says_so_and_draws_nothing():
+def test_a_run_in_which_nothing_is_defined_says_so_and_draws_no_design_effect():
     analyses = {"constant": {"variables": ["ONE"]}, "empty": {"variables": ["ASDAGE"], "where": "ASDAGE < 0"}}
     files = documents(*computed(students().assign(ONE=np.float64(1)), analyses=analyses))
     assert section(files, "findings").startswith("No effective sample size could be computed")
     assert "Not drawn: 1 result without a defined Deff3." in section(files, "analysis-2")
-    assert not [path for path in files if path.endswith(".svg")]
+    assert not [path for path in files if path.startswith("figures/empty/") or "deff3" in path]
 
 
 @needs_shared

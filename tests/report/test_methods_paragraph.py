@@ -29,7 +29,8 @@ DESIGNS = [
 
 def paragraph(study, **changes):
     tables, provenance = study
-    return methods([results_of(analysis, tables) for analysis in provenance.analyses], replace(provenance, **changes))
+    provenance = replace(provenance, **changes)
+    return methods(results_of(tables, provenance), provenance)
 
 
 def sample(method, replicates, fay=None):
@@ -76,7 +77,7 @@ def test_each_departure_from_the_defaults_is_stated():
     assert "taken from the first alone" in text
     assert "drawn without replacement" in text
     assert "from Woodruff's interval" in text
-    assert "leave out Japan." in text
+    assert "leaves out Japan." in text
 
 
 def test_without_plausible_values_there_is_no_imputation_to_describe():

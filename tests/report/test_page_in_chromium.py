@@ -11,7 +11,7 @@ from deffcube.report.documents import documents
 CHROMIUM = shutil.which("chromium")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="chromium is not on PATH")
 
-GRID = "document.querySelector('.analysis .grid')"
+GRID = "document.querySelector('.effects .grid')"
 # As text these sort otherwise, and the extremes lie past the rows that the page shows at first.
 ESTIMATES = [*range(2, 246), float("nan"), -3, -20, 1000, 0, 12000]
 
@@ -96,11 +96,11 @@ def test_a_choice_keeps_only_its_exact_name(page):
 
 
 def test_of_many_figures_the_chosen_one_is_shown(page):
-    shown = "[...document.querySelectorAll('figure')].flatMap((figure, index) => figure.offsetHeight ? [index] : [])"
+    shown = "[...document.querySelectorAll('.variance figure')].flatMap((one, at) => one.offsetHeight ? [at] : [])"
     assert page.evaluate(shown) == [0]
-    enter(page, ".figures select", "4. Other · Austria", "change")
+    enter(page, ".variance select", "4. Other · Austria", "change")
     assert page.evaluate(shown) == [3]
-    enter(page, ".figures select", "Show all 6", "change")
+    enter(page, ".variance select", "Show all 6", "change")
     assert page.evaluate(shown) == list(range(6))
 
 
@@ -115,7 +115,7 @@ def test_in_print_no_table_is_clipped_and_no_control_shown(page):
 
 
 def test_labels_stay_text_in_the_page_also_in_rows_that_its_script_makes(browser, tmp_path, monkeypatch):
-    monkeypatch.setattr("deffcube.report.page.FIRST_ROWS", 4)
+    monkeypatch.setattr("deffcube.report.sources.FIRST_ROWS", 4)
     (tmp_path / "report.html").write_text(documents(*awkward())["report.html"], "utf-8")
     browser.open(tmp_path / "report.html")
     click(browser, "Show all 24")

@@ -97,4 +97,4 @@ def _names(
         labelled(code, name) if with_code or len(users[scope, name]) > 1 else name
         for (code, _, scope), name in zip(distinct, plain, strict=True)
     ]
-    return np.array(names, dtype=object).take(position)
+    return np.asarray(np.array(names, dtype=object)[position])
