@@ -1,7 +1,8 @@
 """A new user's first two commands."""
 
+import pandas as pd
 import pytest
-from input_kit import found, pupils, timss_mean, write
+from input_kit import found, provenance, pupils, recipe, timss_mean, write
 from kit import SHARED, command, needs_shared, read_table, school_file
 
 from deffcube.cli.init import write_config
@@ -93,3 +94,27 @@ def test_init_guesses_no_design_but_gives_a_form_that_runs_once_filled_in(tmp_pa
 def test_what_init_writes_for_a_real_release_runs_as_it_is(tmp_path, folder):
     write_config([SHARED / "data" / folder], tmp_path / "config.yaml", None)
     assert (run_file(tmp_path / "config.yaml")["deff5"] > 0).all()
+
+
+def test_init_works_inside_the_data_whose_results_are_never_taken_for_data(tmp_path):
+    write(pupils(), tmp_path / "mine.csv")
+    write_config([tmp_path], path := tmp_path / "config.yaml", "timss-2019-g4")
+    assert "\ndata: .\n" in path.read_text()
+    for _ in range(2):
+        assert found(run_file(path), variable="ASMMAT", group="all", analysis="achievement") == timss_mean(pupils())
+    assert provenance(tmp_path)["notes"] == []
+
+
+def test_results_may_not_hide_a_folder_of_data(data):
+    write(pupils(), data / "more" / "asgdeum7.sav")
+    with pytest.raises(InputError, match="in the data's folder"):
+        recipe(data.parent, study="timss-2019-g4", output="data/more")
+
+
+def test_init_takes_the_idb_analyzers_conventions_for_the_ieas_studies_only(data):
+    write_config([data], path := data.parent / "config.yaml", None)
+    assert load_config(path).design.srs == "idb"
+    assert "IDB Analyzer divides by n" in path.read_text()
+    teachers = pd.DataFrame(1.0, range(4), ["TT3G02", "TCHWGT", *(f"TRWGT{n}" for n in range(1, 101))])
+    write_config([write(teachers, data.parent / "BTGAUTT3.csv")], path := data.parent / "talis.yaml", None)
+    assert load_config(path).design.srs == "with_replacement"

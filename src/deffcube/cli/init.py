@@ -16,7 +16,7 @@ from deffcube.formats.discovery import look_through
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.recipe.resolve import resolve
 from deffcube.studies.plausible import study_sets
-from deffcube.studies.selection import Describe, Release, choose_release, distinct, releases, variables_of
+from deffcube.studies.selection import Describe, Release, check_readable, choose_release, distinct, releases
 
 _SEX = ("ITSEX", "ST004D01T", "ST04Q01", "S_SEX", "S_GENDER", "SGENDER", "GENDER_R")
 _PLAIN = re.compile(r"[\w./][\w./ -]*\w")
@@ -40,8 +40,8 @@ def write_config(data: list[Path], path: Path, study: str | None) -> None:
     else:
         chosen = min(found, key=_rank, default=None)
     if chosen is None:
-        if not found and not any(variables_of(file, named, describe) for file, named in files.items()):
-            describe(max(files, key=lambda file: file.size))  # raises the reason why it has no variables
+        if not found:
+            check_readable(files, describe)
         message = _no_study(found, [_written(place, folder) for place in data], path)
         raise InputError(
             f"{download.usual_format}Besides, {message}" if download.usual_format and not found else message

@@ -37,8 +37,11 @@ def find_layout(text: str, *, spaces: bool) -> Layout:
     text = without_empty_rows(text)
     best: tuple[int, Layout] | None = None
     for delimiter in "\t;|," + " " * spaces:
-        if delimiter == " " and best and best[0] and len(best[1].header) > 1 and _has_names(best[1].header):
-            break
+        if delimiter == " " and best:
+            if _is_spaced_data(best[1].header):  # split at a comma inside a text or a number
+                best = None
+            elif best[0] and _has_names(best[1].header):
+                break
         rows = _rows(text, delimiter)
         widths = Counter(len(row) for row, _ in rows if len(row) > 1 or (row and delimiter == ","))
         if not widths:
@@ -86,6 +89,11 @@ def _header(rows: list[_Row], width: int) -> _Row:
 
 def _has_names(header: list[str]) -> bool:
     return not all(_is_number(name) for name in header if name)
+
+
+def _is_spaced_data(header: list[str]) -> bool:
+    words = " ".join(header).split()
+    return len(words) > len(header) and sum(map(_is_number, words)) > len(words) / 2
 
 
 def _is_number(cell: str) -> bool:

@@ -108,7 +108,7 @@ def _as_xdr(stream: IO[bytes]) -> IO[bytes]:
     content = b"".join(stream.read(2**24) for _ in range(max(limits.R_BYTES // 2**24, 1)))
     try:
         with warnings.catch_warnings(action="ignore"):
-            parsed = rdata.parser.parse_data(content)
+            parsed = rdata.parser.parse_data(content, expand_altrep=False)
             return io.BytesIO(rdata.unparser.unparse_data(parsed, file_format="xdr", file_type="rds"))
     except (NotImplementedError, AssertionError) as error:
         raise ValueError(cause_of(error) or "it does not end with its last object") from None

@@ -20,17 +20,22 @@ def stray_codes(column: Floats, labelled: Collection[str]) -> list[str]:
     for sign, end in ((1, np.fmax.reduce(column)), (-1, np.fmin.reduce(column))):
         if sign * end > 0 and np.isfinite(end) and _CODE.fullmatch(code(end)):
             values, counts = np.unique(sign * column[np.isfinite(column)], return_counts=True)
-            found += [code(sign * value) for value in _far_above(values, counts)]
+            start = _codes_at_end(-values[::-1])  # codes at the other end must not widen the range
+            found += [code(sign * value) for value in _far_above(values[start:], counts[start:])]
     return [value for value in found if value not in labelled]
 
 
 def _far_above(values: Floats, counts: Indices) -> list[float]:
     """The most codes at the top of the distinct, rising values that a gap parts from the others."""
-    candidates = len(list(takewhile(lambda value: value > 0 and _CODE.fullmatch(code(value)), values[:0:-1])))
-    for first in range(len(values) - candidates, len(values)):
+    for first in range(len(values) - _codes_at_end(values), len(values)):
         others, codes = values[:first], values[first:]
         gap, nearest = codes[0] - others[-1], others[-_STEPS - 1 :]
         heaped = counts[first:].sum() >= _HEAP and len(nearest) > _STEPS and gap > nearest[-1] - nearest[0]
         if gap >= 3 and codes[-1] >= 9 and (gap > _FAR * (others[-1] - others[0]) or heaped):
             return list(codes)
     return []
+
+
+def _codes_at_end(values: Floats) -> int:
+    """How many of the last of these rising values look like codes. The first never counts."""
+    return len(list(takewhile(lambda value: value > 0 and _CODE.fullmatch(code(value)), values[:0:-1])))

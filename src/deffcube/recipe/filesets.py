@@ -11,7 +11,7 @@ from deffcube.formats.datafile import DataFile
 from deffcube.formats.discovery import find_files, look_through
 from deffcube.recipe.left_out import left_out, unreadable
 from deffcube.studies.preset import Level, Preset
-from deffcube.studies.selection import Describe, Release, UnknownStudyError, choose_release, read_once, variables_of
+from deffcube.studies.selection import Describe, Release, UnknownStudyError, check_readable, choose_release, read_once, variables_of
 
 
 @dataclass(eq=False)
@@ -66,8 +66,7 @@ def sort_files(config: Config, describe: Describe) -> FileSets:
     try:
         release = choose_release(files, describe, config.study, config.level, has_design=has_design)
     except UnknownStudyError as error:
-        if not any(variables_of(file, named, describe) for file, named in files.items()):
-            describe(max(files, key=lambda file: file.size))  # raises the reason why it has no variables
+        check_readable(files, describe)
         raise InputError(f"{found.usual_format}{'Besides, ' if found.usual_format else ''}{error}") from None
     filesets = _of_release(release, config.level, files, describe) if release else _of_survey(config, files, describe)
     filesets.joined = joined

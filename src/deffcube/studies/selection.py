@@ -148,6 +148,12 @@ def variables_of(file: DataFile, named: bool, describe: Describe) -> Collection[
         return ()  # notes or a codebook that lie in the folder
 
 
+def check_readable(files: Mapping[DataFile, bool], describe: Describe) -> None:
+    """If no file has variables, raise the reason why the largest has none."""
+    if not any(variables_of(file, named, describe) for file, named in files.items()):
+        describe(max(files, key=lambda file: file.size))
+
+
 def _on_trust(preset: Preset, level: str | None, files: Mapping[DataFile, bool], describe: Describe) -> Release:
     """The user's word for the study of files that do not show it. A variable that they lack is reported later."""
     release = Release(preset)
@@ -157,6 +163,8 @@ def _on_trust(preset: Preset, level: str | None, files: Mapping[DataFile, bool],
     for file, names in variables.items():
         if kind := kind_in(preset, names) or (rows if names and (files[file] or not recognised) else ""):
             release.kinds.setdefault(kind, []).append(file)
+    if not release.kinds:
+        check_readable(files, describe)
     return release
 
 

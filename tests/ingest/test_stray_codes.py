@@ -1,0 +1,53 @@
+"""Codes for no answer that nothing declares."""
+
+import re
+
+import numpy as np
+import pytest
+from input_kit import found, pupils, table, timss_mean, write
+
+from deffcube.config.document import parse_document
+from deffcube.ingest.stray_codes import stray_codes
+
+SCORES = np.linspace(150.5, 850.5, 500)
+
+
+@pytest.mark.parametrize(
+    ("values", "codes"),
+    [
+        ([1, 2, 3, 4, 9], ["9"]),
+        ([1, 2, 8, 9, np.nan], ["8", "9"]),
+        ([*range(11), 97, 98], ["97", "98"]),
+        ([*range(1, 10), 99], ["99"]),
+        ([*range(16, 66), 99], ["99"]),
+        ([-99, -2.5, 0, 3.1, 9999.99], ["9999.99", "-99"]),
+        ([*SCORES, *[999] * 5], ["999"]),
+        ([*SCORES, 999], []),
+        ([1, 2, 3, 4, 5, 6, 7, 9], []),
+        ([*range(0, 100, 5), *[99] * 9], []),
+        ([*range(101)], []),
+        ([4, 8], []),
+        ([9], []),
+        ([1, 2, 500], []),
+        ([np.nan], []),
+    ],
+)
+def test_only_a_code_far_from_the_other_values_is_a_stray_one(values, codes):
+    assert stray_codes(np.array(values, dtype=float), ()) == codes
+
+
+def test_a_code_with_a_label_is_an_answer():
+    assert stray_codes(np.array([1.0, 2, 98, 99]), {"99": "Other"}) == ["98"]
+
+
+@pytest.mark.parametrize(("suffix", "kind"), [(".csv", float), (".sav", str)])
+def test_the_derive_in_the_warning_removes_the_code_and_the_warning(tmp_path, suffix, kind):
+    gaps = pupils().index % 20 == 0
+    ages = pupils()["ASDAGE"].mask(gaps, 9998).astype(kind)
+    write(pupils().assign(ASDAGE=ages), tmp_path / "data" / f"asgautm7{suffix}")
+    note = table(tmp_path, analyses={"first": {"variables": "ASDAGE"}}).attrs["notes"]
+    assert note.startswith("ASDAGE has 9998, far from its other values")
+    keys = parse_document(re.search("`(.*)`", note)[1])
+    effects = table(tmp_path, analyses={"first": {"variables": "ASDAGE_VALID"}}, **keys)
+    assert found(effects) == timss_mean(pupils()[~gaps], ["ASDAGE"])
+    assert effects.attrs["notes"] == ""
