@@ -99,9 +99,8 @@ def test_any_table_that_is_written_out_is_read_back(tmp_path, monkeypatch, seed)
             declared = chance.choice([pointed[0], f"{pointed[0]} thru {pointed[0]}"])
         cells[5] = " " * width
         lines = [line + " " * gap + cell for line, cell in zip(lines, cells, strict=True)]
-        fields.append(
-            f"{chance.choice([name, name.lower()])} {start + gap}{chance.choice(['-', ' - '])}{start + gap + width - 1} {style}"
-        )
+        span = chance.choice(["-", " - "]).join(map(str, (start + gap, start + gap + width - 1)))
+        fields.append(f"{chance.choice([name, name.lower()])} {span} {style}")
         start += gap + width
         expected[name] = [None if value == values[0] or row == 5 else value for row, value in enumerate(values)]
         missing.append(f"{name} ({declared})")

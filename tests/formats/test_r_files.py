@@ -45,6 +45,11 @@ def test_what_another_writer_wrote_is_read_as_it_was_meant(tmp_path, form):
     assert (list(chunk.columns["T"]), chunk.value_labels) == (["é", "b", "c"], {"F": {"1": "a", "2": "b"}})
 
 
+def test_a_matrix_among_the_columns_does_not_count_the_rows(tmp_path):
+    write_r(frame({"M": np.zeros(2 * len(pupils()))} | dict(pupils().items())), tmp_path / "data" / "asgautm7.rds")
+    assert found(table(tmp_path, analyses=SCORES)) == timss_mean(pupils())
+
+
 def test_havens_labels_and_missing_values_are_taken(tmp_path):
     about = {"labels": named({1: "Yes"}), "na_values": numbers(0, 9), "na_range": numbers(90, np.inf)}
     vector = R(np.array([1.0, 0, 8, 9, 90, 999]), about)

@@ -41,7 +41,7 @@ def test_a_school_in_two_rows_is_refused(tmp_path):
 
 
 def test_identifiers_may_repeat_across_countries_and_in_early_pisa_across_schools(tmp_path):
-    weights = {name: 1.0 for name in ["W_FSTUWT", *(f"W_FSTR{number}" for number in range(1, 81))]}
+    weights = dict.fromkeys(["W_FSTUWT", *(f"W_FSTR{number}" for number in range(1, 81))], 1.0)
     ids = {"CNT": ["AUT"] * 3 + ["NOR"], "SCHOOLID": [1, 1, 2, 1], "STIDSTD": [1, 2, 1, 1], "X": [1, 2, 6, 4]}
     write(frame := pd.DataFrame(ids | weights), path := tmp_path / "data" / "INT_STU12_DEC03.csv")
     assert list(table(tmp_path, analyses={"first": {"variables": "X"}})["estimate"][:2]) == [3, 4]

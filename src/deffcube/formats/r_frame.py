@@ -41,7 +41,7 @@ def read_metadata(file: DataFile) -> Metadata:
         return Metadata(
             Metadata.spellings(names),
             {name.strip().upper(): label for name, label in labels.items() if name and label},
-            next((column.length for column in columns if _is_plain(column)), 0),
+            min((column.length for column in columns if _is_plain(column)), default=0),  # a matrix is longer
             _first_text(frame, "label"),
             positions={name: [column.start] for name, column in zip(names, columns, strict=True) if name},
             symbols=walk.symbols,

@@ -11,7 +11,15 @@ from deffcube.formats.datafile import DataFile
 from deffcube.formats.discovery import find_files, look_through
 from deffcube.recipe.left_out import left_out, unreadable
 from deffcube.studies.preset import Level, Preset
-from deffcube.studies.selection import Describe, Release, UnknownStudyError, check_readable, choose_release, read_once, variables_of
+from deffcube.studies.selection import (
+    Describe,
+    Release,
+    UnknownStudyError,
+    check_readable,
+    choose_release,
+    read_once,
+    variables_of,
+)
 
 
 @dataclass(eq=False)
