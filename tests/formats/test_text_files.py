@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from input_kit import found, pupils, read, refusal, table, timss_mean, write
 
+from deffcube.config.document import read_document
 from deffcube.formats.discovery import is_data
 
 BY_PLACE = {"first": {"variables": "ASMMAT", "by": "PLACE"}}
@@ -74,3 +75,8 @@ def test_the_encoding_key_mends_labels_that_a_file_declares_wrongly(tmp_path, en
 @pytest.mark.parametrize("encoding", ["cyrilic", "base64"])
 def test_an_unknown_encoding_is_refused(tmp_path, encoding):
     assert f"encoding: {encoding} is no known encoding" in refusal(tmp_path, encoding=encoding)
+
+
+def test_a_configuration_may_be_in_the_code_page_that_it_names(tmp_path):
+    path = save(tmp_path, "config.yaml", "encoding: cp1251\nwhere: PLACE == 'Юг'\n", "cp1251")
+    assert read_document(path)["where"] == "PLACE == 'Юг'"

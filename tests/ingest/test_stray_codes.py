@@ -51,3 +51,13 @@ def test_the_derive_in_the_warning_removes_the_code_and_the_warning(tmp_path, su
     effects = table(tmp_path, analyses={"first": {"variables": "ASDAGE_VALID"}}, **keys)
     assert found(effects) == timss_mean(pupils()[~gaps], ["ASDAGE"])
     assert effects.attrs["notes"] == ""
+
+
+@pytest.mark.parametrize(
+    ("others", "only", "warned"), [([1, 2, 4], 9, True), ([10.5, 12], 999, True), ([7, 8], 9, False)]
+)
+def test_a_country_that_has_nothing_but_a_code_is_shown_up_by_the_others(tmp_path, others, only, warned):
+    write(pupils().assign(X=np.resize(others, len(pupils()))), tmp_path / "data" / "asgautm7.csv")
+    write(pupils().assign(X=only), tmp_path / "data" / "asgnorm7.csv")
+    notes = table(tmp_path, analyses={"first": {"variables": "X"}}).attrs["notes"]
+    assert notes.startswith(f"X has {only}, far from") == warned

@@ -20,6 +20,7 @@ def test_numbered_questions_do_not_hide_a_column(tmp_path):
     write(pupils().eval("INCOME = ASDAGE\nINCOME01 = 1\nINCOME02 = 2"), tmp_path / "data" / "mine.csv")
     effects = table(tmp_path, design=JK2, analyses={"first": {"variables": "INCOME"}})
     assert found(effects) == timss_mean(pupils(), ["ASDAGE"])
+    assert "INCOME stands for the column of that name. If INCOME01 to INCOME02" in effects.attrs["notes"]
 
 
 def test_a_student_in_two_rows_is_refused_unless_one_is_picked_or_has_no_weight(tmp_path):
@@ -82,3 +83,60 @@ def test_a_weight_that_pools_two_subjects_teachers_gets_a_warning(tmp_path, weig
     write(pupils().assign(TCHWGT=1, MATWGT=1, SCIWGT=1), tmp_path / "data" / "astautm7.sav")
     notes = recipe(tmp_path, level="teacher", design={"weight": weight}).notes
     assert ["`design: {weight: MATWGT}` or SCIWGT" in note for note in notes] == [True] * warned
+
+
+def test_a_student_in_two_rows_is_refused_under_the_users_own_design_too(tmp_path):
+    write(pd.concat([pupils(), pupils()[:5]]), tmp_path / "data" / "merged.csv")
+    assert "is in several rows, and 5 rows" in refusal(tmp_path, design=JK2, analyses=SCORES)
+
+
+def test_pooled_countries_may_repeat_each_others_identifiers(tmp_path):
+    write(both := pd.concat([pupils(40), pupils(578)], ignore_index=True), tmp_path / "data" / "asgintm7.sav")
+    assert both["IDSTUD"].duplicated().any()
+    assert found(table(tmp_path, design={"country": "none"}, analyses=SCORES)) == timss_mean(both)
+
+
+def test_a_studys_scale_means_its_plausible_values_under_the_users_own_design_too(tmp_path):
+    write(pupils().assign(ASMMAT=1), tmp_path / "data" / "mine.csv")
+    effects = table(tmp_path, design=JK2, analyses=SCORES)
+    assert found(effects) == timss_mean(pupils())
+    assert "not for the column ASMMAT" in effects.attrs["notes"]
+
+
+def test_a_stem_means_numbered_columns_that_are_labelled_as_plausible_values(tmp_path):
+    rows = pupils().eval("SKILL = 1\nSKILL01 = ASMMAT01\nSKILL02 = ASMMAT02")
+    labels = {"SKILL01": "1st plausible value", "SKILL02": "2nd plausible value"}
+    write(rows, tmp_path / "data" / "mine.sav", column_labels=labels)
+    effects = table(tmp_path, design=JK2, analyses={"first": {"variables": "SKILL"}})
+    assert found(effects) == timss_mean(pupils(), MATH[:2])
+
+
+def test_a_stem_means_the_plausible_values_of_a_joined_file_before_a_column_of_the_main_one(tmp_path):
+    write(pupils().drop(columns=MATH).assign(ASMMAT=1), tmp_path / "data" / "asgautm7.sav")
+    write(pupils()[["IDCNTRY", "IDSTUD", *MATH]], tmp_path / "scores.sav")
+    effects = table(tmp_path, **SCORES_FILE)
+    assert found(effects) == timss_mean(pupils())
+    assert "not for the column ASMMAT that asgautm7.sav has" in effects.attrs["notes"]
+
+
+@pytest.mark.parametrize("label", ["Omitted/Invalid", "NOT_ADMINISTERED.", "[99] Not reached", "No answer"])
+def test_a_lost_missing_code_is_known_by_its_label_in_any_spelling(tmp_path, label):
+    gaps = pupils().index % 9 == 0
+    rows = pupils().assign(AGE=pupils()["ASDAGE"].mask(gaps, 99))
+    write(rows, tmp_path / "data" / "asgautm7.sav", variable_value_labels={"AGE": {99: label}})
+    effects = table(tmp_path, analyses={"first": {"variables": "AGE"}})
+    assert found(effects) == timss_mean(pupils()[~gaps], ["ASDAGE"])
+    assert "AGE: code 99 is not declared missing" in effects.attrs["notes"]
+
+
+def test_no_file_that_may_hold_rows_is_left_out_without_a_word(tmp_path):
+    write(pupils(40), tmp_path / "data" / "asgautm7.sav")
+    write(pupils(578), tmp_path / "data" / "asgautm7.csv")
+    names = ["asgdeum7.sav.crdownload", "asgfinm7.txt", "asgswem7", "more.dat"]
+    for name in [*names, "readme.txt", "LICENSE"]:
+        (tmp_path / "data" / name).write_text("Some words.\n")
+    notes = "\n".join(recipe(tmp_path).notes)
+    assert [name for name in [*names, "asgautm7.csv", "readme.txt", "LICENSE"] if name in notes] == [
+        *names,
+        "asgautm7.csv",
+    ]

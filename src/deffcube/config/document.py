@@ -21,6 +21,7 @@ _PLAIN = {
     "merge": r"<<",
 }
 _LAYOUT = re.compile(r"^[ \xa0]+|(?<=[:,-])\xa0+", re.MULTILINE)  # copied from a web page, it has no-break spaces
+_ENCODING = re.compile(rb"""^encoding: *["']?(?!utf|iso.?2022)([\w-]+)""", re.MULTILINE | re.IGNORECASE)
 
 
 class _Loader(yaml.SafeLoader):
@@ -40,7 +41,8 @@ def read_document(path: Path) -> Any:
         raise InputError(f"cannot read the configuration: {error.strerror}.") from None
     if len(content) > limits.CONFIG_BYTES:
         raise InputError(f"a configuration may have {limits.CONFIG_BYTES:,} bytes. Is this a data file?")
-    text = decode(content)[0]
+    named = _ENCODING.search(content)  # an editor that saved the data in a code page does so with this file too
+    text = decode(content, named[1].decode() if named else "")[0]
     if path.suffix == ".json":  # in which 1e-07 is a number
         with suppress(ValueError, RecursionError):
             return json.loads(text)

@@ -10,7 +10,7 @@ from deffcube.arrays import Column
 from deffcube.codes import as_number, factorize, is_blank, is_text, typed, without
 from deffcube.formats.datafile import Chunk
 from deffcube.ingest.missing import blank_missing_codes, missing_codes
-from deffcube.ingest.stray_codes import stray_codes
+from deffcube.ingest.stray_codes import ends_of, stray_codes
 
 
 @dataclass
@@ -19,6 +19,7 @@ class Findings:
 
     warnings: dict[str, list[str]] = field(default_factory=dict)
     stray_codes: dict[str, list[str]] = field(default_factory=dict)
+    ends: dict[str, list[str]] = field(default_factory=dict)  # of its numbers
     texts: dict[str, list[str]] = field(default_factory=dict)  # its codes, if they are text and few
 
     def add(self, other: "Findings") -> None:
@@ -42,6 +43,7 @@ def clean(chunk: Chunk, missing_letters: str) -> Findings:
         values = typed(np.array(list(set(column)), dtype=object)) if is_text(column) else column
         if not is_text(values):
             findings.stray_codes[name] = stray_codes(typed(column), chunk.value_labels.get(name, {}))
+            findings.ends[name] = ends_of(values)
         elif len(values) <= limits.GROUPS:
             findings.texts[name] = factorize(values)[1]
     return findings

@@ -165,6 +165,7 @@ def _complete(task: _Task, pieces: list[_Piece], store: Store) -> None:
         value_labels=first.value_labels,
         warnings=findings.warnings,
         stray_codes=findings.stray_codes,
+        ends=findings.ends,
         texts=findings.texts,
         factors=first.factors,
         companions=list(map(_identified, source.file.companions)),

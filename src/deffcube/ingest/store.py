@@ -30,6 +30,7 @@ class Manifest(Struct, frozen=True):
     value_labels: dict[str, dict[str, str]]
     warnings: dict[str, list[str]]  # by column; those of the whole file under ""
     stray_codes: dict[str, list[str]] = {}  # by column
+    ends: dict[str, list[str]] = {}  # the least and greatest numbers of each chunk of a column
     texts: dict[str, list[str]] = {}  # the codes of columns of text, and the levels of factors
     factors: list[str] = []
     companions: list[tuple[str, str, int, str]] = []  # path, entry, size and SHA-256 of its control file or catalog

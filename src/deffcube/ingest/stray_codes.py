@@ -1,7 +1,7 @@
 """Codes such as 9, 98 or 9999 that nothing declares missing, but that lie far from a variable's other values."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from itertools import takewhile
 
 import numpy as np
@@ -23,6 +23,18 @@ def stray_codes(column: Floats, labelled: Collection[str]) -> list[str]:
             start = _codes_at_end(-values[::-1])  # codes at the other end must not widen the range
             found += [code(sign * value) for value in _far_above(values[start:], counts[start:])]
     return [value for value in found if value not in labelled]
+
+
+def ends_of(column: Floats) -> list[str]:
+    """Its least and greatest value."""
+    return [code(end) for end in (np.fmin.reduce(column), np.fmax.reduce(column)) if np.isfinite(end)]
+
+
+def codes_of_whole_files(ends: Sequence[Sequence[str]], labelled: Collection[str]) -> list[str]:
+    """A country that did not ask a question may have only a code, which nothing but the other files shows up."""
+    lone = {end for own in ends if all(map(_CODE.fullmatch, own)) for end in own}
+    pooled = np.array([end for own in ends for end in own], dtype=float)
+    return [value for value in stray_codes(pooled, labelled) if value in lone] if lone else []
 
 
 def _far_above(values: Floats, counts: Indices) -> list[float]:

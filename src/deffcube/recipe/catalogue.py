@@ -10,6 +10,7 @@ from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError, at, listing, nearest
 from deffcube.recipe.filesets import FileSet, FileSets
 from deffcube.studies.plausible import numbered_sets, set_label, whole_set
+from deffcube.studies.preset import presets
 
 
 @dataclass(frozen=True)
@@ -108,9 +109,16 @@ class Catalogue:
             for member in declared:
                 self._column(member, next((s for s in self._filesets.searched if member in s.labels), None))
             return self._set(name, declared)
+        beside = [self._filesets.own, *self._filesets.joined]
+        hidden = None  # the fileset with a column of the set's name
         for fileset in self._filesets.searched:
-            if name in fileset.labels and not self._hides_column(name, fileset):
-                return self._column(name, fileset)
+            if name in fileset.labels:
+                if not any(self._hides_column(name, other) for other in [fileset, *beside]):
+                    self._note_numbered(name, fileset)
+                    return self._column(name, fileset)
+                hidden = hidden or fileset
+            if hidden and not self._hides_column(name, fileset):
+                continue
             if members := self._members(name, fileset):
                 holder = next(
                     file for file in fileset.files if set(members.values()) & set(fileset.describe(file).names)
@@ -121,10 +129,11 @@ class Catalogue:
                     raise InputError(f"{holder.name} {error}") from None
                 for member in names:
                     self._column(member, fileset)
-                if name in fileset.labels:
+                if hidden:
+                    other = next(file for file in hidden.files if name in hidden.describe(file).names)
                     self.notes.append(
                         f"{name} stands for the plausible values {names[0]} to {names[-1]}, "
-                        f"not for the column {name} that {holder.name} has too."
+                        f"not for the column {name} that {other.name} has too."
                     )
                 return self._set(name, names)
         return self._column(name, None)
@@ -139,11 +148,26 @@ class Catalogue:
         return self._members(stem, fileset).keys() >= {1, 2}
 
     def _hides_column(self, stem: str, fileset: FileSet) -> bool:
-        """INCOME01 and INCOME02 beside INCOME are no plausible values, unless a study has just so many."""
+        """INCOME01 and INCOME02 beside INCOME are no plausible values, unless their labels or a study say so."""
         members, preset = self._members(stem, fileset), self._filesets.preset
         if any(name.startswith("PV") for name in members.values()):
             return len(members) > 1
-        return preset is not None and (stem in preset.scales or len(members) == preset.plausible_values > 0)
+        if len(members) < 2:
+            return bool(members and preset and stem in preset.scales)
+        if all("plausible" in fileset.labels[name].lower() for name in members.values()):
+            return True
+        if preset:
+            return stem in preset.scales or len(members) == preset.plausible_values
+        studies = (known for known in presets().values() if len(members) == known.plausible_values)
+        return any(stem in known.scales or known.cuts_of(stem) for known in studies)
+
+    def _note_numbered(self, stem: str, fileset: FileSet) -> None:
+        if self._is_set(stem, fileset):
+            names = list(self._members(stem, fileset).values())
+            self.notes.append(
+                f"{stem} stands for the column of that name. If {names[0]} to {names[-1]} are its plausible values, "
+                "list them under `plausible_values`, with another name."
+            )
 
     def _column(self, name: str, fileset: FileSet | None) -> Variable:
         if fileset is None:

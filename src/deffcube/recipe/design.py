@@ -1,6 +1,7 @@
 """The design that applies: the study's, overridden by the configuration's, with its variables found."""
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 import msgspec
@@ -10,7 +11,8 @@ from deffcube.errors import Faults, InputError, at, listing
 from deffcube.recipe.catalogue import Catalogue, require
 from deffcube.recipe.filesets import FileSets
 from deffcube.recipe.model import SampleDesign
-from deffcube.studies.preset import presets
+from deffcube.studies.preset import Level, Preset, presets
+from deffcube.studies.recognition import kind_in
 
 _ROLES = (
     *("weight", "replicated_weight", "zone", "half", "stratum", "cluster", "variance_stratum", "variance_unit"),
@@ -61,10 +63,26 @@ def resolve_design(
 
 def identity_of(design: SampleDesign, filesets: FileSets) -> list[str]:
     """The variables that tell rows apart, unless they are absent or the weight is that of a level where they repeat."""
-    if not filesets.preset or not (level := filesets.level) or not set(level.identity) <= filesets.own.labels.keys():
+    present = filesets.own.labels
+    preset, level = (filesets.preset, filesets.level) if filesets.preset else _level_of_weight(design.weight, present)
+    if not preset or not level or not set(level.identity) <= present.keys():
         return []
-    finer = filesets.preset.levels.get(level.finer)
-    return [] if finer and design.weight in (finer.design.get("weight"), *finer.subject_weights) else level.identity
+    finer = preset.levels.get(level.finer)
+    if finer and design.weight in (finer.design.get("weight"), *finer.subject_weights):
+        return []
+    if (country := preset.design["country"]) == design.country:
+        return level.identity
+    # The user pools countries or splits by something else, and identifiers repeat across countries.
+    return [country, *level.identity] if country in present else level.identity
+
+
+def _level_of_weight(weight: str | None, present: Collection[str]) -> tuple[Preset | None, Level | None]:
+    """Without a study, one's own weight still tells whose rows these are."""
+    for preset in presets().values():
+        level = next(iter(preset.levels.values()))
+        if level.design_in(preset, present)["weight"] == weight and kind_in(preset, present) == level.kind:
+            return preset, level
+    return None, None
 
 
 def pooled_subjects(design: SampleDesign, filesets: FileSets) -> list[str]:

@@ -9,7 +9,7 @@ from deffcube.config.model import Config
 from deffcube.errors import InputError, at, listing
 from deffcube.formats.datafile import DataFile
 from deffcube.formats.discovery import find_files, look_through
-from deffcube.recipe.left_out import left_out, unreadable
+from deffcube.recipe.left_out import doubtful_copies, left_out, unreadable
 from deffcube.studies.preset import Level, Preset
 from deffcube.studies.selection import (
     Describe,
@@ -34,6 +34,10 @@ class FileSet:
     @cached_property
     def files(self) -> dict[DataFile, str]:
         return {file: kind for kind, files in self.kinds.items() for file in read_once(files, self.describe)}
+
+    @property
+    def notes(self) -> list[str]:
+        return doubtful_copies((file for files in self.kinds.values() for file in files), self.files, self.describe)
 
     @cached_property
     def labels(self) -> dict[str, str]:

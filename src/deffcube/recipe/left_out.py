@@ -1,16 +1,18 @@
 """Saying which files of a download a run does not read."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from deffcube.errors import listing
-from deffcube.formats.datafile import DataFile
+from deffcube.formats.datafile import TEXT, DataFile
 from deffcube.formats.discovery import Found
 from deffcube.studies.recognition import by_name
-from deffcube.studies.selection import Release
+from deffcube.studies.selection import Describe, Release
 
 # Formats that hold data or data files. Workbooks, PDF files and the like are a release's documents.
 _UNREAD = (".zip", ".7z", ".rar", ".gz", ".bz2", ".xz", ".tar", ".sd2", ".sd7", ".ssd01", ".feather", ".dbf", ".mdb")
 _SHEETS = (".xls", ".xlsx", ".ods")
+_UNFINISHED = (".part", ".partial", ".crdownload", ".download")
+_IF_NAMED = (*_SHEETS, ".txt", "")  # data only under the name of a study's file
 
 
 def left_out(release: Release, files: Iterable[DataFile]) -> list[str]:
@@ -40,10 +42,30 @@ def unreadable(found: Found) -> list[str]:
     files = [
         file
         for file in found.others
-        if (file.format in _UNREAD or (file.format in _SHEETS and by_name(file)))
+        if (file.format in (*_UNREAD, *_UNFINISHED, ".dat") or (file.format in _IF_NAMED and by_name(file)))
         and file.stem.split(".")[0] not in stems
     ]
-    return [f"Left aside, as their format is not read: {_names(files)}. Unpack or convert them."] if files else []
+    reasons = {
+        "their format is not read: {}. Unpack or convert them": (*_UNREAD, *_SHEETS, ""),
+        "their download did not finish: {}. Fetch them again": _UNFINISHED,
+        "they hold neither a table nor rows that a control file describes: {}": TEXT,
+    }
+    return [
+        f"Left aside, as {reason.format(_names(own))}."
+        for reason, formats in reasons.items()
+        if (own := [file for file in files if file.format in formats])
+    ]
+
+
+def doubtful_copies(found: Iterable[DataFile], read: Collection[DataFile], describe: Describe) -> list[str]:
+    """Files passed over for one of their name in another format, where nothing shows that the rows are the same."""
+    formats = {(file.stem, file.format) for file in read}
+    if copies := [file for file in found if (file.stem, file.format) not in formats and describe(file).rows is None]:
+        return [
+            f"Left aside, as copies of files of the same name in another format: {_names(copies)}. "
+            "If they hold other rows, rename them."
+        ]
+    return []
 
 
 def _names(files: Iterable[DataFile], most: int = 8) -> str:

@@ -78,6 +78,7 @@ def _resolve(
     keep_countries(filesets, countries, may_lack=bool(earlier))
     for fileset in [filesets.own, *filesets.joined]:
         _ = fileset.labels  # a damaged file is one fault, not one for each variable
+        filesets.notes += fileset.notes
     catalogue = Catalogue(filesets, config, earlier.keys.derive if earlier else ())
 
     design, uses, country = SampleDesign(), set[str](), None

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from deffcube.errors import listing
 from deffcube.ingest.store import Manifest
+from deffcube.ingest.stray_codes import codes_of_whole_files
 from deffcube.recipe.model import Recipe, Table
 from deffcube.studies.countries import country_name, regions_among
 
@@ -34,8 +35,10 @@ def _stray_codes(name: str, recipe: Recipe, manifests: Sequence[Manifest]) -> It
     )
     if name in (*numbering, design.country, *recipe.identity):
         return
-    codes = sorted({code for manifest in manifests for code in manifest.stray_codes.get(name, [])}, key=float)
-    if not (codes := [code for code in codes if not _is_seen_to(name, code, recipe)]):
+    labelled = {code for manifest in manifests for code in manifest.value_labels.get(name, {})}
+    found = {code for manifest in manifests for code in manifest.stray_codes.get(name, [])}
+    found.update(codes_of_whole_files([manifest.ends.get(name, []) for manifest in manifests], labelled))
+    if not (codes := [code for code in sorted(found, key=float) if not _is_seen_to(name, code, recipe)]):
         return
     old = codes[0] if len(codes) == 1 else f"[{', '.join(codes)}]"
     recoded = f'recode({name}, {{{old}: ""}}, {name})'

@@ -42,8 +42,10 @@ def countries_by_code(codes: Sequence[str], named: str | None, labels: Mapping[s
         return {code: code and named for code in codes}
     labelled = {code: _labelled(label) for code, label in labels.items() if code.isdigit()}
     # R numbers the countries 1, 2, 3, and 4 is then not Afghanistan, even if its label is unknown here.
+    # The studies' own numbers have three digits or more.
     renumbered = "1" in labelled or any(
-        country and country_code(code) not in (code, country, _within(country)) for code, country in labelled.items()
+        country and country_code(code) not in (code if len(code) > 2 else None, country, _within(country))
+        for code, country in labelled.items()
     )
 
     def country(code: str) -> str:
