@@ -80,7 +80,8 @@ def alike(*columns: Column) -> list[Column]:
 
 def first_text(column: Column) -> str:
     """A value that keeps a text column from being numeric, to show in an error."""
-    return next((text for text in column.flat if text is not None and as_number(text) is None), "")
+    words = [text for text in dict.fromkeys(column.flat) if text is not None and as_number(text) is None]
+    return min(words, key=lambda text: text.lower() in _NO_NUMBERS, default="")
 
 
 def is_missing(column: Column) -> Mask:

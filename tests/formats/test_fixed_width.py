@@ -222,3 +222,8 @@ def test_a_letter_among_numbers_is_missing_with_a_warning(tmp_path):
     chunk = read(put(tmp_path, {"x.txt": "1,5\n  N\n 25\n", "x.sps": "DATA LIST /X 1-3 (1)."}) / "x.txt")
     np.testing.assert_array_equal(chunk.columns["X"], [1.5, np.nan, 2.5])
     assert "X has single letters" in chunk.warnings[0]
+
+
+def test_a_control_file_without_its_rows_is_refused(tmp_path):
+    put(tmp_path / "data", {"student.txt": control()})
+    assert "holds no data file, only the control file student.txt" in refusal(tmp_path)

@@ -186,3 +186,16 @@ def test_nesting_and_unpacked_size_are_limited(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "R_BYTES", 2**20)
     write_r({"zeros": R(np.zeros(2**18)), "rows": students()}, path)
     assert "unpacks to more than" in refusal(tmp_path)
+
+
+def test_a_joined_factor_fills_gaps_by_its_levels_and_not_by_their_numbers(tmp_path):
+    gaps = pupils().index % 3 == 0
+    place = factor([None if gap else "City" for gap in gaps], ["City", "Town"])
+    write_r(students(PLACE=place), tmp_path / "data" / "asgautm7.rds")
+    keys = {"join": {"data": "more.rds", "key": "IDSTUD"}, "analyses": {"a": {"variables": "ASMMAT", "by": "PLACE"}}}
+    write_r(frame({"IDSTUD": pupils()["IDSTUD"][gaps], "PLACE": factor(["Town"] * gaps.sum())}), tmp_path / "more.rds")
+    effects = table(tmp_path, **keys)
+    assert found(effects, group="PLACE=2") == timss_mean(pupils()[gaps])
+    assert found(effects, group="PLACE=1") == timss_mean(pupils()[~gaps])
+    write_r(frame({"IDSTUD": pupils()["IDSTUD"], "PLACE": factor(["Farm"] * len(gaps))}), tmp_path / "more.rds")
+    assert "would fill its gaps with a level that the first file lacks" in refusal(tmp_path, **keys)

@@ -3,8 +3,9 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
-from input_kit import found, pupils, table, timss_mean, write
+from input_kit import MATH, found, pupils, table, timss_mean, write
 
 from deffcube.config.document import parse_document
 from deffcube.ingest.stray_codes import stray_codes
@@ -21,6 +22,7 @@ SCORES = np.linspace(150.5, 850.5, 500)
         ([*range(1, 10), 99], ["99"]),
         ([*range(16, 66), 99], ["99"]),
         ([-99, -2.5, 0, 3.1, 9999.99], ["9999.99", "-99"]),
+        ([1, 2, 3, 9993, 9999], ["9993", "9999"]),
         ([*SCORES, *[999] * 5], ["999"]),
         ([*SCORES, 999], []),
         ([1, 2, 3, 4, 5, 6, 7, 9], []),
@@ -61,3 +63,19 @@ def test_a_country_that_has_nothing_but_a_code_is_shown_up_by_the_others(tmp_pat
     write(pupils().assign(X=only), tmp_path / "data" / "asgnorm7.csv")
     notes = table(tmp_path, analyses={"first": {"variables": "X"}}).attrs["notes"]
     assert notes.startswith(f"X has {only}, far from") == warned
+
+
+def test_a_set_of_plausible_values_gets_one_warning_and_one_derive(tmp_path):
+    gaps = pupils().index % 20 == 0
+    write(pupils().assign(**pupils()[MATH].mask(pd.Series(gaps), 999999, axis=0)), tmp_path / "data" / "asgautm7.csv")
+    (note,) = table(tmp_path, analyses={"first": {"variables": "ASMMAT"}}).attrs["notes"].splitlines()
+    keys = parse_document(re.search("`(.*)`", note)[1])
+    effects = table(tmp_path, analyses={"first": {"variables": "ASMMAT_VALID"}}, **keys)
+    assert found(effects) == timss_mean(pupils()[~gaps])
+    assert effects.attrs["notes"] == ""
+
+
+@pytest.mark.parametrize(("zone", "warned"), [(999, True), (99, False)])
+def test_zones_may_have_gaps_but_999_is_hardly_a_zone(tmp_path, zone, warned):
+    write(pupils().replace({"JKZONE": {1: zone}}), tmp_path / "data" / "asgautm7.csv")
+    assert (f"JKZONE has {zone}" in table(tmp_path).attrs["notes"]) == warned

@@ -140,3 +140,16 @@ def test_no_file_that_may_hold_rows_is_left_out_without_a_word(tmp_path):
         *names,
         "asgautm7.csv",
     ]
+
+
+def test_countries_that_are_spelt_nearly_alike_do_not_pass_in_silence(tmp_path):
+    keys = {"design": JK2, "analyses": SCORES}
+    write(pupils().assign(IDCNTRY=np.resize(["Le Sud", "LeSud"], len(pupils()))), path := tmp_path / "data" / "a.csv")
+    assert 'kept apart: "Le Sud" and "LeSud"' in table(tmp_path, **keys).attrs["notes"]
+    write(pupils().assign(IDCNTRY=np.resize(["Sud", "SUD"], len(pupils()))), path)
+    assert "has the countries SUD and Sud, which differ only in letter case" in refusal(tmp_path, **keys)
+
+
+def test_the_text_that_keeps_a_variable_from_being_numeric_is_named(tmp_path):
+    write(pupils().assign(X=np.resize(["n/a", "1", "#DIV/0!"], len(pupils()))), tmp_path / "data" / "asgautm7.csv")
+    assert "has text such as '#DIV/0!'" in refusal(tmp_path, analyses={"first": {"variables": "X"}})

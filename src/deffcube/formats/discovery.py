@@ -54,6 +54,11 @@ def look_through(locations: Iterable[Path], encoding: str = "") -> Found:
         others = [file for file in files if file not in data]
         if not own and [file.place for file in others] == [str(location)]:
             raise InputError(f"{location.name} is of no known format. {_READ}")
+        if not own and (controls := [file.name for file in files if file in data]):
+            raise InputError(
+                f"{location} holds no data file, only the control file {listing(controls, 3)}. "
+                "The rows that it describes are a download of their own: put them beside it."
+            )
         if not own:
             raise InputError(f"{location} holds no data file. {Found({}, others).usual_format}{_READ}")
         found.others += others

@@ -9,7 +9,7 @@ import numpy as np
 from deffcube.arrays import Floats, Indices
 from deffcube.codes import code
 
-_CODE = re.compile(r"-?(9+[4-9]|[7-9]|7{2,}|8{2,}|9+\.9+[6-8]?)")
+_CODE = re.compile(r"-?(9+[4-9]|99+[0-3]|[7-9]|7{2,}|8{2,}|9+\.9+[6-8]?)")
 _FAR = 0.4  # of the other values' range: 9 is far from 1 to 6, and not from 1 to 7
 _HEAP, _STEPS = 5, 10  # so many rows with one code are far at so many of the steps between the nearest values
 

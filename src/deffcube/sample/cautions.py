@@ -18,6 +18,8 @@ def with_cautions(recipe: Recipe, table: Table, manifests: Sequence[Manifest]) -
     for name in table.supplies:
         own = [*_stray_codes(name, recipe, manifests), *_near_twins(name, manifests), *_renumbered(name, manifests)]
         warnings.setdefault(name, []).extend(own)
+    if table is recipe.tables[0] and recipe.design.country and recipe.design.country not in table.supplies:
+        warnings.setdefault("", []).extend(_near_twins(recipe.design.country, manifests))
     if table is recipe.tables[0] and not recipe.link:
         warnings.setdefault("", []).extend(_regions(recipe, manifests))
     return [replace(manifests[0], warnings=warnings), *manifests[1:]]
@@ -25,39 +27,37 @@ def with_cautions(recipe: Recipe, table: Table, manifests: Sequence[Manifest]) -
 
 def _stray_codes(name: str, recipe: Recipe, manifests: Sequence[Manifest]) -> Iterator[str]:
     design = recipe.design
-    numbering = (
-        design.zone,
-        design.half,
-        design.stratum,
-        design.cluster,
-        design.variance_stratum,
-        design.variance_unit,
-    )
-    if name in (*numbering, design.country, *recipe.identity):
+    if name in (design.half, design.cluster, design.variance_unit, design.country, *recipe.identity):
         return
     labelled = {code for manifest in manifests for code in manifest.value_labels.get(name, {})}
     found = {code for manifest in manifests for code in manifest.stray_codes.get(name, [])}
     found.update(codes_of_whole_files([manifest.ends.get(name, []) for manifest in manifests], labelled))
-    if not (codes := [code for code in sorted(found, key=float) if not _is_seen_to(name, code, recipe)]):
+    if name in (design.zone, design.stratum, design.variance_stratum):  # whose numbers may have gaps
+        for code in sorted(code for code in found if re.fullmatch(r"999+", code)):
+            yield f"{name} has {code}, which counts as one more stratum. If it stands for none, mend those rows."
+        return
+    stem = next((stem for stem, members in recipe.plausible_values.items() if name in members), name)
+    if not (codes := [code for code in sorted(found, key=float) if not _is_seen_to({name, stem}, code, recipe)]):
         return
     old = codes[0] if len(codes) == 1 else f"[{', '.join(codes)}]"
-    recoded = f'recode({name}, {{{old}: ""}}, {name})'
+    recoded = f'recode({stem}, {{{old}: ""}}, {stem})'
     yield (
-        f"{name} has {' and '.join(codes)}, far from its other values, and neither declared missing nor labelled. "
-        f"If that stands for no answer, use {name}_VALID: `derive: {{{name}_VALID: '{recoded}'}}`."
+        f"{stem} has {' and '.join(codes)}, far from its other values, and neither declared missing nor labelled. "
+        f"If that stands for no answer, use {stem}_VALID: `derive: {{{stem}_VALID: '{recoded}'}}`."
     )
 
 
-def _is_seen_to(name: str, code: str, recipe: Recipe) -> bool:
+def _is_seen_to(names: set[str], code: str, recipe: Recipe) -> bool:
     """Whether an expression names the code, and no analysis takes the variable as it is."""
 
     def names_both(expression: str | None) -> bool:
-        return {name, code.lstrip("-")} <= set(re.findall(r"[\w.]+", (expression or "").upper()))
+        words = set(re.findall(r"[\w.]+", (expression or "").upper()))
+        return code.lstrip("-") in words and not names.isdisjoint(words)
 
-    direct = [one for one in recipe.analyses if name in (*one.named, *one.by, *one.predictors)]
+    direct = [one for one in recipe.analyses if names & {*one.named, *one.by, *one.predictors}]
     if names_both(recipe.where) or (direct and all(names_both(analysis.where) for analysis in direct)):
         return True
-    return any(names_both(text) and (not direct or made == name) for made, text in recipe.derive.items())
+    return any(names_both(text) and (not direct or made in names) for made, text in recipe.derive.items())
 
 
 def _near_twins(name: str, manifests: Sequence[Manifest]) -> Iterator[str]:

@@ -25,6 +25,7 @@ class Part(Struct, frozen=True):
     rows: int
     labels: dict[str, dict[str, str]] = {}  # of the variables whose codes mean nothing without them
     levels: dict[str, dict[str, str]] = {}  # of the keys that are factors, which each file numbers in its own way
+    shared_levels: dict[str, dict[str, str]] = {}  # of the factors that several tables supply
 
 
 class Joined(Struct, frozen=True):
@@ -60,10 +61,9 @@ def countries_of(recipe: Recipe, store: Store, manifests: Mapping[str, Manifest]
     """In the order of their codes. Rows without a country come first, under the code ""."""
 
     def parts(table: Table, wanted: set[str]) -> list[Part]:
-        return [part for source in table.sources for part in _parts(source, wanted, by_label, keys, store, manifests)]
+        return [part for source in table.sources for part in _parts(source, wanted, recipe, store, manifests)]
 
     own, *others = recipe.tables
-    by_label = [recipe.design.per_country.method] if recipe.design.per_country else []
     keys = {name for table in others for name in table.key}
     rows = parts(own, {*own.supplies, *keys})
     _check_countries(rows, recipe)
@@ -76,18 +76,16 @@ def countries_of(recipe: Recipe, store: Store, manifests: Mapping[str, Manifest]
 
 
 def _parts(
-    source: Source,
-    wanted: set[str],
-    by_label: list[str],
-    keys: set[str],
-    store: Store,
-    manifests: Mapping[str, Manifest],
+    source: Source, wanted: set[str], recipe: Recipe, store: Store, manifests: Mapping[str, Manifest]
 ) -> list[Part]:
     folder, file = store.folder(source), source.file
     columns = [name for name in source.columns if name in wanted]
     manifest = manifests[folder.name]
+    by_label = [recipe.design.per_country.method] if recipe.design.per_country else []
     labels = {name: own for name, own in manifest.value_labels.items() if name in by_label}
-    levels = {name: manifest.value_labels[name] for name in manifest.factors if name in keys}
+    factors = {name: manifest.value_labels.get(name, {}) for name in manifest.factors}
+    levels = {name: own for name, own in factors.items() if any(name in table.key for table in recipe.tables)}
+    shared = {name: own for name, own in factors.items() if sum(name in table.supplies for table in recipe.tables) > 1}
     return [
         Part(
             source=file.name,
@@ -101,6 +99,7 @@ def _parts(
             rows=one.rows,
             labels=labels,
             levels=levels,
+            shared_levels=shared,
         )
         for one in manifest.partitions
     ]
@@ -118,6 +117,11 @@ def _check_countries(parts: list[Part], recipe: Recipe) -> None:
                 raise InputError(
                     f"{first.source} and {part.source} both have rows, and no country tells them apart. "
                     "Set `design.country`, merge them, or put one under `join`."
+                )
+            if first.place == part.place and first.country != part.country:
+                raise InputError(
+                    f"{part.source} has the countries {first.country} and {part.country}, which differ only in letter "
+                    "case. Spell them alike in the data, or tell them apart."
                 )
             raise InputError(f"{part.country} is in both {first.place} and {part.place}. Keep one.")
     if ALL.upper() in seen and len(seen) > 1:

@@ -12,6 +12,8 @@ from deffcube.errors import InputError, counted, listing
 from deffcube.ingest.columns import read_columns
 from deffcube.sample.parts import Country, Joined, Part
 
+_Levels = Mapping[str, Mapping[str, str]]  # by factor, then by code
+
 
 @dataclass
 class Rows:
@@ -35,11 +37,14 @@ class Rows:
 def read_rows(country: Country) -> Rows:
     rows = Rows(country.own.rows, _read(country.own), labels=country.own.labels)
     keys, before = _keyed(rows.columns, country.own), set(rows.columns)
+    levels = dict(country.own.shared_levels)  # of the first file that has each factor
     for joined in country.joined:
         found = np.zeros(rows.count, dtype=bool)
         for kind in dict.fromkeys(part.kind for part in joined.parts):
             parts = [part for part in joined.parts if part.kind == kind]
-            other, files = _stacked(parts, [*joined.key, *joined.supplies]), listing(part.source for part in parts)
+            levels = parts[0].shared_levels | levels
+            other = _stacked(parts, [*joined.key, *joined.supplies], levels)
+            files = listing(part.source for part in parts)
             partner = _partners(keys, other, joined.key, files)
             found |= partner >= 0
             for name in joined.supplies:
@@ -50,6 +55,11 @@ def read_rows(country: Country) -> Rows:
                         "The values of the first stay: a joined file only fills gaps."
                     )
                 rows.columns[name] = _fill(rows.columns[name], column) if name in rows.columns else column
+                if name in levels and not is_text(rows.columns[name]) and np.isposinf(rows.columns[name]).any():
+                    raise InputError(
+                        f"{name} is a factor, and {files} would fill its gaps with a level that the first file lacks. "
+                        "Give it the same levels in both."
+                    )
         if not before.issuperset(joined.supplies):  # a file that only fills gaps need not have every row
             rows.matches.append((joined, found))
         before = set(rows.columns)
@@ -70,8 +80,17 @@ def _keyed(columns: Mapping[str, Column], part: Part) -> dict[str, Column]:
     return keyed
 
 
-def _stacked(parts: list[Part], names: list[str]) -> dict[str, Column]:
-    read = [(_keyed(_read(part), part), np.full(part.rows, np.nan)) for part in parts]
+def _renumbered(columns: dict[str, Column], part: Part, levels: _Levels) -> dict[str, Column]:
+    """With its factors numbered as in `levels`. A level that is not among those is infinite."""
+    for name in (part.shared_levels.keys() - part.levels.keys()) & levels.keys() & columns.keys():
+        numbers = {level: float(number) for number, level in levels[name].items()}
+        index, codes = factorize(columns[name])
+        columns[name] = np.array([*(numbers.get(part.shared_levels[name][c], np.inf) for c in codes), np.nan])[index]
+    return columns
+
+
+def _stacked(parts: list[Part], names: list[str], levels: _Levels) -> dict[str, Column]:
+    read = [(_renumbered(_keyed(_read(part), part), part, levels), np.full(part.rows, np.nan)) for part in parts]
     return {name: np.concatenate(alike(*(columns.get(name, blank) for columns, blank in read))) for name in names}
 
 
