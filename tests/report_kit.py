@@ -12,8 +12,7 @@ import pandas as pd
 from kit import JK2, run, students
 from msgspec.structs import replace
 
-from deffcube import open_cube, tabulate
-from deffcube.export.provenance import read_provenance
+from deffcube.export.provenance import read_results
 from deffcube.export.workbook import workbook
 from deffcube.report.documents import documents
 
@@ -35,14 +34,15 @@ def countries(*codes):
     return pd.concat([students(number).assign(IDCNTRY=code) for number, code in enumerate(codes)], ignore_index=True)
 
 
-def computed(frame, **keys):
-    """The tables and the provenance of a run on these rows."""
+def computed(frame, before=None, **keys):
+    """The tables and the provenance of a run on these rows, with those `before` as an earlier cycle."""
     with tempfile.TemporaryDirectory() as folder:
         frame.to_parquet(Path(folder, "data.parquet"))
+        if before is not None:
+            before.to_parquet(Path(folder, "before.parquet"))
+            keys["earlier"] = [{"data": "before.parquet", "link_error": {"MATHS": 2.5}}]
         run(folder, **{"data": "data.parquet", "design": JK2, "plausible_values": MATHS} | keys)
-        provenance = read_provenance(Path(folder, "results", "provenance.json"))
-        cubes = [open_cube(Path(folder, "results", "cubes", f"{one.name}.nc")) for one in provenance.analyses]
-        return tabulate(cubes), provenance
+        return read_results(Path(folder, "results", "provenance.json"))
 
 
 @cache
@@ -57,6 +57,48 @@ def three_countries():
 @cache
 def one_country():
     return computed(countries(40), analyses={"maths": {"variables": ["MATHS"]}}, level="student")
+
+
+def _with_kinds(frame, short_of, gain=0):
+    """A third of the students are of KIND 2, but in one country only 12."""
+    row = frame.groupby("IDCNTRY").cumcount()
+    second = (row % 3 == 0) & ((frame["IDCNTRY"] != short_of) | (row < 36))
+    scores = {name: frame[name] + gain - 40 * second * (frame["IDCNTRY"] == 40) for name in MATHS["MATHS"]}
+    return frame.assign(KIND=1 + second, **scores)
+
+
+@cache
+def international():
+    """Two cycles of four countries, with Germany outside the average. KIND 2 is too rare in Chile, and was in Japan."""
+    frame, both = countries(40, 152, 392, 276), ["countries", "average"]
+    analyses = {
+        "maths": {"compare": both},
+        "kinds": {"by": ["KIND"], "reference": {"KIND": 1}, "compare": both, "plan": {"se": 5, "cluster_sizes": [9]}},
+        "spread": {"statistic": "percentile", "percentiles": [10, 50, 90], "by": ["KIND"]},
+        "levels": {"statistic": "proficiency_level", "cuts": [450, 550], "by": ["KIND"]},
+    }
+    return computed(
+        _with_kinds(frame, 152, gain=np.where(frame["IDCNTRY"] == 40, 60, 0)),
+        _with_kinds(frame, 392),
+        analyses={name: {"variables": ["MATHS"]} | keys for name, keys in analyses.items()},
+        average={"exclude": ["DEU"]},
+        suppress={"cases": 30},
+        level="student",
+    )
+
+
+@cache
+def almanac():
+    """Twelve questions. The third answer to Q12 is too rare to show."""
+    frame, random = countries(40, 152), np.random.default_rng(1)
+    frame = frame.assign(**{f"Q{number:02}": random.integers(1, 3, len(frame)) for number in range(1, 13)})
+    frame.loc[::100, "Q12"] = 3
+    analyses = {
+        "answers": {"statistic": "percentage", "variables": ["Q*"]},
+        "scores": {"variables": ["MATHS"], "by_each": ["Q*"]},
+    }
+    tables, provenance = computed(frame, analyses=analyses, suppress="oecd")
+    return tables, replace(provenance, labels={"Q03": "Café at school", "Q07": AWKWARD[0], "Q11": "Books at school"})
 
 
 @cache
@@ -88,4 +130,17 @@ def section(files, name):
 
 
 def texts(svg):
-    return [element.text for element in ElementTree.fromstring(svg).iter(f"{SVG}text")]
+    return [element.text or "" for element in ElementTree.fromstring(svg).iter(f"{SVG}text")]
+
+
+def markdown_table(files, analysis, caption):
+    """The rows of the first table with these words in its caption, by their first cell, and its notes."""
+    _, table, notes, *_ = next(
+        part for part in files[f"markdown/{analysis}.md"].split("Table: ") if caption in part.partition("\n")[0]
+    ).split("\n\n")
+    header, _, *rows = ([cell.strip(" *") for cell in line[1:-1].split(" | ")] for line in table.splitlines())
+    return {label: cells for label, *cells in [header, *rows]}, notes
+
+
+def rows_of(study, table, query):
+    return study()[0][table].query(query).set_index("country_name")

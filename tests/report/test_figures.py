@@ -2,10 +2,23 @@ import re
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
 import pytest
 from kit import ROOT
-from report_kit import SVG, awkward, files_of, one_country, section, texts, three_countries, with_effects
+from report_kit import (
+    SVG,
+    almanac,
+    awkward,
+    files_of,
+    international,
+    one_country,
+    rows_of,
+    section,
+    texts,
+    three_countries,
+    with_effects,
+)
 
 from deffcube.cli.demo import write_demo_project
 from deffcube.config.load import load_config
@@ -13,9 +26,10 @@ from deffcube.pipeline.direct import run_directly
 from deffcube.report import sources
 from deffcube.report.documents import documents
 from deffcube.report.figures import gallery, lettering, panels
-from deffcube.report.figures.marks import BLUE, GREY, ORANGE
+from deffcube.report.figures.marks import BLUE, GREY, INK, ORANGE, PALE, WHITE
 
 NUMBER = r"(-?[\d.]+)"
+UP, DOWN = "h8l-4-7z", "h8l-4 7z"  # the triangles' paths
 
 
 def drawn(svg, pattern, **paint):
@@ -116,10 +130,72 @@ def test_a_long_label_keeps_its_end_and_its_room(text):
     assert max(map(lettering.width, lines)) <= 200
 
 
-def test_the_readme_figure_is_what_the_demo_gives(tmp_path):
+def test_estimates_are_ranked_with_their_intervals_and_a_shape_for_each_test():
+    effects = rows_of(international, "design_effects", "analysis == 'maths'").rename({"Average": "Average of 3"})
+    svg = files_of(international)["figures/maths/001-maths-estimates.svg"]
+    order = [text for text in texts(svg) if text in effects.index]
+    assert order == [*effects["estimate"].drop("Germany").sort_values(ascending=False).index, "Germany"]
+    intervals = effects.loc[order, ["ci_low", "ci_high"]].to_numpy().ravel()
+    assert spans(svg, stroke=INK, fill="none") == pytest.approx(intervals, abs=0.1)
+    assert spans(svg, fill=PALE) == pytest.approx(effects.loc["Average of 3", ["ci_low", "ci_high"]].tolist(), abs=0.1)
+    tests = rows_of(international, "comparisons", "analysis == 'maths' and other == 'average'")["significant"]
+    assert [svg.count(shape) for shape in (UP, DOWN)] == [(tests == sign).sum() for sign in (1, -1)] == [1, 2]
+
+
+def test_bands_run_from_percentile_to_percentile_in_the_order_of_the_medians():
+    effects = rows_of(international, "design_effects", "analysis == 'spread' and group == 'KIND=1'")
+    points = effects.rename({"Average": "Average of 3"}).pivot(columns="term", values="estimate")
+    order = [*points["50"].drop("Germany").sort_values(ascending=False).index, "Germany"]
+    svg = files_of(international)["figures/spread/001-maths-bands.svg"]
+    ends = [points.loc[name, term] for band in (("10", "50"), ("50", "90")) for name in order for term in band]
+    assert spans(svg, stroke=WHITE) == pytest.approx(ends, abs=0.2)
+
+
+def test_levels_are_stacked_up_to_a_hundred_percent():
+    effects = rows_of(international, "design_effects", "analysis == 'levels' and group == 'KIND=1'")
+    shares = effects.rename({"Average": "Average of 3"})["estimate"]
+    svg = files_of(international)["figures/levels/001-maths-shares.svg"]
+    ends = np.array([[0, *shares[text].cumsum()] for text in texts(svg) if text in shares.index])
+    assert ends[:, -1] == pytest.approx([100] * 5)
+    expected = [end for level in range(3) for end in ends[:, level : level + 2].ravel()]
+    assert spans(svg, stroke=WHITE) == pytest.approx(expected, abs=0.05)
+
+
+def test_a_trend_has_each_cycles_estimate_and_deff3_and_their_changes():
+    trend = rows_of(international, "trends", "analysis == 'maths'").loc["Austria"]
+    now = rows_of(international, "design_effects", "analysis == 'maths'").loc["Austria"]
+    words = " | ".join(texts(files_of(international)["figures/maths/001-maths-trend.svg"]))
+    assert f"| {trend['estimate_then']:.0f} | {now['estimate']:.0f} |" in words
+    assert f"| {trend['deff3_then']:.2f} | {now['deff3']:.2f} |" in words
+    assert "| +60 ▲ |" in words
+
+
+def test_the_matrix_marks_each_row_against_each_column_and_says_that_it_is_not_adjusted():
+    rows = rows_of(international, "comparisons", "analysis == 'maths'").replace({"Average": "Average of 3"})
+    svg = files_of(international)["figures/maths/001-maths-comparisons.svg"]
+    names = list(dict.fromkeys(text for text in texts(svg) if text in set(rows["other_name"])))
+    found = re.findall(rf"M{NUMBER} {NUMBER}({UP}|{DOWN})", svg)
+    left, step = min(float(x) for x, *_ in found), 24
+    marked = {
+        (names[int(float(y) // step)], names[round((float(x) - left) / step)]): 1 if shape == UP else -1
+        for x, y, shape in found
+    }
+    expected = {(name, row["other_name"]): row["significant"] for name, row in rows.iterrows() if row["significant"]}
+    assert marked == expected | {(other, name): -sign for (name, other), sign in expected.items()}
+    assert "not adjusted for multiple tests" in " ".join(texts(svg))
+
+
+def test_an_almanac_gets_one_figure_with_each_countrys_mean_deft():
+    files, typical = files_of(almanac), almanac()[0]["typical"].query("analysis == 'scores' and country != 'average'")
+    assert [path for path in files if path.endswith(".svg")] == ["figures/answers/deft.svg", "figures/scores/deft.svg"]
+    means = [f"{mean:.2f}" for mean in sorted(typical["deft_mean"], reverse=True)]
+    assert " ".join(means) in " ".join(texts(files["figures/scores/deft.svg"]))
+
+
+def test_the_manuals_pictures_are_what_the_demo_gives(tmp_path):
     config = load_config(write_demo_project(tmp_path))
-    run_directly(
-        config.model_copy(update={"analyses": {"achievement": config.analyses["achievement"]}}), tables_only=False
-    )
-    svg = (tmp_path / "figures" / "achievement" / "001-asmmat-deff3.svg").read_text("utf-8")
-    assert texts((ROOT / "docs" / "figures" / "demo-deff3.svg").read_text("utf-8")) == texts(svg)
+    analyses = {name: config.analyses[name] for name in ("achievement", "gender_gap")}
+    run_directly(config.model_copy(update={"analyses": analyses, "earlier": []}), tables_only=False)
+    for picture, path in {"demo-deff3": "achievement/001-asmmat-deff3", "demo-table": "gender_gap/table"}.items():
+        made = (tmp_path / "figures" / f"{path}.svg").read_text("utf-8")
+        assert texts((ROOT / "docs" / "figures" / f"{picture}.svg").read_text("utf-8")) == texts(made)

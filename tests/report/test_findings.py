@@ -23,7 +23,7 @@ def test_several_countries_are_told_by_the_middle_one_of_the_plain_mean_and_the_
     effects = three_countries()[0]["design_effects"].query("analysis == 'maths' and country != 'average'")
     low, middle, high = effects.sort_values("deff5").itertuples()
     text = section(files_of(three_countries), "findings")
-    assert text.startswith(f"{middle.n} students in {middle.country_name} give the precision of {middle.n_eff5:.0f} ")
+    assert text.startswith(f"{middle.n:g} students in {middle.country_name} give the precision of {middle.n_eff5:.0f} ")
     assert f"from {low.deff5:.2f} in {low.country_name} to {high.deff5:.2f} in {high.country_name}." in text
 
 
@@ -54,6 +54,12 @@ def test_a_flag_on_the_headline_result_is_named_and_explained():
     files = documents(with_effects(tables, flags="few_cases;few_clusters"), provenance)
     assert "This result is flagged: few_cases, few_clusters." in section(files, "findings")
     assert "few_cases Fewer than 30 rows 1 maths" in section(files, "warnings")
+
+
+def test_the_headline_passes_over_an_analysis_whose_results_are_all_flagged():
+    tables, provenance = three_countries()
+    flags = np.where(tables["design_effects"]["analysis"] == "maths", "many_missing", "")
+    assert "in the group ITSEX=1" in findings(with_effects(tables, flags=flags), provenance)
 
 
 def test_a_run_in_which_nothing_is_defined_says_so_and_draws_no_design_effect():

@@ -4,7 +4,7 @@ import shutil
 import pandas as pd
 import pytest
 from browser import Browser
-from report_kit import AWKWARD, awkward, one_country
+from report_kit import AWKWARD, almanac, awkward, files_of, international, markdown_table, one_country, rows_of
 
 from deffcube.report.documents import documents
 
@@ -39,6 +39,39 @@ def long_report(tmp_path_factory):
 def page(browser, long_report):
     browser.open(long_report)
     return browser
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    def visit(study, fragment=""):
+        (tmp_path / "report.html").write_text(files_of(study)["report.html"], "utf-8")
+        browser.open(tmp_path / "report.html", fragment)
+        return browser
+
+    yield visit
+    assert complaints(browser) == []
+
+
+def texts(page, selector):
+    """Of the elements that a reader sees."""
+    found = f"[...document.querySelectorAll({json.dumps(selector)})].filter(one => one.checkVisibility())"
+    return [" ".join(text.split()) for text in page.evaluate(f"{found}.map(one => one.innerText)")]
+
+
+def lines(study, analysis, caption):
+    """A table's body as Markdown has it."""
+    rows = list(markdown_table(files_of(study), analysis, caption)[0].items())[1:]
+    return [" ".join([label, *cells]).strip() for label, cells in rows]
+
+
+def navigate(page, script):
+    """Runs a script that changes the address, and waits until the page has followed."""
+    page.evaluate(f"new Promise(done => {{ addEventListener('hashchange', () => done()); {script} }})")
+
+
+def choose_country(page, code):
+    field = f"Object.assign(document.getElementById('view'), {{value: '{code}'}})"
+    navigate(page, f"{field}.dispatchEvent(new Event('change'))")
 
 
 def cells(page, heading):
@@ -122,3 +155,81 @@ def test_labels_stay_text_in_the_page_also_in_rows_that_its_script_makes(browser
     assert set(cells(browser, "Term")) >= {text for text in AWKWARD if text.isprintable()}
     assert browser.evaluate("document.querySelectorAll('img, r, b, script:not([type])').length") == 1
     assert complaints(browser) == []
+
+
+def test_a_standard_table_is_that_of_the_paper_and_its_headings_rank_it_on_each_side_of_the_line(visit):
+    page, table = visit(international), "#analysis-2 .pair .standard"
+    assert texts(page, f"{table} tbody tr") == lines(international, "kinds", "Estimates")
+    orders = []
+    for heading in (1, 1, 2, 0):
+        page.evaluate(f"document.querySelectorAll('{table} button')[{heading}].click()")
+        *above, line, below = texts(page, f"{table} tbody th")
+        assert (line, below) == ("Not in the average", "Germany")
+        orders.append(above)
+    effects = rows_of(international, "design_effects", "analysis == 'kinds' and reference == '' and country != 'DEU'")
+    first, second = (
+        rows["estimate"].rename({"Average": "Average of 3"}).sort_values().index for _, rows in effects.groupby("group")
+    )
+    hidden_last = [*second.drop("Chile")[::-1], "Chile"]
+    assert orders == [[*first[::-1]], [*first], hidden_last, ["Austria", "Chile", "Japan", "Average of 3"]]
+
+
+@pytest.mark.parametrize(
+    ("words", "found"),
+    [("q1", ["Q10", "Q11", "Q12"]), ("SCHOOL", ["Q03", "Q11"]), ("school cafe", ["Q03"]), ("none", [])],
+)
+def test_questions_are_found_by_name_and_label(visit, words, found):
+    page = visit(almanac)
+    enter(page, "#questions input", words, "input")
+    assert texts(page, ".index b") == found
+    assert texts(page, "#questions .controls span") == [f"{len(found)} of 12 questions"]
+
+
+def test_a_chosen_question_shows_its_own_tables_from_each_analysis(visit):
+    page = visit(almanac)
+    navigate(page, "document.querySelector('[data-code=Q12]').click()")
+    expected = lines(almanac, "answers", "Q12") + lines(almanac, "scores", "Q12")
+    assert texts(page, "#question tbody tr") == expected
+    page.evaluate("document.querySelectorAll('#question details')[1].open = true")
+    assert texts(page, "#question details td:nth-child(2)") == ["Q12=1", "Q12=2", "Q12=3"] * 3
+
+
+def test_an_address_opens_its_question_whose_label_stays_text(visit):
+    assert texts(visit(almanac, "#question=Q07"), "#question h3") == [f"{AWKWARD[0]} Q07"]
+
+
+def test_a_countrys_view_has_its_standing_its_trend_and_the_causes_of_its_design_effects(visit):
+    own = "analysis == 'maths' and country == 'AUT'"
+    effect, parts, trend = (
+        rows_of(international, name, own).iloc[0] for name in ("design_effects", "decomposition", "trends")
+    )
+    compared = rows_of(international, "comparisons", f"{own} and other == 'average'").iloc[0]
+    page = visit(international)
+    choose_country(page, "AUT")
+    rows, words = texts(page, "tbody tr"), " ".join(texts(page, "#country p"))
+    difference = f"{compared['estimate']:.2f} {compared['se']:.2f} ▼ below".replace("-", "−")
+    average = effect["estimate"] - compared["estimate"]
+    assert f"{effect['n']:.0f} {effect['estimate']:.2f} {effect['se']:.2f} {average:.2f} {difference} " in rows[0]
+    assert any(f"60.00 {trend['se']:.2f} ▲ rise 2.50" in row for row in rows)
+    assert any(f"{parts['deff_weights']:.2f} {parts['deff_clustering']:.2f}" in row for row in rows)
+    assert f"It is significantly below the average, which is {average:.0f}." in words
+    assert "the estimate rose by 60, which is significant" in words
+    figures = page.evaluate("[...document.querySelectorAll('#country svg')].map(one => one.textContent)")
+    assert [("Austria" in figure, "Chile" in figure) for figure in figures] == [(True, False)] * 2
+
+
+def test_an_address_opens_its_country_with_the_hidden_results_footnoted_and_all_countries_come_back(visit):
+    page = visit(international, "#country=CHL")
+    assert texts(page, "h2")[0] == "Chile"
+    assert any(row.startswith("KIND=2 12 ‡ ‡") for row in texts(page, "tbody tr"))
+    assert "‡ Not shown: it rests on a result from fewer than 30 students." in texts(page, "#country .notes")
+    choose_country(page, "")
+    assert texts(page, "h2")[:2] == ["maths", "kinds"]
+
+
+def test_on_a_phone_only_tables_and_figures_scroll_sideways(visit):
+    page = visit(international)
+    page.call("Emulation.setDeviceMetricsOverride", width=360, height=700, deviceScaleFactor=1, mobile=False)
+    excess = page.evaluate("document.documentElement.scrollWidth - document.documentElement.clientWidth")
+    page.call("Emulation.clearDeviceMetricsOverride")
+    assert excess == 0

@@ -1,16 +1,14 @@
 """Which result goes where in tables that have countries down the side and the other names across."""
 
-import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from deffcube.arrays import Column, Floats, Indices
-from deffcube.export.names import NAMES, average_name
+from deffcube.export.names import NAMES, average_name, sorted_as
 from deffcube.export.phrases import span
 
 _ACROSS = (*NAMES, "Cycle")
@@ -39,7 +37,8 @@ class Crosstab:
     def name(self) -> str:
         """Tells it from the analysis's other tables."""
         first, last = self.flat_headings[0], self.flat_headings[-1]
-        return f"{self.title}: {first if first == last else f'{first} … {last}'}" if self.is_part else self.title
+        part = first if first == last else f"{first} … {last}"
+        return f"{self.title}: {part}" if self.is_part and part else self.title
 
     @property
     def flat_headings(self) -> list[str]:
@@ -150,10 +149,3 @@ class _Rows:
             counts = span(self._counts[at[row][at[row] >= 0]].astype(int).tolist())
             rows[row] = Row(average_name(self._codes[some[row]], counts) + self._remarks[some[row]], True)
         return rows
-
-
-@cache
-def sorted_as(name: str) -> str:
-    return "".join(
-        letter for letter in unicodedata.normalize("NFD", name) if not unicodedata.combining(letter)
-    ).casefold()

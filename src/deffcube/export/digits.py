@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from deffcube.arrays import Indices
 
 UNDEFINED = "–"
+PERCENTAGES = ("percentage", "benchmark", "proficiency_level")
 _MOST_DECIMALS, _LARGEST = 8, 1e15
 
 

@@ -12,7 +12,7 @@ from deffcube.effects.columns import COLUMNS
 from deffcube.effects.traits import for_each
 from deffcube.export.characters import one_line
 from deffcube.export.cycles import cycle_names
-from deffcube.export.digits import UNDEFINED, decimals_for, numbers, typical_error
+from deffcube.export.digits import PERCENTAGES, UNDEFINED, decimals_for, numbers, typical_error
 from deffcube.export.matrices import matrices
 from deffcube.export.names import shared, varying
 from deffcube.export.results import Results
@@ -140,7 +140,9 @@ def shown(rows: pd.DataFrame, name: str, decimals: ArrayLike = 2) -> list[str]:
 
 
 def estimate_decimals(rows: pd.DataFrame) -> Indices:
-    return decimals_for(typical_error(rows, ["variable", "term"]))
+    """The percentages of one variable are on one scale, and other terms each on their own."""
+    alike = rows["statistic"].isin(PERCENTAGES).all()
+    return decimals_for(typical_error(rows, ["variable"] if alike else ["variable", "term"]))
 
 
 def verdicts(significant: pd.Series, above: str, below: str) -> list[str]:

@@ -1,7 +1,9 @@
 """What to call a table's rows: codes and labels joined into names that tell them apart."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -44,6 +46,13 @@ def labelled(code: str, label: str) -> str:
 
 def average_name(code: str, count: str) -> str:
     return f"Average of {count}" if code == AVERAGE else f"{one_line(code)}, average of {count}"
+
+
+@cache
+def sorted_as(name: str) -> str:
+    return "".join(
+        letter for letter in unicodedata.normalize("NFD", name) if not unicodedata.combining(letter)
+    ).casefold()
 
 
 def varying(rows: pd.DataFrame) -> list[str]:

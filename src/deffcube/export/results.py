@@ -9,7 +9,8 @@ import pandas as pd
 
 from deffcube.arrays import Indices
 from deffcube.effects.columns import KEYS
-from deffcube.export.names import NAMES, average_name, with_names
+from deffcube.effects.traits import for_each
+from deffcube.export.names import NAMES, average_name, sorted_as, with_names
 from deffcube.export.provenance import Provenance
 from deffcube.export.suppression import withheld
 from deffcube.recipe.analysis import Analysis
@@ -28,7 +29,7 @@ class Results:
     @cached_property
     def effects(self) -> pd.DataFrame:
         """design_effects with Deff3's factors. `cell` numbers the results within a country."""
-        rows, keys = _differences_last(self._own("design_effects")), list(KEYS)
+        rows, keys = _differences_last(_by_name(self._own("design_effects"))), list(KEYS)
         parts = self._own("decomposition")[[*keys, *_PARTS]].astype(dict.fromkeys(_PARTS, float))
         rows = rows.merge(parts.drop_duplicates(keys), on=keys, how="left")
         rows["cell"] = rows.groupby(CELL, sort=False).ngroup()
@@ -115,6 +116,16 @@ def _with_averages(rows: pd.DataFrame, provenance: Provenance) -> pd.DataFrame:
     names[average] = [average_name(code, f"{count:.0f}") for code, count in own]
     excluded = rows["country"].astype(str).str.upper().isin(provenance.exclude) & ~average
     return rows.assign(average=average, excluded=excluded, country_name=names)
+
+
+def _by_name(rows: pd.DataFrame) -> pd.DataFrame:
+    """The tables go by code, which a reader does not see. Averages stay last."""
+    own = rows[rows["countries"].isna()].drop_duplicates("country")
+    names = {code: sorted_as(name or code) for code, name in zip(own["country"], own["country_name"], strict=True)}
+    place = {code: place for place, code in enumerate(sorted(names, key=names.__getitem__))}
+    return rows.iloc[
+        for_each(rows["country"], lambda code: place.get(code, len(place)), np.intp).argsort(kind="stable")
+    ]
 
 
 def _differences_last(rows: pd.DataFrame) -> pd.DataFrame:

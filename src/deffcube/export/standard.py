@@ -13,15 +13,15 @@ from deffcube.effects.columns import FLAGS
 from deffcube.effects.traits import for_each
 from deffcube.export.crosstabs import Crosstab, crosstabs
 from deffcube.export.cycles import by_cycle, link_errors
-from deffcube.export.digits import UNDEFINED, decimals_for, numbers, typical_error
+from deffcube.export.digits import PERCENTAGES, UNDEFINED, decimals_for, numbers, typical_error
 from deffcube.export.phrases import UNADJUSTED, statistic_name
 from deffcube.export.results import Results
 from deffcube.export.suppression import HIDDEN, footnote
 from deffcube.studies.countries import AVERAGE
 
 BELOW_THE_LINE = "Not in the average"
-PERCENTAGES = ("percentage", "benchmark", "proficiency_level")
 _LEVEL = 0.05
+_UNROUNDED = "Differences are taken before rounding."
 _CAUTIONS = (
     "few_cases",
     "few_clusters",
@@ -86,7 +86,7 @@ def trend_tables(results: Results, most: int) -> Iterator[StandardTable]:
     change = rows["step"].isna().to_numpy()
     marks = signs(rows["significant"].where(change), "▲▼")
     cells, notes = _cells(rows, results, marks, rows["position"].to_numpy())
-    notes = {f"▲▼ A significant rise or fall. {UNADJUSTED}": change} | notes
+    notes = {f"▲▼ A significant rise or fall. {UNADJUSTED}": change, _UNROUNDED: change} | notes
     linked = rows["variable"].isin([name for cycle in results.provenance.earlier for name in cycle.link_errors])
     whole = rows["step"].isna() & ~rows["omitted"]
     cancelled = linked & (rows["link_error"] == 0)
@@ -112,12 +112,14 @@ def marked_cells(results: Results) -> tuple[Cells, dict[str, Mask]]:
     marks = np.where(tested, own + signs(against, "△▽"), signs(against, "▲▼"))
     cells, notes = _cells(rows, results, marks, np.arange(len(rows)))
     difference = (rows["reference"] != "").to_numpy()
+    average = "the overall average" if results.provenance.averages else "the average"
     tests = {
-        "▲▼ Significantly above or below the average.": known & ~tested,
+        f"▲▼ Significantly above or below {average}.": known & ~tested,
         "▲▼ beside a difference: significantly above or below 0.": tested & difference,
         "▲▼ beside a coefficient: significantly above or below 0.": tested & ~difference,
-        "△▽ Significantly above or below that of the average.": known & tested,
+        f"△▽ Significantly above or below that of {average}.": known & tested,
         UNADJUSTED: known | tested,
+        _UNROUNDED: difference,
     }
     return cells, tests | notes
 
@@ -151,7 +153,9 @@ def _cells(rows: pd.DataFrame, results: Results, marks: Column, positions: Indic
         marks + np.where(np.any([*cautions.values()], axis=0), "†", "").astype(object),
     )
     notes = {f"† {FLAGS[flag]}.": found for flag, found in cautions.items()}
-    return cells, notes | {footnote(results.provenance): hidden, f"{UNDEFINED} No result.": ~shown & ~hidden}
+    notes[footnote(results.provenance)] = hidden
+    notes["Hidden results still count in an average."] = hidden & rows["average"].any()
+    return cells, notes | {f"{UNDEFINED} No result.": ~shown & ~hidden}
 
 
 def _decimals(results: Results) -> tuple[Indices, Indices]:

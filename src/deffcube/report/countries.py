@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deffcube.export.crosstabs import sorted_as
-from deffcube.export.names import NAMES, of_countries, varying
+from deffcube.export.names import NAMES, of_countries, sorted_as, varying
 from deffcube.report.figures.charts import charts_for
 from deffcube.report.figures.gallery import Gallery, panel_figure
 from deffcube.report.figures.panels import Block, Panel, points_of

@@ -59,8 +59,8 @@ def country_findings(analyses: Sequence[Results]) -> dict[str, list[str]]:
 
 
 def _leading(analyses: Sequence[Results]) -> tuple[Results, pd.DataFrame] | None:
-    found = ((results, _leading_cell(results.effects)) for results in sorted(analyses, key=_distance_from_plain_mean))
-    return next(((results, rows) for results, rows in found if len(rows)), None)
+    found = [(results, _leading_cell(results.effects)) for results in sorted(analyses, key=_distance_from_plain_mean)]
+    return min((one for one in found if len(one[1])), key=lambda one: (one[1]["flags"] != "").all(), default=None)
 
 
 def _distance_from_plain_mean(results: Results) -> tuple[bool, ...]:

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from deffcube.export.cycles import cycle_names, link_errors
+from deffcube.export.digits import PERCENTAGES
 from deffcube.export.names import of_countries
 from deffcube.export.phrases import UNADJUSTED, series, span
 from deffcube.export.provenance import Provenance
 from deffcube.export.results import Results
-from deffcube.export.standard import PERCENTAGES
 from deffcube.export.suppression import reporting_rule
 from deffcube.report.replication import replication
 from deffcube.studies.countries import ALL

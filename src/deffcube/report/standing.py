@@ -23,8 +23,9 @@ def standing_sentences(results: Results, rows: pd.DataFrame) -> dict[int, list[s
         )
         for average in effects.index[same]:
             words = {1: "significantly above", -1: "significantly below", 0: "not significantly different from"}
-            relation = words.get(compared.get(position), "against")
-            sentence += f", {relation} the average of {cells.estimate_text[average]}"
+            relation = words.get(compared.get(position))
+            sentence += f". It is {relation} the average, which is" if relation else ". The average is"
+            sentence += f" {cells.estimate_text[average]}"
         sentences[position] = [f"{sentence}."]
     trends = results.trends[results.trends["position"].isin(rows.index) & results.trends["estimate"].notna()]
     for trend in trends.itertuples():
@@ -32,7 +33,9 @@ def standing_sentences(results: Results, rows: pd.DataFrame) -> dict[int, list[s
         verdict = {0: ", which is not significant"}.get(
             trend.significant, ", which is significant" * (abs(trend.significant) == 1)
         )
-        sentence = f"Since {names[trend.since]} it {'fell' if trend.estimate < 0 else 'rose'} by {change}{verdict}"
+        sentence = (
+            f"Since {names[trend.since]} the estimate {'fell' if trend.estimate < 0 else 'rose'} by {change}{verdict}"
+        )
         if math.isfinite(trend.deff3_ratio):
             sentence += f", and Deff3 went from {number(trend.deff3_then)} to {number(trend.deff3_now)}"
         omitted = ["That test leaves out the link error."] * ("link_error_omitted" in trend.flags)

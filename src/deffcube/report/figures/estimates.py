@@ -60,7 +60,7 @@ def estimates_figure(table: StandardTable, results: Results, caption: Caption) -
             ]
         )
         series = [
-            Series("Average", marks.bar(-5, 5, 0), band, PALE),
+            Series("The average's interval", marks.bar(-5, 5, 0), band, PALE),
             Series(
                 "95% interval",
                 marks.line(-6, 6, 0),

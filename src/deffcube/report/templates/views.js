@@ -4,11 +4,19 @@ const byId = (id) => document.getElementById(id);
 const templateOf = (kind, code) => [...document.querySelectorAll("template")].find((one) => one.dataset[kind] === code);
 const links = [...document.querySelectorAll(".index a")];
 
+// Marks what has more to its right.
+const markCut = ({ target: box }) => box.classList.toggle("cut", box.scrollLeft + box.clientWidth < box.scrollWidth - 1);
+const sizes = new ResizeObserver((entries) => entries.forEach(markCut));
+
 function enliven(place, only = {}) {
   place.querySelectorAll(".grid").forEach((grid) => fillGrid(grid, only));
   place.querySelectorAll(".sortable").forEach(offerRanking);
   place.querySelectorAll(".choices").forEach(offerChoice);
   place.querySelectorAll(".optional").forEach((part) => (part.hidden = !part.querySelector(".grid:not([hidden])")));
+  for (const box of place.querySelectorAll(".scroll, .across, .drawing")) {
+    box.onscroll = markCut;
+    sizes.observe(box);
+  }
 }
 
 function offerSearch(field) {
