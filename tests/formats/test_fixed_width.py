@@ -227,3 +227,12 @@ def test_a_letter_among_numbers_is_missing_with_a_warning(tmp_path):
 def test_a_control_file_without_its_rows_is_refused(tmp_path):
     put(tmp_path / "data", {"student.txt": control()})
     assert "holds no data file, only the control file student.txt" in refusal(tmp_path)
+
+
+def test_a_control_files_labels_follow_the_encoding_key(tmp_path):
+    syntax = control() + "VALUE LABELS JKREP 1 'Юг'.\n"
+    put(tmp_path / "data", {"pupils.txt": TEXT, "c.sps": syntax.encode("cp1251")})
+    keys = STUDY | {"analyses": {"first": {"variables": "ASMMAT", "by": "JKREP"}}}
+    assert "c.sps describes it, and its text does not fit" in table(tmp_path, **keys).attrs["notes"]
+    effects = table(tmp_path, encoding="cp1251", **keys)
+    assert ("Юг" in set(effects["group_label"]), effects.attrs["notes"]) == (True, "")

@@ -80,3 +80,9 @@ def test_an_unknown_encoding_is_refused(tmp_path, encoding):
 def test_a_configuration_may_be_in_the_code_page_that_it_names(tmp_path):
     path = save(tmp_path, "config.yaml", "encoding: cp1251\nwhere: PLACE == 'Юг'\n", "cp1251")
     assert read_document(path)["where"] == "PLACE == 'Юг'"
+
+
+def test_a_typographic_minus_is_a_minus_and_a_row_of_totals_gets_a_warning(tmp_path):
+    chunk = read(save(tmp_path, "x.csv", "ID;X\na;\u22121,5\nb;2\nTotal;0,5\n"))
+    assert list(chunk.columns["X"]) == [-1.5, 2, 0.5]
+    assert "its last row looks like a total" in chunk.warnings[0]

@@ -1,6 +1,7 @@
 """Delimited text, as spreadsheets and statistics programs save it."""
 
 import io
+import re
 from typing import Any
 
 import pyarrow as pa
@@ -17,6 +18,8 @@ from deffcube.text import decode, marked_encoding
 
 _HEAD = 2**21  # bytes in which to look for the header
 _DECIMAL_COMMA = r"^([+-]?\d*),(\d+(?:[eE][+-]?\d+)?)$"
+_MINUS = re.compile(r"\u2212(?=[\d.,])")  # as Nordic locales write it
+_TOTAL = re.compile(r'(?i)"?((grand )?totals?|sum)"?[,;\t|]')
 
 
 def read_metadata(file: DataFile) -> Metadata:
@@ -41,6 +44,10 @@ def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range
         text = single_spaced(text)
     if not text.endswith("\n"):  # all that shows of a cut inside the last column
         warnings.append(NO_LAST_BREAK)
+    if _TOTAL.match(text, text.rfind("\n", 0, -1) + 1):
+        warnings.append("its last row looks like a total, but counts as a case. If it is a total, delete it.")
+    if "\u2212" in text:
+        text = _MINUS.sub("-", text)
     positions = [str(layout.header.index(name)) for name in names]
     try:
         table = pyarrow.csv.read_csv(

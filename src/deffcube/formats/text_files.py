@@ -46,7 +46,10 @@ def read_control(file: DataFile) -> Control:
         if file.control.size > limits.CONTROL_BYTES:
             raise InputError(f"a control file may have {limits.CONTROL_BYTES:,} bytes. Does it hold the data too?")
         with file.control.open() as stream:
-            return parse_control(decode(stream.read(), file.encoding)[0])
+            text, guessed = decode(stream.read(), file.encoding)
+        control = parse_control(text)
+    control.warnings += [f"describes it, and {warning}" for warning in guessed]
+    return control
 
 
 def with_control(file: DataFile, head: str, controls: dict[DataFile, str]) -> DataFile:
