@@ -52,6 +52,7 @@ ANY = {"analyses": {"first": {"variables": "X"}}}
         (ICCS, "iccs-2022 ISGNORC4", "", "iccs-2022-bridge ISGNORB4"),
         (TALIS, "talis-2008 BTGINTT1", "BCGINTT1", "talis-2008-primary ATGISLT1"),
         (TALIS, "talis-2018 BTGINTT3", "", "talis-2018-upper-secondary CTGINTT3, talis-2018-pisa-link PTGINTT3"),
+        (adults(840, 1, 20), "piaac-cycle-1 prgusap1_2012", "", "piaac-cycle-1-usa-2017 Prgusap1_2017"),
         (TALIS, "talis-2024 btgintt4", "", "talis-2024-primary atgintt4"),
         (PAPER, "pisa-2000-reading intstud_read_v3", "intscho intcogn_v4", "pisa-2000-science intstud_scie_v3"),
         (
@@ -126,8 +127,8 @@ def test_samples_of_which_none_is_the_main_one_need_a_study(tmp_path, frame, nam
 def test_released_names_still_select_their_files(tmp_path):
     fill(tmp_path, TALIS, "ATGINTT3")
     assert recipe(tmp_path, study="talis-2018", **ANY).study == "talis-2018-primary"
-    fill(tmp_path := tmp_path / "piaac", adults(40, 1, 20), "prgautp1 mine")
-    assert len(recipe(tmp_path, study="piaac").sources) == 2
+    fill(tmp_path := tmp_path / "piaac", adults(40, 1, 20), "prgautp1 prgusap1_2017 mine")
+    assert len(recipe(tmp_path, study="piaac").sources) == 3
     fill(tmp_path, adults(578, 1, 20), "prgnorp2")
     assert "Set `study` to one of: piaac-cycle-1, piaac-cycle-2" in refusal(tmp_path, study="piaac")
 
@@ -200,3 +201,16 @@ def test_piaacs_method_goes_by_its_label_before_its_code(tmp_path):
     write(frame := adults(1, 1, 20), tmp_path / "data" / "adults.sav", variable_value_labels=labels)
     expected = looped_mean(frame[numbered("PVLIT{}", 10)], frame["SPFWT0"], replicated("SPFWT", 20).values(), 1)
     assert found(table(tmp_path), country="NOR") == expected
+
+
+def test_piaacs_letters_are_missing_in_either_case_and_in_an_extract_with_its_own_design(tmp_path):
+    answers = np.resize(["1", "2", "n", "V"], len(WEIGHT))
+    fill(tmp_path, adults(40, 1, 20).drop(columns="VEMETHODN").assign(X=answers), "mine")
+    effects = table(tmp_path, design={"method": "jk1", "weight": "SPFWT0", "replicate_weights": "SPFWT#"}, **ANY)
+    given = np.isin(answers, ["1", "2"])
+    assert effects["estimate"].item() == pytest.approx(np.average(answers[given].astype(float), weights=WEIGHT[given]))
+
+
+def test_talis_runs_without_an_analysis_where_it_has_its_usual_scales(tmp_path):
+    fill(tmp_path, TALIS.rename(columns={"X": "T3JOBSA"}), "BTGINTT3")
+    assert table(tmp_path)["estimate"].item() == pytest.approx(np.average(TALIS["X"], weights=WEIGHT))

@@ -46,7 +46,7 @@ def test_only_cycles_of_one_study_and_population_share_a_series():
     assert {name: cycles for name, cycles in series.items() if len(cycles) > 1} == {
         "icils": [2013, 2018, 2023],
         "iccs": [2009, 2016, 2022, 2022],
-        "piaac": [0, 1, 2],
+        "piaac": [0, 1, 1, 2],
         "pisa": [2000, 2000, 2000, 2003, 2006, 2009, 2012, 2015, 2015, 2018, 2022, 2025],
         "pisa-financial": [2012, 2018, 2022],
         **dict.fromkeys(["talis", "talis-primary", "talis-upper-secondary", "talis-pisa-link"], talis),

@@ -99,7 +99,7 @@ def _text(data: list[str], release: Release, others: list[str], describe: Descri
         raise InputError(f"there is no file of {preset.title} with weights. Add the {next(iter(preset.levels))} files.")
     labels = labels_of(release.kinds[level.kind], describe)
     sets = study_sets(labels, preset)
-    scales = [scale for scale in preset.scales if scale in sets] or sets[:2]
+    scales = [scale for scale in preset.scales if scale in sets or scale in labels] or sets[:2]
     lines = [
         f"# {preset.title}. Paths are relative to this file.",
         f"study: {preset.name}" + (f"  # the files also hold {listing(others)}" if others else ""),

@@ -73,6 +73,6 @@ def _factor(name: str, column: Column, chunk: Chunk, findings: Findings) -> Colu
 def _without_letters(column: Column, letters: str) -> Column:
     """Unless other letters show that they are codes, as those of industries are."""
     single = {
-        text.strip() for text in set(column) if text and not is_blank(text) and re.fullmatch(r"\s*[A-Z]\s*", text)
+        text.strip() for text in set(column) if text and not is_blank(text) and re.fullmatch(r"\s*[A-Za-z]\s*", text)
     }
-    return without(column, single) if single <= set(letters) else column
+    return without(column, single) if single <= set(letters + letters.lower()) else column

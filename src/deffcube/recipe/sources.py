@@ -10,6 +10,7 @@ from deffcube.recipe.catalogue import Catalogue, require
 from deffcube.recipe.filesets import FileSet, FileSets
 from deffcube.recipe.model import Source, Table, digest
 from deffcube.studies.countries import COUNTRY_LETTERS, check_among, countries_by_code, country_code, country_name
+from deffcube.studies.preset import presets
 from deffcube.studies.recognition import named_country
 from deffcube.text import check_path
 from deffcube.versions import fingerprint
@@ -39,7 +40,7 @@ def tables_of(
     """`by_name` lets a file's name tell its country."""
     faults, tables = Faults(), []
     keys: set[str] = set()
-    letters = filesets.preset.missing_letters if filesets.preset else ""
+    letters = _missing_letters(filesets)
     for fileset in reversed(filesets.searched):  # the rows' own fileset last, because it needs the others' keys
         supplies = sorted(name for name in uses if catalogue.supplier.get(name) is fileset)
         if fileset in filesets.joined:  # it also fills the gaps of a column that the files before it have
@@ -58,6 +59,14 @@ def tables_of(
                 tables.append(Table(fileset.name, sources, fileset.key, supplies))
     faults.raise_any()
     return tables[::-1]
+
+
+def _missing_letters(filesets: FileSets) -> str:
+    """An extract that the user's own design describes still has its study's weight."""
+    if filesets.preset:
+        return filesets.preset.missing_letters
+    known = (preset for preset in presets().values() if preset.design.get("weight") in filesets.own.labels)
+    return max((preset.missing_letters for preset in known), default="")
 
 
 def countryless_joins(tables: list[Table]) -> list[str]:

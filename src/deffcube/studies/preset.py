@@ -51,6 +51,7 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     marker: str = ""  # a pattern of variables that tells the study from its relatives
     file_name: str = ""  # a pattern that does so for file names, as the year does
     beside: str = ""  # of a further sample: the main one of its download
+    second_round_of: str = ""  # how that one's files of the same country start; without any, this sample is part of it
     cycle_of: str = ""  # the preset that stands for any of the cycles
     continues: str = ""  # its series, if the name does not give it
     iea: bool = False

@@ -44,7 +44,16 @@ def releases(files: Mapping[DataFile, bool], describe: Describe) -> list[Release
     for file, claim in claims.items():
         for name, kind in (claim if by_name(file) else _narrowed(claim, told)).items():
             found[name].kinds.setdefault(kind, []).append(file)
+    for release in found.values():
+        if release.preset.second_round_of:
+            _set_apart(release, found[release.preset.beside])
     return [release for release in found.values() if release.kinds]
+
+
+def _set_apart(second: Release, main: Release) -> None:
+    """A country that took part twice in one cycle counts once in the main sample."""
+    if any(file.stem.startswith(second.preset.second_round_of) for file in set(main.files) - set(second.files)):
+        main.kinds = {kind: [file for file in own if file not in second.files] for kind, own in main.kinds.items()}
 
 
 def _narrowed(claim: Claims, told: set[tuple[str, str]]) -> Claims:

@@ -23,6 +23,12 @@ studies:
     cycle_of: piaac
     marker: PVPSL1
     files: {adult: 'prg[a-z]{3}p1'}
+  piaac-cycle-1-usa-2017:
+    title: PIAAC cycle 1, United States 2017
+    beside: piaac-cycle-1
+    continues: piaac
+    second_round_of: prgusap1
+    files: {adult: prgusap1_2017}
   piaac-cycle-2:
     title: PIAAC cycle 2
     cycle_of: piaac

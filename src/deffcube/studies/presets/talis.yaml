@@ -14,12 +14,13 @@ shared:
       identity: [IDSCHOOL]
       design: {weight: SCHWGT, replicate_weights: ['SRWGT#']}
 
-parts:
-  - &t1 {suffix: t1, marker: 'B[TC]G\d\d\w*'}
-  - &t2 {suffix: t2, marker: 'T[TC]2G\w+'}
-  - &t3 {suffix: t3, marker: 'T[TC]3G\w+'}
+parts: # `scales` are the teachers' self-efficacy and job satisfaction
+  - &t1 {suffix: t1, scales: [SELFEF], marker: 'B[TC]G\d\d\w*'}
+  - &t2 {suffix: t2, scales: [TSELEFFS, TJOBSATS], marker: 'T[TC]2G\w+'}
+  - &t3 {suffix: t3, scales: [T3SELF, T3JOBSA], marker: 'T[TC]3G\w+'}
   - &t4
     suffix: t4
+    scales: [T4SELF, T4JOBSAT]
     marker: 'T[TC]4G\w+'
     levels: {teacher: *teacher, school: {<<: *school, design: {weight: SCHWGTC, replicate_weights: ['CRWGT#']}}}
 
