@@ -3,7 +3,17 @@ import io
 import openpyxl
 import pytest
 from msgspec.structs import replace
-from report_kit import files_of, international, markdown_table, one_country, rows_of, three_countries, with_effects
+from report_kit import (
+    computed,
+    countries,
+    files_of,
+    international,
+    markdown_table,
+    one_country,
+    rows_of,
+    three_countries,
+    with_effects,
+)
 
 from deffcube.export.papers import paper_tables
 from deffcube.export.results import results_of
@@ -58,6 +68,17 @@ def test_a_difference_is_marked_against_zero_and_in_outline_against_the_averages
         tables | {"comparisons": tables["comparisons"].assign(significant=against)}, provenance, "kinds"
     )
     assert (table["Country"][-1], table["Austria"][-1]) == ("KIND=2 − KIND=1", text)
+
+
+def test_in_a_model_only_a_coefficients_own_test_is_filled_and_a_base_of_its_own_is_named():
+    frame = countries(40, 152, 392).assign(ASBG04=lambda frame: frame["ASBG04"].clip(upper=3))
+    frame = frame[(frame["IDCNTRY"] != 392) | (frame["ASBG04"] != 1)]
+    model = {"statistic": "regression", "predictors": ["ASBG04"], "categorical": ["ASBG04"], "compare": ["average"]}
+    tables, provenance = computed(frame, analyses={"maths": {"variables": ["MATHS"]} | model})
+    table, notes = table_of(tables | {"comparisons": tables["comparisons"].assign(significant=1)}, provenance)
+    cells = dict(zip(table["Country"], table["Austria"], strict=True))
+    assert (cells["Intercept"].split()[-1], cells["R²"].split()[-1]) == ("▲△", "△")
+    assert "Categories are set against ASBG04=1. In Japan, categories are set against ASBG04=2." in notes
 
 
 def test_a_table_of_several_terms_is_alphabetical_by_name_with_the_average_last():

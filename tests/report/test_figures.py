@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from kit import ROOT
+from msgspec.structs import replace
 from report_kit import (
     SVG,
     almanac,
@@ -140,6 +141,14 @@ def test_estimates_are_ranked_with_their_intervals_and_a_shape_for_each_test():
     assert spans(svg, fill=PALE) == pytest.approx(effects.loc["Average of 3", ["ci_low", "ci_high"]].tolist(), abs=0.1)
     tests = rows_of(international, "comparisons", "analysis == 'maths' and other == 'average'")["significant"]
     assert [svg.count(shape) for shape in (UP, DOWN)] == [(tests == sign).sum() for sign in (1, -1)] == [1, 2]
+
+
+def test_in_a_single_country_differences_get_an_axis_of_their_own():
+    tables, provenance = three_countries()
+    own = {name: table[table["country"] == "AUT"] for name, table in tables.items()}
+    files = documents(own, replace(provenance, analyses=provenance.analyses[:1]))
+    words = [" ".join(texts(svg)) for path, svg in files.items() if path.endswith("estimates.svg")]
+    assert ["ITSEX=1 − ITSEX=2" in own for own in words] == [False, True]
 
 
 def test_bands_run_from_percentile_to_percentile_in_the_order_of_the_medians():

@@ -40,10 +40,11 @@ _LATEX = str.maketrans(
     }
 )
 _UNWRAPPED, _UNWRAPPED_HEADING = 22, 12  # letters
+_LIST = 120  # letters, which only a list of countries has
 
 
 def grid_table(grid: Grid, heading: str, notes: str) -> str:
-    columns = "".join("r" if column.kind == "number" else _text_column(column.cells) for column in grid.columns)
+    columns = "".join("r" if one.kind == "number" else _text_column(one.cells, one.kind) for one in grid.columns)
     rows = zip(*(map(_text, column.cells) for column in grid.columns), strict=True)
     return _table(columns, _line(column.heading for column in grid.columns), map(_line, rows), heading, notes)
 
@@ -91,8 +92,10 @@ def _heading(text: str, columns: int) -> str:
     return rf"\multicolumn{{{2 * columns}}}{{{kind}}}{{{_text(text)}}}"
 
 
-def _text_column(cells: list[str]) -> str:
-    return "l" if max(map(len, cells)) <= _UNWRAPPED else r">{\raggedright\arraybackslash}p{12em}"
+def _text_column(cells: list[str], kind: str = "name") -> str:
+    longest = max(map(len, cells))
+    ems = 26 if kind == "text" and longest > _LIST else 12
+    return "l" if longest <= _UNWRAPPED else rf">{{\raggedright\arraybackslash}}p{{{ems}em}}"
 
 
 @lru_cache(2**16)  # most cells repeat

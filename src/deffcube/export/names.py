@@ -16,7 +16,9 @@ from deffcube.recipe.analysis import Analysis
 from deffcube.studies.countries import ALL, AVERAGE
 
 NAMES = ("Variable", "Question", "Group", "Term", "Country")  # from the outermost to the innermost
+MODELS = ("regression", "logistic")
 _MODEL_TERMS = {"intercept": "Intercept", "r2": "R²"}
+_MODEL_TERMS |= {"r2_cox_snell": "Cox and Snell's R²", "r2_nagelkerke": "Nagelkerke's R²"}
 
 
 def with_names(rows: pd.DataFrame, analysis: Analysis, labels: Mapping[str, str]) -> pd.DataFrame:
@@ -80,11 +82,14 @@ def _questions(groups: pd.Series, analysis: Analysis) -> Column:
 def _terms(rows: pd.DataFrame, analysis: Analysis) -> Column:
     """A predictor keeps its code, as variables do. The number of a category or percentile says nothing more."""
     with_code = analysis.statistic != "percentile" and any(as_number(code) is None for code in rows["term"].unique())
-    is_model = analysis.statistic in ("regression", "logistic")
     names = _names(
         rows["term"], rows["term_label"], rows["variable"], with_code=with_code and analysis.statistic != "percentage"
     )
-    return np.array([_MODEL_TERMS.get(name, name) for name in names], dtype=object) if is_model else names
+    if analysis.statistic not in MODELS:
+        return names
+    return np.array(
+        [_MODEL_TERMS.get(code, name) for code, name in zip(rows["term"], names, strict=True)], dtype=object
+    )
 
 
 def _names(

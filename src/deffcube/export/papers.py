@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from deffcube.effects.columns import FLAGS
 from deffcube.export import latex, markdown
 from deffcube.export.grids import Grid, effects_grid, peers_grid, typical_grid
+from deffcube.export.matrices import MOST_MATRICES
 from deffcube.export.phrases import SYNTHETIC, UNADJUSTED, caption
 from deffcube.export.results import Results
 from deffcube.export.standard import StandardTable, standard_tables, trend_tables
@@ -32,7 +33,8 @@ def _tables(results: Results) -> Iterator[tuple[Grid | StandardTable, str, str, 
     for what, tables in (("Estimates of", standard_tables), ("Trends in", trend_tables)):
         yield from ((table, what, table.layout.title, table.notes) for table in tables(results, _MOST_COLUMNS))
     if peers := peers_grid(results):
-        yield peers, "Comparisons of", peers.subject, [UNADJUSTED]
+        cut = f"These are the first {MOST_MATRICES} results." * int(results.effects["cell"].max() >= MOST_MATRICES)
+        yield peers, "Comparisons of", peers.subject, [*filter(None, [UNADJUSTED, cut])]
     if results.almanac:
         yield typical_grid(results.typical), "Typical design effects of", "", ["Flagged results are left out."]
     grid = effects_grid(results.effects)

@@ -11,9 +11,11 @@ import pandas as pd
 from deffcube.arrays import Column, Indices, Mask
 from deffcube.effects.columns import FLAGS
 from deffcube.effects.traits import for_each
+from deffcube.export.characters import one_line
 from deffcube.export.crosstabs import Crosstab, crosstabs
 from deffcube.export.cycles import by_cycle, link_errors
 from deffcube.export.digits import PERCENTAGES, UNDEFINED, decimals_for, numbers, typical_error
+from deffcube.export.names import MODELS
 from deffcube.export.phrases import UNADJUSTED, statistic_name
 from deffcube.export.results import Results
 from deffcube.export.suppression import HIDDEN, footnote
@@ -30,7 +32,7 @@ _CAUTIONS = (
     "lonely_cluster",
     "link_error_omitted",
 )
-_UNRANKED = ("percentage", "proficiency_level", "percentile", "regression", "logistic")
+_UNRANKED = ("percentage", "proficiency_level", "percentile", *MODELS)
 
 
 class Cells(NamedTuple):
@@ -107,21 +109,29 @@ def marked_cells(results: Results) -> tuple[Cells, dict[str, Mask]]:
     against = np.full(len(rows), np.nan)
     against[compared["own"]] = compared["significant"]
     p, known = rows["p"].to_numpy(float), ~np.isnan(against)
-    tested = rows["p"].notna().groupby(rows["cell"]).transform("any").to_numpy()
+    tested = ~np.isnan(p)
     own = signs(np.sign(rows["estimate"]) * (p < _LEVEL), "▲▼")
-    marks = np.where(tested, own + signs(against, "△▽"), signs(against, "▲▼"))
+    outline = in_outline(results)
+    marks = np.where(outline, own + signs(against, "△▽"), signs(against, "▲▼"))
     cells, notes = _cells(rows, results, marks, np.arange(len(rows)))
     difference = (rows["reference"] != "").to_numpy()
     average = "the overall average" if results.provenance.averages else "the average"
     tests = {
-        f"▲▼ Significantly above or below {average}.": known & ~tested,
+        f"▲▼ Significantly above or below {average}.": known & ~outline,
         "▲▼ beside a difference: significantly above or below 0.": tested & difference,
         "▲▼ beside a coefficient: significantly above or below 0.": tested & ~difference,
-        f"△▽ Significantly above or below that of {average}.": known & tested,
+        f"△▽ Significantly above or below that of {average}.": known & outline,
         UNADJUSTED: known | tested,
         _UNROUNDED: difference,
     }
-    return cells, tests | notes
+    return cells, tests | _bases(rows) | notes
+
+
+def in_outline(results: Results) -> Mask:
+    """Where a filled mark is read as a test against 0, so that the one against the average needs another."""
+    rows = results.effects
+    tested = rows["p"].notna().groupby(rows["cell"]).transform("any") | (rows["reference"] != "")
+    return np.asarray(tested | (results.analysis.statistic in MODELS))
 
 
 def kept_apart(results: Results) -> list[str]:
@@ -132,6 +142,16 @@ def kept_apart(results: Results) -> list[str]:
 
 def signs(significant: pd.Series | Column, marks: str) -> Column:
     return np.select([significant > 0, significant < 0], list(marks), "").astype(object)
+
+
+def _bases(rows: pd.DataFrame) -> dict[str, Mask]:
+    """A country that lacks the usual base has coefficients that mean something else."""
+    based = rows[rows["base"] != ""]
+    usual = based.groupby("cell")["base"].transform(lambda bases: bases.mode().iloc[0]) == based["base"]
+    places = (based["Country"] + based["Group"].where(based["Group"] == "", " (" + based["Group"] + ")"))[~usual]
+    starts = ("In " + places + ", categories").reindex(based.index, fill_value="Categories")
+    notes = (starts + " are set against " + based["base"].str.replace(";", " and ") + ".").reindex(rows.index)
+    return {one_line(note): (notes == note).to_numpy() for note in sorted(notes.dropna().unique())}
 
 
 def _cells(rows: pd.DataFrame, results: Results, marks: Column, positions: Indices) -> tuple[Cells, dict[str, Mask]]:

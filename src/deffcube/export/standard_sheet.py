@@ -77,11 +77,13 @@ def _body(sheet: Any, top: int, table: StandardTable, styles: Styles) -> int:
             column = 1 + 3 * index
             if math.isfinite(estimate):
                 sheet.write_number(top, column, estimate, styles.of(**look, num_format=_pattern(decimals)))
-            elif text:
+            elif text or row.average:
                 sheet.write_string(top, column, text, styles.of(**look, align="right"))
             if math.isfinite(se):
                 style = styles.of(**look, num_format=rf"\({_pattern(se_decimals)}\)")
                 sheet.write_number(top, column + 1, se, style)
+            elif row.average:
+                sheet.write_blank(top, column + 1, None, styles.of(**look))
             if marks or row.average:
                 sheet.write_string(top, column + 2, marks, styles.of(**look))
         top += 1

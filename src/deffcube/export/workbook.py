@@ -95,6 +95,7 @@ def _about(sheet: Any, contents: list[list[str]], provenance: Provenance, styles
     ]
     lines += [(None, []), *((None, [remark]) for remark in remarks)]
     sheet.hide_gridlines(2)
+    sheet.fit_to_pages(1, 0)
     for column, width in enumerate((32, 16, 70)):
         sheet.set_column(column, column, width)
     for row, (style, texts) in enumerate(lines):

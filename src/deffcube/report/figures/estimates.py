@@ -6,7 +6,7 @@ import numpy as np
 
 from deffcube.arrays import Floats
 from deffcube.export.results import Results
-from deffcube.export.standard import StandardTable
+from deffcube.export.standard import StandardTable, in_outline
 from deffcube.report.figures import marks
 from deffcube.report.figures.canvas import Caption
 from deffcube.report.figures.lettering import room_beside
@@ -27,9 +27,8 @@ def estimates_figure(table: StandardTable, results: Results, caption: Caption) -
     averages = layout.of(effects["country"] == AVERAGE, False)
     firsts = effects.iloc[layout.columns]
     tested, comparisons = effects["p"].notna().to_numpy(), results.comparisons
-    known = tested | effects.index.isin(
-        comparisons["own"][(comparisons["other"] == AVERAGE) & comparisons["significant"].notna()]
-    )
+    compared = comparisons["own"][(comparisons["other"] == AVERAGE) & comparisons["significant"].notna()]
+    known = tested | (effects.index.isin(compared) & ~in_outline(results))  # only the filled marks are drawn
     shapes = np.where(layout.of(known, False), "○", "●").astype(object)
     for sign in "▲▼":
         shapes[np.char.find(signs.astype(str), sign) >= 0] = sign

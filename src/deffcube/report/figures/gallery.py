@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -70,15 +70,16 @@ class Gallery:
 
     @cached_property
     def estimates(self) -> list[Figure]:
-        return self._numbered(self._estimates())
+        return self._numbered(self._estimates(), self.results.effects)
 
     @cached_property
     def comparisons(self) -> list[Figure]:
-        return self._numbered(self._comparisons())
+        return self._numbered(self._comparisons(), self.results.effects)
 
     @cached_property
     def trends(self) -> list[Figure]:
-        return self._numbered(("trend", layout, self.trend(layout)) for layout in self.trend_layouts())
+        drawn = (("trend", layout, self.trend(layout)) for layout in self.trend_layouts())
+        return [] if self.results.trends.empty or self.results.almanac else self._numbered(drawn, self.cycles)
 
     @cached_property
     def overview(self) -> list[Figure]:
@@ -127,7 +128,10 @@ class Gallery:
         for layout in crosstabs(effects[whole], len(effects), apart=kept_apart(results), across="Term"):
             if _is_drawn(layout, effects):
                 yield kind, layout, draw(layout, effects, self._caption(layout.title), self._footnote)
-        for table in standard_tables(results, _MOST_CHARTS, ~whole):
+        # In one country the groups are the rows, and their differences would squeeze them on a shared axis.
+        apart = (effects["reference"] != "").to_numpy() & (effects["country"].nunique() == 1)
+        parts = (standard_tables(results, _MOST_CHARTS, ~whole & part) for part in (~apart, apart))
+        for table in chain.from_iterable(parts):
             if _is_drawn(table.layout, effects):
                 yield "estimates", table.layout, estimates_figure(table, results, self._caption(table.layout.title))
 
@@ -142,10 +146,11 @@ class Gallery:
             return []
         return [Figure("", table_figure(table, self._caption(table.layout.title)), ["table.svg"])]
 
-    def _numbered(self, drawn: Iterable[tuple[str, Crosstab, str]]) -> list[Figure]:
-        variables = self.results.analysis.variables
+    def _numbered(self, drawn: Iterable[tuple[str, Crosstab, str]], rows: pd.DataFrame) -> list[Figure]:
+        """`rows` are those that the layouts point to."""
+        variables = rows["variable"].to_numpy(object)
         return [
-            Figure(layout.name, svg, [f"{file_stem(number, variables)}-{kind}.svg"])
+            Figure(layout.name, svg, [f"{file_stem(number, variables[layout.at[layout.at >= 0]])}-{kind}.svg"])
             for number, (kind, layout, svg) in enumerate(islice(drawn, 0 if self.results.almanac else MOST_FIGURES), 1)
         ]
 

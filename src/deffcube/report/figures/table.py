@@ -20,7 +20,7 @@ def table_figure(table: StandardTable, caption: Caption) -> str:
     half = max(max(width(estimate), width(f"{se} {marks}")) for cells in texts for estimate, se, marks in cells)
     share = max(round(2 * BOLD * half) + 8, (_NARROWEST - MARGIN - left) // count)
     xs = [left + share * column + share // 2 for column in range(count)]
-    own = [wrapped(heading, share / BOLD, 4) for _, heading in layout.headings]
+    own = [wrapped(heading, share / BOLD, 10) for _, heading in layout.headings]
     headings = [
         Text(x, -7 - LINE * up, text) for x, words in zip(xs, own, strict=True) for up, text in enumerate(words[::-1])
     ]
