@@ -85,9 +85,9 @@ def test_a_weight_that_pools_two_subjects_teachers_gets_a_warning(tmp_path, weig
     assert ["`design: {weight: MATWGT}` or SCIWGT" in note for note in notes] == [True] * warned
 
 
-def test_a_student_in_two_rows_is_refused_under_the_users_own_design_too(tmp_path):
+def test_a_student_in_two_rows_gets_a_warning_where_there_is_no_study(tmp_path):
     write(pd.concat([pupils(), pupils()[:5]]), tmp_path / "data" / "merged.csv")
-    assert "is in several rows, and 5 rows" in refusal(tmp_path, design=JK2, analyses=SCORES)
+    assert "is in several rows, and 5 rows" in table(tmp_path, design=JK2, analyses=SCORES).attrs["notes"]
 
 
 def test_pooled_countries_may_repeat_each_others_identifiers(tmp_path):

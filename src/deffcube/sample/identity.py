@@ -22,8 +22,11 @@ def check_identity(variables: Variables) -> None:
             f"{name}={code(column[row])}" for name, column in zip(recipe.identity, columns, strict=True)
         )
         other = f" If a row is meant to be one of the {recipe.finer_level}s, set `level: {recipe.finer_level}`."
-        raise InputError(
+        message = (
             f"{example} is in several rows, and {counted(repeats, 'row')} in all would count {recipe.rows} again. "
             f"Was the file merged with another, or saved twice over? Keep one row of each."
             f"{other if recipe.finer_level else ''}"
         )
+        if recipe.study:
+            raise InputError(message)
+        variables.notes.append(message)  # without a study, the rows are whatever the user means them to be
