@@ -1,5 +1,7 @@
 """Real files against tables that R's survey package made from them, and against published figures."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ from deffcube.config.load import load_config
 from deffcube.pipeline.direct import run_directly
 
 CASES = sorted(path.parent for kind in ("cases", "targets") for path in SHARED.glob(f"{kind}/*/config.yaml"))
+RANKING = SHARED / "targets/compare-icils2023"
 TEXT_KEYS = [*KEYS, "stratum", "other", "since"]
 
 
@@ -25,14 +28,11 @@ def side_by_side(path, output):
     return expected, found.loc[expected.index, expected.columns].to_numpy(float)
 
 
-@needs_shared
-@pytest.mark.parametrize("case", CASES, ids=lambda path: path.name)
-def test_real_files_give_the_reference_tables_and_the_published_figures(case, tmp_path):
-    run_directly(load_config(case / "config.yaml", {"output": str(tmp_path)}))
+def assert_agrees(case, output):
     references, published = sorted(case.glob("*.csv")), sorted(case.glob("published/*.csv"))
     assert references or published
     for path in references + published:
-        texts, found = side_by_side(path, tmp_path)
+        texts, found = side_by_side(path, output)
         expected = texts.replace("", "nan").to_numpy(float)
         if path in published or path.stem == "decomposition":  # they leave some cells out
             found = np.where(np.isnan(expected), np.nan, found)
@@ -41,3 +41,24 @@ def test_real_files_give_the_reference_tables_and_the_published_figures(case, tm
             np.testing.assert_allclose(found / unit, expected / unit, 0, 0.505, err_msg=path.name)
         else:
             np.testing.assert_allclose(found, expected, 1e-6, 1e-13, err_msg=path.name)
+
+
+@needs_shared
+@pytest.mark.parametrize("case", [case for case in CASES if case != RANKING], ids=lambda path: path.name)
+def test_real_files_give_the_reference_tables_and_the_published_figures(case, tmp_path):
+    run_directly(load_config(case / "config.yaml", {"output": str(tmp_path)}))
+    assert_agrees(case, tmp_path)
+
+
+@needs_shared
+def test_the_page_of_icils_2023_shows_the_ieas_means_errors_and_marks(tmp_path):
+    run_directly(load_config(RANKING / "config.yaml", {"output": str(tmp_path)}), tables_only=False)
+    assert_agrees(RANKING, tmp_path)
+    table = re.search(r'(?s)<figure class="standard".*?</table>', (tmp_path / "report.html").read_text("utf-8"))[0]
+    codes = read_table(tmp_path).set_index("country_name")["country"].to_dict() | {"Average of 30": "average"}
+    cells = re.findall(r"<th>(.+?)<td>(\d+)<td>\((.+?)\) ?(.?)", table)
+    shown = {codes.get(name): own for name, *own in cells}
+    means = pd.read_csv(SHARED / "targets/release-icils2023/published/design_effects.csv", dtype=str)
+    assert [shown[code][:2] for code in means["country"]] == means[["estimate", "se"]].to_numpy().tolist()
+    marks = pd.read_csv(RANKING / "published/comparisons.csv")
+    assert [{"▲": 1, "": 0, "▼": -1}[shown[code][2]] for code in marks["country"]] == marks["significant"].tolist()

@@ -17,6 +17,7 @@ from deffcube.config.document import parse_document
 from deffcube.config.load import load_config, parse_config
 from deffcube.config.operations import USAGE
 from deffcube.effects.columns import COLUMNS, FLAGS
+from deffcube.formats import limits as file_limits
 from deffcube.pipeline.direct import run_directly
 from deffcube.statistics.base import STATISTICS
 from deffcube.statistics.registry import built_in
@@ -113,8 +114,8 @@ LISTED = {
     "studies": list(presets()),
     "python": [*deffcube.__all__, *formulas.__all__],
     "inputs": [
-        f"{value // 2**30} GiB" if name == "ZIP_BYTES" else f"{value:,}"
-        for name, value in vars(limits).items()
+        f"{value >> 30} GiB" if value >= 2**30 else f"{value >> 20} MiB" if value % 2**21 == 0 else f"{value:,}"
+        for name, value in (vars(limits) | vars(file_limits)).items()
         if name.isupper()
     ],
 }

@@ -85,6 +85,12 @@ def test_a_weight_that_pools_two_subjects_teachers_gets_a_warning(tmp_path, weig
     assert ["`design: {weight: MATWGT}` or SCIWGT" in note for note in notes] == [True] * warned
 
 
+def test_counting_links_as_the_idb_analyzer_does_gets_a_warning(tmp_path):
+    write(pupils().assign(TCHWGT=1), tmp_path / "data" / "astautm7.sav")
+    (note,) = recipe(tmp_path, level="teacher", design={"srs": "idb"}).notes
+    assert "once for each teacher" in note
+
+
 def test_a_student_in_two_rows_gets_a_warning_where_there_is_no_study(tmp_path):
     write(pd.concat([pupils(), pupils()[:5]]), tmp_path / "data" / "merged.csv")
     assert "is in several rows, and 5 rows" in table(tmp_path, design=JK2, analyses=SCORES).attrs["notes"]

@@ -1,7 +1,7 @@
 """The design that applies: the study's, overridden by the configuration's, with its variables found."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import msgspec
@@ -85,16 +85,21 @@ def _level_of_weight(weight: str | None, present: Collection[str]) -> tuple[Pres
     return None, None
 
 
-def pooled_subjects(design: SampleDesign, filesets: FileSets) -> list[str]:
-    level = filesets.level
-    if not level or design.weight != level.design.get("weight"):
-        return []
-    if len(weights := [name for name in level.subject_weights if name in filesets.own.labels]) < 2:
-        return []
-    return [
-        f"{design.weight} pools the teachers of two subjects, and splits each student's weight between them. "
-        f"For one subject's teachers, set `design: {{weight: {weights[0]}}}` or {weights[1]}."
-    ]
+def teacher_notes(design: SampleDesign, filesets: FileSets) -> Iterator[str]:
+    """Of rows that are links between a student and a teacher."""
+    if not (level := filesets.level):
+        return
+    weights = [name for name in level.subject_weights if name in filesets.own.labels]
+    if design.weight == level.design.get("weight") and len(weights) > 1:
+        yield (
+            f"{design.weight} pools the teachers of two subjects, and splits each student's weight between them. "
+            f"For one subject's teachers, set `design: {{weight: {weights[0]}}}` or {weights[1]}."
+        )
+    if design.srs == "idb" and "person" in level.design:
+        yield (
+            "Under `srs: idb`, n counts a student once for each teacher, as the IDB Analyzer does. That inflates the "
+            "design effects, though not the errors. Remove the key to count students."
+        )
 
 
 def _inherited(filesets: FileSets, given: dict[str, Any]) -> dict[str, Any]:

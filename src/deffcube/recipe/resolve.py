@@ -10,7 +10,7 @@ from deffcube.formats.discovery import find_files
 from deffcube.recipe.analyses import resolve_analyses, with_design
 from deffcube.recipe.catalogue import Catalogue
 from deffcube.recipe.cycles import CURRENT, Cycle, carried_over, cycle_config, cycle_names, link_of
-from deffcube.recipe.design import country_variable, identity_of, pooled_subjects, resolve_design
+from deffcube.recipe.design import country_variable, identity_of, resolve_design, teacher_notes
 from deffcube.recipe.filesets import sort_files
 from deffcube.recipe.model import SYNTHETIC, Recipe, SampleDesign, Suppress
 from deffcube.recipe.sources import Known, check_countries, country_codes, countryless_joins, keep_countries, tables_of
@@ -121,7 +121,7 @@ def _resolve(
         exclude=exclude,
         analyses=analyses,
         labels=catalogue.labels,
-        notes=filesets.notes + catalogue.notes + pooled_subjects(design, filesets) + countryless_joins(tables),
+        notes=[*filesets.notes, *catalogue.notes, *teacher_notes(design, filesets), *countryless_joins(tables)],
         plugins={str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in config.plugins},
         averages=averages,
         suppress=Suppress(config.suppress.cases, config.suppress.clusters) if config.suppress else None,
