@@ -100,7 +100,9 @@ def having(column: Column, codes: Collection[str], ranges: Collection[tuple[floa
         texts = {text for text, n in numbers.items() if n is not None and any(a <= n <= b for a, b in ranges)}
         texts |= {text for text in set(column) if text and code(text) in codes}
         return np.array([text in texts for text in column], dtype=bool)
-    found = np.isin(column, [number for number in map(as_number, codes) if number is not None])
+    found = np.zeros(column.shape, dtype=bool)
+    for number in filter(lambda number: number is not None, map(as_number, codes)):
+        found |= column == number
     for low, high in ranges:
         found |= (low <= column) & (column <= high)
     return found

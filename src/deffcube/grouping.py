@@ -3,7 +3,6 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from deffcube.arrays import Floats, Indices
 
@@ -15,6 +14,8 @@ class Grouping:
     """
 
     def __init__(self, group: Indices, groups: int, weight: Floats | None = None) -> None:
+        from scipy.sparse import csc_array  # which checking a configuration does not need
+
         weight = np.ones(len(group)) if weight is None else weight
         self._matrix = csc_array((weight, group, np.arange(len(group) + 1)), shape=(groups, len(group)))
 

@@ -10,6 +10,7 @@ rule tabulate:
     params:
         tabulation=lambda wildcards: resolved().tabulation,
         key=lambda wildcards: resolved().tabulation.key,
+    threads: 2
     resources:
         mem_mb=doubling("tabulate", "mem_mb"),
         runtime=doubling("tabulate", "runtime"),

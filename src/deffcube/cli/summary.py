@@ -4,6 +4,8 @@ import csv
 import json
 from collections import Counter
 from collections.abc import Sequence
+from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 
 from deffcube.errors import counted
@@ -24,8 +26,9 @@ def describe_run(recipe: Recipe) -> str:
 
 def print_results(output: Path, tables_only: bool) -> None:
     with (output / TABLES["design_effects"]).open(encoding="utf-8", newline="") as file:
-        header, *rows = csv.reader(file)
-    shown = [dict(zip(header, row, strict=True)) for row in rows[:_ROWS]]
+        header = next(rows := csv.reader(file))
+        shown = [dict(zip(header, row, strict=True)) for row in islice(rows, _ROWS)]
+        all_flags = [row["flags"] for row in shown] + list(map(itemgetter(header.index("flags")), rows))
     for row in shown:
         row["group"] += row["reference"] and f" - {row['reference']}"
     keys = [key for key in _KEYS if any(row[key] not in ("", "all") for row in shown)]
@@ -37,10 +40,9 @@ def print_results(output: Path, tables_only: bool) -> None:
     print()
     for line, mark in zip(aligned([[*keys, *_NUMBERS], *cells], left=len(keys)), marks, strict=True):
         print(f"{line}  {mark}".rstrip())
-    if len(rows) > _ROWS:
-        print(f"... and {counted(len(rows) - _ROWS, 'more row')}")
-    position = header.index("flags")
-    if flags := Counter(flag for row in rows for flag in row[position].split(";") if flag):
+    if len(all_flags) > _ROWS:
+        print(f"... and {counted(len(all_flags) - _ROWS, 'more row')}")
+    if flags := Counter(flag for own in all_flags if own for flag in own.split(";")):
         print("\nFlagged rows:", ", ".join(f"{count:,} {flag}" for flag, count in flags.most_common()))
     if notes := json.loads((output / PROVENANCE).read_bytes())["notes"]:
         more = [f"... and {len(notes) - _NOTES} more, in {PROVENANCE}"] if len(notes) > _NOTES else []

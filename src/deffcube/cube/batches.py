@@ -12,7 +12,7 @@ from deffcube.grouping import Cells
 from deffcube.sample.groups import Group, Groups, references
 from deffcube.statistics.base import Statistic
 
-_BATCH_VALUES = 400_000  # enough to outweigh Python's overhead, few enough for the processor's cache
+_BATCH_VALUES = 800_000  # enough to outweigh Python's overhead, few enough for the processor's cache
 _TABLE_VALUES = 4_000_000  # of a table's replicates or cluster totals; beyond it, the table is split
 
 
@@ -67,7 +67,7 @@ class Batch:
     def __init__(self, tables: list[Table]) -> None:
         self.tables, self.stack, self.layers = tables, tables[0].stack, tables[0].layers
         self.offsets = np.cumsum([0, *(len(table.codes) for table in tables)])[:-1]
-        rows, lengths, values = [], [], []
+        rows, lengths, layers = [], [], []
         for table in tables:
             cell = table.index[0]
             if self.layers > 1:
@@ -80,10 +80,15 @@ class Batch:
             pvs, own = np.divmod(order, table.index.shape[1]) if self.layers > 1 else (None, order)
             rows.append(own)
             lengths += counts
-            values.append(table.stack.take(own, pvs))
+            layers.append(pvs)
         self.cells = Cells(np.concatenate(rows), np.array(lengths))
+        if self.layers == 1 and all(table.stack is self.stack for table in tables):
+            values = self.stack.take(self.cells.rows, None)
+        else:
+            each = (table.stack.take(own, pvs) for table, own, pvs in zip(tables, rows, layers, strict=True))
+            values = [np.concatenate(parts) for parts in zip(*each, strict=True)]
         # For each input (variable and pv, entry), with an entry's values adjacent in memory.
-        self.values = [(np.concatenate(parts) if len(parts) > 1 else parts[0]).T for parts in zip(*values, strict=True)]
+        self.values = [array.T for array in values]
 
     @cached_property
     def results(self) -> Indices:

@@ -1,9 +1,8 @@
-"""SPSS, SAS and Stata files, through pyreadstat."""
+"""SPSS, SAS and Stata files, through pyreadstat. It gets buffered streams: given a path, it asks for every field."""
 
 import struct
 import warnings
 from collections.abc import Callable
-from contextlib import nullcontext
 from pathlib import PurePath
 from typing import IO, Any
 
@@ -30,9 +29,8 @@ _FALLBACKS = (FALLBACK_ENCODING, "ISO-8859-1")  # the second fits any bytes
 
 def read_metadata(file: DataFile) -> Metadata:
     with file.open() as stream:
-        source = stream if file.member else file.path
         (_, meta), encoding = _read(
-            _READERS[file.format], source, _encodings(file), metadataonly=True, output_format="dict"
+            _READERS[file.format], stream, _encodings(file), metadataonly=True, output_format="dict"
         )
         rows = meta.number_rows if (meta.number_rows or 0) > 0 else None
         check_length(file, stream, rows, list(meta.variable_storage_width.values()))
@@ -43,7 +41,7 @@ def read_metadata(file: DataFile) -> Metadata:
 def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range | None) -> Chunk:
     """User-missing values and SAS's special ones arrive as missing, which is pyreadstat's default."""
     options = {"row_offset": rows.start, "row_limit": len(rows)} if rows else {}
-    with single_data_set(file) if file.format == ".xpt" else nullcontext(file.path) as source:
+    with single_data_set(file) if file.format == ".xpt" else file.open() as source:
         (lists, meta), encoding = _read(
             _READERS[file.format],
             source,
@@ -89,9 +87,9 @@ def _column(values: list[Any], is_text: bool) -> Column:
     if is_text:
         return np.array([value if isinstance(value, str) else None for value in values], dtype=object)
     try:
-        return np.frombuffer(struct.pack(f"{len(values)}d", *values))  # nearly twice as fast, but knows no None
+        return np.frombuffer(struct.pack(f"{len(values)}d", *values))  # faster, but knows no None
     except struct.error:
-        return np.array(values, dtype=float)
+        return np.fromiter(values, float, len(values))
 
 
 def _encodings(file: DataFile, known: str | None = None) -> list[str | None]:

@@ -24,7 +24,8 @@ def write_columns(path: Path, columns: Mapping[str, Column]) -> None:
             buffers = [np.ascontiguousarray(column)]
         kind = pa.large_string() if is_text(column) else pa.float64()
         arrays.append(pa.Array.from_buffers(kind, len(column), [None, *map(pa.py_buffer, buffers)]))
-    table = pa.Table.from_arrays(arrays, names=list(columns))
+    fields = [pa.field(name, array.type, nullable=False) for name, array in zip(columns, arrays, strict=True)]
+    table = pa.Table.from_arrays(arrays, schema=pa.schema(fields))
     with whole(path) as file:
         pq.write_table(table, file, compression="none", use_dictionary=False, write_statistics=False)
 

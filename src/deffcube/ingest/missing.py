@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 from deffcube.arrays import Column
 from deffcube.codes import blanked, having
@@ -35,6 +36,7 @@ def missing_codes(labels: Mapping[str, str], *, numbered: bool = False) -> list[
     return [value for value, label in plain.items() if value in likely or _ALWAYS.fullmatch(label)]
 
 
+@lru_cache(4096)  # most variables share their labels
 def _plain(label: str) -> str:
     """Without the code that haven's as_factor() may put before it, as in "[9] Omitted"."""
     words = " ".join(label.lower().replace("\u2019", "'").replace("_", " ").split())

@@ -16,7 +16,7 @@ def run_directly(config: Config, *, tables_only: bool = True, cores: int = 1) ->
         jobs.ingest(recipe, parquet[cycle], cores)
     for name, (cycle, recipe) in project.cubes.items():
         jobs.replicate(recipe, parquet[cycle], cubes[name], project.scheduler, cores)
-    jobs.tabulate(project.tabulation, cubes.values(), output)
+    jobs.tabulate(project.tabulation, cubes.values(), output, cores)
     if not tables_only:
         jobs.workbook(output)
         jobs.report(output)

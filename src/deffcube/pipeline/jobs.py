@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +45,7 @@ def replicate(recipe: Recipe, parquet: Path, cube: Path, scheduler: Scheduler, c
     write_cube(build_cube(recipe, Store(parquet), scheduler, cores), cube)
 
 
-def tabulate(tabulation: Tabulation, cube_files: Iterable[str | Path], output: Path) -> None:
+def tabulate(tabulation: Tabulation, cube_files: Iterable[str | Path], output: Path, cores: int = 1) -> None:
     from deffcube.cube.netcdf import read_cube
     from deffcube.effects.tables import notes_of, tables_of
     from deffcube.export.csv_table import csv_text
@@ -54,7 +55,9 @@ def tabulate(tabulation: Tabulation, cube_files: Iterable[str | Path], output: P
     for (path, cube), key in zip(cubes.items(), tabulation.cube_keys, strict=True):
         if cube.about.key != key:
             raise InputError(f"{path} was computed from other data or another configuration. Delete it, and run again.")
-    files = {paths.TABLES[name]: csv_text(table) for name, table in tables_of([*cubes.values()]).items()}
+    tables = tables_of([*cubes.values()])
+    with ThreadPoolExecutor(cores) as pool:  # Arrow spells the numbers outside the global lock
+        files = dict(zip((paths.TABLES[name] for name in tables), pool.map(csv_text, tables.values()), strict=True))
     provenance = provenance_of(
         [cube.about for cube in cubes.values()],
         key=tabulation.key,
