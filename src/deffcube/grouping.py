@@ -6,6 +6,8 @@ import numpy as np
 
 from deffcube.arrays import Floats, Indices
 
+_LARGE_CELL = 20_000  # values, from which a loop over the cells is faster than a copy
+
 
 class Grouping:
     """Weighted sums by a group number from 0, in one pass over rows in any order.
@@ -49,6 +51,14 @@ class Cells:
     def spread(self, values: Floats) -> Floats:
         """(…, cell) to (…, entry), with an entry's values adjacent in memory."""
         return values if self.count == 1 else np.moveaxis(np.moveaxis(values, -1, 0).repeat(self.lengths, 0), 0, -1)
+
+    def subtract(self, values: Floats, own: Floats, out: Floats) -> None:
+        """Take each cell's `own` (…, cell) from its values (…, entry)."""
+        if values.size < _LARGE_CELL * self.count:
+            np.subtract(values, self.spread(own), out=out)
+            return
+        for cell, entries in enumerate(self.slices()):
+            np.subtract(values[..., entries], own[..., cell, None], out=out[..., entries])
 
     def by(self, part: Indices, parts: int) -> "Crossing":
         """`part` has a number for each row of the sample."""

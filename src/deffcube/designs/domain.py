@@ -44,9 +44,9 @@ class Domains:
         """E[x], how each replicate shifts it, and x − E[x]."""
         # Starting from the first value leaves a constant at exactly zero, and keeps the digits of large values.
         first = values[..., self.cells.bounds[:-1]]
-        centred = values - self.cells.spread(first)
+        self.cells.subtract(values, first, out=(centred := np.empty_like(values)))
         means = self.means(centred)
-        centred -= self.cells.spread(means[..., 0])
+        self.cells.subtract(centred, means[..., 0], out=centred)
         return first + means[..., 0], means[..., 1:] - means[..., :1], centred
 
     def each(self) -> Iterator[tuple[slice, "Domain"]]:

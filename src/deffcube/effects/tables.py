@@ -22,7 +22,7 @@ def tables_of(cubes: Sequence[Cube]) -> dict[str, pd.DataFrame]:
     each = [_tables(cube, earlier) for cube, earlier in _with_earlier(cubes)]
     return {
         name: pd.concat(filled, ignore_index=True)
-        if (filled := [tables[name] for tables in each if len(tables[name])])
+        if (filled := [tables[name] for tables in each if name in tables])
         else pd.DataFrame(columns=list(columns))
         for name, columns in COLUMNS.items()
     }
@@ -77,11 +77,12 @@ def _tables(cube: Cube, earlier: list[Cube]) -> dict[str, pd.DataFrame]:
     return {
         name: _finished(table.reindex(columns=list(COLUMNS[name])).assign(**constants))
         for name, table in tables.items()
+        if len(table)
     }
 
 
 def _finished(table: pd.DataFrame) -> pd.DataFrame:
-    if "flags" not in table or table.empty:
+    if "flags" not in table:
         return table
     positions, masks = table["flags"].factorize()
     names = [";".join(str(flag.name) for flag in Flag(mask)) for mask in masks.tolist()]

@@ -16,7 +16,7 @@ def check_identity(variables: Variables) -> None:
     used = variables.selection(recipe.where).any(axis=0) & ~np.any(list(map(is_missing, columns)), axis=0)
     columns = [column[used] for column in columns]
     index = combine([factorize(c)[0] if is_text(c) else np.unique(c, return_inverse=True)[1] for c in columns])
-    if repeats := len(index) - len(np.unique(index)):
+    if repeats := len(index) - int(np.count_nonzero(np.bincount(index))):
         row = np.flatnonzero(np.bincount(index)[index] > 1)[0]
         example = ", ".join(
             f"{name}={code(column[row])}" for name, column in zip(recipe.identity, columns, strict=True)

@@ -93,12 +93,14 @@ class _Likelihood:
         weights = weights / weights.sum(axis=1, keepdims=True)
         coefficients = np.tile(start, (len(weights), 1))
         active = np.arange(len(weights))
-        p = _probability(start[None], self._x)
+        p, observed = _probability(start[None], self._x), weights @ (self._x * self._y).T
         for _ in range(_ITERATIONS):
-            upper = (weights * (p - p * p)) @ self._products
+            score = observed[active] - (fitted := weights * p) @ self._x.T
+            fitted *= np.subtract(1, p, out=p)
+            upper = fitted @ self._products
             information = np.empty((len(active), len(start), len(start)))
             information[:, *self._upper] = information[:, *self._upper[::-1]] = upper
-            step = solve(information, ((weights * (self._y - p)) @ self._x.T)[..., None])[..., 0]
+            step = solve(information, score[..., None])[..., 0]
             coefficients[active] += step
             moving = np.abs(step).max(axis=1) > _LAST_STEP
             if not moving.all():
