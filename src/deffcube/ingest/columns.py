@@ -1,5 +1,6 @@
 """Ingested columns as Parquet files."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -31,8 +32,8 @@ def write_columns(path: Path, columns: Mapping[str, Column]) -> None:
 
 
 def read_columns(path: Path, names: list[str] | None = None) -> dict[str, Column]:
-    with path.open("rb") as file:
-        table = pq.ParquetFile(pa.BufferReader(file.read())).read(names, use_threads=False)
+    with pa.memory_map(os.fsencode(path)) as file:
+        table = pq.ParquetFile(file).read(names, use_threads=False)
     columns: dict[str, Column] = {}
     for name, column in zip(table.column_names, table.columns, strict=True):
         if column.type == pa.float64():
