@@ -130,8 +130,9 @@ def test_a_term_that_the_statistic_lacks_is_refused():
         results(students(), "ASMMAT", statistic="regression", predictors="ASDAGE", also="odds", design=JK2)
 
 
-def test_far_fewer_variance_strata_than_replicates_are_warned_of():
+def test_replicates_give_no_more_degrees_of_freedom_than_their_variance_strata():
     weights = fay_weights(sample_country(0, Shape(schools=20))[2], 20)
     frame = students().assign(**{f"R{number}": column for number, column in enumerate(weights, 1)})
     design = {"method": "fay", "fay": 0.5, "weight": "TOTWGT", "replicate_weights": "R#", "stratum": "JKZONE"}
-    assert "20 replicates, but JKZONE has only 10 strata" in deffcube.estimate(frame, "ASMMAT", design=design).notes
+    assert results(frame, "ASMMAT", design=design)["df_rep"].tolist() == [10]
+    assert results(frame, "ASMMAT", design=design | {"stratum": None})["df_rep"].item() > 10

@@ -137,11 +137,6 @@ def _supplied(spec: SampleDesign, weight: Floats, variables: Variables) -> Sampl
     if stratum and (index := _optional([stratum], variables, sample)) is not None:
         sample.stratum, sample.stratum_codes = index, factorize(variables.get(stratum)[0])[1]
         sample.unit = _optional([stratum, unit], variables, sample) if unit else None
-        if method in ("fay", "brr") and (strata := len(sample.stratum_codes)) < 0.75 * len(names):
-            sample.notes.append(
-                f"degrees of freedom count the {len(names)} replicates, but {stratum} has only {strata} "
-                "strata. If the replicates were made from those, intervals are too narrow, above all that of Deff3."
-            )
     return sample
 
 
