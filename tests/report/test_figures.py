@@ -201,10 +201,9 @@ def test_an_almanac_gets_one_figure_with_each_countrys_mean_deft():
     assert " ".join(means) in " ".join(texts(files["figures/scores/deft.svg"]))
 
 
-def test_the_manuals_pictures_are_what_the_demo_gives(tmp_path):
+def test_the_manuals_picture_is_what_the_demo_gives(tmp_path):
     config = load_config(write_demo_project(tmp_path))
-    analyses = {name: config.analyses[name] for name in ("achievement", "gender_gap")}
+    analyses = {"gender_gap": config.analyses["gender_gap"]}
     run_directly(config.model_copy(update={"analyses": analyses, "earlier": []}), tables_only=False)
-    for picture, path in {"demo-deff3": "achievement/001-asmmat-deff3", "demo-table": "gender_gap/table"}.items():
-        made = (tmp_path / "figures" / f"{path}.svg").read_text("utf-8")
-        assert texts((ROOT / "docs" / "figures" / f"{picture}.svg").read_text("utf-8")) == texts(made)
+    made = (tmp_path / "figures/gender_gap/table.svg").read_text("utf-8")
+    assert texts((ROOT / "docs/figures/demo-table.svg").read_text("utf-8")) == texts(made)

@@ -7,7 +7,7 @@ from deffcube import InputError
 from deffcube.config.load import load_config, parse_config
 from deffcube.pipeline import paths
 from deffcube.pipeline.project import Project
-from deffcube.pipeline.resources import Needs, growth, ingest_needs, replicate_needs, table_needs
+from deffcube.pipeline.resources import Needs, effort, growth, ingest_needs, replicate_needs, table_needs
 from deffcube.recipe.cycles import CURRENT
 
 IS_MODULE = not workflow.modifier.is_main_snakefile()
@@ -81,8 +81,12 @@ def ingested_columns(wildcards):
     return ancient(checkpoints.ingest.get(cycle=resolved().cubes[wildcards.cube][0]).output[0])
 
 
+def lacks_data():
+    return not all(path.exists() for path in MISSING_DEMO)
+
+
 def needs(stage, wildcards):
-    if not all(path.exists() for path in MISSING_DEMO):
+    if lacks_data():
         return Needs(threads=1, mem_mb=1000, runtime=10)
     if stage == "ingest":
         return ingest_needs(cycle_recipe(wildcards))

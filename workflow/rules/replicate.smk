@@ -10,6 +10,7 @@ rule replicate:
         recipe=cube_recipe,
         key=lambda wildcards: cube_recipe(wildcards).key,
         scheduler=lambda wildcards: project.scheduler,
+    priority: lambda wildcards: 0 if lacks_data() else effort(cube_recipe(wildcards))
     threads: lambda wildcards: needs("replicate", wildcards).threads
     resources:
         mem_mb=doubling("replicate", "mem_mb"),

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from deffcube.pipeline.failures import NO_MEMORY, cause_in
 from deffcube.recipe.model import Recipe, Source
+from deffcube.statistics.registry import find_statistic
 
 _MOST_THREADS = 8
 _PROCESS_MB = 400  # the libraries alone
@@ -40,6 +41,14 @@ def replicate_needs(recipe: Recipe) -> Needs:
     threads = min(_MOST_THREADS, _countries(recipe), 1 + values // _THREAD_VALUES)
     largest = max(map(_cells, sources)) * 8 / 2**20
     return Needs(threads, 2 * _PROCESS_MB + largest * 4 + threads * 150 + 4 * _result_mb(recipe), 10 + values / 2e7)
+
+
+def effort(recipe: Recipe) -> int:
+    """Ranks the cubes by their work. The long jobs start first, so that no core is left waiting for one at the end."""
+    (analysis,) = recipe.analyses
+    values = sum(len(recipe.plausible_values.get(name, [name])) for name in analysis.variables)
+    fits = values * sum(1 + len(by) for by in analysis.groupings) * (1 + len(analysis.predictors))
+    return fits if find_statistic(analysis.statistic).pooled else 10 * fits
 
 
 def table_needs(recipe: Recipe) -> Needs:
