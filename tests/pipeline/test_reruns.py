@@ -71,6 +71,15 @@ def test_a_changed_file_is_read_again_alone_even_with_its_old_date_and_size(proj
     assert not rerun(project)[0] - {"ingest-current"}
 
 
+def test_with_snakemakes_own_arguments_the_results_are_printed_only_if_they_were_made(project):
+    (project / "config.yaml").write_text("data: data\n")
+    done = command("run", project / "config.yaml", "--tables-only", "--", "--keep-going")
+    assert "deff3" in done.stdout
+    assert "rule tabulate" in done.stderr
+    graph = command("run", project / "config.yaml", "--", "--dag").stdout
+    assert (graph.split()[0], graph.split()[-1]) == ("digraph", "}")
+
+
 def keys_of(project, **keys):
     found = Project(parse_config({"data": "data", "analyses": MATHS} | keys, project))
     return found.recipes["current"].columns_key, found.cubes["maths"][1].key, found.tabulation.key

@@ -40,6 +40,8 @@ def test_slurm_jobs_give_the_local_tables(project):
     assert done.returncode == 0, done.stdout + done.stderr
     assert len(submitted(project)) == 5
     assert (project / "results/report.html").exists()
+    assert "deff3" in done.stdout
+    assert done.stdout.endswith("report.html\n")
     assert contents(project / "results", "tables/*.csv") == local_tables(project)
 
 
@@ -52,7 +54,7 @@ def test_a_job_that_dies_is_retried_with_twice_the_memory(project):
     )
     (project / "config.yaml").write_text("data: data\nplugins: own.py\n")
     assert on_slurm(project).returncode == 0
-    first, second = (int(re.search(r"MinMemoryNode=(\d+)M", job)[1]) for job in submitted(project)[1:3])
+    first, second = (int(re.search(r"MinMemoryNode=(\d+)M", job)[1]) for job in submitted(project)[:2])
     assert second == pytest.approx(2 * first, abs=2)
 
 
@@ -60,7 +62,7 @@ def test_a_fault_in_a_slurm_job_reaches_the_terminal_without_a_retry(project):
     (project / "config.yaml").write_text("data: data\nderive: {W: -TOTWGT}\ndesign: {weight: W}\n")
     done = on_slurm(project)
     assert done.returncode == 2
-    cause, log = done.stderr.splitlines()
+    cause, log = done.stderr.splitlines()[-2:]  # after Snakemake's own messages
     assert "the weight W is negative" in cause
     assert log.endswith("logs/replicate-achievement.log")
     assert len(submitted(project)) == 2

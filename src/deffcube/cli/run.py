@@ -12,6 +12,7 @@ from deffcube.errors import Faults
 from deffcube.formats.discovery import is_data
 from deffcube.pipeline.inventory import Inventory
 from deffcube.pipeline.launch import find_profile, run_snakemake, taken
+from deffcube.pipeline.paths import PROVENANCE, REPORT, WORKBOOK
 from deffcube.pipeline.project import Project
 from deffcube.recipe.cycles import CURRENT
 
@@ -38,14 +39,26 @@ def run_workflow(
     with taken(project.output):
         Inventory(project.output).check(project.files(with_report=not tables_only))
         if passed:
-            terminal = sys.stderr
-            print(description, file=terminal, flush=True)
-            run_snakemake(project, [*arguments, *passed], lambda text: print(text, end="", file=terminal, flush=True))
+            _run_aloud(project, description, [*arguments, *passed])
             return
         print(description, flush=True)
         with Progress(project.output, stages=3 if tables_only else 4) as progress:
             run_snakemake(project, arguments, progress.follow)
         print_results(project.output, tables_only)
+
+
+def _run_aloud(project: Project, description: str, arguments: Sequence[str]) -> None:
+    """Standard output stays free for what --dag or --summary print. The results follow if this run made them."""
+    terminal, output = sys.stderr, project.output
+
+    def tabulated_at() -> int | None:
+        return (output / PROVENANCE).stat().st_mtime_ns if (output / PROVENANCE).exists() else None
+
+    before = tabulated_at()
+    print(description, file=terminal, flush=True)
+    run_snakemake(project, arguments, lambda text: print(text, end="", file=terminal, flush=True))
+    if tabulated_at() not in (before, None):
+        print_results(output, tables_only=not all((output / path).exists() for path in (WORKBOOK, REPORT)))
 
 
 def configuration(path: Path, overrides: dict[str, str], faults: Faults) -> Config:
