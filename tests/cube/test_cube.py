@@ -1,5 +1,7 @@
 """The Python interface and the stored cube."""
 
+from importlib.util import find_spec
+
 import format_1
 import numpy as np
 import pandas as pd
@@ -9,8 +11,10 @@ from kit import JK2, results, run, students
 
 import deffcube
 
+ENGINES = ["netcdf4", pytest.param("h5netcdf", marks=pytest.mark.skipif(not find_spec("h5py"), reason="needs h5py"))]
 
-@pytest.mark.parametrize("engine", ["netcdf4", "h5netcdf"])
+
+@pytest.mark.parametrize("engine", ENGINES)
 def test_a_saved_cube_opens_with_plain_xarray_and_describes_itself(engine, tmp_path):
     cube = deffcube.estimate(students(), ["ASMMAT", "ASDAGE"], by="ITSEX", design=JK2)
     deffcube.save_cube(cube, tmp_path / "a.nc")
@@ -45,7 +49,7 @@ def test_a_cube_of_format_1_gives_its_tables(tmp_path):
     assert tables["design_effects"][["sum_w", "share_se", "missing_pct"]].isna().all(axis=None)
 
 
-@pytest.mark.parametrize("engine", ["netcdf4", "h5netcdf"])
+@pytest.mark.parametrize("engine", ENGINES)
 def test_the_workflows_cube_is_the_one_that_estimate_returns(engine, tmp_path):
     keys = {"statistic": "percentage", "variables": ["ITSEX", "ASBG04"], "by": "IDSTRATE"}
     students().to_parquet(tmp_path / "s.parquet")
