@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test test-cluster lint bench validate schema pins
+.PHONY: install demo test test-quick test-cluster lint bench validate schema pins
 
 install: $(READY)
 
@@ -18,6 +18,9 @@ demo: install
 
 test: install
 	$(BIN)/python -m pytest --numprocesses 2
+
+test-quick: install
+	$(BIN)/python -m pytest --numprocesses 2 -m "not slow and not cluster"
 
 # Needs a running Slurm: see docs/cluster.md.
 test-cluster: install

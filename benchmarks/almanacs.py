@@ -10,7 +10,7 @@ import pyreadstat
 import deffcube
 from benchmarks import comparison, data, icils
 from benchmarks.harness import CORES, Project, bare_read, median, show
-from deffcube.export.csv_table import csv_text
+from deffcube.effects.csv_table import csv_text
 from deffcube.synthetic.release import Shape, country_letters, sample_country
 
 _MODEL = {"predictors": ["S_SEX", "S_HISEI", "S_GENEFF", "S_HOMLIT"], "categorical": "S_HOMLIT"}

@@ -10,8 +10,8 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.data import WORK
 from benchmarks.harness import CORES, PEERS, median, seconds
-from deffcube.cube.block import Workspace
-from deffcube.cube.measure import measure
+from deffcube.estimation.block import Workspace
+from deffcube.estimation.measure import measure
 from deffcube.ingest.store import Store
 from deffcube.sample.design import make_sample
 from deffcube.sample.parts import countries_of, manifests_of

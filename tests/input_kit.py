@@ -10,9 +10,9 @@ import pytest
 from kit import students
 
 from deffcube.config.load import parse_config
-from deffcube.cube.build import build_cube
 from deffcube.effects.tables import tables_of
 from deffcube.errors import InputError
+from deffcube.estimation.build import build_cube
 from deffcube.formats.discovery import find_files
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.formats.reader import read_chunk, read_metadata

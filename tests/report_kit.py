@@ -12,9 +12,9 @@ import pandas as pd
 from kit import JK2, run, students
 from msgspec.structs import replace
 
-from deffcube.export.provenance import read_results
-from deffcube.export.workbook import workbook
-from deffcube.report.documents import documents
+from deffcube.provenance.record import read_results
+from deffcube.writers.documents import documents
+from deffcube.writers.workbook import workbook
 
 SVG = "{http://www.w3.org/2000/svg}"
 MATHS = {"MATHS": [f"ASMMAT0{value}" for value in range(1, 6)]}

@@ -12,7 +12,7 @@ from kit import JK2, ROOT, SHARED, command, needs_shared, read_table, results, r
 
 import deffcube
 from deffcube import formulas, limits
-from deffcube.config import analysis, model
+from deffcube.config import analysis, model, settings
 from deffcube.config.document import parse_document
 from deffcube.config.load import load_config, parse_config
 from deffcube.config.operations import USAGE
@@ -96,20 +96,11 @@ def test_an_example_configuration_runs_on_its_real_study(name, tmp_path):
     assert read_table(tmp_path)["deff5"].notna().all()
 
 
-SECTIONS = (
-    model.Config,
-    model.DesignSpec,
-    analysis.Analysis,
-    model.Join,
-    analysis.Models,
-    analysis.Plan,
-    model.Average,
-    model.Earlier,
-    model.Suppress,
-)
+SECTIONS = (model.Config, model.DesignSpec, analysis.AnalysisSpec, model.Join, model.Average, model.Earlier)
+SECTIONS += (settings.Models, settings.Plan, settings.Suppress, settings.GivenLabels)
 LISTED = {
-    "configuration": [*(key for section in SECTIONS for key in section.model_fields), *built_in(), *USAGE],
-    "cluster": [*model.Dask.model_fields, *model.Jobqueue.model_fields],
+    "configuration": [*(key for section in SECTIONS for key in section.__annotations__), *built_in(), *USAGE],
+    "cluster": [*settings.Scheduler.__annotations__, *settings.Jobqueue.__annotations__],
     "outputs": [*COLUMNS, *(name for table in COLUMNS if table != "summary" for name in COLUMNS[table]), *FLAGS],
     "studies": list(presets()),
     "python": [*deffcube.__all__, *formulas.__all__],

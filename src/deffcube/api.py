@@ -13,13 +13,13 @@ import pyarrow.parquet as pq
 import xarray as xr
 from msgspec.structs import replace
 
-from deffcube.config.analysis import Analysis
+from deffcube.config.analysis import AnalysisSpec
 from deffcube.config.load import parse_config
-from deffcube.cube.build import build_cube
 from deffcube.cube.cube import Cube
 from deffcube.cube.dataset import as_dataset, cubes_in
 from deffcube.effects.tables import notes_of, tables_of
 from deffcube.errors import InputError
+from deffcube.estimation.build import build_cube
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.ingest.split import ingest
 from deffcube.ingest.store import Store
@@ -49,7 +49,7 @@ def estimate(
     """
     if refused := [key for key in _NOT_HERE if key in keys]:
         raise InputError(f"{refused[0]} is a key of the workflow only. Use `deffcube run` for it.")
-    analysis = {key: keys.pop(key) for key in list(keys) if key in Analysis.model_fields}
+    analysis = {key: keys.pop(key) for key in list(keys) if key in AnalysisSpec.model_fields}
     analysis |= {"statistic": statistic, "variables": variables, "by": by}
     with tempfile.TemporaryDirectory() as scratch:
         frames: set[str] = set()

@@ -15,7 +15,7 @@ from deffcube.cli.check import check_config
 from deffcube.cli.schema import json_schema
 from deffcube.config.document import parse_document, read_document
 from deffcube.config.load import load_config, parse_config
-from deffcube.config.model import Analysis, Config, DesignSpec
+from deffcube.config.model import AnalysisSpec, Config, DesignSpec
 from deffcube.errors import Faults, InputError
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.recipe.resolve import resolve
@@ -155,7 +155,9 @@ def test_the_schema_and_the_model_accept_the_example_configurations(path):
 VARIABLES = ["ASMMAT", "ITSEX", "TOTWGT", "JKZONE", "IDSCHOOL", "NEW", "none"]
 WORDS = st.sampled_from([*VARIABLES, "AUT", "ASMMAT0#", "#", "ITSEX>1", "NEW+1", "(", "data", "school", "piaac"])
 SCALARS = WORDS | st.sampled_from([None, True, 0, 1, 0.5, -1, 1e300, float("nan"), "", " ", "é\0"])
-KEYS = st.sampled_from(sorted({*Config.model_fields, *Analysis.model_fields, *DesignSpec.model_fields, "key", "se"}))
+KEYS = st.sampled_from(
+    sorted({*Config.model_fields, *AnalysisSpec.model_fields, *DesignSpec.model_fields, "key", "se"})
+)
 VALUES = st.recursive(
     SCALARS, lambda part: st.lists(part, max_size=3) | st.dictionaries(KEYS | SCALARS, part, max_size=3), max_leaves=6
 )

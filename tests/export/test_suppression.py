@@ -16,8 +16,8 @@ from report_kit import (
     texts,
 )
 
-from deffcube.export.workbook import workbook
-from deffcube.report.documents import documents
+from deffcube.writers.documents import documents
+from deffcube.writers.workbook import workbook
 
 NO_RESULTS = ["n", "clusters", "countries", "cluster_size", "target_se", "link_error", "synthetic"]
 

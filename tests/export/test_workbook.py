@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from report_kit import AWKWARD, awkward, files_of, one_country, three_countries, with_effects
 
 from deffcube.effects.columns import COLUMNS, FLAGS
-from deffcube.export import workbook
+from deffcube.writers import workbook
 
 
 def opened(content):

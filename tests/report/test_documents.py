@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from report_kit import awkward, files_of, one_country, section, three_countries, with_effects
 
 from deffcube.export.digits import decimals_for, number
-from deffcube.report.documents import documents
+from deffcube.writers.documents import documents
 
 
 def test_the_report_is_a_page_a_workbook_and_each_analysiss_tables_and_figures():
@@ -22,8 +22,8 @@ def test_the_report_is_a_page_a_workbook_and_each_analysiss_tables_and_figures()
 
 def test_another_process_in_another_time_zone_writes_the_same_bytes():
     script = (
-        "import pickle, sys; from deffcube.report.documents import documents; "
-        "from deffcube.export.workbook import workbook; study = pickle.load(sys.stdin.buffer); "
+        "import pickle, sys; from deffcube.writers.documents import documents; "
+        "from deffcube.writers.workbook import workbook; study = pickle.load(sys.stdin.buffer); "
         "pickle.dump(documents(*study) | {'tables.xlsx': workbook(*study)}, sys.stdout.buffer)"
     )
     env = os.environ | {"TZ": "NZST-12", "PYTHONHASHSEED": "7"}

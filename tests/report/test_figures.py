@@ -25,9 +25,9 @@ from deffcube.cli.demo import write_demo_project
 from deffcube.config.load import load_config
 from deffcube.pipeline.direct import run_directly
 from deffcube.report import sources
-from deffcube.report.documents import documents
 from deffcube.report.figures import gallery, lettering, panels
 from deffcube.report.figures.marks import BLUE, GREY, INK, ORANGE, PALE, WHITE
+from deffcube.writers.documents import documents
 
 NUMBER = r"(-?[\d.]+)"
 UP, DOWN = "h8l-4-7z", "h8l-4 7z"  # the triangles' paths

@@ -2,7 +2,7 @@ import numpy as np
 from kit import JK2, SHARED, needs_shared, run, students
 from report_kit import computed, files_of, one_country, section, three_countries, with_effects
 
-from deffcube.report.documents import documents
+from deffcube.writers.documents import documents
 
 
 def findings(tables, provenance):

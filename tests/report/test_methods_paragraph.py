@@ -8,7 +8,7 @@ from report_kit import computed, countries, one_country, three_countries
 from deffcube.config.model import Method
 from deffcube.cube.layout import CountrySample
 from deffcube.export.results import results_of
-from deffcube.recipe.model import SampleDesign
+from deffcube.recipe.sample_design import SampleDesign
 from deffcube.report.methods import methods
 
 SUPPLIED = {"replicate_weights": [f"R{number}" for number in range(1, 81)]}

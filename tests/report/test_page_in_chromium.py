@@ -6,7 +6,7 @@ import pytest
 from browser import Browser
 from report_kit import AWKWARD, almanac, awkward, files_of, international, markdown_table, one_country, rows_of
 
-from deffcube.report.documents import documents
+from deffcube.writers.documents import documents
 
 CHROMIUM = shutil.which("chromium")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="chromium is not on PATH")

@@ -9,6 +9,7 @@ from deffcube.pipeline import paths
 from deffcube.pipeline.project import Project
 from deffcube.pipeline.resources import Needs, effort, growth, ingest_needs, replicate_needs, table_needs
 from deffcube.recipe.cycles import CURRENT
+from deffcube.recipe.keys import columns_key, cube_key
 
 IS_MODULE = not workflow.modifier.is_main_snakefile()
 IS_DEMO = not IS_MODULE and not workflow.overwrite_configfiles

@@ -8,7 +8,7 @@ rule replicate:
         log_file("replicate", ["{cube}"]),
     params:
         recipe=cube_recipe,
-        key=lambda wildcards: cube_recipe(wildcards).key,
+        key=lambda wildcards: cube_key(cube_recipe(wildcards)),
         scheduler=lambda wildcards: project.scheduler,
     priority: lambda wildcards: 0 if lacks_data() else effort(cube_recipe(wildcards))
     threads: lambda wildcards: needs("replicate", wildcards).threads

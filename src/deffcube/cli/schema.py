@@ -12,8 +12,8 @@ def json_schema() -> str:
     schema = Config.model_json_schema()
     sections = schema["$defs"]
     schema["properties"]["study"]["examples"] = list(presets())
-    sections["Analysis"]["properties"]["statistic"]["examples"] = sorted(built_in())
-    sections["Analysis"]["properties"]["reference"]["additionalProperties"] = {"type": ["string", "number"]}
+    sections["AnalysisSpec"]["properties"]["statistic"]["examples"] = sorted(built_in())
+    sections["AnalysisSpec"]["properties"]["reference"]["additionalProperties"] = {"type": ["string", "number"]}
     header = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     return json.dumps(header | _one_or_many(schema), indent=2, ensure_ascii=False) + "\n"
 

@@ -12,15 +12,15 @@ from dask.system import CPU_COUNT
 from deffcube.cli.corrections import correction
 from deffcube.cli.summary import printable
 from deffcube.config.load import parse_config
-from deffcube.cube.layout import InputFile
 from deffcube.effects.columns import KEYS
 from deffcube.errors import InputError, listing
-from deffcube.export.provenance import Provenance, read_provenance
 from deffcube.formats.datafile import DataFile
+from deffcube.ingest.inputs import InputFile
 from deffcube.ingest.split import sha256
 from deffcube.pipeline.direct import run_directly
 from deffcube.pipeline.failures import RunError
 from deffcube.pipeline.paths import PROVENANCE
+from deffcube.provenance.record import Provenance, read_provenance
 
 _ROUNDING = 1e-9  # relative; another processor or library may sum in another order
 _KEYS = (*KEYS, "stratum", "cluster_size", "other", "since")

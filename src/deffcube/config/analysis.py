@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from deffcube.config.fields import Keyed, Many, Name, Section, distinct
+from deffcube.config.settings import Models, Plan
 
 
 def _analysis_name(name: str) -> str:
@@ -36,26 +37,11 @@ Bases = Annotated[
 ]
 
 
-class Models(Section):
-    """Model-based design effects for single-stage samples."""
-
-    draw_probability: Name | None = Field(default=None, description="One-draw selection probability; default 1/(n·w).")
-    covariates: Many[Name] = Field(default=[], description="The calibration variables of Henry's design effect.")
-    convention: Literal["derived", "practools"] = Field(
-        default="derived", description="`practools` copies PracTools 1.7.5."
-    )
-
-
-class Plan(Section):
-    """The sample that the next cycle needs."""
-
-    se: float = Field(gt=0, description="The standard error to reach.")
-    cluster_sizes: Many[Annotated[float, Field(ge=1)]] = Field(min_length=1, description="Rows per school to try.")
-
-
-class Analysis(Section):
+class AnalysisSpec(Section):
     """One statistic of some variables, by some groups."""
 
+    title: str = Field(default="", description="Its heading in the report. Default: from its statistic and labels.")
+    note: str = Field(default="", description="Printed beneath its tables and figures.")
     statistic: str = Field(default="mean", description="A built-in statistic, or one that `plugins` register.")
     variables: Many[Name] = Field(min_length=1, description="Variables, stems of plausible values, or patterns.")
     by: Many[Name] = Field(default=[], description="Variables whose codes form the groups.")

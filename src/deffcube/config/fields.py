@@ -37,11 +37,8 @@ Keyed = Annotated[T, BeforeValidator(_distinct_keys)]
 Location = Annotated[Path, BeforeValidator(_path)]
 
 
+STRICT = ConfigDict(extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False)
+
+
 class Section(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        coerce_numbers_to_str=True,
-        allow_inf_nan=False,
-        defer_build=True,
-    )
+    model_config = STRICT | ConfigDict(frozen=True, defer_build=True)

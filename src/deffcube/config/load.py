@@ -3,6 +3,8 @@
 import os
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
+from dataclasses import is_dataclass
+from inspect import get_annotations
 from pathlib import Path
 from typing import Any, get_args
 
@@ -14,7 +16,8 @@ from deffcube.config.model import Config, Earlier
 from deffcube.errors import Faults, InputError, at, listing, nearest
 from deffcube.text import check_path
 
-_DISPENSABLE = ("countries", "where", "average", "dask", "earlier", "suppress")  # no other key's check depends on these
+# No other key's check depends on these.
+_DISPENSABLE = ("countries", "where", "average", "dask", "earlier", "suppress", "title", "labels")
 
 
 def load_config(
@@ -95,7 +98,7 @@ def _sound_part(document: dict[str, Any]) -> dict[str, Any] | None:
 def _explain(fault: ErrorDetails) -> str:
     path = [str(part) for part in fault["loc"] if part != "[key]"]
     place, given = ".".join(path), fault["input"]
-    if fault["type"] == "extra_forbidden":
+    if fault["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
         keys = _keys_at(path[:-1])
         return f"{place} is an unknown key.{nearest(path[-1], keys) or f' Known here: {listing(keys, 20)}.'}"
     if fault["type"] == "missing":
@@ -105,7 +108,7 @@ def _explain(fault: ErrorDetails) -> str:
     if fault["type"] == "too_short":
         least = fault.get("ctx", {}).get("min_length", 1)
         return f"{place} needs at least {'one value' if least == 1 else f'{least} values'}."
-    if fault["type"] in ("model_type", "dict_type"):
+    if fault["type"] in ("model_type", "dataclass_type", "dict_type"):
         return f"{place} should hold `key: value` pairs, not {given!r:.60}."
     if fault["type"] == "value_error":
         return f"{place}: {fault['msg'].removeprefix('Value error, ')}."
@@ -116,17 +119,18 @@ def _explain(fault: ErrorDetails) -> str:
 
 
 def _keys_at(path: list[str]) -> list[str]:
-    model: type[BaseModel] = Config
+    section: type = Config
     skip = False
     for part in path:
         if not skip:
-            model = next(_models_in(model.model_fields[part].annotation))
+            section = next(_sections_in(get_annotations(section)[part]))
         skip = not skip and part in ("analyses", "join", "earlier")  # what follows is an analysis's name or a position
-    return list(model.model_fields)
+    return list(get_annotations(section))
 
 
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    if not get_args(annotation) and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+def _sections_in(annotation: Any) -> Iterator[type]:
+    is_class = isinstance(annotation, type) and not get_args(annotation)
+    if is_class and (issubclass(annotation, BaseModel) or is_dataclass(annotation)):
         yield annotation
     for argument in get_args(annotation):
-        yield from _models_in(argument)
+        yield from _sections_in(argument)

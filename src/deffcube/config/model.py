@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
 
-from deffcube.config.analysis import Analysis, AnalysisName
+from deffcube.config.analysis import AnalysisName, AnalysisSpec
 from deffcube.config.fields import Keyed, Location, Many, Name, Section
+from deffcube.config.settings import GivenLabels, Scheduler, Suppress
 from deffcube.text import encoding_name
 
 Method = Literal["jk2_full", "jk2_half", "fay", "brr", "jk1", "jkn", "bootstrap", "taylor"]
@@ -25,6 +26,7 @@ class DesignSpec(Section):
     replicate_weights: Many[Name] = Field(
         default=[], description="A list, or a pattern in which # stands for a number."
     )
+    replicate_factors: bool = Field(default=False, description="The replicate columns multiply the weight.")
     fay: float | None = Field(default=None, ge=0, lt=1, description="Fay's factor k.")
     stratum: Name | None = Field(default=None, description="The variance stratum.")
     cluster: Name | None = Field(default=None, description="The first-stage cluster, usually the school.")
@@ -70,14 +72,13 @@ class Earlier(Section):
     )
 
 
-class Suppress(Section):
-    """The report and the workbook hide results that rest on fewer cases or clusters."""
-
-    cases: int = Field(default=0, ge=0, description="The fewest rows that are shown.")
-    clusters: int = Field(default=0, ge=0, description="The fewest schools or other clusters that are shown.")
-
-
-REPORTING_RULES = {"oecd": {"cases": 30, "clusters": 5}, "talis": {"cases": 30, "clusters": 10}, "nces": {"cases": 62}}
+ReportingRule = Literal["oecd", "talis", "talis-principals", "nces"]
+REPORTING_RULES = {
+    "oecd": {"cases": 30, "clusters": 5},
+    "talis": {"cases": 30, "clusters": 10},
+    "talis-principals": {"clusters": 10},
+    "nces": {"cases": 62},
+}
 
 
 def _reporting_rule(value: Any) -> Any:
@@ -86,31 +87,10 @@ def _reporting_rule(value: Any) -> Any:
     return REPORTING_RULES[value.lower()] if isinstance(value, str) else value
 
 
-class Jobqueue(Section):
-    """Workers started through dask-jobqueue."""
-
-    system: Literal["slurm", "pbs", "sge", "lsf", "oar", "moab", "htcondor"] = Field(description="The batch system.")
-    interface: str = Field(description="The network interface on which workers reach the scheduler, such as ib0.")
-    jobs: int = Field(default=1, ge=1, description="How many worker jobs to submit.")
-    cores: int = Field(default=1, ge=1, description="Cores of each job.")
-    memory: str = Field(default="4GB", description="Memory of each job.")
-    options: dict[str, Any] = Field(default={}, description="Further arguments of the cluster class, such as queue.")
-
-
-class Dask(Section):
-    """Where the replicate stage computes."""
-
-    scheduler: str = Field(
-        default="threads",
-        pattern=r"^(threads|processes|jobqueue|(tcp|tls)://\S+)$",
-        description="threads, processes, jobqueue, or the address of a running scheduler.",
-    )
-    jobqueue: Jobqueue | None = None
-
-
 class Config(Section):
     """A deffcube configuration."""
 
+    title: str = Field(default="", description="Of the report. Default: from the study.")
     study: str | None = Field(
         default=None, description="A preset, such as timss-2019-g4. Default: detected from the files."
     )
@@ -125,17 +105,24 @@ class Config(Section):
     plausible_values: Keyed[dict[Name, Annotated[Many[Name], Field(min_length=1)]]] = Field(
         default={}, description="Sets of plausible values, besides those that the study has."
     )
+    missing: Keyed[dict[Name, Many[str]]] = Field(
+        default={}, description="Further missing codes or words, by a variable's name or a pattern."
+    )
+    labels: Keyed[GivenLabels] = Field(default_factory=GivenLabels)
     join: Many[Join] = Field(default=[], description="Further files. A study's own files join by themselves.")
     derive: Keyed[dict[Name, str]] = Field(default={}, description="New variables, as expressions.")
     where: str | None = Field(default=None, description="An expression that selects rows for every analysis.")
     average: Keyed[Average] = Field(default_factory=Average)
-    analyses: Keyed[dict[AnalysisName, Analysis]] = Field(
+    analyses: Keyed[dict[AnalysisName, AnalysisSpec]] = Field(
         default={}, description="Default: the mean of the study's main scales."
     )
     earlier: Many[Earlier] = Field(default=[], description="Earlier cycles, for trends.")
     suppress: Annotated[
         Suppress | None,
-        BeforeValidator(_reporting_rule, json_schema_input_type=Suppress | Literal["oecd", "talis", "nces"] | None),
+        BeforeValidator(
+            _reporting_rule,
+            json_schema_input_type=Suppress | ReportingRule | None,
+        ),
     ] = None
     plugins: Many[Location] = Field(default=[], description="Python files that register statistics.")
-    dask: Keyed[Dask] = Field(default_factory=Dask)
+    dask: Keyed[Scheduler] = Field(default_factory=Scheduler)

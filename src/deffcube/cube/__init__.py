@@ -1,1 +1,1 @@
-"""The replicate stage: from ingested columns to a cube per analysis."""
+"""The cube: its variables and dimensions, their check, and its file."""

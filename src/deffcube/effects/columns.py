@@ -108,6 +108,7 @@ _OWN |= {
 COLUMNS = {table: KEYS | own | LABELS for table, own in _OWN.items()}
 # After the labels, so that a script which counts columns goes on working.
 COLUMNS["design_effects"] |= _TEST | {name: field.description for name, field in WEIGHTS.items()}
+COLUMNS["design_effects"] |= {"n_eff2": "n / Deff2: the effective sample size of the IEA's technical reports"}
 COLUMNS["typical"] = (
     {name: KEYS[name] for name in ("analysis", "country")}
     | {
@@ -133,4 +134,6 @@ FLAGS = {
     "many_missing": f"Over {MANY_MISSING}% of the group's weight is lost to missing values",
     "suppressed": "Too few cases or clusters to be reported",
     "link_error_omitted": "The scale's link error is unknown for this result, so the trend's error is too small",
+    "population_changed": "The cycles tested different grades, so the trend compares different populations",
+    "simulated_srs": "The simple random sample's variance is simulated, so the design effects have some noise",
 }

@@ -8,12 +8,12 @@ import pandas as pd
 
 from deffcube.arrays import Floats, Indices
 from deffcube.cube.layout import About, Flag
-from deffcube.cube.measure import check_size
 from deffcube.effects.columns import KEYS, LABELS
 from deffcube.effects.inference import satterthwaite, tests, uncertainty
+from deffcube.estimation.measure import check_size
 
 
-class Average(NamedTuple):
+class CountryAverage(NamedTuple):
     members: pd.DataFrame
     rows: pd.DataFrame
 
@@ -25,7 +25,7 @@ class _Contrasts(NamedTuple):
     uncertainty: Floats
 
 
-def comparisons(countries: pd.DataFrame, averages: Sequence[Average], about: About) -> pd.DataFrame:
+def comparisons(countries: pd.DataFrame, averages: Sequence[CountryAverage], about: About) -> pd.DataFrame:
     """`countries` has every cell of every country, country by country."""
     compare = about.analysis.compare
     if not compare or countries.empty:
@@ -60,7 +60,7 @@ def comparisons(countries: pd.DataFrame, averages: Sequence[Average], about: Abo
 
 
 def _against_averages(
-    countries: pd.DataFrame, averages: Sequence[Average], variance: Floats, shaky: Floats
+    countries: pd.DataFrame, averages: Sequence[CountryAverage], variance: Floats, shaky: Floats
 ) -> Iterator[_Contrasts]:
     """The coefficients are −1/K for each member, plus 1 for the country itself, which may be a member."""
     start = len(countries)

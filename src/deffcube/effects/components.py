@@ -3,7 +3,7 @@
 import numpy as np
 
 from deffcube.arrays import Column, Floats, Indices
-from deffcube.recipe.model import SampleDesign
+from deffcube.recipe.sample_design import SampleDesign
 
 
 def imputation_variance(estimates: Floats, count: Indices) -> Floats:

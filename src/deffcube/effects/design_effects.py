@@ -31,6 +31,7 @@ def with_design_effects(rows: pd.DataFrame) -> pd.DataFrame:
             se=np.sqrt(total),
             df=df,
             deft=np.sqrt(deff3),
+            n_eff2=effective_sample_size(n, effects["deff2"]),
             n_eff3=effective_sample_size(n, deff3),
             n_eff5=effective_sample_size(n, effects["deff5"]),
             deff3_low=deff3 * df_rep / chdtri(distinct, 0.025)[position],

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from deffcube import formulas
+from deffcube.config.settings import Plan
 from deffcube.cube.cube import Cube
 from deffcube.cube.layout import STRATA
 from deffcube.effects.columns import KEYS, LABELS, POOLED
-from deffcube.recipe.analysis import Plan
 from deffcube.studies.countries import ALL
 
 

@@ -10,7 +10,7 @@ from deffcube.effects import explain
 from deffcube.effects.average import average, memberships
 from deffcube.effects.cells import cell_rows
 from deffcube.effects.columns import COLUMNS
-from deffcube.effects.comparisons import Average, comparisons
+from deffcube.effects.comparisons import CountryAverage, comparisons
 from deffcube.effects.design_effects import with_design_effects
 from deffcube.effects.inference import with_inference
 from deffcube.effects.traits import traits_of
@@ -51,7 +51,7 @@ def _with_earlier(cubes: Sequence[Cube]) -> Iterator[tuple[Cube, list[Cube]]]:
 def _tables(cube: Cube, earlier: list[Cube]) -> dict[str, pd.DataFrame]:
     about, analysis = cube.about, cube.about.analysis
     countries = explain.with_decomposition(with_design_effects(cell_rows(cube)))
-    averages = [Average(members, average(name, members)) for name, members in memberships(countries, about)]
+    averages = [CountryAverage(members, average(name, members)) for name, members in memberships(countries, about)]
     parts = [countries, *(one.rows for one in averages if len(one.rows))]
     rows = pd.concat(
         [with_inference(part, traits_of(analysis), about.design.intervals) for part in parts], ignore_index=True

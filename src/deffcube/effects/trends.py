@@ -15,7 +15,7 @@ from deffcube.effects.inference import satterthwaite, tests, uncertainty
 from deffcube.effects.traits import for_each, traits_of
 from deffcube.errors import listing
 from deffcube.ingest.missing import missing_codes
-from deffcube.recipe.model import Link
+from deffcube.recipe.sample_design import Link
 
 _PAIRED = ["country", "variable", "term", "group", "reference", "base"]
 

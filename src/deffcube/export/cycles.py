@@ -8,8 +8,8 @@ import pandas as pd
 from deffcube.effects.traits import for_each
 from deffcube.errors import listing
 from deffcube.export.digits import number
-from deffcube.export.provenance import Provenance
 from deffcube.export.results import Results
+from deffcube.provenance.record import Provenance
 
 
 def cycle_names(provenance: Provenance) -> dict[str, str]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from deffcube.export.characters import one_line
-from deffcube.export.provenance import Provenance
+from deffcube.provenance.record import Provenance
 from deffcube.recipe.analysis import EACH, Analysis
 
 SYNTHETIC = "Synthetic data: these numbers describe no real population."

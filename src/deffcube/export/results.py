@@ -11,8 +11,8 @@ from deffcube.arrays import Indices
 from deffcube.effects.columns import KEYS
 from deffcube.effects.traits import for_each
 from deffcube.export.names import NAMES, average_name, sorted_as, with_names
-from deffcube.export.provenance import Provenance
 from deffcube.export.suppression import withheld
+from deffcube.provenance.record import Provenance
 from deffcube.recipe.analysis import Analysis
 
 MOST_QUESTIONS = 10  # of an analysis that is no almanac

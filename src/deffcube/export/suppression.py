@@ -8,7 +8,7 @@ import pandas as pd
 from deffcube.arrays import Mask
 from deffcube.effects.columns import KEYS, TEXTS
 from deffcube.effects.traits import for_each
-from deffcube.export.provenance import Provenance
+from deffcube.provenance.record import Provenance
 
 HIDDEN = "‡"
 _TELL_NOTHING = {"countries", "synthetic", "cluster_size", "target_se", "link_error"}

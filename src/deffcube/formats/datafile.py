@@ -29,6 +29,7 @@ class DataFile(Struct, frozen=True):
     catalog: str = ""  # the path or entry of its SAS value labels
     encoding: str = ""  # the user's, for text whose own is unknown or wrong
     control: "DataFile | None" = None  # the SPSS syntax that describes fixed-width text
+    within: str = ""  # its place within the configuration's `data`, which stays when a project is moved
 
     @property
     def name(self) -> str:

@@ -23,7 +23,8 @@ from deffcube.formats.datafile import R_FORMATS, DataFile, Metadata
 from deffcube.formats.reader import read_chunk, read_metadata, reader_of
 from deffcube.ingest.cleaning import Findings, clean
 from deffcube.ingest.columns import read_columns, write_columns
-from deffcube.ingest.store import Manifest, Partition, Store
+from deffcube.ingest.manifest import Manifest, Partition
+from deffcube.ingest.store import Store
 from deffcube.recipe.model import Source
 from deffcube.studies.countries import ALL, COUNTRY_LETTERS, countries_by_code
 

@@ -8,12 +8,14 @@ from typing import Any
 
 from msgspec import Struct
 
+from deffcube.config.settings import Scheduler
 from deffcube.errors import InputError
 from deffcube.files import write_whole
 from deffcube.ingest.store import Store
 from deffcube.pipeline import paths
 from deffcube.pipeline.inventory import Inventory
-from deffcube.recipe.model import Recipe, Scheduler, digest
+from deffcube.recipe.keys import digest
+from deffcube.recipe.model import Recipe
 
 
 class Tabulation(Struct, frozen=True):
@@ -37,8 +39,8 @@ def ingest(recipe: Recipe, parquet: Path, cores: int) -> None:
 
 
 def replicate(recipe: Recipe, parquet: Path, cube: Path, scheduler: Scheduler, cores: int) -> None:
-    from deffcube.cube.build import build_cube
     from deffcube.cube.netcdf import write_cube
+    from deffcube.estimation.build import build_cube
     from deffcube.statistics.registry import load_plugins
 
     load_plugins(recipe.plugins)
@@ -47,9 +49,9 @@ def replicate(recipe: Recipe, parquet: Path, cube: Path, scheduler: Scheduler, c
 
 def tabulate(tabulation: Tabulation, cube_files: Iterable[str | Path], output: Path, cores: int = 1) -> None:
     from deffcube.cube.netcdf import read_cube
+    from deffcube.effects.csv_table import csv_text
     from deffcube.effects.tables import notes_of, tables_of
-    from deffcube.export.csv_table import csv_text
-    from deffcube.export.provenance import provenance_of, provenance_text
+    from deffcube.provenance.record import provenance_of, provenance_text
 
     cubes = {path: read_cube(Path(path)) for path in cube_files}
     for (path, cube), key in zip(cubes.items(), tabulation.cube_keys, strict=True):
@@ -70,15 +72,15 @@ def tabulate(tabulation: Tabulation, cube_files: Iterable[str | Path], output: P
 
 
 def workbook(output: Path) -> None:
-    from deffcube.export import workbook
-    from deffcube.export.provenance import read_results
+    from deffcube.provenance.record import read_results
+    from deffcube.writers import workbook
 
     write_whole(output / paths.WORKBOOK, workbook.workbook(*read_results(output / paths.PROVENANCE)))
 
 
 def report(output: Path) -> None:
-    from deffcube.export.provenance import read_results
-    from deffcube.report.documents import documents
+    from deffcube.provenance.record import read_results
+    from deffcube.writers.documents import documents
 
     files = documents(*read_results(output / paths.PROVENANCE))
     Inventory(output).claim([path for path in files if path.startswith("figures/")])  # whose names no rule foresees

@@ -20,7 +20,8 @@ from deffcube.pipeline.inventory import Inventory
 from deffcube.pipeline.jobs import Tabulation
 from deffcube.recipe.analyses import DEFAULT_ANALYSIS
 from deffcube.recipe.cycles import CURRENT, cycle_names, lack_notes
-from deffcube.recipe.model import Recipe, Scheduler, digest
+from deffcube.recipe.keys import cube_key, digest
+from deffcube.recipe.model import Recipe
 from deffcube.recipe.resolve import resolve_cycles
 
 
@@ -35,7 +36,7 @@ class Project:
     def __init__(self, config: Config, faults: Faults | None = None, workdir: Path | None = None) -> None:
         self.config, self.output, self._faults = config, config.output, faults or Faults()
         self.metadata = MetadataCache(self.output / paths.METADATA)
-        self.scheduler = msgspec.convert(config.dask.model_dump(), Scheduler)
+        self.scheduler = config.dask
         self.analyses = list(config.analyses or [DEFAULT_ANALYSIS])
         self.cycles = [CURRENT, *cycle_names(config)]
         # Snakemake keeps its records in its working directory. The same mark there and here says that they are of
@@ -78,7 +79,7 @@ class Project:
     @cached_property
     def tabulation(self) -> Tabulation:
         given = self.config.model_dump(mode="json", exclude_unset=True, exclude={"output", "dask"})
-        keys, notes = [recipe.key for _, recipe in self.cubes.values()], lack_notes([*self.recipes.values()])
+        keys, notes = [cube_key(recipe) for _, recipe in self.cubes.values()], lack_notes([*self.recipes.values()])
         return Tabulation(keys, given, self.recipes[CURRENT].plugins, notes)
 
     def files(self, *, with_report: bool = True) -> list[str]:

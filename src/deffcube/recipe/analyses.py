@@ -5,15 +5,15 @@ from typing import Any
 import msgspec
 
 from deffcube.codes import code
-from deffcube.config import analysis as spec
+from deffcube.config.analysis import AnalysisSpec
 from deffcube.config.expressions import Expression
 from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError, at, listing, nearest
 from deffcube.recipe.analysis import EACH, Analysis
 from deffcube.recipe.catalogue import Catalogue
 from deffcube.recipe.filesets import FileSets
-from deffcube.recipe.model import SampleDesign
 from deffcube.recipe.patterns import Patterns, spread
+from deffcube.recipe.sample_design import SampleDesign
 from deffcube.statistics.registry import find_statistic, statistic_of
 from deffcube.studies.preset import Preset
 
@@ -63,7 +63,7 @@ def with_uses(analysis: Analysis, catalogue: Catalogue, everywhere: list[str]) -
     return msgspec.structs.replace(analysis, uses=sorted(uses))
 
 
-def _default_analyses(preset: Preset | None, catalogue: Catalogue) -> dict[str, spec.Analysis]:
+def _default_analyses(preset: Preset | None, catalogue: Catalogue) -> dict[str, AnalysisSpec]:
     """The mean of those main scales that the files have."""
     scales = [scale for scale in (preset.scales if preset else []) if catalogue.has(scale)]
     if not scales:
@@ -72,11 +72,11 @@ def _default_analyses(preset: Preset | None, catalogue: Catalogue) -> dict[str, 
             f"analyses: {lacking or 'there are no main scales to take by default'}. "
             "Name one, as in `analyses: {first: {statistic: mean, variables: [NAME]}}`."
         )
-    return {DEFAULT_ANALYSIS: spec.Analysis(variables=scales)}
+    return {DEFAULT_ANALYSIS: AnalysisSpec(variables=scales)}
 
 
 def _resolve(
-    name: str, given: spec.Analysis, preset: Preset | None, catalogue: Catalogue, patterns: Patterns
+    name: str, given: AnalysisSpec, preset: Preset | None, catalogue: Catalogue, patterns: Patterns
 ) -> Analysis:
     faults = Faults()
     keys: dict[str, Any] = {**given.model_dump(), "name": name, "uses": []}
@@ -116,14 +116,14 @@ def _resolve(
     return analysis
 
 
-def _options(given: spec.Analysis, variables: list[str], preset: Preset | None) -> dict[str, Any]:
+def _options(given: AnalysisSpec, variables: list[str], preset: Preset | None) -> dict[str, Any]:
     """The keys that only some statistics take."""
     kind, faults = find_statistic(given.statistic), Faults()
     keys: dict[str, Any] = {
         "categorical": list(given.categorical),
         "bases": {name: code(base) for name, base in given.categorical.items() if base is not None},
     }
-    present = {key for key in _OPTIONAL if getattr(given, key) not in (spec.Analysis.model_fields[key].default, None)}
+    present = {key for key in _OPTIONAL if getattr(given, key) not in (AnalysisSpec.model_fields[key].default, None)}
     if "cuts" in kind.requires and not given.cuts and preset and variables:
         own = {variable: preset.cuts_of(variable) for variable in variables}
         if unknown := [variable for variable, cuts in own.items() if not cuts]:

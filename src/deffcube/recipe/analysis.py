@@ -1,21 +1,9 @@
 """An analysis as a recipe holds it."""
 
-from msgspec import Struct
-
+from deffcube.config.settings import Models, Plan
 from deffcube.statistics.options import Options
 
 EACH = "each"  # as a reference: every other group
-
-
-class Models(Struct, frozen=True):
-    draw_probability: str | None
-    covariates: list[str]
-    convention: str
-
-
-class Plan(Struct, frozen=True):
-    se: float
-    cluster_sizes: list[float]
 
 
 class Analysis(Options, frozen=True, kw_only=True):
@@ -31,6 +19,8 @@ class Analysis(Options, frozen=True, kw_only=True):
     quantiles: dict[str, int] = {}
     compare: list[str] = []
     matched: list[str] = []  # by a pattern, and so left out if the statistic cannot take them
+    title: str = ""
+    note: str = ""
 
     @property
     def groupings(self) -> list[list[str]]:

@@ -11,7 +11,9 @@ from deffcube.recipe.analyses import needs, selectors, with_uses
 from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.catalogue import Catalogue
 from deffcube.recipe.filesets import FileSets
-from deffcube.recipe.model import Link, Recipe, digest
+from deffcube.recipe.keys import digest
+from deffcube.recipe.model import Recipe
+from deffcube.recipe.sample_design import Link
 from deffcube.statistics.registry import statistic_of
 from deffcube.studies.preset import Preset, presets
 

@@ -10,7 +10,7 @@ from deffcube.config.model import DesignSpec
 from deffcube.errors import Faults, InputError, at, listing
 from deffcube.recipe.catalogue import Catalogue, require
 from deffcube.recipe.filesets import FileSets
-from deffcube.recipe.model import SampleDesign
+from deffcube.recipe.sample_design import SampleDesign
 from deffcube.studies.preset import Level, Preset, presets
 from deffcube.studies.recognition import kind_in
 

@@ -1,20 +1,14 @@
 """What a recipe holds. Plain structs, because every job loads them and pydantic is slow to import."""
 
-import hashlib
-from typing import Any
-
-import msgspec
-from msgspec import Struct
+from msgspec import Struct, field
 from msgspec.structs import replace
 
+from deffcube.config.settings import GivenLabels, Suppress
 from deffcube.formats.datafile import DataFile, Metadata
 from deffcube.recipe.analysis import Analysis
+from deffcube.recipe.sample_design import Link, SampleDesign
 
 SYNTHETIC = "Synthetic data from deffcube"  # the file label that marks results as synthetic
-
-
-def digest(value: Any) -> str:
-    return hashlib.sha256(msgspec.json.encode(value, order="deterministic")).hexdigest()[:20]
 
 
 class Source(Struct, frozen=True):
@@ -33,7 +27,7 @@ class Source(Struct, frozen=True):
         return list(self.metadata.names)
 
 
-class Table(Struct, frozen=True):
+class SourceTable(Struct, frozen=True):
     """Files with the same kind of rows. The first table of a recipe has the rows; the others are joined to it."""
 
     name: str
@@ -42,55 +36,12 @@ class Table(Struct, frozen=True):
     supplies: list[str]
 
 
-class PerCountry(Struct, frozen=True):
-    """The variables that tell each country's replication method."""
-
-    method: str
-    methods: dict[str, str]
-    replicates: str
-    fay: str
-    labels: dict[str, str] = {}  # patterns of the labels of `method`, which count before its codes
-
-
-class SampleDesign(Struct, frozen=True, forbid_unknown_fields=True):
-    method: str | None = None  # None with `per_country`
-    weight: str | None = None
-    zone: str | None = None
-    half: str | None = None
-    replicate_weights: list[str] = []
-    replicated_weight: str | None = None  # the study's weight that they were made for, if `weight` is another
-    fay: float | None = None
-    stratum: str | None = None
-    cluster: str | None = None
-    country: str | None = None
-    base_weight: list[str] = []
-    variance_stratum: str | None = None
-    variance_unit: str | None = None
-    pv_variance: str = "all"
-    srs: str = "with_replacement"
-    per_country: PerCountry | None = None
-    intervals: str = "t"
-    person: str | None = None  # whom n counts, where one has several rows
-
-
-class Suppress(Struct, frozen=True):
-    cases: int
-    clusters: int
-
-
-class Link(Struct, frozen=True):
-    """What ties an earlier cycle to the current one."""
-
-    since: str
-    errors: dict[str, float | None]  # of the variables that rest on a linked scale; None where it is unknown
-
-
 class Recipe(Struct, frozen=True):
     study: str
     title: str
     rows: str  # what to call them: students, schools
     synthetic: bool
-    tables: list[Table]
+    tables: list[SourceTable]
     design: SampleDesign
     plausible_values: dict[str, list[str]]
     derive: dict[str, str]
@@ -107,6 +58,7 @@ class Recipe(Struct, frozen=True):
     lacks: list[str] = []  # variables that the analyses name, and an earlier cycle does not have
     identity: list[str] = []  # the variables that tell a country's rows apart
     finer_level: str = ""  # at which they may repeat
+    given_labels: GivenLabels = field(default_factory=GivenLabels)
 
     @property
     def sources(self) -> list[Source]:
@@ -123,7 +75,8 @@ class Recipe(Struct, frozen=True):
             derive={name: text for name, text in self.derive.items() if name in uses},
             labels={name: label for name, label in self.labels.items() if name in uses},
             analyses=analyses,
-            link=self.link and Link(self.link.since, {k: v for k, v in self.link.errors.items() if k in uses}),
+            link=self.link and self.link.of(uses),
+            given_labels=self.given_labels.of(uses),
         )
 
     @property
@@ -131,30 +84,3 @@ class Recipe(Struct, frozen=True):
         """Of all that is read."""
         files = [source.file for source in self.sources]
         return list(dict.fromkeys(path for file in files for path in file.paths))
-
-    @property
-    def columns_key(self) -> str:
-        """Changes with whatever the ingested columns depend on."""
-        return digest([(one.file.place, one.key, one.country_variable, one.columns) for one in self.sources])
-
-    @property
-    def key(self) -> str:
-        """Changes with whatever the analyses' results depend on, and not with the columns that others read."""
-        tables = [(t.name, t.key, t.supplies, [(s.file.place, s.key) for s in t.sources]) for t in self.tables]
-        return digest([replace(self, tables=[], lacks=[]), tables])
-
-
-class Jobqueue(Struct, frozen=True):
-    system: str
-    interface: str
-    jobs: int
-    cores: int
-    memory: str
-    options: dict[str, Any]
-
-
-class Scheduler(Struct, frozen=True):
-    """No part of the recipe, because no result depends on it."""
-
-    scheduler: str = "threads"
-    jobqueue: Jobqueue | None = None

@@ -12,8 +12,16 @@ from deffcube.recipe.catalogue import Catalogue
 from deffcube.recipe.cycles import CURRENT, Cycle, carried_over, cycle_config, cycle_names, link_of
 from deffcube.recipe.design import country_variable, identity_of, resolve_design, teacher_notes
 from deffcube.recipe.filesets import sort_files
-from deffcube.recipe.model import SYNTHETIC, Recipe, SampleDesign, Suppress
-from deffcube.recipe.sources import Known, check_countries, country_codes, countryless_joins, keep_countries, tables_of
+from deffcube.recipe.model import SYNTHETIC, Recipe
+from deffcube.recipe.sample_design import SampleDesign
+from deffcube.recipe.sources import (
+    Known,
+    check_countries,
+    country_codes,
+    countryless_joins,
+    keep_countries,
+    source_tables,
+)
 from deffcube.statistics.registry import load_plugins
 from deffcube.studies.countries import ALL, AVERAGE, exclusions_to_find
 from deffcube.studies.selection import Describe
@@ -97,7 +105,7 @@ def _resolve(
             analyses[number] = with_design(analysis, design, uses)
     uses = uses.union(*(analysis.uses for analysis in analyses))
 
-    tables = tables_of(filesets, catalogue, uses, country, by_name=config.design.country != "NONE")
+    tables = source_tables(filesets, catalogue, uses, country, by_name=config.design.country != "NONE")
     if not earlier and (country or config.design.country in (None, "NONE")):  # else its own fault hides the countries
         with faults.collect(), at("countries"):
             check_countries(countries, tables[0], known)
@@ -124,9 +132,10 @@ def _resolve(
         notes=[*filesets.notes, *catalogue.notes, *teacher_notes(design, filesets), *countryless_joins(tables)],
         plugins={str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in config.plugins},
         averages=averages,
-        suppress=Suppress(config.suppress.cases, config.suppress.clusters) if config.suppress else None,
+        suppress=config.suppress,
         link=earlier and link_of(earlier, filesets.preset, analyses, catalogue),
         lacks=lacks,
         identity=identity,
+        given_labels=config.labels,
         finer_level=filesets.level.finer if filesets.level else "",
     ).narrowed(analyses)

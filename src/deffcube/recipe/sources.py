@@ -8,12 +8,12 @@ from deffcube.formats.datafile import DataFile
 from deffcube.formats.reader import read_chunk
 from deffcube.recipe.catalogue import Catalogue, require
 from deffcube.recipe.filesets import FileSet, FileSets
-from deffcube.recipe.model import Source, Table, digest
+from deffcube.recipe.keys import source_key
+from deffcube.recipe.model import Source, SourceTable
 from deffcube.studies.countries import COUNTRY_LETTERS, check_among, countries_by_code, country_code, country_name
 from deffcube.studies.preset import presets
 from deffcube.studies.recognition import named_country
 from deffcube.text import check_path
-from deffcube.versions import fingerprint
 
 Known = Callable[[Source], list[str] | None]  # the countries of a file that has been ingested before
 _QUICK_BYTES = 100 * 2**20  # a file that can be scanned for its countries without a wait
@@ -34,9 +34,9 @@ def keep_countries(filesets: FileSets, countries: list[str], *, may_lack: bool) 
             }
 
 
-def tables_of(
+def source_tables(
     filesets: FileSets, catalogue: Catalogue, uses: Collection[str], country: str | None, *, by_name: bool
-) -> list[Table]:
+) -> list[SourceTable]:
     """`by_name` lets a file's name tell its country."""
     faults, tables = Faults(), []
     keys: set[str] = set()
@@ -56,7 +56,7 @@ def tables_of(
             with faults.collect():
                 sources = [_source(fileset, file, wanted, country, by_name, letters) for file in fileset.files]
                 _check_twice(sources)
-                tables.append(Table(fileset.name, sources, fileset.key, supplies))
+                tables.append(SourceTable(fileset.name, sources, fileset.key, supplies))
     faults.raise_any()
     return tables[::-1]
 
@@ -69,7 +69,7 @@ def _missing_letters(filesets: FileSets) -> str:
     return max((preset.missing_letters for preset in known), default="")
 
 
-def countryless_joins(tables: list[Table]) -> list[str]:
+def countryless_joins(tables: list[SourceTable]) -> list[str]:
     """Warnings of joined files that name no country, where the rows may be of several."""
     own = tables[0].sources
     if len(own) == 1 and (own[0].named_country or not own[0].country_variable):
@@ -83,7 +83,7 @@ def countryless_joins(tables: list[Table]) -> list[str]:
     ]
 
 
-def check_countries(wanted: list[str], table: Table, known: Known | None) -> None:
+def check_countries(wanted: list[str], table: SourceTable, known: Known | None) -> None:
     """Refuse unknown countries early, unless that takes long."""
     found = {source.named_country for source in table.sources if source.named_country}
     for source in table.sources:
@@ -117,7 +117,7 @@ def _source(
     for name in columns:
         if len(full.names[name]) > 1:
             raise InputError(f"{file.name} has the variable {name} twice ({listing(full.names[name])}). Rename one.")
-    key = digest([fingerprint(), file.stamp, named, letters])
+    key = source_key(file, named, letters)
     return Source(file, fileset.files[file], full.only(columns), country, named, key, letters)
 
 

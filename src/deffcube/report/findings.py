@@ -10,9 +10,9 @@ from deffcube.errors import counted
 from deffcube.export.digits import number
 from deffcube.export.names import of_countries
 from deffcube.export.phrases import statistic_name
-from deffcube.export.provenance import Provenance
 from deffcube.export.results import Results
 from deffcube.export.suppression import reporting_rule
+from deffcube.provenance.record import Provenance
 from deffcube.report.standing import standing_sentences
 
 _NOTHING = (

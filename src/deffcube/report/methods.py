@@ -6,9 +6,9 @@ from deffcube.export.cycles import cycle_names, link_errors
 from deffcube.export.digits import PERCENTAGES
 from deffcube.export.names import of_countries
 from deffcube.export.phrases import UNADJUSTED, series, span
-from deffcube.export.provenance import Provenance
 from deffcube.export.results import Results
 from deffcube.export.suppression import reporting_rule
+from deffcube.provenance.record import Provenance
 from deffcube.report.replication import replication
 from deffcube.studies.countries import ALL
 

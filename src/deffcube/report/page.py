@@ -7,9 +7,9 @@ import yaml
 from deffcube.export.cycles import link_errors
 from deffcube.export.matrices import MOST_MATRICES
 from deffcube.export.phrases import SYNTHETIC, UNADJUSTED, title
-from deffcube.export.provenance import Provenance
 from deffcube.export.standard import BELOW_THE_LINE
 from deffcube.export.suppression import footnote
+from deffcube.provenance.record import Provenance
 from deffcube.report import sections, sources
 from deffcube.report.almanac import questions_of
 from deffcube.report.countries import countries_of

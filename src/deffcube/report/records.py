@@ -8,8 +8,8 @@ from deffcube.effects.columns import FLAGS
 from deffcube.errors import listing
 from deffcube.export.digits import numbers
 from deffcube.export.grids import Column, Grid
-from deffcube.export.provenance import Provenance
 from deffcube.export.results import Results
+from deffcube.provenance.record import Provenance
 from deffcube.report.methods import country_names
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from deffcube.cube.layout import CountrySample
 from deffcube.export.phrases import series, span
-from deffcube.recipe.model import SampleDesign
+from deffcube.recipe.sample_design import SampleDesign
 
 _METHODS = {
     "jk2_full": "the paired jackknife with two replicates per zone (JK2)",

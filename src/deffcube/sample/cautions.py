@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from msgspec.structs import replace
 
 from deffcube.errors import listing
-from deffcube.ingest.store import Manifest
+from deffcube.ingest.manifest import Manifest
 from deffcube.ingest.stray_codes import codes_of_whole_files
-from deffcube.recipe.model import Recipe, Table
+from deffcube.recipe.model import Recipe, SourceTable
 from deffcube.studies.countries import country_name, regions_among
 
 
-def with_cautions(recipe: Recipe, table: Table, manifests: Sequence[Manifest]) -> list[Manifest]:
+def with_cautions(recipe: Recipe, table: SourceTable, manifests: Sequence[Manifest]) -> list[Manifest]:
     """The table's manifests, with these warnings among those of the first."""
     warnings = {name: list(own) for name, own in manifests[0].warnings.items()}
     for name in table.supplies:

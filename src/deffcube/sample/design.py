@@ -12,7 +12,7 @@ from deffcube.designs.paired import PairedJackknife
 from deffcube.designs.stratified import DeleteOneJackknife, Taylor
 from deffcube.designs.supplied import SuppliedWeights
 from deffcube.errors import InputError, listing
-from deffcube.recipe.model import PerCountry, SampleDesign
+from deffcube.recipe.sample_design import PerCountry, SampleDesign
 from deffcube.sample.identity import check_identity
 from deffcube.sample.variables import Variables
 
@@ -31,6 +31,7 @@ class Sample:
     unit: Indices | None = None  # variance units, numbered across strata
     base_weight: Floats | None = None
     person: Indices | None = None  # whom n counts, where one has several rows
+    grade: str = ""  # the commonest
     notes: list[str] = field(default_factory=list)
 
     @property

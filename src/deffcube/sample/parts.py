@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from msgspec import Struct
 
 from deffcube.errors import InputError, at
-from deffcube.ingest.store import Manifest, Store
-from deffcube.recipe.model import Recipe, Source, Table
+from deffcube.ingest.manifest import Manifest
+from deffcube.ingest.store import Store
+from deffcube.recipe.model import Recipe, Source, SourceTable
 from deffcube.sample.cautions import with_cautions
 from deffcube.studies.countries import ALL, AVERAGE, check_among, exclusions_to_find
 
@@ -60,7 +61,7 @@ def _manifest(source: Source, store: Store) -> Manifest:
 def countries_of(recipe: Recipe, store: Store, manifests: Mapping[str, Manifest]) -> list[Country]:
     """In the order of their codes. Rows without a country come first, under the code ""."""
 
-    def parts(table: Table, wanted: set[str]) -> list[Part]:
+    def parts(table: SourceTable, wanted: set[str]) -> list[Part]:
         return [part for source in table.sources for part in _parts(source, wanted, recipe, store, manifests)]
 
     own, *others = recipe.tables

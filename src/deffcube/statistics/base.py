@@ -1,8 +1,8 @@
 """What every statistic provides."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -67,6 +67,17 @@ class Statistic:
     shifts_with_scale: ClassVar[bool] = False  # a link error applies to it, and cancels in its differences
     undefined_flag: ClassVar[str] = "zero_variance"
 
+    # How a report shows it.
+    title: ClassVar[str] = ""  # in a sentence, if not its name
+    figure: ClassVar[Literal["intervals", "bands", "shares", "variance_split"]] = "intervals"
+    is_mean: ClassVar[bool] = False  # the result whose design effects a study's reports quote
+    is_model: ClassVar[bool] = False  # its terms are the coefficients of one fit
+    is_pairwise: ClassVar[bool] = False  # its term is a second variable
+    in_score_points: ClassVar[bool] = False  # it has its variable's unit, and all its terms do
+    has_wide_numbers: ClassVar[bool] = False
+    srs_source: ClassVar[str] = "the statistic's influence values (s²/n for a mean)"  # empty without a var_srs
+    term_names: ClassVar[Mapping[str, str]] = {}  # for the terms that have no label
+
     def __init_subclass__(cls, name: str | None = None) -> None:
         if name:
             STATISTICS[name] = cls
@@ -110,6 +121,10 @@ class Statistic:
     def is_rough(self) -> bool:
         """Whether its replicates are too erratic for an interval of Deff3."""
         return False
+
+    def conventions(self, analysis: str, *, replicated: bool) -> list[str]:
+        """Sentences for a report's methods, on the choices made in the analysis of this name."""
+        return []
 
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
         """Each of `values` is (batch, row), without missing values."""

@@ -12,6 +12,7 @@ from deffcube.statistics.shares import Shares, fit_shares
 class Benchmark(Shares, name="benchmark"):
     """For each cut, the mean of 100·[y ≥ cut]."""
 
+    title = "benchmark percentages"
     requires = ("cuts",)
 
     def terms(self, inputs: Sequence[Input]) -> list[str]:

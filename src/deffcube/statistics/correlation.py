@@ -12,6 +12,8 @@ from deffcube.statistics.base import Fit, Input, Statistic, shifts_of
 class Correlation(Statistic, name="correlation"):
     """Pearson's r for each pair of variables, with z = x̃ỹ − r (x̃² + ỹ²)/2 in standardised values."""
 
+    title = "correlations"
+    is_pairwise = True
     fewest_variables = 2
 
     def input_names(self, variables: Sequence[str]) -> list[tuple[str, ...]]:

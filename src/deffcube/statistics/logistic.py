@@ -15,6 +15,7 @@ _LAST_STEP = 1e-6  # Newton's method squares the error, so the step after one th
 class Logistic(Model, name="logistic"):
     """Weighted maximum likelihood in log odds, with z = E[p(1 − p) xxᵀ]⁻¹ x (y − p)."""
 
+    title = "logistic regression"
     also = ("odds", "r2")
 
     def terms(self, inputs: Sequence[Input]) -> list[str]:

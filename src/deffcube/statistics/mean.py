@@ -10,6 +10,7 @@ class Mean(Statistic, name="mean"):
 
     accepts = ("models", "plan")
     pooled = stacks = linear = by_stratum = shifts_with_scale = True
+    is_mean = in_score_points = True
 
     def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:
         return Fits(*domains.centre(values[0][:, None]))

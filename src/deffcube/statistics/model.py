@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from types import MappingProxyType
 
 import numpy as np
 
@@ -18,6 +19,8 @@ class Model(Statistic):
     requires = ("predictors",)
     accepts = ("categorical", "also")
     undefined_flag = "not_converged"
+    is_model = True
+    term_names = MappingProxyType({"intercept": "Intercept"} | _FIT | {"r2": "R²"})
 
     def slopes(self, inputs: Sequence[Input]) -> list[str]:
         return [

@@ -12,6 +12,8 @@ from deffcube.statistics.shares import Shares, fit_shares
 class Percentage(Shares, name="percentage"):
     """For each code, the mean of 100·[y = code]."""
 
+    title = "percentages"
+    figure = "shares"
     absent_is_zero = True
 
     def is_categorical(self, name: str) -> bool:

@@ -15,7 +15,10 @@ class Percentile(Statistic, name="percentile"):
 
     requires = ("percentiles",)
     accepts = ("gaps", "percentile_variance")
-    shifts_with_scale = True
+    shifts_with_scale = in_score_points = True
+    title = "percentiles"
+    figure = "bands"
+    srs_source = "Woodruff's interval for percentiles"
 
     def terms(self, inputs: Sequence[Input]) -> list[str]:
         return [*map(code, self.options.percentiles), *(f"{code(b)}-{code(a)}" for a, b in self.options.gaps)]
@@ -28,6 +31,10 @@ class Percentile(Statistic, name="percentile"):
 
     def is_rough(self) -> bool:
         return self.options.percentile_variance == "replicate"
+
+    def conventions(self, analysis: str, *, replicated: bool) -> list[str]:
+        how = "by computing them anew in each replicate" if replicated and self.is_rough() else "by Woodruff's method"
+        return [f"The sampling variances of the percentiles in “{analysis}” were estimated {how}."]
 
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
         y, (p, to_terms) = values[0], self._points()

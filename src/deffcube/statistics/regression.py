@@ -11,6 +11,7 @@ from deffcube.statistics.model import Model, ModelMatrix, extended, solve
 class Regression(Model, name="regression"):
     """Weighted least squares, with z = E[xxᵀ]⁻¹ x e, and r2 = 1 − E[e²]/σ²."""
 
+    title = "linear regression"
     also = ("beta",)
 
     def terms(self, inputs: Sequence[Input]) -> list[str]:

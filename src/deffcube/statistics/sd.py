@@ -11,6 +11,9 @@ from deffcube.statistics.variance import Variance
 class StandardDeviation(Variance, name="sd"):
     """σ = √E[(y − μ)²], with z = ((y − μ)² − σ²) / 2σ."""
 
+    title = "standard deviation"
+    in_score_points = True
+
     def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:
         variance = super().fit_all(values, inputs, domains)
         sd = np.sqrt(variance.estimate)

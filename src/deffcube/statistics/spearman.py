@@ -11,6 +11,11 @@ from deffcube.statistics.correlation import Correlation
 class Spearman(Correlation, name="spearman"):
     """Pearson's r of the cell's unweighted mid-ranks, which stay fixed over replicates, as in the IDB Analyzer."""
 
+    title = "Spearman correlations"
+
+    def conventions(self, analysis: str, *, replicated: bool) -> list[str]:
+        return ["Spearman correlations use unweighted mid-ranks, which were taken as fixed."]
+
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
         return super().fit([np.apply_along_axis(_mid_ranks, -1, array) for array in values], inputs, domain)
 

@@ -9,7 +9,7 @@ class Total(Statistic, name="total"):
     """Σwy, with z = N (y − μ)."""
 
     accepts = ("models",)
-    pooled = stacks = linear = True
+    pooled = stacks = linear = has_wide_numbers = True
 
     def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:
         y = values[0][:, None]

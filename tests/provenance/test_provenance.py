@@ -12,7 +12,7 @@ from kit import JK2, command, run, students
 
 from deffcube.cli.verify import verify
 from deffcube.errors import InputError
-from deffcube.export.provenance import read_provenance
+from deffcube.provenance.record import read_provenance
 
 
 def test_provenance_has_the_inputs_rows_design_and_versions(tmp_path):

@@ -4,10 +4,10 @@ import numpy as np
 
 from deffcube import formulas
 from deffcube.arrays import Floats
-from deffcube.cube.batches import Batch
-from deffcube.cube.extent import Extent
+from deffcube.config.settings import Models
+from deffcube.estimation.batches import Batch
+from deffcube.estimation.extent import Extent
 from deffcube.formulas.arguments import Deviations
-from deffcube.recipe.analysis import Models
 from deffcube.sample.variables import Variables
 
 Parts = dict[str, Floats]  # (cell,), or (variable and pv, cell)

@@ -6,10 +6,10 @@ from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
-from deffcube.cube.block import Workspace
 from deffcube.cube.layout import CountrySample
-from deffcube.cube.measure import Measurement, measure
 from deffcube.errors import InputError, at, listing
+from deffcube.estimation.block import Workspace
+from deffcube.estimation.measure import Measurement, measure
 from deffcube.recipe.model import Recipe
 from deffcube.sample.design import make_sample, weighted_rows
 from deffcube.sample.parts import Country
@@ -54,7 +54,9 @@ def measure_country(recipe: Recipe, country: Country, countries: int) -> Country
     _log.info("computed %s", own.country)
     used = int(selected.any(axis=0).sum())
     replicates = sample.design.replicates
-    result.sample = CountrySample(own.rows, dropped, rows.count - used, used, sample.method, replicates, sample.fay)
+    result.sample = CountrySample(
+        own.rows, dropped, rows.count - used, used, sample.method, replicates, sample.fay, sample.grade
+    )
     result.stratum_codes = sample.stratum_codes
     result.notes += [([], note) for note in sample.notes]
     return result

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from deffcube.arrays import Floats, Indices, Mask
+from deffcube.config.settings import Suppress
 from deffcube.cube.layout import FEW_CASES, FEW_CLUSTERS, Flag
 from deffcube.formulas.arguments import Cases
 from deffcube.formulas.clustering import Clusters
 from deffcube.formulas.stratification import Strata
 from deffcube.grouping import Cells
-from deffcube.recipe.model import Suppress
 from deffcube.sample.design import Sample
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from deffcube.arrays import Floats
-from deffcube.cube.batches import Batch
+from deffcube.estimation.batches import Batch
 from deffcube.grouping import Grouping
 from deffcube.sample.design import Sample
 from deffcube.statistics.base import shifts_of

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from deffcube.arrays import Floats, Indices
-from deffcube.cube.stacks import Stack
+from deffcube.estimation.stacks import Stack
 from deffcube.grouping import Cells
 from deffcube.sample.groups import Group, Groups, references
 from deffcube.statistics.base import Statistic

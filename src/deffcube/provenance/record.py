@@ -9,11 +9,12 @@ import msgspec
 import pandas as pd
 from msgspec import Struct
 
-from deffcube.cube.layout import About, CountrySample, InputFile
+from deffcube.cube.layout import About, CountrySample
+from deffcube.effects.csv_table import csv_table
 from deffcube.errors import InputError
-from deffcube.export.csv_table import csv_table
+from deffcube.ingest.inputs import InputFile
 from deffcube.recipe.analysis import Analysis
-from deffcube.recipe.model import SampleDesign
+from deffcube.recipe.sample_design import SampleDesign
 
 FORMAT_VERSION = 2  # which only adds fields with a default to 1
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from deffcube import formulas, limits
 from deffcube.arrays import Mask
-from deffcube.cube.batches import Table, batches, table_of
-from deffcube.cube.block import Block, Workspace
-from deffcube.cube.stacks import Stack, check_category_count, check_variable, single_stack, stacks
 from deffcube.errors import InputError
+from deffcube.estimation.batches import Table, batches, table_of
+from deffcube.estimation.block import Block, Workspace
+from deffcube.estimation.stacks import Stack, check_category_count, check_variable, single_stack, stacks
 from deffcube.sample.groups import Group, Groups, form_groups
 from deffcube.sample.quantiles import QuantileCuts
 

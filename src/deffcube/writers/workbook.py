@@ -15,11 +15,11 @@ from deffcube.export.cycles import link_errors
 from deffcube.export.data_sheet import DataSheet
 from deffcube.export.package import with_rows
 from deffcube.export.phrases import SYNTHETIC, describe, title
-from deffcube.export.provenance import Provenance
 from deffcube.export.results import results_of
 from deffcube.export.standard_sheet import write_standard_sheet
 from deffcube.export.suppression import footnote, hidden_columns
 from deffcube.export.worksheet import CELL_LETTERS, Styles, write_text
+from deffcube.provenance.record import Provenance
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 _TAB_LETTERS = 31  # likewise

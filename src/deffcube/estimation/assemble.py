@@ -6,11 +6,11 @@ from math import prod
 import numpy as np
 
 from deffcube.arrays import Column, Indices
-from deffcube.cube.axes import Axes, Entry
-from deffcube.cube.block import Block
 from deffcube.cube.layout import CELL, CORE, FIELDS, REPLICATES, Flag
-from deffcube.cube.measure import Measurement, check_size
 from deffcube.cube.replicates import Replicates
+from deffcube.estimation.axes import Axes, Entry
+from deffcube.estimation.block import Block
+from deffcube.estimation.measure import Measurement, check_size
 from deffcube.recipe.analysis import Analysis
 from deffcube.statistics.registry import statistic_of
 

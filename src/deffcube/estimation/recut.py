@@ -3,9 +3,9 @@
 import numpy as np
 
 from deffcube.arrays import Floats
-from deffcube.cube.batches import Batch
 from deffcube.designs.domain import Domains
 from deffcube.designs.supplied import SuppliedWeights
+from deffcube.estimation.batches import Batch
 from deffcube.grouping import Cells
 from deffcube.statistics.base import Statistic
 

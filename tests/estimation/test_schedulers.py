@@ -9,8 +9,8 @@ import pytest
 from kit import contents, wait_for
 
 from deffcube.config.load import parse_config
-from deffcube.cube.scheduler import local_cluster
 from deffcube.errors import InputError
+from deffcube.estimation.scheduler import local_cluster
 from deffcube.pipeline.direct import run_directly
 from deffcube.pipeline.launch import find_profile
 

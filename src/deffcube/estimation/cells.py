@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from deffcube.arrays import Column, Floats, Indices
-from deffcube.cube.batches import Batch
 from deffcube.cube.layout import Flag
 from deffcube.designs.domain import Domains
+from deffcube.estimation.batches import Batch
 from deffcube.formulas.arguments import Deviations
 from deffcube.sample.design import Sample, check_population
 from deffcube.statistics.base import Fits, Statistic

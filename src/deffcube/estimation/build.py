@@ -5,17 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 from msgspec.structs import replace
 
-from deffcube.cube.assemble import Assembly
-from deffcube.cube.axes import Axes, texts
-from deffcube.cube.country import CountryResult
+from deffcube.config.settings import Scheduler
 from deffcube.cube.cube import Cube
-from deffcube.cube.labels import Labels
-from deffcube.cube.layout import About, InputFile
-from deffcube.cube.scheduler import measure_countries
+from deffcube.cube.layout import About
 from deffcube.errors import InputError, at, listing
-from deffcube.ingest.store import Manifest, Store
+from deffcube.estimation.assemble import Assembly
+from deffcube.estimation.axes import Axes, texts
+from deffcube.estimation.country import CountryResult
+from deffcube.estimation.labels import Labels
+from deffcube.estimation.scheduler import measure_countries
+from deffcube.ingest.inputs import input_files
+from deffcube.ingest.manifest import Manifest
+from deffcube.ingest.store import Store
 from deffcube.recipe.analysis import Analysis
-from deffcube.recipe.model import Recipe, Scheduler
+from deffcube.recipe.keys import cube_key
+from deffcube.recipe.model import Recipe
 from deffcube.sample.parts import Country, countries_of, manifests_of
 from deffcube.studies.countries import ALL
 from deffcube.versions import versions
@@ -62,11 +66,6 @@ def _cube(recipe: Recipe, manifests: list[Manifest], countries: list[Country], r
     coordinates |= {dim: np.arange(1, assembly.sizes[dim] + 1) for dim in ("pv", "replicate")}
     if "stratum_n" in assembly.arrays:
         coordinates["stratum_code"] = texts([own + [""] * (assembly.sizes["stratum"] - len(own)) for own in strata])
-    inputs = [
-        InputFile(source.file.path, source.file.member, source.file.size, manifest.sha256)
-        for source, manifest in zip(recipe.sources, manifests, strict=True)
-    ]
-    inputs += [InputFile(*own) for own in dict.fromkeys(own for manifest in manifests for own in manifest.companions)]
     about = About(
         analysis=analysis,
         design=recipe.design,
@@ -81,10 +80,10 @@ def _cube(recipe: Recipe, manifests: list[Manifest], countries: list[Country], r
         labels={name: labels(name, None) for name in analysis.named},
         bases=assembly.bases,
         samples={code: result.sample for code, result in by_code.items()},
-        inputs=inputs,
+        inputs=input_files(recipe.sources, manifests),
         notes=list(dict.fromkeys(notes)),
         versions=versions(),
-        key=recipe.key,
+        key=cube_key(recipe),
         averages=recipe.averages,
         value_labels=labels.of_values(name for name in analysis.named if name not in analysis.quantiles),
         link=recipe.link,

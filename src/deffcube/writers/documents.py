@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from deffcube.export.papers import paper_tables
-from deffcube.export.provenance import Provenance
 from deffcube.export.results import results_of
+from deffcube.provenance.record import Provenance
 from deffcube.report.figures.gallery import Gallery
 from deffcube.report.page import page
 

@@ -10,9 +10,10 @@ from dask.base import compute
 from dask.delayed import delayed
 from threadpoolctl import threadpool_limits
 
-from deffcube.cube.country import CountryResult, measure_country, measure_on_worker
+from deffcube.config.settings import Scheduler
 from deffcube.errors import InputError, cause_of
-from deffcube.recipe.model import Recipe, Scheduler
+from deffcube.estimation.country import CountryResult, measure_country, measure_on_worker
+from deffcube.recipe.model import Recipe
 from deffcube.sample.parts import Country
 
 _CLUSTERS = {"htcondor": "HTCondorCluster", "moab": "MoabCluster"}  # the others are named in capitals

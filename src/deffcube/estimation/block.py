@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from deffcube.arrays import Column, Floats
-from deffcube.cube import decomposition
-from deffcube.cube.batches import Batch
-from deffcube.cube.cells import estimates_of, summarise, with_differences
-from deffcube.cube.extent import Extent
+from deffcube.config.settings import Suppress
 from deffcube.cube.layout import MANY_MISSING, Flag
-from deffcube.cube.recut import recut
-from deffcube.cube.weights import weights_of
 from deffcube.designs.domain import Domains
+from deffcube.estimation import decomposition
+from deffcube.estimation.batches import Batch
+from deffcube.estimation.cells import estimates_of, summarise, with_differences
+from deffcube.estimation.extent import Extent
+from deffcube.estimation.recut import recut
+from deffcube.estimation.weights import weights_of
 from deffcube.formulas.arguments import Deviations
 from deffcube.recipe.analysis import Analysis
-from deffcube.recipe.model import Suppress
 from deffcube.sample.design import Sample
 from deffcube.sample.groups import Group
 from deffcube.sample.variables import Variables

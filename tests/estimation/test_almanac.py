@@ -9,7 +9,7 @@ import pytest
 from kit import JK2, KEYS, results, students
 
 import deffcube
-from deffcube.cube import batches
+from deffcube.estimation import batches
 from deffcube.synthetic.release import Shape, sample_country
 from deffcube.synthetic.sampling import fay_weights
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from deffcube.arrays import Column
 from deffcube.codes import code_order
-from deffcube.cube.labels import Labels
-from deffcube.cube.measure import Measurement
-from deffcube.cube.stacks import check_category_count
 from deffcube.errors import InputError, listing
+from deffcube.estimation.labels import Labels
+from deffcube.estimation.measure import Measurement
+from deffcube.estimation.stacks import check_category_count
 from deffcube.recipe.analysis import EACH, Analysis
 from deffcube.sample.groups import Group, check_group_count, references
 from deffcube.statistics.registry import statistic_of

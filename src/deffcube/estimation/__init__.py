@@ -1,0 +1,1 @@
+"""From a sample and an analysis to a cube."""

@@ -1,0 +1,1 @@
+"""The record of a run, and what proves, compares and packs it."""

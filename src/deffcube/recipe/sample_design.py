@@ -1,0 +1,46 @@
+"""A cycle's sample design as a recipe holds it, and its link to the current cycle."""
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+
+class PerCountry(Struct, frozen=True):
+    """The variables that tell each country's replication method."""
+
+    method: str
+    methods: dict[str, str]
+    replicates: str
+    fay: str
+    labels: dict[str, str] = {}  # patterns of the labels of `method`, which count before its codes
+
+
+class SampleDesign(Struct, frozen=True, forbid_unknown_fields=True):
+    method: str | None = None  # None with `per_country`
+    weight: str | None = None
+    zone: str | None = None
+    half: str | None = None
+    replicate_weights: list[str] = []
+    replicated_weight: str | None = None  # the study's weight that they were made for, if `weight` is another
+    fay: float | None = None
+    stratum: str | None = None
+    cluster: str | None = None
+    country: str | None = None
+    base_weight: list[str] = []
+    variance_stratum: str | None = None
+    variance_unit: str | None = None
+    pv_variance: str = "all"
+    srs: str = "with_replacement"
+    per_country: PerCountry | None = None
+    intervals: str = "t"
+    person: str | None = None  # whom n counts, where one has several rows
+
+
+class Link(Struct, frozen=True):
+    """What ties an earlier cycle to the current one."""
+
+    since: str
+    errors: dict[str, float | None]  # of the variables that rest on a linked scale; None where it is unknown
+
+    def of(self, names: set[str]) -> "Link":
+        """Without the errors of other variables."""
+        return replace(self, errors={name: error for name, error in self.errors.items() if name in names})
