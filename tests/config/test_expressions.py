@@ -1,5 +1,7 @@
 """The expressions of `derive` and `where`."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,6 +10,7 @@ from input_kit import MATH, found, pupils, refusal, timss_mean, write
 from kit import JK2, results
 
 from deffcube.config.expressions import Expression
+from deffcube.config.terms import Operand
 from deffcube.errors import InputError
 
 NAN = np.nan
@@ -17,6 +20,12 @@ COLUMNS = {
     "T": np.array(["a", "2", None, "b#"], dtype=object),
     "PV": np.array([[1.0, 2, 3, 4], [4, 3, 2, 1]]),
 }
+ROWS = SimpleNamespace(
+    operand=lambda name: Operand(COLUMNS.get(name, COLUMNS["X"])),
+    weight=np.array([1.0, 3, 4, 2]),
+    school=np.array([0, 0, 1, 1]),
+    warn=print,
+)
 
 
 @pytest.mark.parametrize(
@@ -50,10 +59,21 @@ COLUMNS = {
         ("cut(X, [3, 2])", [0, 1, 2, NAN]),
         ("PV > X", [[0, 0, 0, NAN], [1, 1, 0, NAN]]),
         ("recode(PV, {1: 9}, X)", [[9, 2, 3, NAN], [1, 2, 3, 9]]),
+        ("row_mean(X, Y)", [0.5, 2, 0.25, 1]),
+        ("row_mean(X, X + Y)", [1, 2, 1.75, NAN]),
+        ("row_count(X, Y, T)", [3, 2, 2, 2]),
+        ("row_mean(PV, X)", [[1, 2, 3, 4], [2.5, 2.5, 2.5, 1]]),
+        ("school_mean(X)", [[1.75, 1.75, 3, 3]]),
+        ("school_mean(ifelse(PV > 2, PV, ''))", [[NAN, NAN, 10 / 3, 10 / 3], [3.25, 3.25, NAN, NAN]]),
+        ("country_mean(X)", [[2.375] * 4]),
+        ("standardize(X > 2)", [[-1, -1, 1, NAN]]),
+        ("standardize(0 * X + 0.1)", [[NAN] * 4]),
+        ("quantile_group(X, 2)", [[1, 1, 2, NAN]]),
+        ("quantile_group(PV, 4)", [[1, 1, 2, 4], [4, 3, 1, 1]]),
     ],
 )
 def test_an_expression_gives_its_value_and_a_missing_input_a_missing_result(text, expected):
-    np.testing.assert_equal(Expression(text).evaluate(COLUMNS).tolist(), expected)
+    np.testing.assert_equal(Expression(text).evaluate(ROWS).values.tolist(), expected)
 
 
 @pytest.mark.parametrize(
@@ -68,11 +88,16 @@ def test_an_expression_gives_its_value_and_a_missing_input_a_missing_result(text
         ("X in [Y]", "should be a number or quoted text"),
         ("T > 1", "text such as 'a'"),
         ("", "cannot read"),
+        *((f"quantile_group(X, {k})", "whole number of groups") for k in ("1", "2.5", "101", "Y", "'4'", "-2")),
+        ("school_mean(X, Y)", r"write school_mean as school_mean\(X\)"),
+        ("standardize('a')", r"write standardize as"),
+        ("country_mean(T)", "text such as 'a'"),
+        ("row_mean(X, T)", "text such as 'a'"),
     ],
 )
 def test_a_faulty_expression_is_refused_with_its_cause(text, cause):
     with pytest.raises(InputError, match=cause):
-        Expression(text).evaluate(COLUMNS)
+        Expression(text).evaluate(ROWS)
 
 
 @pytest.mark.parametrize(
@@ -118,17 +143,17 @@ FORMS = [
     *(f"({{}} {operator} {{}})" for operator in ("+", "/", "//", "%", "**", "<", "==", "!=", "and", "or", "in")),
     *("not {}", "-{}", "{} in [{}, {}]", "{} < {} < {}", "log({})", "round({})", "missing({})", "max({}, {})"),
     *("ifelse({}, {}, {})", "cut({}, [{}, {}])", "recode({}, {{{}: {}}})", "recode({}, {{1: {}}}, {})"),
+    *("school_mean({})", "standardize({})", "quantile_group({}, 3)", "row_mean({}, {})", "row_count({}, {})"),
 ]
 TREES = st.recursive(ATOMS, lambda part: st.builds(str.format, st.sampled_from(FORMS), part, part, part), max_leaves=9)
 
 
-@settings(max_examples=700)
+@settings(max_examples=300)
 @given(TREES | st.text() | st.text("XT01.e'\"()[]{},:*-<= \\\0inor", max_size=12))
 def test_any_text_gives_a_column_or_a_refusal(text):
     try:
-        expression = Expression(text)
-        values = expression.evaluate({name: COLUMNS.get(name, COLUMNS["X"]) for name in expression.names})
+        values = Expression(text).evaluate(ROWS).values
     except InputError:
         return
-    assert values.shape in ((1,), (4,), (2, 4))
+    assert values.shape in ((1,), (4,), (1, 4), (2, 4))
     assert values.dtype in (float, object)

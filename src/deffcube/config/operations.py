@@ -5,19 +5,25 @@ from functools import reduce
 
 import numpy as np
 
-from deffcube.arrays import Column
+from deffcube.arrays import Column, Floats
 from deffcube.codes import alike, blanked, factorize, first_text, from_text, is_missing, is_text
 from deffcube.errors import InputError
+
+
+def numbers(operand: Column) -> Floats:
+    if is_text(operand):
+        raise InputError(
+            f"text such as {first_text(operand)!r} can only be compared with ==, != and in. "
+            "If it stands for no answer, list it under `missing`."
+        )
+    return operand
 
 
 def numeric(operation: Callable[..., Column]) -> Callable[..., Column]:
     """An operation on numbers, whose result is missing where an input is or where it is not finite."""
 
     def apply(*operands: Column) -> Column:
-        for operand in operands:
-            if is_text(operand):
-                raise InputError(f"text such as {first_text(operand)!r} can only be compared with ==, != and in.")
-        result = np.asarray(operation(*operands), dtype=float)
+        result = np.asarray(operation(*map(numbers, operands)), dtype=float)
         return np.where(reduce(np.logical_or, map(np.isnan, operands), np.isinf(result)), np.nan, result)
 
     return apply
@@ -44,12 +50,24 @@ def cut(cuts: Column, values: Column) -> Column:
     return np.searchsorted(np.sort(cuts), values, side="right")
 
 
-def _ifelse(condition: Column, then: Column, otherwise: Column) -> Column:
+def ifelse(condition: Column, then: Column, otherwise: Column) -> Column:
     truth = numeric(np.sign)(condition)
     return blanked(np.where(truth != 0, *alike(then, otherwise)), np.isnan(truth))
 
 
-_ONE, _SEVERAL = range(1, 2), range(2, 1000)
+def row_count(*operands: Column) -> Column:
+    """How many are present."""
+    return reduce(np.add, ((~is_missing(operand)).astype(float) for operand in operands))
+
+
+def row_mean(*operands: Column) -> Column:
+    """The mean of those that are present."""
+    total = reduce(np.add, (np.where(np.isnan(numbers(operand)), 0, operand) for operand in operands))
+    return numeric(np.divide)(total, row_count(*operands))
+
+
+_ONE, _SEVERAL, _ANY = range(1, 2), range(2, 1000), range(1, 1000)
+# Those that take any expressions and give numbers, with how many they take.
 FUNCTIONS: dict[str, tuple[Callable[..., Column], range]] = {
     "abs": (numeric(np.abs), _ONE),
     "sqrt": (numeric(np.sqrt), _ONE),
@@ -60,11 +78,16 @@ FUNCTIONS: dict[str, tuple[Callable[..., Column], range]] = {
     "missing": (lambda x: is_missing(x).astype(float), _ONE),
     "min": (numeric(lambda *values: reduce(np.minimum, values)), _SEVERAL),
     "max": (numeric(lambda *values: reduce(np.maximum, values)), _SEVERAL),
-    "ifelse": (_ifelse, range(3, 4)),
+    "row_mean": (row_mean, _ANY),
+    "row_count": (row_count, _ANY),
 }
 USAGE = {name: f"{name}(X)" if operands == _ONE else f"{name}(X, Y, …)" for name, (_, operands) in FUNCTIONS.items()}
 USAGE |= {
     "ifelse": "ifelse(CONDITION, X, Y)",
     "recode": "recode(X, {1: 0, [2, 3]: 1}) or recode(X, {1: 0}, OTHERS)",
     "cut": "cut(X, [400, 475])",
+    "school_mean": "school_mean(X)",
+    "country_mean": "country_mean(X)",
+    "standardize": "standardize(X)",
+    "quantile_group": "quantile_group(X, 4), with a whole number of groups from 2 to 100",
 }

@@ -8,6 +8,7 @@ from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError, at
 from deffcube.formats.discovery import find_files
 from deffcube.recipe.analyses import resolve_analyses, with_design
+from deffcube.recipe.beyond_row import check_beyond_row
 from deffcube.recipe.catalogue import Catalogue
 from deffcube.recipe.cycles import CURRENT, Cycle, carried_over, cycle_config, cycle_names, link_of
 from deffcube.recipe.design import country_variable, identity_of, resolve_design, teacher_notes
@@ -103,6 +104,8 @@ def _resolve(
     for number, analysis in enumerate(analyses if design != SampleDesign() else []):
         with faults.collect(), at(f"analyses.{analysis.name}"):
             analyses[number] = with_design(analysis, design, uses)
+    if design != SampleDesign():
+        check_beyond_row(config, analyses, design, uses, faults)
     uses = uses.union(*(analysis.uses for analysis in analyses))
 
     tables = source_tables(filesets, catalogue, uses, country, by_name=config.design.country != "NONE")

@@ -1,10 +1,14 @@
 """One country's variables by name: columns, sets of plausible values and derived variables alike."""
 
+from functools import cached_property
+
 import numpy as np
 
-from deffcube.arrays import Column, Floats, Mask
-from deffcube.codes import alike, first_text, is_missing, is_text
+from deffcube.arrays import Column, Floats, Indices, Mask
+from deffcube.codes import alike, combine, factorize, first_text, is_missing, is_text
+from deffcube.config.codebook import Codebook
 from deffcube.config.expressions import Expression
+from deffcube.config.terms import Operand
 from deffcube.errors import InputError, at
 from deffcube.recipe.model import Recipe
 from deffcube.sample.rows import Rows
@@ -16,12 +20,11 @@ class Variables:
     def __init__(self, rows: Rows, recipe: Recipe) -> None:
         self.count, self.labels, self.notes = rows.count, rows.labels, rows.notes
         self._columns, self.recipe = rows.columns, recipe
-        self._known: dict[str, Column] = {}
+        self._known: dict[str, Operand] = {}
+        self._deriving: list[str] = []
 
     def get(self, name: str) -> Column:
-        if name not in self._known:
-            self._known[name] = self._make(name)
-        return self._known[name]
+        return self.operand(name).values
 
     def numbers(self, name: str) -> Floats:
         values = self.get(name)
@@ -38,30 +41,57 @@ class Variables:
         if where is None:
             return np.ones((1, self.count), dtype=bool)
         with at("where"):
-            truth = self._evaluate(where)
+            truth = self._evaluate(where).values
             if is_text(truth):
                 raise InputError(f"it gives text such as {first_text(truth)!r}, not true or false. Compare with ==.")
         selected: Mask = np.nan_to_num(truth) != 0
         return selected
 
-    def _make(self, name: str) -> Column:
-        if name in self.recipe.derive:
-            with at(f"derive.{name}"):
-                return self._evaluate(self.recipe.derive[name], recoded=name)
-        return self._stored(name)
+    # What follows makes this the Scope of expressions.
 
-    def _stored(self, name: str) -> Column:
+    def operand(self, name: str) -> Operand:
+        if self._deriving[-1:] == [name]:  # an earlier cycle may recode a variable under its own name
+            return self._stored(name)
+        if name not in self._known:
+            self._known[name] = self._derived(name) if name in self.recipe.derive else self._stored(name)
+        return self._known[name]
+
+    @cached_property
+    def weight(self) -> Floats:
+        name = self.recipe.design.weight
+        return self.numbers(name)[0] if name else np.ones(self.count)
+
+    @cached_property
+    def school(self) -> Indices:
+        """Each row's, numbered from 0, or −1."""
+        design = self.recipe.design
+        return combine([factorize(self.get(name)[0])[0] for name in filter(None, [design.stratum, design.cluster])])
+
+    def warn(self, message: str) -> None:
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def _derived(self, name: str) -> Operand:
+        self._deriving.append(name)
+        try:
+            with at(f"derive.{name}"):
+                return self._evaluate(self.recipe.derive[name])
+        finally:
+            self._deriving.pop()
+
+    def _stored(self, name: str) -> Operand:
         if name not in self.recipe.plausible_values:
-            return self._column(name)[None]
+            return Operand(self._column(name)[None], Codebook())
         values = np.stack(alike(*map(self._column, self.recipe.plausible_values[name])))
         values[:, is_missing(values).any(axis=0)] = None if is_text(values) else np.nan
-        return values
+        return Operand(values, Codebook())
 
     def _column(self, name: str) -> Column:
         return self._columns[name] if name in self._columns else np.full(self.count, np.nan)
 
-    def _evaluate(self, text: str, recoded: str = "") -> Column:
+    def _evaluate(self, text: str) -> Operand:
         expression = Expression(text)
-        inputs = {name: self._stored(name) if name == recoded else self.get(name) for name in expression.names}
-        values = expression.evaluate(inputs)
-        return np.broadcast_to(values, np.broadcast_shapes(values.shape, (1, self.count)))
+        for name in expression.names:  # first, so that a chain of derived variables does not nest their expressions
+            self.operand(name)
+        values, codebook = expression.evaluate(self)
+        return Operand(np.broadcast_to(values, np.broadcast_shapes(values.shape, (1, self.count))), codebook)

@@ -1,0 +1,50 @@
+"""The functions of expressions that look beyond their row, at its school or its country.
+
+Each takes one plausible value's column, and weights that are all positive.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from deffcube.arrays import Floats, Indices, centre, quantiles
+
+
+def school_mean(values: Floats, weight: Floats, school: Indices) -> Floats:
+    """E[X] over the school's rows that have X, for every row of the school. `school` is −1 where it is unknown."""
+    present = ~np.isnan(values) & (school >= 0)
+    values, weight, present_school = values[present], weight[present], school[present]
+    size = school.max(initial=0) + 2  # the last stays empty, for the rows without a school
+    # Starting from a value of the school keeps one that is the same in all its rows exactly as it is.
+    start = np.zeros(size)
+    start[present_school] = values
+    offsets = np.bincount(present_school, weight * (values - start[present_school]), size)
+    means: Floats = start + offsets / np.bincount(present_school, weight, size)
+    return means[school]
+
+
+def country_mean(values: Floats, weight: Floats) -> Floats:
+    """E[X] over the rows that have X, for every row."""
+    present = ~np.isnan(values)
+    return np.full(len(values), centre(values[present], weight[present])[0] if present.any() else np.nan)
+
+
+def standardize(values: Floats, weight: Floats) -> Floats:
+    """(X − μ)/σ, where σ has the divisor N. A constant has no such score."""
+    deviations = values - country_mean(values, weight)
+    return deviations / np.sqrt(country_mean(deviations**2, weight))
+
+
+def quantile_group(values: Floats, weight: Floats, count: int) -> Floats:
+    """The j for which Q((j − 1)/k) < X ≤ Q(j/k)."""
+    missing = np.isnan(values)
+    if missing.all():
+        return values
+    ascending = np.argsort(values, kind="stable")[: np.count_nonzero(~missing)]
+    (cuts,) = quantiles(values[ascending], weight[ascending].cumsum()[None], np.arange(1, count) / count)
+    return np.where(missing, np.nan, 1 + np.searchsorted(cuts, values))
+
+
+FUNCTIONS: dict[str, Callable[..., Floats]] = {
+    function.__name__: function for function in (school_mean, country_mean, standardize, quantile_group)
+}

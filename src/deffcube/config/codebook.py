@@ -1,0 +1,95 @@
+"""Which codes a number or a text means, when it is compared with a variable."""
+
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from msgspec import Struct
+
+from deffcube.codes import as_number, code, is_blank
+from deffcube.errors import InputError, listing
+
+
+class Constant(NamedTuple):
+    """As the user wrote it."""
+
+    code: str
+    quoted: bool = False
+
+    @property
+    def is_word(self) -> bool:
+        return not is_blank(self.code) and as_number(self.code) is None
+
+
+def folded(text: str) -> str:
+    """The spelling that a label has in common with all ways to type it."""
+    plain = unicodedata.normalize("NFKC", code(text)).replace("\u2019", "'")
+    return " ".join(plain.casefold().split())
+
+
+class Codebook(Struct, frozen=True):
+    """The answers that a variable has in any country, and their codes in one. An empty one knows nothing."""
+
+    labels: dict[str, list[str]] = {}  # without codes where only other countries have the label
+    words: list[str] = []  # its codes that are text
+    has_numbers: bool = False
+    more_words: bool = False  # too many to list
+    reworded: list[str] = []  # labels of other countries, whose codes have other labels here
+
+    @classmethod
+    def of_constant(cls, constant: Constant) -> "Codebook":
+        return cls(words=[constant.code]) if constant.is_word else cls(has_numbers=not is_blank(constant.code))
+
+    @classmethod
+    def merged(cls, branches: Sequence["Codebook"]) -> "Codebook":
+        """Of values that come from any of these. Labels hold only if no branch gives numbers of another meaning."""
+        numbered = [branch for branch in branches if branch.has_numbers]
+        agree = bool(numbered) and all(branch.labels == numbered[0].labels for branch in numbered)
+        return cls(
+            labels=numbered[0].labels if agree else {},
+            words=list(dict.fromkeys(word for branch in branches for word in branch.words)),
+            has_numbers=bool(numbered),
+            more_words=any(branch.more_words for branch in branches),
+            reworded=numbered[0].reworded if agree else [],
+        )
+
+    @property
+    def only_words(self) -> bool:
+        return bool(self.words or self.more_words) and not self.has_numbers
+
+    @property
+    def only_numbers(self) -> bool:
+        return self.has_numbers and not (self.words or self.more_words)
+
+    def codes_for(self, constant: Constant) -> list[str] | None:
+        """None if the variable is nowhere that. Text is a word as it stands, else a label or word in any case."""
+        if is_blank(constant.code) or constant.code in self.words:
+            return [constant.code]
+        if constant.quoted or constant.is_word:
+            wanted = folded(constant.code)
+            found = [codes for label, codes in self.labels.items() if folded(label) == wanted]
+            found += [[word] for word in self.words if folded(word) == wanted]
+            if found:
+                return list(dict.fromkeys(value for codes in found for value in codes))
+        if constant.is_word:
+            return None if (self.has_numbers or self.words) and not self.more_words else [constant.code]
+        return None if self.only_words else [constant.code]
+
+    def is_reworded(self, constant: Constant) -> bool:
+        return constant.quoted and folded(constant.code) in map(folded, self.reworded)
+
+    def refusal(self, name: str, constant: Constant) -> InputError:
+        """For a constant that has no codes."""
+        words = listing((f'"{word}"' for word in self.words), 20)
+        if not constant.is_word:
+            such_as = f" ({words})" if words else ""
+            return InputError(f"{name} has words{such_as}, so it is never {constant.code}. Name a word, in quotes.")
+        if self.labels:
+            labels = listing((f'"{label}"' for label in self.labels), 20)
+            return InputError(f'{name} has no label "{constant.code}". Name a code, or one of its labels: {labels}.')
+        if self.words:
+            return InputError(f'{name} is never "{constant.code}". Name one of its answers: {words}.')
+        return InputError(f'{name} has numbers that no file labels, so it is never "{constant.code}". Name a number.')
+
+
+NUMBERS = Codebook(has_numbers=True)

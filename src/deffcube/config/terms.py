@@ -1,0 +1,136 @@
+"""The parts that an expression is compiled into. Each is a function from a country's rows to its values there."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from deffcube.arrays import Column, Floats, Indices
+from deffcube.codes import from_text
+from deffcube.config import beyond_row, operations
+from deffcube.config.codebook import NUMBERS, Codebook, Constant
+from deffcube.errors import InputError, listing
+
+
+class Operand(NamedTuple):
+    values: Column  # broadcasts to (pv, row)
+    codebook: Codebook = Codebook()
+
+
+class Scope(Protocol):
+    """The rows of one country that have a weight."""
+
+    @property
+    def weight(self) -> Floats: ...
+
+    @property
+    def school(self) -> Indices: ...
+
+    def operand(self, name: str) -> Operand: ...
+
+    def warn(self, message: str) -> None: ...
+
+
+Evaluator = Callable[[Scope], Operand]
+
+
+def literal(constant: Constant) -> Evaluator:
+    operand = Operand(from_text([constant.code]), Codebook.of_constant(constant))
+    return lambda scope: operand
+
+
+def computed(operation: Callable[..., Column], *operands: Evaluator) -> Evaluator:
+    """An operation that gives numbers, row by row."""
+    return lambda scope: Operand(operation(*(operand(scope).values for operand in operands)), NUMBERS)
+
+
+def chosen(condition: Evaluator, then: Evaluator, otherwise: Evaluator) -> Evaluator:
+    def evaluate(scope: Scope) -> Operand:
+        first, second = then(scope), otherwise(scope)
+        values = operations.ifelse(condition(scope).values, first.values, second.values)
+        return Operand(values, Codebook.merged([first.codebook, second.codebook]))
+
+    return evaluate
+
+
+def compared(left: Evaluator, right: Evaluator, shown: str, *, wanted: bool) -> Evaluator:
+    """Whether two variables are equal, or with `wanted` false unequal."""
+
+    def evaluate(scope: Scope) -> Operand:
+        first, second = left(scope), right(scope)
+        for words, numbers in ((first.codebook, second.codebook), (second.codebook, first.codebook)):
+            if words.only_words and numbers.only_numbers:
+                raise InputError(f"`{shown}` compares words with numbers. Make them alike with recode().")
+        return Operand(operations.equal(first.values, second.values, wanted=wanted), NUMBERS)
+
+    return evaluate
+
+
+def among(variable: Evaluator, name: str, constants: Sequence[Constant], *, wanted: bool) -> Evaluator:
+    """Whether the variable is one of the constants, or with `wanted` false none of them."""
+
+    def evaluate(scope: Scope) -> Operand:
+        values, codebook = variable(scope)
+        table = {old: str(int(wanted)) for codes in _codes(constants, codebook, name, scope) for old in codes}
+        return Operand(operations.recode(table, values, np.array([float(not wanted)])), NUMBERS)
+
+    return evaluate
+
+
+def recoded(
+    variable: Evaluator, name: str, pairs: Sequence[tuple[Constant, Constant]], others: Evaluator | None = None
+) -> Evaluator:
+    """`pairs` have the old code, then the new."""
+
+    def evaluate(scope: Scope) -> Operand:
+        values, codebook = variable(scope)
+        table: dict[str, str] = {}
+        for codes, (_, new) in zip(_codes([old for old, _ in pairs], codebook, name, scope), pairs, strict=True):
+            for old in codes:
+                if table.setdefault(old, new.code) != new.code:
+                    raise InputError(f"recode lists {old} twice, under two spellings. Remove one.")
+        branches = [Codebook.of_constant(new) for _, new in pairs]
+        if others is None:
+            return Operand(operations.recode(table, values), Codebook.merged(branches))
+        rest = others(scope)
+        return Operand(operations.recode(table, values, rest.values), Codebook.merged([*branches, rest.codebook]))
+
+    return evaluate
+
+
+def _codes(constants: Sequence[Constant], codebook: Codebook, name: str, scope: Scope) -> list[list[str]]:
+    """The codes that each constant means."""
+    found = [codebook.codes_for(constant) for constant in constants]
+    unknown = [constant for constant, codes in zip(constants, found, strict=True) if codes is None]
+    # Text has no list of possible answers, so a list may well name one that nobody gave.
+    excused = codebook.words and len(unknown) < len(constants)
+    for constant in unknown:
+        if not (excused and constant.is_word):
+            raise codebook.refusal(name, constant)
+    if unknown:
+        scope.warn(f"{name} is never {_quoted(unknown)}. Check the spelling.")
+    if reworded := list(filter(codebook.is_reworded, constants)):
+        scope.warn(
+            f"{name} has other labels here than elsewhere, so no row is {_quoted(reworded)}. "
+            "If its codes mean the same, name the code."
+        )
+    return [codes or [] for codes in found]
+
+
+def _quoted(constants: Sequence[Constant]) -> str:
+    return listing(f'"{constant.code}"' for constant in constants)
+
+
+def over_rows(function: str, variable: Evaluator, *settings: int) -> Evaluator:
+    """A function of `beyond_row`, for each plausible value."""
+
+    def evaluate(scope: Scope) -> Operand:
+        values = operations.numbers(variable(scope).values)
+        if np.isinf(values).any():
+            raise InputError(f"{function}() was given infinite values. Mend them in the data.")
+        columns = np.broadcast_to(values, np.broadcast_shapes(values.shape, (1, len(scope.weight))))
+        further = [scope.school] if function == "school_mean" else settings
+        results = [beyond_row.FUNCTIONS[function](column, scope.weight, *further) for column in columns]
+        return Operand(np.stack(results), NUMBERS)
+
+    return evaluate
