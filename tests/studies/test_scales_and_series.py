@@ -62,8 +62,10 @@ def test_presets_name_only_presets_and_link_errors_lead_back_in_their_series():
     for preset in presets().values():
         assert {preset.beside, preset.cycle_of} <= {"", *presets()}
         assert preset.no_link_error == ("timss" in preset.name or "pirls" in preset.name)
-        for earlier in (presets()[name] for errors in preset.link_errors.values() for name in errors):
-            assert (earlier.series, earlier.cycle < preset.cycle) == (preset.series, True)
+        for scale, errors in preset.link_errors.items():
+            for earlier in map(presets().get, errors):
+                assert earlier.cycle < preset.cycle
+                assert earlier.series == preset.series or scale == "FLIT"  # which in 2015 had no sample of its own
 
 
 def test_pisa_has_a_link_error_to_every_cycle_since_a_scale_began():

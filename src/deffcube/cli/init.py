@@ -6,7 +6,7 @@ import re
 import shlex
 from pathlib import Path
 
-from deffcube.cli.inspect import labels_of
+from deffcube.cli.inspect import checked_encoding, labels_of
 from deffcube.cli.summary import printable
 from deffcube.config.document import parse_document
 from deffcube.config.load import parse_config
@@ -15,7 +15,7 @@ from deffcube.files import write_whole
 from deffcube.formats.discovery import look_through
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.recipe.resolve import resolve
-from deffcube.studies.plausible import study_sets
+from deffcube.studies.plausible import plausible_sets
 from deffcube.studies.selection import Describe, Release, check_readable, choose_release, distinct, releases
 
 _SEX = ("ITSEX", "ST004D01T", "ST04Q01", "S_SEX", "S_GENDER", "SGENDER", "GENDER_R")
@@ -28,11 +28,13 @@ _IDB = [
 ]
 
 
-def write_config(data: list[Path], path: Path, study: str | None) -> None:
+def write_config(
+    data: list[Path], path: Path, study: str | None, encoding: str | None = None, *, report: bool = False
+) -> None:
     if os.path.lexists(path):
         raise InputError(f"{path} exists, and is left as it is. Name another file with --output.")
     data, folder = [Path(os.path.realpath(place)) for place in data], Path(os.path.realpath(path.parent))
-    download, describe = look_through(data), MetadataCache()
+    download, describe = look_through(data, checked_encoding(encoding)), MetadataCache()
     files = download.files
     found = distinct(releases(files, describe))
     if len({tuple(release.files) for release in found}) == 1 or study:
@@ -98,7 +100,7 @@ def _text(data: list[str], release: Release, others: list[str], describe: Descri
     if level is None:
         raise InputError(f"there is no file of {preset.title} with weights. Add the {next(iter(preset.levels))} files.")
     labels = labels_of(release.kinds[level.kind], describe)
-    sets = study_sets(labels, preset)
+    sets = list(plausible_sets(labels, preset))
     scales = [scale for scale in preset.scales if scale in sets or scale in labels] or sets[:2]
     lines = [
         f"# {preset.title}. Paths are relative to this file.",

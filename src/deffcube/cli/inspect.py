@@ -10,16 +10,18 @@ from deffcube.formats.discovery import look_through
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.recipe.left_out import unreadable
 from deffcube.studies.names import iea_name
-from deffcube.studies.plausible import study_sets
-from deffcube.studies.preset import Level, Preset
+from deffcube.studies.plausible import plausible_sets
+from deffcube.studies.preset import Level, Preset, presets
+from deffcube.studies.recognition import may_hold_all_levels
 from deffcube.studies.selection import Describe, Release, distinct, releases, variables_of
+from deffcube.text import encoding_name
 
 _ROLES = ("weight", "zone", "half", "replicate_weights", "stratum", "cluster", "country")
 _SAMPLE = 3  # files of a kind whose variables are listed: a release's countries have the same ones
 
 
-def show(data: list[Path], search: str | None) -> None:
-    download, describe = look_through(path.absolute() for path in data), MetadataCache()
+def show(data: list[Path], search: str | None, encoding: str | None = None) -> None:
+    download, describe = look_through((path.absolute() for path in data), checked_encoding(encoding)), MetadataCache()
     files = download.files
     found = sorted(distinct(releases(files, describe)), key=lambda release: bool(release.preset.beside))
     # Cycles that the files cannot tell apart are shown as one.
@@ -29,10 +31,10 @@ def show(data: list[Path], search: str | None) -> None:
     hits = 0
     for group in alike.values():
         _show_study(group, describe)
-        for kind, own in group[0].kinds.items():
-            hits += _show_variables(f"{kind} files", own, describe, search)
+        for kind, of_kind in group[0].kinds.items():
+            hits += _show_variables(f"{kind} files", of_kind, describe, search)
         print()
-    for file in (file for file in files if not any(file in own for own in alike)):
+    for file in (file for file in files if not any(file in of_study for of_study in alike)):
         if variables_of(file, files[file], describe):
             print(printable(f"{file.name}: no known study, so describe its sample under `design`"))
             hits += _show_variables("file", [file], describe, search)
@@ -48,6 +50,14 @@ def show(data: list[Path], search: str | None) -> None:
         print(f"No variable's name or label has {search!r}.")
 
 
+def checked_encoding(given: str | None) -> str:
+    """Python's name for the value of --encoding; empty without one."""
+    try:
+        return encoding_name(given) if given else ""
+    except ValueError as error:
+        raise InputError(f"--encoding: {error}.") from None
+
+
 def labels_of(files: list[DataFile], describe: Describe) -> dict[str, str]:
     labels: dict[str, str] = {}
     for metadata in map(describe, files[:: -(-len(files) // _SAMPLE)]):
@@ -61,12 +71,15 @@ def _show_study(group: list[Release], describe: Describe) -> None:
     print(f"{preset.title} (study: {names})" if len(group) == 1 else f"Set `study` to one of: {names}")
     countries = sorted({name.country for name in map(iea_name, release.files) if name and name.country})
     print(f"  Countries: {listing(countries, 200) or 'by the variable ' + preset.design['country']}")
-    for name, level in preset.levels.items():
-        if level.kind in release.kinds:
-            labels = labels_of(release.kinds[level.kind], describe)
-            print(f"  Level {name}: {_design(preset, level, labels)}")
-            if sets := study_sets(labels, preset):
-                print(f"    Plausible values ({preset.plausible_values} each): {listing(sets, 60)}")
+    if preset.level_code and any(may_hold_all_levels(file, preset) for file in release.files):
+        levels = [f"{other.level_code[1]} ({other.name})" for other in presets().values() if other.level_code]
+        print(f"  A file of all levels is read by {preset.level_code[0]}: {listing(levels)}")
+    for name, level in release.levels.items():
+        labels = labels_of(release.kinds[level.kind], describe)
+        print(f"  Level {name}: {_design(preset, level, labels)}")
+        if sets := plausible_sets(labels, preset):
+            count = f" ({preset.plausible_values} each)" if preset.plausible_values else ""
+            print(f"    Plausible values{count}: {listing(sets, 60)}")
 
 
 def _design(preset: Preset, level: Level, labels: Mapping[str, str]) -> str:

@@ -9,8 +9,7 @@ from deffcube.config.expressions import Expression
 from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError, at, listing, nearest
 from deffcube.recipe.filesets import FileSet, FileSets
-from deffcube.studies.plausible import numbered_sets, set_label, whole_set
-from deffcube.studies.preset import presets
+from deffcube.studies.plausible import NumberedSet, set_label
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,6 @@ class Catalogue:
         self._found: dict[str, Variable] = {}
         self._faults: dict[str, str] = {}
         self._open: list[str] = []
-        self._sets: dict[str, dict[str, dict[int, str]]] = {}
         self.supplier: dict[str, FileSet] = {}  # of each column
         self.plausible_values: dict[str, list[str]] = {}
         self.labels: dict[str, str] = {}
@@ -50,8 +48,7 @@ class Catalogue:
 
     def has(self, name: str) -> bool:
         """Whether the rows' own files have the variable, or any part of a set of this name."""
-        own = self._filesets.own
-        return name in self._config.plausible_values or name in own.labels or bool(self._members(name, own))
+        return name in self._config.plausible_values or _knows(self._filesets.own, name)
 
     def lacking(self, names: Iterable[str]) -> list[str]:
         """What these are made from, and no file has."""
@@ -64,7 +61,7 @@ class Catalogue:
                 waiting += [(part, part == name) for part in Expression(self._config.derive[name]).names]
             elif name in self._config.plausible_values:
                 waiting += [(member, True) for member in self._config.plausible_values[name] if member != name]
-            elif not any(name in s.labels or self._members(name, s) for s in self._filesets.searched):
+            elif not any(_knows(fileset, name) for fileset in self._filesets.searched):
                 lacking.append(name)
         return lacking
 
@@ -88,9 +85,8 @@ class Catalogue:
         too_deep = f"derived variables may build on each other {limits.EXPRESSION_DEPTH} deep."
         if len(self._open) > limits.EXPRESSION_DEPTH:
             raise InputError(too_deep)
-        own = [self._filesets.own, *self._filesets.joined]
-        taken = name in self._config.plausible_values or any(name in s.labels or self._is_set(name, s) for s in own)
-        if taken and name not in self._recodes:
+        in_data = any(name in fileset.labels or _is_marked(fileset, name) for fileset in self._filesets.named)
+        if (in_data or name in self._config.plausible_values) and name not in self._recodes:
             raise InputError(f"{name} is a variable of the data already. Give the derived one another name.")
         self._open.append(name)
         try:
@@ -104,69 +100,52 @@ class Catalogue:
 
     def _stored(self, name: str) -> Variable:
         if declared := self._config.plausible_values.get(name):
-            if name in self._filesets.own.labels:
-                raise InputError(f"{name} is a variable of the data already. Give the set another name.")
-            for member in declared:
-                self._column(member, next((s for s in self._filesets.searched if member in s.labels), None))
-            return self._set(name, declared)
-        beside = [self._filesets.own, *self._filesets.joined]
+            return self._declared_set(name, declared)
         hidden = None  # the fileset with a column of the set's name
         for fileset in self._filesets.searched:
             if name in fileset.labels:
-                if not any(self._hides_column(name, other) for other in [fileset, *beside]):
+                if not any(_is_marked(other, name) for other in [fileset, *self._filesets.named]):
                     self._note_numbered(name, fileset)
                     return self._column(name, fileset)
                 hidden = hidden or fileset
-            if hidden and not self._hides_column(name, fileset):
-                continue
-            if members := self._members(name, fileset):
-                holder = next(
-                    file for file in fileset.files if set(members.values()) & set(fileset.describe(file).names)
-                )
-                try:
-                    names = whole_set(name, members, self._filesets.preset)
-                except InputError as error:
-                    raise InputError(f"{holder.name} {error}") from None
-                for member in names:
-                    self._column(member, fileset)
-                if hidden:
-                    other = next(file for file in hidden.files if name in hidden.describe(file).names)
-                    self.notes.append(
-                        f"{name} stands for the plausible values {names[0]} to {names[-1]}, "
-                        f"not for the column {name} that {other.name} has too."
-                    )
-                return self._set(name, names)
+            numbered = _numbered(fileset, name)
+            if numbered and (not hidden or _is_marked(fileset, name)):
+                return self._numbered_set(name, numbered, fileset, hidden)
         return self._column(name, None)
 
-    def _members(self, stem: str, fileset: FileSet) -> dict[int, str]:
-        if fileset.name not in self._sets:
-            self._sets[fileset.name] = numbered_sets(fileset.labels, self._filesets.preset)
-        sets = self._sets[fileset.name]
-        return sets.get(stem) or sets.get(f"PV{stem}") or {}
+    def _declared_set(self, stem: str, members: list[str]) -> Variable:
+        if stem in self._filesets.own.labels:
+            raise InputError(f"{stem} is a variable of the data already. Give the set another name.")
+        for member in members:
+            self._column(
+                member, next((fileset for fileset in self._filesets.searched if member in fileset.labels), None)
+            )
+        return self._set(stem, members)
 
-    def _is_set(self, stem: str, fileset: FileSet) -> bool:
-        return self._members(stem, fileset).keys() >= {1, 2}
-
-    def _hides_column(self, stem: str, fileset: FileSet) -> bool:
-        """INCOME01 and INCOME02 beside INCOME are no plausible values, unless their labels or a study say so."""
-        members, preset = self._members(stem, fileset), self._filesets.preset
-        if any(name.startswith("PV") for name in members.values()):
-            return len(members) > 1
-        if len(members) < 2:
-            return bool(members and preset and stem in preset.scales)
-        if all("plausible" in fileset.labels[name].lower() for name in members.values()):
-            return True
-        if preset:
-            return stem in preset.scales or len(members) == preset.plausible_values
-        studies = (known for known in presets().values() if len(members) == known.plausible_values)
-        return any(stem in known.scales or known.cuts_of(stem) for known in studies)
+    def _numbered_set(self, stem: str, numbered: NumberedSet, fileset: FileSet, hidden: FileSet | None) -> Variable:
+        members = numbered.names
+        numbered.check_whole(self._filesets.preset, fileset.holder(members).name)
+        for member in members:
+            self._column(member, fileset)
+        span = f"{members[0]} to {members[-1]}"
+        if hidden:
+            self.notes.append(
+                f"{stem} stands for the plausible values {span}, "
+                f"not for the column {stem} that {hidden.holder([stem]).name} has too."
+            )
+        if not numbered.marked:
+            self.notes.append(
+                f"{stem} is taken as a set of plausible values, {span}, though neither their names nor their labels "
+                f"say that they are. If they are questions, write {stem}* for each of them. If they are plausible "
+                "values, list them under `plausible_values`."
+            )
+        return self._set(stem, members)
 
     def _note_numbered(self, stem: str, fileset: FileSet) -> None:
-        if self._is_set(stem, fileset):
-            names = list(self._members(stem, fileset).values())
+        if (numbered := _numbered(fileset, stem)) and numbered.members.keys() >= {1, 2}:
             self.notes.append(
-                f"{stem} stands for the column of that name. If {names[0]} to {names[-1]} are its plausible values, "
-                "list them under `plausible_values`, with another name."
+                f"{stem} stands for the column of that name. If {numbered.names[0]} to {numbered.names[-1]} are its "
+                "plausible values, list them under `plausible_values`, with another name."
             )
 
     def _column(self, name: str, fileset: FileSet | None) -> Variable:
@@ -190,21 +169,36 @@ class Catalogue:
         return Variable(frozenset([stem, *names]), len(names))
 
     def _unknown(self, name: str) -> str:
-        own = list(self._filesets.own.files)
-        files = listing((file.name for file in own), 2)
-        lacks = f"{files} has no variable {name}" if len(own) == 1 else f"{files} have no variable {name}"
+        files = list(self._filesets.own.files)
+        lacks = f"{listing((file.name for file in files), 2)} {'has' if len(files) == 1 else 'have'} no variable {name}"
         for fileset in self._filesets.others:
-            if name in fileset.labels or self._is_set(name, fileset):
-                wanted = {name, *self._members(name, fileset).values()}
-                file = next(file for file in fileset.files if wanted & set(fileset.describe(file).names))
+            numbered = _numbered(fileset, name)
+            members = numbered.names if numbered and len(numbered.names) > 1 else []
+            if name in fileset.labels or members:
                 way_out = f"set `level: {fileset.name}`" if fileset.name else "add that file under `join`"
-                return f"{lacks}. It is in {file.name}: {way_out}."
+                return f"{lacks}. It is in {fileset.holder([name, *members]).name}: {way_out}."
         known = dict.fromkeys([*self._config.derive, *self._config.plausible_values], "")
         for fileset in reversed(self._filesets.searched):
             known |= fileset.labels
-            self._members(name, fileset)
-            known |= {stem: "plausible values" for stem in self._sets[fileset.name] if self._is_set(stem, fileset)}
-        return f"{lacks}.{nearest(name, known)} List them with: deffcube inspect {shlex.quote(own[0].path)}"
+            known |= {stem: "plausible values" for stem in fileset.numbered_sets if _is_marked(fileset, stem)}
+        return f"{lacks}.{nearest(name, known)} List them with: deffcube inspect {shlex.quote(files[0].path)}"
+
+
+def _numbered(fileset: FileSet, stem: str) -> NumberedSet | None:
+    """A scale goes by two names, as LIT and PVLIT."""
+    return fileset.numbered_sets.get(stem) or fileset.numbered_sets.get(f"PV{stem}")
+
+
+def _knows(fileset: FileSet, name: str) -> bool:
+    return name in fileset.labels or _numbered(fileset, name) is not None
+
+
+def _is_marked(fileset: FileSet, stem: str) -> bool:
+    """Whether the name means plausible values, even beside a column of that name. A main scale's single one does."""
+    numbered, preset = _numbered(fileset, stem), fileset.preset
+    if not numbered or not numbered.marked:
+        return False
+    return len(numbered.names) > 1 or bool(preset and stem in preset.scales and not numbered.names[0].startswith("PV"))
 
 
 def require(fileset: FileSet, names: Iterable[str], role: str) -> None:

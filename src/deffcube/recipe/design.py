@@ -13,11 +13,14 @@ from deffcube.recipe.filesets import FileSets
 from deffcube.recipe.sample_design import SampleDesign
 from deffcube.studies.preset import Level, Preset, presets
 from deffcube.studies.recognition import kind_in
+from deffcube.studies.selection import variables_of
 
 _ROLES = (
     *("weight", "replicated_weight", "zone", "half", "stratum", "cluster", "variance_stratum", "variance_unit"),
-    "person",
+    *("person", "nested_in", "grade"),
 )
+_DISPENSABLE = ("cluster", "base_weight", "variance_stratum", "variance_unit", "nested_in", "grade", "per_country")
+_STATING = ("method", "method_in_words", "replicates", "fay")  # the keys of `per_country` that name variables
 _PAIRED = ("jk2_full", "jk2_half")
 
 
@@ -27,8 +30,7 @@ def country_variable(spec: DesignSpec, filesets: FileSets) -> str | None:
         with at("design.country"):
             require(filesets.own, [spec.country] if spec.country != "NONE" else [], "named as the country")
         return None if spec.country == "NONE" else spec.country
-    usual = [preset.design["country"] for preset in filter(None, [filesets.preset, *presets().values()])]
-    return next((name for name in usual if name in filesets.own.labels), None)
+    return filesets.file_country
 
 
 def resolve_design(
@@ -40,6 +42,9 @@ def resolve_design(
         keys = _inherited(filesets, given) | given
         keys = {key: value for key, value in keys.items() if value != "NONE"}
         _check_keys(keys, given)
+    keys["nested_in"] = filesets.file_country if spec.country and filesets.file_country != country else None
+    with at("design.replicate_weights"):
+        _check_replicates_in_place(keys.get("replicate_weights", []), filesets)
     faults = Faults()
     with faults.collect(), at("design.replicate_weights"):
         keys["replicate_weights"] = _replicate_weights(keys, filesets)
@@ -47,18 +52,26 @@ def resolve_design(
 
     uses: set[str] = set()
     for key, names in _variables(keys).items():
+        varies_by_country = key == "replicate_weights" and "per_country" in keys
+        in_every_file = not varies_by_country and (key in given or key not in _DISPENSABLE)
         with faults.collect(), at(f"design.{key}"):
-            for name in names:
-                variable = catalogue.find(name)
-                if variable.pv_count > 1:
-                    raise InputError(f"{name} is a set of plausible values, not a design variable.")
-                uses |= variable.uses
-            optional = key not in given and key in ("cluster", "base_weight", "variance_stratum", "variance_unit")
-            if not optional and not (key == "replicate_weights" and "per_country" in keys):
-                own = [name for name in names if catalogue.supplier.get(name) is filesets.own]
-                require(filesets.own, own, "part of the design")
+            uses |= _find_design_variables(names, catalogue)
+            if in_every_file:
+                of_rows = [name for name in names if catalogue.supplier.get(name) is filesets.own]
+                require(filesets.own, of_rows, "part of the design")
     faults.raise_any()
     return msgspec.convert(keys | {"country": country}, SampleDesign), uses
+
+
+def _find_design_variables(names: list[str], catalogue: Catalogue) -> set[str]:
+    """All that they are made from."""
+    uses: set[str] = set()
+    for name in names:
+        variable = catalogue.find(name)
+        if variable.pv_count > 1:
+            raise InputError(f"{name} is a set of plausible values, not a design variable.")
+        uses |= variable.uses
+    return uses
 
 
 def identity_of(design: SampleDesign, filesets: FileSets) -> list[str]:
@@ -108,38 +121,70 @@ def _inherited(filesets: FileSets, given: dict[str, Any]) -> dict[str, Any]:
         return {}
     present = filesets.own.labels
     keys = filesets.level.design_in(filesets.preset, present)
-    method = given.get("method", keys.get("method"))
-    dropped = [
-        key for key in ("stratum", "variance_stratum", "variance_unit", "person") if keys.get(key) not in present
-    ]
-    if keys.get("cluster") not in present and method not in ("taylor", "jkn", "jk1"):  # which would drop rows instead
-        dropped += ["cluster"]
-    if given.get("weight") == "NONE" or not set(keys.get("base_weight", [])) <= present.keys():
-        dropped += ["base_weight"]
-    if given.get("srs") == "idb":  # which counts links
-        dropped += ["person"]
-    if "method" in given:
-        dropped += ["per_country"]
-    if method != keys.get("method", method) or method in ("taylor", "jkn"):  # the weights were made for their method
-        dropped += ["replicate_weights", "fay"]
-    if "replicate_weights" in given:
-        dropped += ["replicates"]
-    if "zone" in given and "half" in given and "per_country" in dropped:
-        dropped += ["replicate_weights"]
-    if "stratum" in given:
-        dropped += ["variance_stratum", "variance_unit"]
-    if method not in _PAIRED:
-        dropped += ["zone", "half"]
-    inherits_replicates = "replicate_weights" in keys.keys() - given.keys() - set(dropped)
+    keys["grade"] = next((name for name in filesets.preset.roles.grade if name in present), None)
+    if "per_country" in keys:
+        keys |= _per_country_keys(keys["per_country"], given, present)
+    dropped = _absent_keys(keys, given, present) | _overridden_keys(keys, given)
+    inherits_replicates = "replicate_weights" in keys.keys() - given.keys() - dropped
     if inherits_replicates and given.get("weight", keys["weight"]) != keys["weight"] and keys["weight"] in present:
         keys["replicated_weight"] = keys["weight"]
     return {key: value for key, value in keys.items() if key not in dropped}
+
+
+def _per_country_keys(per_country: dict[str, Any], given: dict[str, Any], present: Collection[str]) -> dict[str, Any]:
+    """With the variables that the files have. If none states the method, the user's keys amend the usual one."""
+    found = per_country | {key: "" for key in _STATING if per_country[key] not in present}
+    usual = per_country.get("usual_method")
+    if found["method"] or found["method_in_words"]:
+        return {"per_country": found}
+    if usual == "fay" and given.get("method", "fay" if "fay" in given else None) == "fay":
+        return {"method": "fay", "fay": per_country["usual_fay"]}
+    if not usual and "method" not in given:
+        raise InputError(
+            f"the files have neither {per_country['method']} nor {per_country['method_in_words']}, and the cycles' "
+            "methods differ. Set `study` to the cycle, or `design.method`."
+        )
+    return {"per_country": found}
+
+
+def _absent_keys(keys: dict[str, Any], given: dict[str, Any], present: Collection[str]) -> set[str]:
+    """Those that the design can do without, and whose variables the files lack."""
+    optional = ["stratum", "variance_stratum", "variance_unit", "person", "grade"]
+    if given.get("method", keys.get("method")) not in ("taylor", "jkn", "jk1"):  # which would drop rows instead
+        optional.append("cluster")
+    absent = {key for key in optional if keys.get(key) not in present}
+    return absent if all(name in present for name in keys.get("base_weight", [])) else absent | {"base_weight"}
+
+
+def _overridden_keys(keys: dict[str, Any], given: dict[str, Any]) -> set[str]:
+    """Those of the study's keys that no longer fit beside the user's."""
+    method = given.get("method", keys.get("method"))
+    dropped = set()
+    if given.get("weight") == "NONE":
+        dropped |= {"base_weight"}
+    if given.get("srs") == "idb":  # which counts links
+        dropped |= {"person"}
+    if method:
+        dropped |= {"per_country"}
+    if method != keys.get("method", method) or method in ("taylor", "jkn"):  # the weights were made for their method
+        dropped |= {"replicate_weights", "fay"}
+    if "replicate_weights" in given:
+        dropped |= {"replicates"}
+    if given.keys() >= {"method", "zone", "half"}:
+        dropped |= {"replicate_weights"}
+    if "stratum" in given:
+        dropped |= {"variance_stratum", "variance_unit"}
+    if method not in _PAIRED:
+        dropped |= {"zone", "half"}
+    return dropped
 
 
 def _check_keys(keys: dict[str, Any], given: dict[str, Any]) -> None:
     method, supplied = keys.get("method"), "replicate_weights" in keys
     if method in ("fay", "brr", "bootstrap") and not supplied:
         raise InputError(f"method {method} needs `replicate_weights`, such as REPWGT#.")
+    if keys.get("replicate_factors") and not supplied:
+        raise InputError("`replicate_factors` says how to read `replicate_weights`. Name those, or remove it.")
     if method == "fay" and "fay" not in keys:
         raise InputError("method fay needs `fay`, the factor that the weights were made with, such as 0.5.")
     if method != "fay" and given.get("fay"):
@@ -152,6 +197,28 @@ def _check_keys(keys: dict[str, Any], given: dict[str, Any]) -> None:
         raise InputError(f"method {method} needs `zone` and `half`, or `replicate_weights`.")
     if method not in _PAIRED and not supplied and ("zone" in keys or "half" in keys):
         raise InputError(f"method {method} takes `stratum` and `cluster`, not `zone` and `half`.")
+
+
+def _check_replicates_in_place(patterns: list[str], filesets: FileSets) -> None:
+    """Files under `data` are stacked, so replicate weights that come in a file of their own must be joined."""
+    if not patterns:
+        return
+    regex, rows = _numbered(patterns[0]), filesets.own
+    first = [patterns[0].replace("#", number, 1) for number in ("1", "01", "001")]
+    lacking = [file for file in rows.files if not any(rows.has(file, name) for name in first)]
+    if not lacking or any(regex.fullmatch(name) for fileset in filesets.joined for name in fileset.labels):
+        return
+    for file in (file for file in filesets.data if file not in lacking):
+        if any(name in first for name in variables_of(file, False, rows.describe)):
+            raise InputError(
+                f"{lacking[0].name} has no {first[0]}, but {file.name} has. If that holds the replicate weights of the "
+                f"same rows, move it from `data` to `join: {{data: {file.name}, key: ID}}`, with the variables that "
+                "identify a row in both for ID. Otherwise use the whole file."
+            )
+
+
+def _numbered(pattern: str) -> re.Pattern[str]:
+    return re.compile(re.escape(pattern).replace(r"\#", r"(\d{1,6})", 1))
 
 
 def _replicate_weights(keys: dict[str, Any], filesets: FileSets) -> list[str]:
@@ -168,9 +235,9 @@ def _replicate_weights(keys: dict[str, Any], filesets: FileSets) -> list[str]:
 
 
 def _matching(pattern: str, keys: dict[str, Any], filesets: FileSets) -> list[str]:
-    regex = re.compile(re.escape(pattern).replace(r"\#", r"(\d{1,6})", 1))
+    regex = _numbered(pattern)
     full = (keys.get("weight"), filesets.preset and filesets.preset.design.get("weight"))  # SPFWT0 fits SPFWT#
-    for fileset in [filesets.own, *filesets.joined]:
+    for fileset in filesets.named:
         found = sorted((int(match[1]), match[0]) for match in map(regex.fullmatch, fileset.labels) if match)
         if found := [(number, name) for number, name in found if name not in full]:
             break
@@ -190,5 +257,5 @@ def _variables(keys: dict[str, Any]) -> dict[str, list[str]]:
     named |= {key: keys.get(key, []) for key in ("replicate_weights", "base_weight")}
     named["replicate_weights"] = [name for name in named["replicate_weights"] if "#" not in name]
     if per_country := keys.get("per_country"):
-        named["method"] = [per_country[key] for key in ("method", "replicates", "fay")]
+        named["per_country"] = [per_country[key] for key in _STATING if per_country[key]]
     return named

@@ -1,6 +1,7 @@
 """Sorting the files into sets: those with the rows to analyse, then those that may be joined to them."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,7 +11,9 @@ from deffcube.errors import InputError, at, listing
 from deffcube.formats.datafile import DataFile
 from deffcube.formats.discovery import find_files, look_through
 from deffcube.recipe.left_out import doubtful_copies, left_out, unreadable
-from deffcube.studies.preset import Level, Preset
+from deffcube.studies.plausible import NumberedSet, numbered_sets
+from deffcube.studies.preset import Level, Preset, presets
+from deffcube.studies.recognition import may_hold_all_levels
 from deffcube.studies.selection import (
     Describe,
     Release,
@@ -28,8 +31,11 @@ class FileSet:
 
     name: str
     kinds: Mapping[str, list[DataFile]]
-    key: list[str]
+    identifiers: list[str]  # by which it joins the rows, within a country
     describe: Describe
+    preset: Preset | None = None
+    nested_in: str | None = None  # the files' country variable, where the rows are not split by it
+    level_code: tuple[str, str] | None = None  # the variable and code of the rows to take from a file of all levels
 
     @cached_property
     def files(self) -> dict[DataFile, str]:
@@ -47,6 +53,31 @@ class FileSet:
             labels |= dict.fromkeys(metadata.names.keys() - labels.keys(), "") | metadata.labels
         return labels
 
+    @cached_property
+    def numbered_sets(self) -> dict[str, NumberedSet]:
+        return numbered_sets(self.labels, self.preset)
+
+    @property
+    def key(self) -> list[str]:
+        """The identifiers repeat across countries, so countries that are analysed as one become part of the key."""
+        country = self.nested_in
+        if country and country not in self.identifiers and all(self.has(file, country) for file in self.files):
+            return [country, *self.identifiers]
+        return self.identifiers
+
+    def has(self, file: DataFile, variable: str) -> bool:
+        return variable in self.describe(file).names
+
+    def holder(self, variables: list[str]) -> DataFile:
+        """The first file that has any of these."""
+        return next(file for file in self.files if any(self.has(file, variable) for variable in variables))
+
+    def population(self, file: DataFile) -> tuple[str, str] | None:
+        """The variable and code of the rows to read, if the file may hold other levels of education too."""
+        if self.preset and self.level_code and may_hold_all_levels(file, self.preset):
+            return self.level_code if self.has(file, self.level_code[0]) else None
+        return None
+
 
 @dataclass
 class FileSets:
@@ -58,18 +89,29 @@ class FileSets:
     level: Level | None = None
     rows: str = "cases"
     notes: list[str] = field(default_factory=list)
+    data: list[DataFile] = field(default_factory=list)  # all files under `data`, read or not
+
+    @property
+    def named(self) -> list[FileSet]:
+        """Those that are read whatever the analyses use."""
+        return [self.own, *self.joined]
 
     @property
     def searched(self) -> list[FileSet]:
-        return [self.own, *self.joined, *self.siblings]
+        return [*self.named, *self.siblings]
+
+    @property
+    def file_country(self) -> str | None:
+        """The variable in which the rows' files hold their country, if it has a study's name for that."""
+        names = [preset.design["country"] for preset in filter(None, [self.preset, *presets().values()])]
+        return next((name for name in names if name in self.own.labels), None)
 
 
 def sort_files(config: Config, describe: Describe) -> FileSets:
-    joined, encoding = [], config.encoding or ""
-    for number, join in enumerate(config.join, 1):
-        with at("join"):
-            joined.append(FileSet(f"join {number}", {"": list(find_files(join.data, encoding))}, join.key, describe))
-    taken = {(os.path.realpath(file.path), file.member) for fileset in joined for file in fileset.kinds[""]}
+    encoding = config.encoding or ""
+    with at("join"):
+        joins = [(list(find_files(join.data, encoding)), join.key) for join in config.join]
+    taken = {(os.path.realpath(file.path), file.member) for files, _ in joins for file in files}
     with at("data"):
         found = look_through(config.data, encoding)
     files = {f: named for f, named in found.files.items() if (os.path.realpath(f.path), f.member) not in taken}
@@ -81,8 +123,16 @@ def sort_files(config: Config, describe: Describe) -> FileSets:
         check_readable(files, describe)
         raise InputError(f"{found.usual_format}{'Besides, ' if found.usual_format else ''}{error}") from None
     filesets = _of_release(release, config.level, files, describe) if release else _of_survey(config, files, describe)
-    filesets.joined = joined
+    filesets.joined = [
+        FileSet(f"join {number}", {"": joined}, key, describe, filesets.preset)
+        for number, (joined, key) in enumerate(joins, 1)
+    ]
+    filesets.data = list(files)
     filesets.notes += unreadable(found)
+    _take_level_of_education(filesets, config)
+    if config.design.country and config.design.country != filesets.file_country:
+        for fileset in [*filesets.joined, *filesets.siblings]:
+            fileset.nested_in = filesets.file_country if filesets.preset or filesets.file_country != "CNT" else None
     return filesets
 
 
@@ -93,36 +143,73 @@ def _of_release(release: Release, name: str | None, files: Mapping[DataFile, boo
         raise InputError(f"level: {preset.name} has no level {name}. It has: {listing(preset.levels)}.")
     level = preset.levels[name]
     if level.kind not in release.kinds:
-        usable = [other for other, its in preset.levels.items() if its.kind in release.kinds]
-        way_out = f"Set `level: {usable[0]}`, or add" if usable else "Add"
+        usable = release.levels
+        way_out = f"Set `level: {next(iter(usable))}`, or add" if usable else "Add"
         raise InputError(
             f"data: there is no {name} file of {preset.name} among {listing((f.name for f in release.files), 4)}. "
             f"{way_out} the {name} files (kind {level.kind})."
         )
 
-    def fileset(kinds: str, key: list[str]) -> FileSet:
-        return FileSet(
-            kinds, {kind: release.kinds[kind] for kind in kinds.split() if kind in release.kinds}, key, describe
+    def fileset(title: str, kinds: str, key: list[str]) -> FileSet:
+        present = {kind: release.kinds[kind] for kind in kinds.split() if kind in release.kinds}
+        return FileSet(title, present, key, describe, preset)
+
+    return FileSets(
+        own=fileset(level.kind, level.kind, []),
+        joined=[],
+        siblings=[fileset(kinds, kinds, key) for kinds, key in level.joins.items()],
+        others=[fileset(title, " ".join([other.kind, *other.joins]), []) for title, other in preset.levels.items()],
+        preset=preset,
+        level=level,
+        rows=level.rows or f"{name}s",
+        notes=[*release.notes, *filter(None, [preset.note, level.note]), *left_out(release, files)],
+    )
+
+
+def _take_level_of_education(filesets: FileSets, config: Config) -> None:
+    """Of a file with all levels, a preset reads its own, unless the configuration tells them apart by itself."""
+    preset, rows = filesets.preset, filesets.own
+    if not preset or not preset.level_code:
+        return
+    variable, code = preset.level_code
+    if _tells_apart(config, variable):
+        for fileset in filesets.siblings:
+            fileset.identifiers = (
+                [variable, *fileset.identifiers] if variable in fileset.labels else fileset.identifiers
+            )
+        return
+    for fileset in filesets.searched:
+        fileset.level_code = preset.level_code
+    files = [file for files in rows.kinds.values() for file in files]
+    if mixed := [file.name for file in files if rows.population(file)]:
+        others = [other.name for other in presets().values() if other.level_code and other is not preset]
+        filesets.notes.append(
+            f"Took {preset.title}: the rows of {listing(mixed, 3)} with {variable} = {code}. "
+            f"For another level, set `study` to {' or '.join(others)}."
         )
 
-    filesets = FileSets(fileset(level.kind, []), [], preset=preset, level=level, rows=level.rows or f"{name}s")
-    filesets.siblings = [fileset(kinds, key) for kinds, key in level.joins.items()]
-    for other, its in preset.levels.items():
-        filesets.others.append(fileset(" ".join([its.kind, *its.joins]), []))
-        filesets.others[-1].name = other
-    filesets.notes = [*release.notes, *filter(None, [preset.note, level.note]), *left_out(release, files)]
-    return filesets
+
+def _tells_apart(config: Config, variable: str) -> bool:
+    """Whether every analysis selects or groups its rows by the variable, or by one that is derived from it."""
+    names = "|".join([variable, *(re.escape(name) for name, text in config.derive.items() if variable in text.upper())])
+
+    def mentioned(*texts: str | None) -> bool:
+        return any(re.search(rf"\b({names})\b", text or "", re.IGNORECASE) for text in texts)
+
+    by_analysis = [mentioned(analysis.where, *analysis.by) for analysis in config.analyses.values()]
+    return mentioned(config.where, config.design.country) or (bool(by_analysis) and all(by_analysis))
 
 
 def _of_survey(config: Config, files: Mapping[DataFile, bool], describe: Describe) -> FileSets:
     """Without a study, the rows are in the files that have the weight."""
     variables = {file: variables_of(file, named, describe) for file, named in files.items()}
-    weighted = any(config.design.weight in names for names in variables.values())
-    own = [f for f, names in variables.items() if files[f] or (config.design.weight in names if weighted else names)]
-    if not own:
+    weighted = [file for file, names in variables.items() if config.design.weight in names]
+    candidates = weighted or [file for file, names in variables.items() if names]
+    with_rows = [file for file, named in files.items() if named or file in candidates]
+    if not with_rows:
         describe(next(iter(files)))  # raises the reason why it has no variables
-    filesets = FileSets(FileSet("data", {"": own}, [], describe), [], rows=f"{config.level or 'case'}s")
-    if rest := [file for file in files if file not in own and variables[file]]:
+    filesets = FileSets(FileSet("data", {"": with_rows}, [], describe), [], rows=f"{config.level or 'case'}s")
+    if rest := [file for file in files if file not in with_rows and variables[file]]:
         filesets.others.append(FileSet("", {"": rest}, [], describe))
         filesets.notes.append(f"Left aside, without {config.design.weight}: {listing((f.name for f in rest), 5)}.")
     if blank := [file.name for file in files if not variables[file]]:

@@ -20,18 +20,18 @@ def left_out(release: Release, files: Iterable[DataFile]) -> list[str]:
     taken = set(release.files)
     samples: dict[tuple[DataFile, ...], list[str]] = {}
     for other in release.others:
-        if own := tuple(file for file in other.files if file not in taken):
-            samples.setdefault(own, []).append(other.preset.name)
+        if untaken := tuple(file for file in other.files if file not in taken):
+            samples.setdefault(untaken, []).append(other.preset.name)
     if samples:
-        others = "; ".join(f"{_names(own, 4)} (`study: {' or '.join(names)}`)" for own, names in samples.items())
+        others = "; ".join(f"{_names(sample, 4)} (`study: {' or '.join(names)}`)" for sample, names in samples.items())
         notes.append(f"Took {preset.title}. Left out, as other samples: {others}.")
     read = {kind for level in preset.levels.values() for kinds in [level.kind, *level.joins] for kind in kinds.split()}
-    if unread := [file for kind, own in release.kinds.items() if kind not in read for file in own]:
+    if unread := [file for kind in release.kinds.keys() - read for file in release.kinds[kind]]:
         notes.append(
             f"Left out, as no level of {preset.title} reads them: {_names(unread)}. "
             "To add one's variables to the rows, name it under `join`."
         )
-    if rest := set(files) - taken - {file for own in samples for file in own}:
+    if rest := set(files) - taken - {file for sample in samples for file in sample}:
         notes.append(f"Left aside, as no files of {preset.title}: {_names(rest)}.")
     return notes
 
@@ -51,9 +51,9 @@ def unreadable(found: Found) -> list[str]:
         "they hold neither a table nor rows that a control file describes: {}": TEXT,
     }
     return [
-        f"Left aside, as {reason.format(_names(own))}."
+        f"Left aside, as {reason.format(_names(concerned))}."
         for reason, formats in reasons.items()
-        if (own := [file for file in files if file.format in formats])
+        if (concerned := [file for file in files if file.format in formats])
     ]
 
 

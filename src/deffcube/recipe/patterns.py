@@ -9,7 +9,8 @@ from deffcube.config.model import Config
 from deffcube.errors import InputError
 from deffcube.recipe.catalogue import Catalogue
 from deffcube.recipe.filesets import FileSet, FileSets
-from deffcube.studies.plausible import numbered_sets
+from deffcube.recipe.variable_list import variables_in
+from deffcube.studies.plausible import NumberedSet
 
 T = TypeVar("T")
 
@@ -45,19 +46,14 @@ class Patterns:
 
     def _matching(self, pattern: str, filesets: Iterable[FileSet]) -> Iterator[str]:
         for fileset in filesets:
-            names = list(dict.fromkeys(name for file in fileset.files for name in fileset.describe(file).names))
-            stems = self._stems(names)
-            for name in names:
-                if matches(name, pattern) or (name in stems and matches(stems[name], pattern)):
-                    yield stems.get(name, name)
+            # PV1READ without its fellows is refused as a set, rather than analysed as if it were the scale.
+            sets = fileset.numbered_sets.values()
+            stems = {name: numbered.stem for numbered in sets for name in numbered.names if _starts_as_pv(numbered)}
+            for variable in variables_in(fileset, self._config.plausible_values):
+                name = stems.get(variable.name, variable.name)
+                if any(matches(spelling, pattern) for spelling in (name, variable.name, *variable.members)):
+                    yield name
 
-    def _stems(self, names: list[str]) -> dict[str, str]:
-        """The set of each plausible value. Q01 and Q02 are questions, unless a study has just so many values."""
-        preset = self._filesets.preset
-        sets = {
-            stem: list(members.values())
-            for stem, members in numbered_sets(names, preset).items()
-            if members.get(1, "").startswith("PV")
-            or (preset and list(members) == [*range(1, preset.plausible_values + 1)])
-        }
-        return {name: stem for stem, members in (sets | self._config.plausible_values).items() for name in members}
+
+def _starts_as_pv(numbered: NumberedSet) -> bool:
+    return numbered.members.get(1, "").startswith("PV")

@@ -5,13 +5,16 @@ from msgspec.structs import replace
 
 
 class PerCountry(Struct, frozen=True):
-    """The variables that tell each country's replication method."""
+    """The variables that tell each country's replication method. One that no file has is empty."""
 
     method: str
-    methods: dict[str, str]
+    methods: dict[str, str]  # by the codes of `method`
     replicates: str
     fay: str
-    labels: dict[str, str] = {}  # patterns of the labels of `method`, which count before its codes
+    labels: dict[str, str] = {}  # patterns of the methods' names, which count before the codes
+    method_in_words: str = ""
+    usual_method: str = ""  # assumed where a country states none
+    usual_fay: float | None = None
 
 
 class SampleDesign(Struct, frozen=True, forbid_unknown_fields=True):
@@ -33,6 +36,9 @@ class SampleDesign(Struct, frozen=True, forbid_unknown_fields=True):
     per_country: PerCountry | None = None
     intervals: str = "t"
     person: str | None = None  # whom n counts, where one has several rows
+    replicate_factors: bool = False  # the replicate columns multiply the weight
+    nested_in: str | None = None  # the files' country variable, where `country` is none or another
+    grade: str | None = None  # the variable, where the grade defines the population
 
 
 class Link(Struct, frozen=True):
@@ -40,6 +46,7 @@ class Link(Struct, frozen=True):
 
     since: str
     errors: dict[str, float | None]  # of the variables that rest on a linked scale; None where it is unknown
+    changed_grade: list[str] = []  # the countries that are known to test another grade now
 
     def of(self, names: set[str]) -> "Link":
         """Without the errors of other variables."""

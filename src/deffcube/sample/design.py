@@ -6,14 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from deffcube.arrays import Floats, Indices, Mask
-from deffcube.codes import combine, factorize
+from deffcube.codes import factorize, is_missing
 from deffcube.designs.base import Design
 from deffcube.designs.paired import PairedJackknife
 from deffcube.designs.stratified import DeleteOneJackknife, Taylor
 from deffcube.designs.supplied import SuppliedWeights
 from deffcube.errors import InputError, listing
-from deffcube.recipe.sample_design import PerCountry, SampleDesign
+from deffcube.recipe.sample_design import SampleDesign
 from deffcube.sample.identity import check_identity
+from deffcube.sample.nesting import nested, nested_codes
+from deffcube.sample.replication import replicate_weights, replication_of, weights_in
 from deffcube.sample.variables import Variables
 
 
@@ -43,7 +45,7 @@ class Sample:
 def weighted_rows(spec: SampleDesign, variables: Variables) -> Mask:
     if spec.weight is None:
         return np.ones(variables.count, dtype=bool)
-    weighted: Mask = _weights(spec.weight, variables) > 0
+    weighted: Mask = weights_in(spec.weight, variables) > 0
     return weighted
 
 
@@ -69,31 +71,39 @@ def make_sample(spec: SampleDesign, variables: Variables) -> Sample:
     if sample.cluster is None and spec.cluster:
         sample.cluster = _optional([*filter(None, [spec.stratum]), spec.cluster], variables, sample)
     if spec.person:
-        sample.person = _complete(spec.person, variables)[0]
+        sample.person = _complete([spec.person], variables)
     if spec.base_weight:
         product = np.prod([variables.numbers(name)[0] for name in spec.base_weight], axis=0)
         sample.base_weight = product if (product > 0).all() else None
+    if spec.grade:
+        sample.grade = _commonest_grade(spec.grade, weight, variables)
     sample.notes += variables.notes
     return sample
 
 
 def _paired(spec: SampleDesign, weight: Floats, variables: Variables, zone_name: str, half_name: str) -> Sample:
-    zone, zones = _complete(zone_name, variables)
-    half, halves = _complete(half_name, variables)
+    stratum = _complete([zone_name], variables)
+    _complete([half_name], variables)
+    half, halves = factorize(variables.get(half_name)[0])
     if others := [code for code in halves if code not in ("0", "1")]:
         raise InputError(
             f"{half_name} must be 0 or 1, but has {listing(others, 3)}. "
             f"Derive a half that is, such as `{half_name} == {halves[-1]}`, and name it as `design.half`."
         )
     half = np.array(halves, dtype=np.intp)[half]
+    # Countries that are analysed as one share their replicates, as they do where the weights come with the data.
+    zone = factorize(variables.get(zone_name)[0])[0] if spec.nested_in else stratum
     design = PairedJackknife(weight, zone, half, full=spec.method == "jk2_full")
-    return Sample(spec, design, str(spec.method), stratum=zone, stratum_codes=zones, unit=2 * zone + half)
+    codes = _stratum_codes(zone_name, stratum, variables)
+    return Sample(spec, design, str(spec.method), stratum=stratum, stratum_codes=codes, unit=2 * stratum + half)
 
 
 def _stratified(spec: SampleDesign, weight: Floats, variables: Variables) -> Sample:
     whole = np.zeros(variables.count, dtype=np.intp)
-    stratum, codes = _complete(spec.stratum, variables) if spec.stratum else (whole, ["1"])
-    unit = combine([stratum, _complete(spec.cluster, variables)[0]]) if spec.cluster else np.arange(variables.count)
+    stratum = _complete([spec.stratum], variables) if spec.stratum else whole
+    unit = np.arange(variables.count)
+    if spec.cluster:
+        unit = _complete([*filter(None, [spec.stratum]), spec.cluster], variables)
     design: Design
     if spec.method == "taylor":
         design = Taylor(weight, stratum, unit)
@@ -103,87 +113,51 @@ def _stratified(spec: SampleDesign, weight: Floats, variables: Variables) -> Sam
         design = DeleteOneJackknife(weight, whole, unit, fixed_df=False)
     sample = Sample(spec, design, str(spec.method), cluster=unit if spec.cluster else None)
     if spec.stratum or spec.cluster:
-        sample.stratum, sample.stratum_codes, sample.unit = stratum, codes, unit
+        sample.stratum, sample.unit = stratum, unit
+        sample.stratum_codes = _stratum_codes(spec.stratum, stratum, variables) if spec.stratum else ["1"]
     return sample
 
 
 def _supplied(spec: SampleDesign, weight: Floats, variables: Variables) -> Sample:
-    method, names, fay = str(spec.method), spec.replicate_weights, spec.fay
-    if spec.per_country:
-        method, names, fay = _own_method(spec.per_country, names, variables)
-    weights = np.stack([_weights(name, variables) for name in names])
-    if (lacking := np.isnan(weights).sum(axis=1)).any():
-        first = int(np.flatnonzero(lacking)[0])
-        raise InputError(
-            f"{names[first]} is missing in {lacking[first]:,} rows that have a weight. Use the whole file."
-        )
-    notes = []
-    if own := spec.replicated_weight:
-        replicated = _weights(own, variables)
-        if not (replicated > 0).all():
-            raise InputError(f"{spec.weight} weights rows that {own} does not, so they have no replicates. Mend it.")
-        weights *= weight / replicated
-        notes.append(
-            f"the study's replicate weights were multiplied by {spec.weight} / {own}, to fit that weight. "
-            "If they fit it already, name them as `design.replicate_weights`."
-        )
-    sample = Sample(spec, SuppliedWeights(weight, weights, method, fay or 0.0), method, fay, notes=notes)
-    if not 0.75 < (scale := weights.sum(axis=1).mean() / weight.sum()) < 1.25:
-        sample.notes.append(
-            f"the replicate weights sum to {scale:.3g} times the full weight. They must be whole weights, not factors, "
-            "and belong to that weight; totals are wrong otherwise."
-        )
+    replication = replication_of(spec, weight, variables)
+    weights, notes = replicate_weights(replication.columns, spec, weight, variables)
+    design = SuppliedWeights(weight, weights, replication.method, replication.fay or 0.0)
+    sample = Sample(spec, design, replication.method, replication.fay, notes=[*replication.notes, *notes])
     pairs = ((spec.zone, spec.half), (spec.variance_stratum, spec.variance_unit), (spec.stratum, spec.cluster))
     stratum, unit = next((pair for pair in pairs if pair[0]), (None, None))
     if stratum and (index := _optional([stratum], variables, sample)) is not None:
-        sample.stratum, sample.stratum_codes = index, factorize(variables.get(stratum)[0])[1]
+        sample.stratum, sample.stratum_codes = index, _stratum_codes(stratum, index, variables)
         sample.unit = _optional([stratum, unit], variables, sample) if unit else None
     return sample
 
 
-def _own_method(spec: PerCountry, names: list[str], variables: Variables) -> tuple[str, list[str], float | None]:
-    def constant(name: str) -> str:
-        codes = factorize(variables.get(name)[0])[1]
-        if len(codes) != 1:
-            raise InputError(f"{name} must have one value in a country, but has {listing(codes, 3) or 'none'}.")
-        return codes[0]
-
-    stated = constant(spec.method)
-    label = variables.labels.get(spec.method, {}).get(stated, stated)  # R numbers a factor's levels anew
-    named = (method for pattern, method in spec.labels.items() if re.search(pattern, label, re.IGNORECASE))
-    if (method := next(named, spec.methods.get(stated))) is None:
-        raise InputError(f"{spec.method} is {stated}, no known method. Set `design.method`.")
-    if (count := constant(spec.replicates)) not in map(str, range(2, len(names) + 1)):
-        raise InputError(
-            f"{spec.replicates} is {count}, but there are {len(names)} replicate weights. Use the whole file."
-        )
-    fay = float(variables.numbers(spec.fay)[0, 0]) if method == "fay" and constant(spec.fay) else None
-    if fay is not None and not 0 <= fay < 1:
-        raise InputError(f"{spec.fay} is {fay:g}, but Fay's factor lies between 0 and 1.")
-    return method, names[: int(count)], fay
-
-
-def _weights(name: str, variables: Variables) -> Floats:
-    weights: Floats = variables.numbers(name)[0]
-    if negative := int((weights < 0).sum()):
-        raise InputError(
-            f"the weight {name} is negative in {negative:,} rows. Set them to 0 if they are to be dropped."
-        )
-    return weights
-
-
-def _complete(name: str, variables: Variables) -> tuple[Indices, list[str]]:
+def _commonest_grade(name: str, weight: Floats, variables: Variables) -> str:
+    """By weight, among the rows that the top-level `where` keeps."""
     index, codes = factorize(variables.get(name)[0])
-    if lacking := int((index < 0).sum()):
-        raise InputError(
-            f"{name} is missing in {lacking:,} rows that have a weight. Mend them, or set their weight to 0."
-        )
-    return index, codes
+    counted = (index >= 0) & variables.selection(variables.recipe.where).any(axis=0)
+    if not counted.any():
+        return ""
+    commonest = codes[np.bincount(index[counted], weight[counted]).argmax()]
+    label = variables.labels.get(name, {}).get(commonest, commonest)  # R numbers a factor's levels anew
+    return str(int(number[0])) if (number := re.search(r"\d+", label)) else commonest
+
+
+def _stratum_codes(name: str, stratum: Indices, variables: Variables) -> list[str]:
+    return nested_codes(name, stratum, variables.recipe, variables.get)
+
+
+def _complete(names: list[str], variables: Variables) -> Indices:
+    for name in names:
+        if lacking := int(is_missing(variables.get(name)[0]).sum()):
+            raise InputError(
+                f"{name} is missing in {lacking:,} rows that have a weight. Mend them, or set their weight to 0."
+            )
+    return nested(names, variables.recipe, variables.get)
 
 
 def _optional(names: list[str], variables: Variables, sample: Sample) -> Indices | None:
     """Codes that only the decomposition needs."""
-    index = combine([factorize(variables.get(name)[0])[0] for name in names])
+    index = nested(names, variables.recipe, variables.get)
     if lacking := int((index < 0).sum()):
         sample.notes.append(
             f"{' or '.join(names)} is missing in {lacking:,} rows, so the decomposition goes without it."

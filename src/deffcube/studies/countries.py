@@ -12,6 +12,7 @@ import yaml
 from msgspec import Struct
 
 from deffcube.errors import Faults, listing, nearest
+from deffcube.studies.preset import presets
 
 ALL = "all"  # stands for the country where the data names none
 AVERAGE = "average"
@@ -19,7 +20,9 @@ COUNTRY_LETTERS = "CNTRY"  # whose labels name the participants in the IEA's fil
 
 
 class Participant(Struct, frozen=True, forbid_unknown_fields=True):
-    name: str = ""
+    name: str = ""  # where ISO 3166 has none
+    iea: str = ""  # as the IEA prints it
+    oecd: str = ""
     of: str = ""
     benchmarking: bool = False
     numbers: list[int] = []
@@ -30,8 +33,9 @@ def country_code(code: str) -> str:
     """The letters for an ISO 3166 or IEA number. Text, and a number that is unknown, stay as they are."""
     if not (code.isascii() and code.isdigit()):
         return code
-    if own := next((letters for letters, one in _participants().items() if int(code) in one.numbers), None):
-        return own
+    for letters, participant in _participants().items():
+        if int(code) in participant.numbers:
+            return letters
     country = _iso().get(numeric=code.zfill(3))
     return str(country.alpha_3) if country else code
 
@@ -63,21 +67,30 @@ def country_name(code: str) -> str:
     return _participants().get(code, Participant()).name
 
 
+def participant_name(country: str, study: str, code: str, label: str) -> str:
+    """The name that the study prints. `code` stands for the country in its file, which gives it the `label`."""
+    preset, participant = presets().get(study), _participants().get(country, Participant())
+    if preset and (printed := participant.iea if preset.iea else participant.oecd):
+        return printed
+    # Files label their letters with names, but their numbers with anything.
+    return (country_name(country) or label) if code.isdigit() else (label or country_name(country))
+
+
 def regions_among(countries: Collection[str]) -> list[str]:
     """The benchmarking participants, and any other region whose own country is there too."""
     known = {code: _participants()[code] for code in countries if code in _participants()}
-    return [code for code, one in known.items() if one.benchmarking or one.of in countries]
+    return [code for code, region in known.items() if region.benchmarking or region.of in countries]
 
 
 def check_among(wanted: list[str], found: Collection[str]) -> None:
     if not wanted:  # the usual case, which need not load the names
         return
     names = {country: country_name(country) for country in sorted(found) if country}
-    by_name = {name.upper(): country for country, name in names.items() if name}
     faults = Faults()
     for country in wanted:
         if country not in map(str.upper, names):
-            hint = f" Did you mean {by_name[country]}?" if country in by_name else nearest(country, names)
+            meant = [code for code, name in names.items() if code == _labelled(country) or name.upper() == country]
+            hint = f" Did you mean {meant[0]}?" if meant else nearest(country, names)
             faults.add(f"the data has no country {country}.{hint} It has: {listing(names, 90) or 'no countries'}.")
     faults.raise_any()
 
@@ -110,8 +123,12 @@ def _by_words() -> dict[frozenset[str], str]:
         for kind in ("name", "common_name", "official_name")
     }
     # Where two studies have their own letters for one place, the first in the file counts.
-    own = [(name, code) for code, one in _participants().items() for name in [one.name, *one.also] if name]
-    return {_words(name): code for name, code in [*reversed(own), *names.items()]}
+    of_studies = [
+        (name, code)
+        for code, participant in _participants().items()
+        for name in filter(None, [participant.name, participant.iea, participant.oecd, *participant.also])
+    ]
+    return {_words(name): code for name, code in [*reversed(of_studies), *names.items()]}
 
 
 @cache

@@ -7,6 +7,7 @@ from deffcube.formats.datafile import DataFile
 
 # Anything after a separator is allowed, so that "asgautr4 (1).sav" is seen as the same country again.
 _NAME = re.compile(r"([a-z])([cst][a-z])([a-z][a-z0-9]{2})([a-z]\dl?)([^a-z0-9].*)?", re.DOTALL)
+ALL_LEVELS = "t"  # in the place of a population, as in TALIS 2024's ttgintt4
 
 
 class IeaName(NamedTuple):

@@ -1,28 +1,33 @@
 # What ISO 3166 lacks, or calls otherwise than the studies do. `of` is the country that a region lies in.
 # A `benchmarking` participant is a region or a second sample that the studies keep out of their averages.
 
-# Other names of ISO's countries. Their words may come in any order.
+# ISO's countries that the `iea` or the `oecd` prints otherwise. Files may `also` call them so, with the words in any order.
 CIV: {also: [Ivory Coast]}
+CZE: {iea: Czech Republic}
 GBR: {also: [UK, Great Britain]}
-HKG: {also: [Hong Kong SAR, Hong Kong-China]}
-KOR: {also: [Korea]}
-MAC: {also: [Macao SAR, Macao-China]}
+HKG: {iea: Hong Kong SAR, oecd: Hong Kong (China)}
+IRN: {iea: "Iran, Islamic Republic of"}
+KOR: {iea: "Korea, Republic of", oecd: Korea}
+MAC: {iea: Macao SAR, oecd: Macao (China)}
 MKD: {also: [Macedonia, Republic of Macedonia, FYROM]}
-PSE: {also: [Palestine, Palestinian National Authority, Palestinian Authority]}
+PSE: {iea: Palestinian National Authority, oecd: Palestinian Authority, also: [Palestine]}
 ROU: {numbers: [9642]}
-RUS: {also: [Russia]}
-TUR: {also: [Turkey]}
-TWN: {also: [Chinese Taipei]}
+RUS: {oecd: Russia}
+SVK: {iea: Slovak Republic, oecd: Slovak Republic}
+SYR: {iea: Syrian Arab Republic}
+TUR: {iea: Türkiye, oecd: Türkiye, also: [Turkey]}
+TWN: {iea: Chinese Taipei, oecd: Chinese Taipei}
+VNM: {iea: Viet Nam, oecd: Viet Nam}
 
 # Education systems that the studies count as countries
-BFL: {name: Belgium (Flemish), of: BEL, numbers: [956], also: [Flanders, Flanders (Belgium), Flemish Community (Belgium)]}
-BFR: {name: Belgium (French), of: BEL, numbers: [957], also: [French Community (Belgium)]}
+BFL: {name: Belgium (Flemish), oecd: Flemish Community (Belgium), of: BEL, numbers: [956], also: [Flanders, Flanders (Belgium)]}
+BFR: {name: Belgium (French), oecd: French Community (Belgium), of: BEL, numbers: [957]}
 CSH: {name: "Shanghai, China", of: CHN}
 CSK: {name: Czech Republic}
-ENG: {name: England, of: GBR, numbers: [926], also: [England (UK), England (United Kingdom)]}
-NIR: {name: Northern Ireland, of: GBR, numbers: [928], also: [Northern Ireland (UK)]}
-QCH: {name: "Beijing, Shanghai, Jiangsu and Guangdong, China", of: CHN, also: [B-S-J-G (China)]}
-QCI: {name: "Beijing, Shanghai, Jiangsu and Zhejiang, China", of: CHN, also: [B-S-J-Z (China)]}
+ENG: {name: England, oecd: England (UK), of: GBR, numbers: [926], also: [England (United Kingdom)]}
+NIR: {name: Northern Ireland, oecd: Northern Ireland (UK), of: GBR, numbers: [928]}
+QCH: {name: "Beijing, Shanghai, Jiangsu and Guangdong, China", oecd: B-S-J-G (China), of: CHN}
+QCI: {name: "Beijing, Shanghai, Jiangsu and Zhejiang, China", oecd: B-S-J-Z (China), of: CHN}
 QCN: {name: "Shanghai, China", of: CHN}
 QCY: {name: Cyprus}
 ROM: {name: Romania}

@@ -1,4 +1,4 @@
-"""The presets in `presets/`. In each file, a study's keys override those under `shared`."""
+"""The presets in `presets/`. A study's keys override those under `shared`, in `design` and `roles` one by one."""
 
 import re
 from collections.abc import Collection
@@ -23,18 +23,26 @@ class Level(Struct, frozen=True, forbid_unknown_fields=True):
     identity: list[str] = []  # the variables that tell a country's rows apart
     finer: str = ""  # the level at which they may repeat
     subject_weights: list[str] = []  # each for one subject, which the level's own weight pools
+    reporting_rule: str = ""  # the name under `suppress` of the publisher's rule for these rows
     note: str = ""
 
     def design_in(self, preset: "Preset", variables: Collection[str]) -> dict[str, Any]:
         """The design's keys for files with these variables."""
         keys = preset.design | self.design
-        for key in ("weight", "variance_unit"):  # whose name changes from cycle to cycle
+        for key in ("weight", "half", "variance_unit"):  # whose name changes from cycle to cycle
             if isinstance(names := keys.get(key), list):
                 keys[key] = next((name for name in names if name in variables), names[0])
-        if "per_country" in keys and "method" in keys:  # the study's method is for files that state none
-            for key in ("method", "fay") if keys["per_country"]["method"] in variables else ("per_country",):
-                del keys[key]
         return keys
+
+
+class Roles(Struct, frozen=True, forbid_unknown_fields=True):
+    """What variables of the main level mean. Of several names, the first that the files have counts."""
+
+    sex: dict[str, int] = {}  # with the code of boys or men
+    status: list[str] = []  # an index of socioeconomic status
+    background: list[str] = []  # categories of the home, such as its books
+    grade: list[str] = []  # only where the grade defines the population, which in PISA it does not
+    school_weight: list[str] = []  # all of them: the factors of the school's own weight
 
 
 class Preset(Struct, frozen=True, forbid_unknown_fields=True):
@@ -45,9 +53,8 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     kinds: dict[str, list[str]]  # patterns of the variables that each kind of file has, or after ! lacks
     populations: str = ""  # the first letter of IEA file names
     suffix: str = ""  # and their end; several with spaces between
-    files: dict[
-        str, str
-    ] = {}  # for other studies, a pattern of how each kind's name starts; the first that fits counts
+    files: dict[str, str] = {}  # for other studies, a pattern of how each kind's name starts; the first to fit counts
+    level_code: tuple[str, str] | None = None  # the variable and code of its rows in a file of all levels
     marker: str = ""  # a pattern of variables that tells the study from its relatives
     file_name: str = ""  # a pattern that does so for file names, as the year does
     beside: str = ""  # of a further sample: the main one of its download
@@ -59,16 +66,24 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     numbering: str = ""  # a pattern of its plausible values, if it is none of the usual ones
     plausible_values: int = 0
     scales: list[str] = []
+    scale_names: str = ""  # a pattern of all its stems of plausible values, where those do not start with PV
+    roles: Roles = Roles()
     cuts: dict[str, list[float]] = {}  # by a pattern of the scales that have them
     note: str = ""
     item_kinds: tuple[str, ...] = ("sa", "sr", "sp")  # which a pattern searches only if it matches nowhere else
     link_errors: dict[str, dict[str, float]] = {}  # by scale, then by the earlier preset
     no_link_error: bool = False  # the study takes it to be 0
+    grade_changes: dict[str, int] = {}  # countries, with the first year in which they tested another grade
+    not_averaged: list[str] = []  # countries that its reports leave out of the average, besides the regions
+
+    def names_scale(self, stem: str) -> bool:
+        """Whether numbered columns with this stem are plausible values in the study."""
+        return bool(self.plausible_values) and (stem in self.scales or bool(re.fullmatch(self.scale_names, stem)))
 
     def cuts_of(self, scale: str) -> list[float]:
         """Those of a scale, or of one of its plausible values; none if they are not known."""
-        own = (cuts for scales, cuts in self.cuts.items() if re.fullmatch(rf"(PV\d*)?({scales})\d*", scale))
-        return next(own, [])
+        fitting = (cuts for scales, cuts in self.cuts.items() if re.fullmatch(rf"(PV\d*)?({scales})\d*", scale))
+        return next(fitting, [])
 
     @property
     def series(self) -> str:
@@ -90,9 +105,9 @@ def presets() -> dict[str, Preset]:
 def read_presets(text: str) -> dict[str, Preset]:
     document = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     shared, found = document.get("shared", {}), {}
-    for name, own in document["studies"].items():
-        design = shared.get("design", {}) | own.get("design", {})
-        found[name] = msgspec.convert(shared | own | {"name": name, "design": design}, Preset)
+    for name, keys in document["studies"].items():
+        merged = {section: shared.get(section, {}) | keys.get(section, {}) for section in ("design", "roles")}
+        found[name] = msgspec.convert(shared | keys | merged | {"name": name}, Preset)
     return found
 
 
@@ -103,8 +118,6 @@ def find_presets(study: str) -> list[Preset]:
         return [presets()[name]]
     if choices := [preset for preset in presets().values() if preset.name.startswith(f"{name}-")]:
         return choices
-    hint = (
-        nearest(name, list(presets()))
-        or f" Known: {listing((name for name, one in presets().items() if not one.beside), 60)}."
-    )
+    main_samples = [preset.name for preset in presets().values() if not preset.beside]
+    hint = nearest(name, list(presets())) or f" Known: {listing(main_samples, 60)}."
     raise InputError(f"study: there is no preset {study}.{hint}")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 from deffcube.formats.datafile import DataFile
-from deffcube.studies.names import iea_name
+from deffcube.studies.names import ALL_LEVELS, iea_name
 from deffcube.studies.preset import Preset, presets
 
 Claims = dict[str, str]  # presets to the kind of file that it is in each
@@ -12,11 +12,12 @@ Claims = dict[str, str]  # presets to the kind of file that it is in each
 
 def by_name(file: DataFile) -> Claims:
     if name := iea_name(file):
-        fitting = [
-            p for p in presets().values() if name.suffix in p.suffix.split() and name.population in p.populations
-        ]
-        if fitting:
-            return {p.name: name.kind for p in fitting if len(fitting) == 1 or re.search(p.file_name, file.stem)}
+        of_cycle = [preset for preset in presets().values() if name.suffix in preset.suffix.split()]
+        if name.population == ALL_LEVELS and (levels := [preset for preset in of_cycle if preset.level_code]):
+            return {preset.name: name.kind for preset in levels}
+        if fitting := [preset for preset in of_cycle if name.population in preset.populations]:
+            sole = len(fitting) == 1
+            return {preset.name: name.kind for preset in fitting if sole or re.search(preset.file_name, file.stem)}
     kinds = {
         preset.name: next((kind for kind, start in preset.files.items() if re.match(start, file.stem)), "")
         for preset in presets().values()
@@ -26,6 +27,12 @@ def by_name(file: DataFile) -> Claims:
 
 def has_iea_name(file: DataFile) -> bool:
     return any(presets()[name].suffix for name in by_name(file))
+
+
+def may_hold_all_levels(file: DataFile, preset: Preset) -> bool:
+    """Unless its name gives it the preset's own population."""
+    name = iea_name(file)
+    return not (name and name.population in preset.populations and has_iea_name(file))
 
 
 def named_country(file: DataFile) -> str | None:

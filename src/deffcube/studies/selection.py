@@ -7,8 +7,8 @@ from pathlib import PurePosixPath
 from deffcube.errors import InputError, listing
 from deffcube.formats.datafile import DELIMITED, FORMATS, DataFile, Metadata
 from deffcube.studies.names import iea_name
-from deffcube.studies.preset import Preset, find_presets, presets
-from deffcube.studies.recognition import Claims, by_name, by_variables, has_iea_name, kind_in
+from deffcube.studies.preset import Level, Preset, find_presets, presets
+from deffcube.studies.recognition import Claims, by_name, by_variables, has_iea_name, kind_in, may_hold_all_levels
 
 Describe = Callable[[DataFile], Metadata]
 
@@ -30,6 +30,11 @@ class Release:
     def files(self) -> list[DataFile]:
         return [file for files in self.kinds.values() for file in files]
 
+    @property
+    def levels(self) -> dict[str, Level]:
+        """Those whose rows the files have, the study's main one first."""
+        return {name: level for name, level in self.preset.levels.items() if level.kind in self.kinds}
+
 
 def releases(files: Mapping[DataFile, bool], describe: Describe) -> list[Release]:
     """Every study that some of the files may belong to. `files` says of each whether the user named it."""
@@ -47,13 +52,22 @@ def releases(files: Mapping[DataFile, bool], describe: Describe) -> list[Release
     for release in found.values():
         if release.preset.second_round_of:
             _set_apart(release, found[release.preset.beside])
+        if release.preset.level_code:
+            _prefer_single_level(release)
     return [release for release in found.values() if release.kinds]
 
 
 def _set_apart(second: Release, main: Release) -> None:
     """A country that took part twice in one cycle counts once in the main sample."""
     if any(file.stem.startswith(second.preset.second_round_of) for file in set(main.files) - set(second.files)):
-        main.kinds = {kind: [file for file in own if file not in second.files] for kind, own in main.kinds.items()}
+        main.kinds = {kind: [file for file in files if file not in second.files] for kind, files in main.kinds.items()}
+
+
+def _prefer_single_level(release: Release) -> None:
+    """A file of all levels repeats the rows of the level's own files."""
+    for kind, files in release.kinds.items():
+        if single := [file for file in files if not may_hold_all_levels(file, release.preset)]:
+            release.kinds[kind] = single + [file for file in files if not by_name(file)]
 
 
 def _narrowed(claim: Claims, told: set[tuple[str, str]]) -> Claims:
@@ -66,12 +80,12 @@ def _narrowed(claim: Claims, told: set[tuple[str, str]]) -> Claims:
 def distinct(found: list[Release]) -> list[Release]:
     """Without those that have only files which they share with another, as PISA's samples do the schools."""
 
-    def outdoes(one: Release, other: Release) -> bool:
-        if set(one.files) == set(other.files):
-            return one.preset.name == other.preset.beside
-        return set(one.files) > set(other.files) and all(map(by_name, other.files))
+    def outdoes(rival: Release, release: Release) -> bool:
+        if set(rival.files) == set(release.files):
+            return rival.preset.name == release.preset.beside
+        return set(rival.files) > set(release.files) and all(map(by_name, release.files))
 
-    return [release for release in found if not any(outdoes(other, release) for other in found)]
+    return [release for release in found if not any(outdoes(rival, release) for rival in found)]
 
 
 def choose_release(
@@ -79,50 +93,94 @@ def choose_release(
 ) -> Release | None:
     """The release to analyse, or None for data that the configuration's own design describes."""
     found = releases(files, describe)
-    choices = found
-    if study:
-        wanted = find_presets(study)
-        choices = [release for release in found if release.preset in wanted]
-        if not choices and len(wanted) == 1:
-            choices = _standing_in(wanted[0], found, len(files))
-        if not choices and len(wanted) == 1 and not any(map(has_iea_name, files)):
-            release = _on_trust(wanted[0], level, files, describe)
-            akin = {wanted[0].beside, wanted[0].cycle_of} & {other.preset.name for other in found}
-            if found and (not akin or any(map(by_name, files))):
-                release.notes.append(f"The files look like {_names(found)}, but are taken as {study}, as `study` says.")
-            return release
-        if not choices:
-            held = (
-                f"The files are of {_names(found)}." if found else f"Choose one of {listing(p.name for p in wanted)}."
-            )
-            raise InputError(f"study: no file in `data` is of {study}. {held}")
-    choices = distinct(choices)
-    if len(main := [release for release in choices if not release.preset.beside]) == 1:
-        choices = main
-    if len(choices) > 1:
-        if has_design and not study and len({tuple(release.files) for release in choices}) == 1:
-            return None  # one set of files, whose cycle does not matter
-        raise InputError(f"the files leave the study open. Set `study` to one of: {_names(choices)}.")
-    if not choices and not has_design:
+    candidates = _of_study(study, found, len(files)) if study else found
+    if study and not candidates:
+        return _on_trust(study, level, found, files, describe)
+    if not candidates and not has_design:
         raise UnknownStudyError(
             f"the study of {listing((file.name for file in files), 3)} is not known from names or variables. "
             "Set `study`, or describe the sample under `design` (at least `method` and `weight`)."
         )
-    for file in (file for file, named in files.items() if named and choices and file not in choices[0].files):
-        other = listing(by_name(file) or by_variables(file, describe(file).names)) or "no known study"
-        if not has_design or other != "no known study":
-            raise InputError(f"{file.name} is of {other}, not of {choices[0].preset.name}. Take it out of `data`.")
+    chosen = _main_release(candidates, cycle_matters=bool(study) or not has_design)
+    if chosen is None or not _holds_named_files(chosen, files, describe, has_design=has_design):
         return None
-    if not choices:
-        return None
-    choices[0].others = [release for release in distinct(found) if release is not choices[0]]
-    return choices[0]
+    chosen.others = [release for release in distinct(found) if release is not chosen]
+    return chosen
 
 
-def _standing_in(wanted: Preset, found: list[Release], files: int) -> list[Release]:
-    """For a preset without files: its cycles, or a further sample of it that is there alone."""
-    cycles = [release for release in found if release.preset.cycle_of == wanted.name]
-    return cycles or [one for one in found if one.preset.beside == wanted.name and len(one.files) == files]
+def _of_study(study: str, found: list[Release], file_count: int) -> list[Release]:
+    """The releases of the preset. Failing those its cycles, or a further sample of it that is there alone."""
+    wanted = find_presets(study)
+    exact = [release for release in found if release.preset in wanted]
+    if exact or len(wanted) > 1:
+        return exact
+    cycles = [release for release in found if release.preset.cycle_of == wanted[0].name]
+    further = [release for release in found if release.preset.beside == wanted[0].name]
+    return cycles or [release for release in further if len(release.files) == file_count]
+
+
+def _main_release(candidates: list[Release], *, cycle_matters: bool) -> Release | None:
+    """None if there is none, or if one set of files may be of several cycles, and that makes no difference."""
+    candidates = distinct(candidates)
+    main = [release for release in candidates if not release.preset.beside]
+    if len(main) == 1:
+        return main[0]
+    if len(candidates) < 2:
+        return next(iter(candidates), None)
+    if not cycle_matters and len({tuple(release.files) for release in candidates}) == 1:
+        return None
+    raise InputError(f"the files leave the study open. Set `study` to one of: {_names(candidates)}.")
+
+
+def _holds_named_files(
+    release: Release, files: Mapping[DataFile, bool], describe: Describe, *, has_design: bool
+) -> bool:
+    """A file that the user named is never left out. One of no study makes the data a survey of the user's own."""
+    stranger = next((file for file, named in files.items() if named and file not in release.files), None)
+    if stranger is None:
+        return True
+    if studies := by_name(stranger) or by_variables(stranger, describe(stranger).names):
+        raise InputError(
+            f"{stranger.name} is of {listing(studies)}, not of {release.preset.name}. Take it out of `data`."
+        )
+    if has_design:
+        return False
+    raise InputError(
+        f"{stranger.name} is of no known study, not of {release.preset.name}. Take it out of `data`. "
+        "If it holds further columns of the same rows, name it under `join`."
+    )
+
+
+def _on_trust(
+    study: str, level: str | None, found: list[Release], files: Mapping[DataFile, bool], describe: Describe
+) -> Release:
+    """The user's word for the study of files that do not show it. A variable that they lack is reported later."""
+    preset, *alternatives = wanted = find_presets(study)
+    if alternatives or any(map(has_iea_name, files)):
+        hint = f"The files are of {_names(found)}." if found else f"Choose one of {listing(p.name for p in wanted)}."
+        raise InputError(f"study: no file in `data` is of {study}. {hint}")
+    release = Release(preset, _kinds_by_variables(preset, level, files, describe))
+    akin = {preset.beside, preset.cycle_of} & {other.preset.name for other in found}
+    if found and (not akin or any(map(by_name, files))):
+        release.notes.append(f"The files look like {_names(found)}, but are taken as {study}, as `study` says.")
+    return release
+
+
+def _kinds_by_variables(
+    preset: Preset, level: str | None, files: Mapping[DataFile, bool], describe: Describe
+) -> dict[str, list[DataFile]]:
+    """A file that fits no kind has the level's rows, if the user named it or no other file has them."""
+    variables = {file: variables_of(file, named, describe) for file, named in files.items()}
+    row_kind = preset.levels.get(level or "", next(iter(preset.levels.values()))).kind
+    recognised = any(kind_in(preset, names) == row_kind for names in variables.values())
+    kinds: dict[str, list[DataFile]] = {}
+    for file, names in variables.items():
+        has_rows = names and (files[file] or not recognised)
+        if kind := kind_in(preset, names) or (row_kind if has_rows else ""):
+            kinds.setdefault(kind, []).append(file)
+    if not kinds:
+        check_readable(files, describe)
+    return kinds
 
 
 def read_once(files: list[DataFile], describe: Describe) -> list[DataFile]:
@@ -161,20 +219,6 @@ def check_readable(files: Mapping[DataFile, bool], describe: Describe) -> None:
     """If no file has variables, raise the reason why the largest has none."""
     if not any(variables_of(file, named, describe) for file, named in files.items()):
         describe(max(files, key=lambda file: file.size))
-
-
-def _on_trust(preset: Preset, level: str | None, files: Mapping[DataFile, bool], describe: Describe) -> Release:
-    """The user's word for the study of files that do not show it. A variable that they lack is reported later."""
-    release = Release(preset)
-    variables = {file: variables_of(file, named, describe) for file, named in files.items()}
-    rows = preset.levels.get(level or "", next(iter(preset.levels.values()))).kind
-    recognised = any(kind_in(preset, names) == rows for names in variables.values())
-    for file, names in variables.items():
-        if kind := kind_in(preset, names) or (rows if names and (files[file] or not recognised) else ""):
-            release.kinds.setdefault(kind, []).append(file)
-    if not release.kinds:
-        check_readable(files, describe)
-    return release
 
 
 def _names(found: list[Release]) -> str:

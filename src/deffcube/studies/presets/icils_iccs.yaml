@@ -1,6 +1,7 @@
 shared:
   plausible_values: 5
   iea: true
+  roles: {status: [S_NISB, NISB], background: [S_HOMLIT, HOMELIT], grade: [IDGRADE], school_weight: [WGTFAC1, WGTADJ1S]}
   design: {method: jk2_half, country: IDCNTRY}
   kinds:
     sg: [TOTWGTS]
@@ -24,8 +25,18 @@ shared:
       joins: {cg: [IDSCHOOL]}
 
 parts:
-  - &icils {populations: b, scales: [CIL], marker: PV1CIL, cuts: &cil {CIL: [407.001, 492.001, 576.001, 661.001]}}
-  - &iccs {populations: i, scales: [CIV], marker: PV1CIV, cuts: {CIV: [311, 395, 479, 563]}}
+  - &icils
+    populations: b
+    scales: [CIL]
+    marker: PV1CIL
+    roles: {sex: {S_SEX: 0}}
+    cuts: &cil {CIL: [407.001, 492.001, 576.001, 661.001]}
+  - &iccs
+    populations: i
+    scales: [CIV]
+    marker: PV1CIV
+    roles: {sex: {S_GENDER: 0, SGENDER: 0}}
+    cuts: {CIV: [311, 395, 479, 563]}
 
 studies:
   icils-2013: {<<: *icils, title: ICILS 2013, suffix: i1}
@@ -34,6 +45,7 @@ studies:
     <<: *icils
     title: ICILS 2023
     suffix: i3
+    not_averaged: [CHL, NLD, ROU, USA]
     cuts: {<<: *cil, CT: [330.001, 440.001, 550.001, 660.001]}
     link_errors:
       CIL: {icils-2018: 2.839, icils-2013: 4.824699161606} # the root of 2.839² + 3.901²

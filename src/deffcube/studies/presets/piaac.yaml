@@ -3,14 +3,16 @@ shared:
   scales: [PVLIT, PVNUM]
   cuts: {LIT|NUM: [176, 226, 276, 326, 376], PSL: [241, 291, 341], APS: [176, 226, 276, 326]}
   missing_letters: NVDRMUAB
-  kinds: {adult: [SPFWT0, VEMETHODN]}
+  kinds: {adult: [SPFWT0, 'VEMETHODN?']}
   levels: {student: {kind: adult, rows: adults, identity: [SEQID]}}
+  roles: {sex: {GENDER_R: 1}, background: [PARED, PAREDC2]}
   design:
     weight: SPFWT0
     replicate_weights: ['SPFWT#']
     country: CNTRYID
-    per_country:
+    per_country: &stated
       method: VEMETHODN
+      method_in_words: VEMETHOD
       methods: {'1': jk1, '2': jk2_half, '3': brr, '4': fay}
       labels: {'(jk|jackknife) ?1': jk1, '(jk|jackknife) ?2': jk2_half, fay: fay, 'brr|balanced': brr}
       replicates: VENREPS
@@ -23,15 +25,17 @@ studies:
     cycle_of: piaac
     marker: PVPSL1
     files: {adult: 'prg[a-z]{3}p1'}
+    design: &jackknife {per_country: {<<: *stated, usual_method: jk2_half}} # within 1% of jk1's errors at 80 replicates
   piaac-cycle-1-usa-2017:
     title: PIAAC cycle 1, United States 2017
     beside: piaac-cycle-1
     continues: piaac
     second_round_of: prgusap1
     files: {adult: prgusap1_2017}
+    design: *jackknife
   piaac-cycle-2:
     title: PIAAC cycle 2
     cycle_of: piaac
     marker: PVAPS1
     files: {adult: 'prg[a-z]{3}p2'}
-    design: {method: fay, fay: 0.3} # where a file does not state its own
+    design: {per_country: {<<: *stated, usual_method: fay, usual_fay: 0.3}}

@@ -1,6 +1,7 @@
 shared:
   scales: [MATH, READ, SCIE]
   design: {method: fay, fay: 0.5, weight: W_FSTUWT, replicates: 80, country: CNT}
+  roles: {status: [ESCS]}
   item_kinds: [scored, cognitive, process, timing, total_time]
 
 parts:
@@ -15,6 +16,7 @@ parts:
     levels:
       student:
         kind: student
+        reporting_rule: oecd
         identity: &student [SCHOOLID, STIDSTD]
         design:
           replicate_weights: ['W_FSTR#']
@@ -28,10 +30,12 @@ parts:
         design: {method: taylor, weight: [W_FSCHWT, SCWEIGHT, WNRSCHBW], stratum: STRATUM}
   - &computer
     plausible_values: 10
+    roles: {sex: {ST004D01T: 2}, background: [ST013Q01TA, ST255Q01JA]}
     kinds: {student: [W_FSTUWT, 'W_FSTURWT\d+'], school: [CNTSCHID, 'W_SCHGRNRABWT|SC001Q01TA', '!CNTSTUID|CNTTCHID']}
     levels:
       student:
         kind: student
+        reporting_rule: oecd
         identity: &id [CNTSTUID]
         design:
           replicate_weights: ['W_FSTURWT#']
@@ -67,7 +71,14 @@ parts:
   - &cuts2018 {<<: *cuts2015, *read : [189.33, 262.04, 334.75, 407.47, 480.18, 552.89, 625.61, 698.32]}
   - &cuts2022 {<<: *cuts2018, *math : [233.17, 295.47, 357.77, 420.07, 482.38, 544.68, 606.99, 669.30]}
 
-  - &y2000 {<<: *paper, continues: pisa, cuts: *cuts2000}
+  # Until 2012 the questions were numbered anew in each cycle: in 2000 and 2003, ST04Q01 asks about the mother.
+  - &roles2000 {sex: {ST03Q01: 2}, background: [ST37Q01], status: [ESCS, HISEI]}
+  - &roles2003 {sex: {ST03Q01: 2}, background: [ST19Q01]}
+  - &roles2006 {sex: {ST04Q01: 2}, background: [ST15Q01]}
+  - &roles2009 {sex: {ST04Q01: 2}, background: [ST22Q01]}
+  - &roles2012 {sex: {ST04Q01: 2}, background: [ST28Q01]}
+
+  - &y2000 {<<: *paper, continues: pisa, cuts: *cuts2000, roles: *roles2000}
   - &files2000 {school: intscho, cognitive: intcogn}
 
 studies:
@@ -92,11 +103,13 @@ studies:
     <<: *paper
     title: PISA 2003
     cuts: *cuts2003
+    roles: *roles2003
     files: {student: int_stui_2003, school: int_schi_2003, cognitive: int_cogn_2003}
   pisa-2006:
     <<: *paper
     title: PISA 2006
     cuts: *cuts2006
+    roles: *roles2006
     file_name: (stu|sch)06
     marker: PV1EPS
     files: {student: int_stu06, school: int_sch06, parent: int_par06, scored: int_cogn06_s, cognitive: int_cogn06_t}
@@ -104,6 +117,7 @@ studies:
     <<: *paper
     title: PISA 2009
     cuts: *cuts2009
+    roles: *roles2009
     file_name: (stq|scq)09
     marker: PV1READ5
     files: {student: int_stq09, school: int_scq09, parent: int_par09, scored: int_cog09_s, cognitive: int_cog09_td}
@@ -113,11 +127,13 @@ studies:
     beside: pisa-2009
     scales: [ERA]
     cuts: *cuts2009
+    roles: *roles2009
     files: {student: era_stq09, school: era_scq09, parent: era_par09, scored: era_cog09_s, cognitive: era_cog09_td}
   pisa-2012:
     <<: *paper
     title: PISA 2012
     cuts: *cuts2012
+    roles: *roles2012
     file_name: (stu|scq)12
     marker: VAR_UNIT|PV1MACC
     files: {student: int_stu12, school: int_scq12, parent: int_paq12, scored: int_cog12_s, cognitive: int_cog12}
@@ -127,6 +143,7 @@ studies:
     beside: pisa-2012
     scales: [CPRO, CMAT, CREA]
     cuts: *cuts2012
+    roles: *roles2012
     files: {student: cba_stu12, school: cba_scq12, parent: cba_paq12, scored: cba_cog12_s, cognitive: cba_cog12}
   pisa-2012-financial:
     <<: *paper
@@ -134,6 +151,7 @@ studies:
     beside: pisa-2012
     scales: [FLIT]
     cuts: *cuts2012
+    roles: *roles2012
     files: {student: fin_stu12, school: fin_scq12, parent: fin_paq12, scored: fin_cog12_s, cognitive: fin_cog12}
   pisa-2015:
     <<: *computer
@@ -160,6 +178,7 @@ studies:
         pisa-2012: 5.2535
       MATH: {pisa-2003: 5.6080, pisa-2006: 3.511, pisa-2009: 3.7853, pisa-2012: 3.5462}
       SCIE: {pisa-2006: 4.4821, pisa-2009: 4.5016, pisa-2012: 3.9228}
+      FLIT: {pisa-2012-financial: 5.3309}
   pisa-2015-additional:
     <<: *computer
     title: PISA 2015 additional participants
@@ -199,6 +218,7 @@ studies:
     scales: [FLIT]
     cuts: *cuts2018
     files: {student: cy07_msu_flt_qqq, school: cy07_msu_sch_qqq, cognitive: cy07_msu_flt_cog, timing: cy07_msu_flt_tim}
+    link_errors: {FLIT: {pisa-2012-financial: 5.55, pisa-2015: 9.37}}
   pisa-2022:
     <<: *computer
     title: PISA 2022

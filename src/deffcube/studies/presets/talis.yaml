@@ -6,22 +6,25 @@ shared:
   levels:
     teacher: &teacher
       kind: tg
+      reporting_rule: talis
       identity: [IDSCHOOL, IDTEACH]
       design: {weight: TCHWGT, replicate_weights: ['TRWGT#'], cluster: IDSCHOOL}
       joins: {cg: [IDSCHOOL]}
     school: &school
       kind: cg
+      reporting_rule: talis-principals
       identity: [IDSCHOOL]
       design: {weight: SCHWGT, replicate_weights: ['SRWGT#']}
 
 parts: # `scales` are the teachers' self-efficacy and job satisfaction
-  - &t1 {suffix: t1, scales: [SELFEF], marker: 'B[TC]G\d\d\w*'}
-  - &t2 {suffix: t2, scales: [TSELEFFS, TJOBSATS], marker: 'T[TC]2G\w+'}
-  - &t3 {suffix: t3, scales: [T3SELF, T3JOBSA], marker: 'T[TC]3G\w+'}
+  - &t1 {suffix: t1, scales: [SELFEF], marker: 'B[TC]G\d\d\w*', roles: {sex: {BTG01: 2}}}
+  - &t2 {suffix: t2, scales: [TSELEFFS, TJOBSATS], marker: 'T[TC]2G\w+', roles: {sex: {TT2G01: 2}}}
+  - &t3 {suffix: t3, scales: [T3SELF, T3JOBSA], marker: 'T[TC]3G\w+', roles: {sex: {TT3G01: 2}}}
   - &t4
     suffix: t4
     scales: [T4SELF, T4JOBSAT]
     marker: 'T[TC]4G\w+'
+    roles: {sex: {TT4G01: 2}}
     levels: {teacher: *teacher, school: {<<: *school, design: {weight: SCHWGTC, replicate_weights: ['CRWGT#']}}}
 
 studies:
@@ -37,7 +40,7 @@ studies:
   talis-2018-primary: {<<: *t3, title: TALIS 2018 primary, populations: a, beside: talis-2018}
   talis-2018-upper-secondary: {<<: *t3, title: TALIS 2018 upper secondary, populations: c, beside: talis-2018}
   talis-2018-pisa-link: {<<: *t3, title: TALIS 2018 PISA link, populations: p, beside: talis-2018}
-  talis-2024: {<<: *t4, title: TALIS 2024 lower secondary, populations: b}
-  talis-2024-primary: {<<: *t4, title: TALIS 2024 primary, populations: a, beside: talis-2024}
-  talis-2024-upper-secondary: {<<: *t4, title: TALIS 2024 upper secondary, populations: c, beside: talis-2024}
+  talis-2024: {<<: *t4, title: TALIS 2024 lower secondary, populations: b, level_code: [IDPOP, '2']}
+  talis-2024-primary: {<<: *t4, title: TALIS 2024 primary, populations: a, level_code: [IDPOP, '1'], beside: talis-2024}
+  talis-2024-upper-secondary: {<<: *t4, title: TALIS 2024 upper secondary, populations: c, level_code: [IDPOP, '3'], beside: talis-2024}
   talis-2024-pisa-link: {<<: *t4, title: TALIS 2024 PISA link, populations: p, beside: talis-2024}

@@ -3,33 +3,40 @@ shared:
   iea: true
   no_link_error: true
   cuts: {'[AB]S[MSRE](?!IBM)[A-Z]{3}': [400, 475, 550, 625]}
+  scale_names: '[AB]S[MSRE][A-Z]{3}[12]?|(MSM|PSP)[A-Z]{3}'
+  roles: {sex: {ITSEX: 2}, grade: [IDGRADE], school_weight: [WGTFAC1, WGTADJ1]}
   design: {method: jk2_full, country: IDCNTRY}
   kinds:
-    st: [IDSTUD, TCHWGT|MATWGT|SCIWGT]
+    st: [IDSTUD, TCHWGT|MATWGT|SCIWGT|PHYWGT]
     sg: [TOTWGT]
     cg: [SCHWGT]
     sh: [IDSTUD, 'ASBH\d\w*']
     tg: [IDTEACH, IDLINK]
-  levels:
+  levels: &levels
     student:
       kind: sg
       identity: [IDSTUD]
       finer: teacher
-      design: {weight: TOTWGT, zone: JKZONE, half: JKREP, cluster: IDSCHOOL, base_weight: [WGTFAC1, WGTFAC2, WGTFAC3]}
+      design:
+        weight: TOTWGT
+        zone: JKZONE
+        half: &half_names [JKREP, JKINDIC] # the second in some files of 1995
+        cluster: IDSCHOOL
+        base_weight: [WGTFAC1, WGTFAC2, WGTFAC3]
       joins: {sh: [IDSTUD], cg: [IDSCHOOL], sa: [IDSTUD], sr: [IDSTUD], sp: [IDSTUD]}
     school:
       kind: cg
       identity: [IDSCHOOL]
       finer: student
       design: {weight: SCHWGT, zone: JKCZONE, half: JKCREP}
-    teacher:
+    teacher: &teacher
       kind: st
       rows: student–teacher links
       identity: [IDSTUD, IDTEACH, IDLINK]
       subject_weights: [MATWGT, SCIWGT]
-      design: {weight: TCHWGT, zone: JKZONE, half: JKREP, cluster: IDSCHOOL, person: IDSTUD}
+      design: &links {weight: TCHWGT, zone: JKZONE, half: *half_names, cluster: IDSCHOOL, person: IDSTUD}
       joins:
-        tg tm ts: [IDTEACH, IDLINK]
+        tg tm ts tp: [IDTEACH, IDLINK]
         sg: [IDSTUD]
         sh: [IDSTUD]
         cg: [IDSCHOOL]
@@ -38,16 +45,32 @@ shared:
         sp: [IDSTUD]
 
 parts:
-  - &g4 {populations: a, scales: [ASMMAT, ASSSCI], marker: 'AS[MS][A-Z]{3}01'}
-  - &g8 {populations: b, scales: [BSMMAT, BSSSCI], marker: 'BS[MS][A-Z]{3}01'}
-  - &pirls {populations: a, scales: [ASRREA], marker: 'ASR[A-Z]{3}01'}
+  - &grade4 {status: [ASBHSES, ASBGHRL], background: [ASBG04, AS4GBOOK, ASBGBOOK]}
+  - &grade8 {status: [BSBGHER], background: [BSBG04, BS4GBOOK, BSBGBOOK]}
+  - &g4 {populations: a, scales: [ASMMAT, ASSSCI], marker: 'AS[MS][A-Z]{3}01', roles: *grade4, grade_changes: {NOR: 2015}}
+  - &g8 {populations: b, scales: [BSMMAT, BSSSCI], marker: 'BS[MS][A-Z]{3}01', roles: *grade8, grade_changes: {NOR: 2015}}
+  - &pirls {populations: a, scales: [ASRREA], marker: 'ASR[A-Z]{3}01', roles: *grade4, grade_changes: {NOR: 2016}}
   - &advanced {cuts: {'(MSM|PSP)(?!IBM)[A-Z]{3}': [475, 550, 625]}}
-  - &mathematics {<<: *advanced, populations: m, scales: [MSMMAT], marker: 'MSM[A-Z]{3}01'}
-  - &physics {<<: *advanced, populations: p, scales: [PSPPHY], marker: 'PSP[A-Z]{3}01'}
+  - &mathematics
+    <<: *advanced
+    populations: m
+    scales: [MSMMAT]
+    marker: 'MSM[A-Z]{3}01'
+    roles: {background: [MSBG04, MS2GBOOK]}
+    levels: {<<: *levels, teacher: {<<: *teacher, subject_weights: [MATWGT], design: {<<: *links, weight: [MATWGT, TCHWGT]}}}
+  - &physics
+    <<: *advanced
+    populations: p
+    scales: [PSPPHY]
+    marker: 'PSP[A-Z]{3}01'
+    roles: {background: [PSBG04, PS2GBOOK]}
+    levels: {<<: *levels, teacher: {<<: *teacher, subject_weights: [PHYWGT], design: {<<: *links, weight: [PHYWGT, TCHWGT]}}}
   - &waves {suffix: m8l, numbering: '(?P<stem>[AB]S[MS][A-Z]{3}[12])(?P<number>\d)'} # ASMMAT11 to 15, and 21 to 25
   - &half {design: {method: jk2_half, pv_variance: first}}
   - &two_grades
-    note: "TIMSS 1995 holds two adjacent grades in one file. They are pooled unless you select one: `where: IDGRADER == 2`."
+    note: >-
+      TIMSS 1995 holds two adjacent grades in one file. They are pooled unless you select one: `where: IDGRADER == 2`
+      takes the upper, which is not the grade of later cycles in every country.
 
 studies:
   timss-1995-g4: {<<: [*g4, *half, *two_grades], title: TIMSS 1995 grade 4, suffix: m1}
