@@ -8,7 +8,7 @@ from pathlib import Path
 
 from deffcube import __version__
 
-_LIBRARIES = ("dask", "numpy", "pyarrow", "pyreadstat", "scipy", "snakemake", "xarray")
+_LIBRARIES = ("dask", "numpy", "pandas", "pyarrow", "pycountry", "pyreadstat", "rdata", "scipy", "snakemake", "xarray")
 
 
 @cache

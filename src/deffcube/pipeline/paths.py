@@ -1,22 +1,10 @@
 """The files of an output folder, relative to it."""
 
+from deffcube.effects.columns import COLUMNS
 from deffcube.files import STATE
 
-TABLES = {
-    name: f"tables/{name}.csv"
-    for name in (
-        "design_effects",
-        "variance_components",
-        "decomposition",
-        "strata",
-        "summary",
-        "plan",
-        "comparisons",
-        "trends",
-        "typical",
-    )
-}
-PROVENANCE, WORKBOOK, REPORT = "provenance.json", "tables.xlsx", "report.html"
+TABLES = {name: f"tables/{name}.csv" for name in COLUMNS}
+PROVENANCE, WORKBOOK, REPORT, WORD = "provenance.json", "tables.xlsx", "report.html", "report.docx"
 PARQUET = "parquet/{cycle}"
 CUBE, PAPERS = "cubes/{cube}.nc", ("markdown/{analysis}.md", "latex/{analysis}.tex")
 SNAKEMAKE_LOG = "logs/snakemake.log"

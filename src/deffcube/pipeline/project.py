@@ -9,6 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import msgspec
+from msgspec.structs import replace
 
 from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError
@@ -71,7 +72,10 @@ class Project:
     def cubes(self) -> dict[str, tuple[str, Recipe]]:
         """Each cube's cycle, and the part of that cycle's recipe which it depends on."""
         return {
-            analysis.name if cycle == CURRENT else f"{cycle}/{analysis.name}": (cycle, recipe.narrowed([analysis]))
+            analysis.name if cycle == CURRENT else f"{cycle}/{analysis.name}": (
+                cycle,
+                recipe.narrowed([replace(analysis, title="", note="")]),
+            )
             for cycle, recipe in self.recipes.items()
             for analysis in recipe.analyses
         }

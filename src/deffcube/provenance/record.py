@@ -8,6 +8,7 @@ from typing import Any
 import msgspec
 import pandas as pd
 from msgspec import Struct
+from msgspec.structs import replace
 
 from deffcube.cube.layout import About, CountrySample
 from deffcube.effects.csv_table import csv_table
@@ -16,7 +17,7 @@ from deffcube.ingest.inputs import InputFile
 from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.sample_design import SampleDesign
 
-FORMAT_VERSION = 2  # which only adds fields with a default to 1
+FORMAT_VERSION = 3  # each only adds fields with a default; before 3, paths were absolute
 
 
 class EarlierCycle(Struct, frozen=True):
@@ -49,17 +50,21 @@ class Provenance(Struct, frozen=True):
     key: str = ""  # of all that the tables depend on
     averages: dict[str, list[str]] = {}  # besides that of all countries
     earlier: list[EarlierCycle] = []  # their files are among the inputs
+    report_title: str = ""  # the configuration's `title`
+    value_labels: dict[str, dict[str, str]] = {}  # of the variables that form groups or categorical predictors
 
 
 def provenance_of(
     every: Sequence[About],
     *,
-    key: str,
-    configuration: dict[str, Any],
-    plugins: dict[str, str],
     notes: list[str],
-    tables: dict[str, str],
+    configuration: dict[str, Any] | None = None,
+    key: str = "",
+    plugins: dict[str, str] | None = None,
+    tables: dict[str, str] | None = None,
 ) -> Provenance:
+    """Of some cubes, those of earlier cycles included. Cubes in memory have no configuration and no files."""
+    configuration = configuration or {}
     cubes, earlier = [cube for cube in every if not cube.link], dict[str, EarlierCycle]()
     for cube in every:
         if link := cube.link:
@@ -78,17 +83,30 @@ def provenance_of(
         where=first.where,
         exclude=first.exclude,
         labels={name: label for cube in cubes for name, label in cube.labels.items()},
-        analyses=[cube.analysis for cube in cubes],
+        analyses=[_captioned(cube.analysis, configuration) for cube in cubes],
         inputs=list(dict.fromkeys(file for cube in every for file in cube.inputs)),
-        plugins=plugins,
+        plugins=plugins or {},
         countries=first.samples,
         notes=notes,
         versions=first.versions,
-        tables=tables,
+        tables=tables or {},
         key=key,
         averages=first.averages,
         earlier=list(earlier.values()),
+        report_title=configuration.get("title", ""),
+        value_labels={
+            name: labels
+            for cube in cubes
+            for name, labels in cube.value_labels.items()
+            if name in cube.analysis.by or name in cube.analysis.categorical
+        },
     )
+
+
+def _captioned(analysis: Analysis, configuration: dict[str, Any]) -> Analysis:
+    """A run's cubes hold no title or note, so that new words compute nothing."""
+    given = configuration.get("analyses", {}).get(analysis.name, {})
+    return replace(analysis, title=given.get("title", analysis.title), note=given.get("note", analysis.note))
 
 
 def provenance_text(provenance: Provenance) -> bytes:
