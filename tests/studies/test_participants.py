@@ -3,7 +3,7 @@
 import pytest
 from input_kit import pupils, table, write
 
-from deffcube.studies.countries import countries_by_code, country_name
+from deffcube.studies.countries import countries_by_code, country_name, participant_name
 
 
 @pytest.mark.parametrize(
@@ -27,6 +27,23 @@ def test_participants_that_iso_lacks_have_names_if_need_be_from_their_file(tmp_p
     labels = {"CNTRY": {"QQQ": "Atlantis"}}
     write(pupils(9999).assign(CNTRY="QQQ"), tmp_path / "data" / "asgqqqm7.sav", variable_value_labels=labels)
     assert set(table(tmp_path)["country_name"]) == {"Atlantis"}
+
+
+@pytest.mark.parametrize(
+    ("country", "study", "code", "label", "name"),
+    [
+        ("TWN", "timss-1999-g8", "158", "", "Chinese Taipei"),
+        ("KOR", "icils-2013", "410", "Korea", "Korea, Republic of"),
+        ("KOR", "piaac", "410", "", "Korea"),
+        ("HKG", "pirls-2021", "344", "", "Hong Kong SAR"),
+        ("TUR", "pisa-2018", "TUR", "Turkey", "Türkiye"),
+        ("QAZ", "pisa-2018", "QAZ", "Baku (Azerbaijan)", "Baku (Azerbaijan)"),
+        ("AUT", "pirls-2011", "40", "AUSTRIA", "Austria"),
+        ("KOR", "", "KOR", "Korea (South)", "Korea (South)"),
+    ],
+)
+def test_a_participant_has_the_name_that_its_study_prints(country, study, code, label, name):
+    assert participant_name(country, study, code, label) == name
 
 
 @pytest.mark.parametrize(

@@ -38,6 +38,18 @@ def test_cuts_belong_to_a_scale(study, scale, cuts):
     assert presets()[study].cuts_of(scale) == cuts
 
 
+@pytest.mark.parametrize(
+    ("now", "then", "changed"),
+    [
+        ("timss-2019-g8", "timss-2011-g8", ["NOR"]),
+        ("timss-2019-g4", "timss-2015-g4", []),
+        ("pirls-2011", "pirls-2006", []),
+    ],
+)
+def test_norway_changed_its_grade_only_across_2015(now, then, changed):
+    assert presets()[now].changed_grade_since(presets()[then]) == changed
+
+
 def test_only_cycles_of_one_study_and_population_share_a_series():
     series = {}
     for preset in presets().values():

@@ -4,32 +4,106 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from msgspec.structs import replace
 from scipy.special import fdtri
 
-from deffcube.arrays import Column
+from deffcube.arrays import Column, Indices
+from deffcube.config.expressions import Expression
 from deffcube.cube.cube import Cube
 from deffcube.cube.layout import About, Flag
 from deffcube.effects.average import average, memberships
-from deffcube.effects.design_effects import is_rough
+from deffcube.effects.design_effects import is_rough, with_design_effects
 from deffcube.effects.inference import satterthwaite, tests, uncertainty
 from deffcube.effects.traits import for_each, traits_of
 from deffcube.errors import listing
 from deffcube.ingest.missing import missing_codes
 from deffcube.recipe.sample_design import Link
+from deffcube.statistics.base import Statistic
 
-_PAIRED = ["country", "variable", "term", "group", "reference", "base"]
+_RESULT = ["country", "variable", "group", "reference", "base"]
+_PAIRED = [*_RESULT, "term"]
+_CELL = ["variable", "group", "reference", "term"]
 
 
-def trends(now: pd.DataFrame, then: pd.DataFrame, about: About, link: Link) -> pd.DataFrame:
+def trends(now: pd.DataFrame, then: pd.DataFrame, about: About, earlier: About | Link) -> pd.DataFrame:
     """Now minus then, from the countries' rows. An average is over the countries that are in both."""
+    if isinstance(earlier, Link):
+        earlier = replace(about, link=earlier, samples={})
+    assert earlier.link
+    link, statistic = earlier.link, traits_of(about.analysis)
     now, then = (rows[rows["estimate"].notna()] for rows in (now, then))
-    position = pd.MultiIndex.from_frame(then[_PAIRED]).get_indexer(pd.MultiIndex.from_frame(now[_PAIRED]))
-    now = now[position >= 0]
-    then = then.iloc[position[position >= 0]].set_axis(now.index).assign(cell=now["cell"])
-    pairs = [(now, then)]
-    pairs += [(average(name, own), average(name, then.loc[own.index])) for name, own in memberships(now, about)]
+    if statistic.absent_is_zero:
+        now, then = _with_zeros(now, then, statistic), _with_zeros(then, now, statistic)
+    now, then = _paired(now, then)
+    changed = now["country"].isin(list(_changes_of_grade(about, earlier)))
+    now = now.assign(flags=now["flags"] | int(Flag.population_changed) * changed)
+    shown = ~_in_neither_cycle(now, then) if statistic.absent_is_zero else slice(None)
+    pairs = [(now[shown], then[shown])]
+    pairs += [(_average(name, rows), average(name, then.loc[rows.index])) for name, rows in memberships(now, about)]
     now, then = (pd.concat(side, ignore_index=True) for side in zip(*pairs, strict=True))
+    return _differences(now, then, about, link)
 
+
+def _positions(rows: pd.DataFrame, among: pd.DataFrame, keys: list[str]) -> Indices:
+    """For each row, that of `among` with the same keys, or −1."""
+    positions: Indices = pd.MultiIndex.from_frame(among[keys]).get_indexer(pd.MultiIndex.from_frame(rows[keys]))
+    return positions
+
+
+def _paired(now: pd.DataFrame, then: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows that both cycles have, side by side."""
+    position = _positions(now, then, _PAIRED)
+    now = now[position >= 0]
+    return now, then.iloc[position[position >= 0]].set_axis(now.index).assign(cell=now["cell"])
+
+
+def _with_zeros(rows: pd.DataFrame, other_cycle: pd.DataFrame, statistic: Statistic) -> pd.DataFrame:
+    """With a share of 0 for each category that only the other cycle has, as a cube has for other countries'."""
+    lacking = other_cycle[_positions(other_cycle, rows, _PAIRED) < 0]
+    results = rows.drop_duplicates(_RESULT)
+    position = _positions(lacking, results, _RESULT)
+    if not (position >= 0).any():
+        return rows
+    lacking, zeros = lacking[position >= 0], results.iloc[position[position >= 0]].drop(columns="df")
+    zeros = zeros.assign(
+        **dict.fromkeys(["estimate", "var_srs", "var_rep", "var_imp"], 0.0),
+        term=lacking["term"].array,
+        term_label=lacking["term_label"].array,
+        df_rep=np.nan,
+        flags=zeros["flags"] | int(Flag.zero_variance),
+    )
+    rows = pd.concat([rows, with_design_effects(zeros)], ignore_index=True)
+    term = pd.Index(statistic.sort_terms(rows["term"].unique().tolist())).get_indexer(pd.Index(rows["term"]))
+    rows = rows.iloc[np.lexsort([term, _positions(rows, results, _RESULT)])]
+    return rows.assign(cell=rows.groupby(_CELL, sort=False).ngroup())
+
+
+def _in_neither_cycle(now: pd.DataFrame, then: pd.DataFrame) -> pd.Series:
+    """The rows of categories that only other countries have. They count in an average, but are no country's trend."""
+    absent = (now["estimate"] == 0) & (then["estimate"] == 0)
+    return absent.groupby([now["country"], now["variable"], now["term"]]).transform("all").astype(bool)
+
+
+def _average(name: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """Its population has changed if that of one member has."""
+    averages = average(name, rows)
+    changed = averages["cell"].isin(rows.loc[rows["flags"] & int(Flag.population_changed) > 0, "cell"])
+    return averages.assign(flags=averages["flags"] | int(Flag.population_changed) * changed)
+
+
+def _changes_of_grade(about: About, earlier: About) -> dict[str, str]:
+    """The countries that test another grade now, each with what tells so."""
+    changes = {}
+    for country in (country for country in about.samples if country in earlier.samples):
+        grade, grade_then = about.samples[country].grade, earlier.samples[country].grade
+        if grade and grade_then and grade != grade_then:
+            changes[country] = f"most are in grade {grade}, and were in grade {grade_then}"
+        elif earlier.link and country in earlier.link.changed_grade:
+            changes[country] = "it is known to have changed its grade"
+    return changes
+
+
+def _differences(now: pd.DataFrame, then: pd.DataFrame, about: About, link: Link) -> pd.DataFrame:
     def both(name: str) -> Column:
         return np.array([now[name].to_numpy(float), then[name].to_numpy(float)])
 
@@ -58,13 +132,22 @@ def _link_errors(rows: pd.DataFrame, about: About, link: Link) -> tuple[Column, 
     """Each row's link error, and whether it has one that is left out."""
     analysis, statistic = about.analysis, traits_of(about.analysis)
     error = for_each(rows["variable"], lambda name: link.errors.get(name, 0), float)  # NaN where it is unknown
-    omitted = for_each(rows["group"], lambda group: any(f";{name}=" in f";{group}" for name in link.errors))
-    omitted |= for_each(rows["term"], lambda term: term in analysis.variables and term in link.errors)
-    omitted |= any(name in link.errors for name in analysis.predictors)
+    on_scale = _chosen_by_scale(rows, about, link)
+    on_scale |= for_each(rows["term"], lambda term: term in analysis.variables and term in link.errors)
+    on_scale |= any(name in link.errors for predictor in analysis.predictors for name in predictor.split(":"))
     if not statistic.shifts_with_scale:
-        return np.zeros(len(rows)), omitted | (error != 0)
-    error[(rows["reference"] != "").to_numpy() | for_each(rows["term"], statistic.is_gap)] = 0  # it cancels
-    return np.nan_to_num(error), omitted | np.isnan(error)
+        return np.zeros(len(rows)), on_scale | (error != 0)
+    cancels = (rows["reference"] != "").to_numpy() | for_each(rows["term"], statistic.is_gap)
+    error[cancels | on_scale] = 0
+    return np.nan_to_num(error), on_scale | np.isnan(error)
+
+
+def _chosen_by_scale(rows: pd.DataFrame, about: About, link: Link) -> Column:
+    """A shift of the scale would put other cases into these results, by an amount that no link error tells."""
+    selecting = [name for where in (about.where, about.analysis.where) if where for name in Expression(where).names]
+    if link.errors.keys() & selecting:
+        return np.ones(len(rows), dtype=bool)
+    return for_each(rows["group"], lambda group: any(f";{name}=" in f";{group}" for name in link.errors))
 
 
 def trend_notes(now: Cube, then: Cube) -> Iterator[str]:
@@ -73,6 +156,8 @@ def trend_notes(now: Cube, then: Cube) -> Iterator[str]:
     yield from (f"{since}: {note}" for note in then.about.notes)
     if lacking := [code for code in now.about.samples if code not in then.about.samples]:
         yield f"There is no trend since {since} for {listing(lacking, 100)}, which that cycle lacks."
+    for country, evidence in _changes_of_grade(now.about, then.about).items():
+        yield f"The trend of {country} since {since} compares two populations: {evidence}."
     for name, labels in now.about.value_labels.items():
         earlier = then.about.value_labels.get(name, {})
         if change := _first_change(labels, earlier):

@@ -79,6 +79,15 @@ class Catalogue:
         uses = frozenset(name for variable in found.values() for name in variable.uses)
         return Variable(uses, max(counts, default=1), max((variable.depth for variable in found.values()), default=0))
 
+    def scales_behind(self, name: str) -> set[str]:
+        """The sets of plausible values that a variable is made from, be it from a single one of their values."""
+        uses = self.find(name).uses
+        scales = self.plausible_values.keys() & uses
+        for fileset in {self.supplier[column] for column in uses & self.supplier.keys()}:
+            marked = (numbered for numbered in fileset.numbered_sets.values() if numbered.marked)
+            scales |= {numbered.stem for numbered in marked if uses.intersection(numbered.names)}
+        return scales
+
     def _derived(self, name: str) -> Variable:
         if name in self._open:
             raise InputError(f"{name} is derived from itself ({' from '.join([*self._open, name])}).")

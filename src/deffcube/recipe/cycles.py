@@ -1,24 +1,32 @@
 """Earlier cycles: the current one's analyses on other files, and what links their scales."""
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from deffcube.config.expressions import Expression
 from deffcube.config.model import Average, Config, DesignSpec, Earlier
 from deffcube.errors import InputError, at, nearest
 from deffcube.recipe.analyses import needs, selectors, with_uses
 from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.catalogue import Catalogue
 from deffcube.recipe.filesets import FileSets
-from deffcube.recipe.keys import digest
 from deffcube.recipe.model import Recipe
 from deffcube.recipe.sample_design import Link
 from deffcube.statistics.registry import statistic_of
 from deffcube.studies.preset import Preset, presets
 
 CURRENT = "current"  # the cycle under `data`
-_REPLICATION = {"zone", "half", "replicate_weights", "fay", "stratum"}  # keys that belong to a method
+_REPLICATION = {
+    "zone",
+    "half",
+    "replicate_weights",
+    "replicate_factors",
+    "fay",
+    "stratum",
+}  # keys that belong to a method
 
 
 class Cycle(NamedTuple):
@@ -28,17 +36,18 @@ class Cycle(NamedTuple):
 
 
 def cycle_names(config: Config) -> list[str]:
-    """Names for the earlier cycles' folders, which need no data file and stay when a cycle is added."""
-    names = [re.sub(r"[^a-z0-9]+", "-", (c.study or c.data[0].name).lower()).strip("-")[:60] for c in config.earlier]
+    """Names for the earlier cycles' folders, which need no data file and stay when the project is moved."""
+    spelt = [(cycle.study or cycle.data[0].name).lower() for cycle in config.earlier]
+    names = [re.sub(r"[^a-z0-9]+", "-", text).strip("-")[:60] for text in spelt]
     return [
-        name if name and [CURRENT, *names].count(name) == 1 else f"{name or 'cycle'}-{digest(str(cycle))[:6]}"
-        for name, cycle in zip(names, config.earlier, strict=True)
+        name if name and [CURRENT, *names].count(name) == 1 else f"{name or 'cycle'}--{position}"
+        for position, name in enumerate(names, 1)
     ]
 
 
 def cycle_config(config: Config, cycle: Earlier) -> Config:
-    own = cycle.design.model_dump(exclude_unset=True)
-    inherited = config.design.model_dump(exclude_unset=True, exclude=_REPLICATION if "method" in own else None)
+    overrides = cycle.design.model_dump(exclude_unset=True)
+    inherited = config.design.model_dump(exclude_unset=True, exclude=_REPLICATION if "method" in overrides else None)
     keys: dict[str, object] = {
         "data": cycle.data,
         "study": cycle.study,
@@ -46,7 +55,7 @@ def cycle_config(config: Config, cycle: Earlier) -> Config:
         "derive": config.derive | cycle.derive,
     }
     keys |= {"encoding": cycle.encoding or config.encoding, "earlier": [], "average": Average()}
-    return config.model_copy(update=keys | {"design": DesignSpec.model_validate(inherited | own)})
+    return config.model_copy(update=keys | {"design": DesignSpec.model_validate(inherited | overrides)})
 
 
 def carried_over(
@@ -60,41 +69,57 @@ def carried_over(
     everywhere, analyses, lacks = selectors(config.where, catalogue), [], []
     for analysis in cycle.current.analyses:
         lacks += catalogue.lacking([*analysis.named, *needs(analysis)])
-        variables, by_each = (
-            [name for name in names if not catalogue.lacking([name])]
-            for names in (analysis.variables, analysis.by_each)
-        )
-        enough = len(variables) >= statistic_of(analysis).fewest_variables and (by_each or not analysis.by_each)
-        if enough and not catalogue.lacking(needs(analysis)):
+        if remainder := _without_lacking(analysis, catalogue):
             with at(f"analyses.{analysis.name}"):
-                own = replace(analysis, variables=variables, by_each=by_each, compare=[], plan=None)
-                analyses.append(with_uses(own, catalogue, everywhere))
+                analyses.append(with_uses(remainder, catalogue, everywhere))
     return analyses, list(dict.fromkeys(lacks))
 
 
+def _without_lacking(analysis: Analysis, catalogue: Catalogue) -> Analysis | None:
+    """The part of an analysis that a cycle's variables allow, and that a trend needs. None if nothing is left."""
+    variables = [name for name in analysis.variables if not catalogue.lacking([name])]
+    by_each = [name for name in analysis.by_each if not catalogue.lacking([name])]
+    too_few = len(variables) < statistic_of(analysis).fewest_variables or (analysis.by_each and not by_each)
+    if too_few or catalogue.lacking(needs(analysis)):
+        return None
+    return replace(analysis, variables=variables, by_each=by_each, compare=[], plan=None)
+
+
 def link_of(cycle: Cycle, preset: Preset | None, analyses: list[Analysis], catalogue: Catalogue) -> Link:
-    now, given = presets().get(cycle.current.study), cycle.keys.link_error
+    """`preset`, `analyses` and `catalogue` are those of the earlier cycle."""
+    now, since = presets().get(cycle.current.study), preset.name if preset else cycle.name
+    _check_given_scales(cycle, now, catalogue)
+    names = Expression(cycle.current.where).names if cycle.current.where else []
+    names = [*names, *(name for analysis in analyses for name in [*analysis.named, *needs(analysis)])]
+    errors = {name: _link_error(name, cycle.keys.link_error, now, since, catalogue) for name in names}
+    changed_grade = now.changed_grade_since(preset) if now and preset else []
+    return Link(since, {name: error for name, error in errors.items() if error != 0}, changed_grade)
+
+
+def _check_given_scales(cycle: Cycle, now: Preset | None, catalogue: Catalogue) -> None:
     known = {name for analysis in cycle.current.analyses for name in analysis.named} | set(now.scales if now else [])
-    for name in given.keys() - known:
+    for name in cycle.keys.link_error.keys() - known:
         if catalogue.lacking([name]):
             raise InputError(f"link_error: there is no scale {name}.{nearest(name, known)}")
-    since = preset.name if preset else cycle.name
-    published = {scale: errors[since] for scale, errors in (now.link_errors if now else {}).items() if since in errors}
-    errors: dict[str, float | None] = {}
-    for name in dict.fromkeys(name for analysis in analyses for name in analysis.named):
-        # A scale goes by two names, as LIT and PVLIT.
-        spellings = [name, name.removeprefix("PV"), f"PV{name}"]
-        found = [table[key] for table in (given, published) for key in spellings if key in table]
-        variable = catalogue.find(name)
-        if found:
-            errors[name] = found[0]
-        elif any(given.get(part) for part in variable.uses) or (
-            not (now and now.no_link_error)
-            and not variable.uses & given.keys()
-            and (variable.pv_count > 1 or re.match(r"PV\d|PV\D+\d+$", name))
-        ):
-            errors[name] = None
-    return Link(since, {name: error for name, error in errors.items() if error != 0})
+
+
+def _link_error(
+    name: str, given: Mapping[str, float], now: Preset | None, since: str, catalogue: Catalogue
+) -> float | None:
+    """The user's or else the study's. 0 for a variable that rests on no linked scale, and None if it is unknown."""
+    for errors in (given, now.link_errors_since(since) if now else {}):
+        if (error := _of_scale(name, errors)) is not None:
+            return error
+    scales = catalogue.scales_behind(name)
+    if any(_of_scale(part, given) for part in catalogue.find(name).uses | scales):
+        return None
+    unlinked = (now and now.no_link_error) or all(_of_scale(scale, given) == 0 for scale in scales)
+    return 0 if unlinked else None
+
+
+def _of_scale(name: str, errors: Mapping[str, float]) -> float | None:
+    """A scale goes by two names, as LIT and PVLIT."""
+    return next((errors[key] for key in (name, name.removeprefix("PV"), f"PV{name}") if key in errors), None)
 
 
 def lack_notes(recipes: list[Recipe]) -> list[str]:
@@ -110,7 +135,7 @@ def _check_series(current: Recipe, filesets: FileSets) -> None:
     now, then = presets().get(current.study), filesets.preset
     if {source.file.place for source in current.tables[0].sources} & {file.place for file in filesets.own.files}:
         raise InputError("these are the files of the current cycle. Name an earlier one's, or its `study`.")
-    if now and then and now.series != then.series:
+    if now and then and now.series != then.series and not now.link_errors_since(then.name):
         raise InputError(f"{then.title} is no earlier cycle of {now.title}: their scales and populations differ.")
     if now and then and then.cycle > now.cycle:
         raise InputError(f"{then.title} comes after {now.title}. Put the latest cycle under `data`.")

@@ -61,7 +61,8 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     second_round_of: str = ""  # how that one's files of the same country start; without any, this sample is part of it
     cycle_of: str = ""  # the preset that stands for any of the cycles
     continues: str = ""  # its series, if the name does not give it
-    iea: bool = False
+    publisher: str = ""  # from whom a reader gets the files
+    iea: bool = False  # it follows the IEA's conventions, and otherwise the OECD's
     missing_letters: str = ""  # which stand for missing answers in its text files
     numbering: str = ""  # a pattern of its plausible values, if it is none of the usual ones
     plausible_values: int = 0
@@ -84,6 +85,13 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
         """Those of a scale, or of one of its plausible values; none if they are not known."""
         fitting = (cuts for scales, cuts in self.cuts.items() if re.fullmatch(rf"(PV\d*)?({scales})\d*", scale))
         return next(fitting, [])
+
+    def link_errors_since(self, earlier: str) -> dict[str, float]:
+        """By scale."""
+        return {scale: errors[earlier] for scale, errors in self.link_errors.items() if earlier in errors}
+
+    def changed_grade_since(self, earlier: "Preset") -> list[str]:
+        return [country for country, year in self.grade_changes.items() if earlier.cycle < year <= self.cycle]
 
     @property
     def series(self) -> str:

@@ -1,4 +1,5 @@
 shared:
+  publisher: the IEA (https://www.iea.nl)
   plausible_values: 5
   iea: true
   roles: {status: [S_NISB, NISB], background: [S_HOMLIT, HOMELIT], grade: [IDGRADE], school_weight: [WGTFAC1, WGTADJ1S]}

@@ -1,4 +1,5 @@
 shared:
+  publisher: the OECD (https://www.oecd.org)
   plausible_values: 10
   scales: [PVLIT, PVNUM]
   cuts: {LIT|NUM: [176, 226, 276, 326, 376], PSL: [241, 291, 341], APS: [176, 226, 276, 326]}

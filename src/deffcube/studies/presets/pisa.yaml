@@ -1,4 +1,5 @@
 shared:
+  publisher: the OECD (https://www.oecd.org)
   scales: [MATH, READ, SCIE]
   design: {method: fay, fay: 0.5, weight: W_FSTUWT, replicates: 80, country: CNT}
   roles: {status: [ESCS]}

@@ -1,4 +1,5 @@
 shared:
+  publisher: the OECD (https://www.oecd.org)
   design: {method: fay, fay: 0.5, replicates: 100, country: CNTRY}
   kinds:
     tg: [TCHWGT, 'TRWGT\d+']

@@ -1,4 +1,5 @@
 shared:
+  publisher: the IEA (https://www.iea.nl)
   plausible_values: 5
   iea: true
   no_link_error: true
