@@ -5,6 +5,7 @@ import os
 import re
 import shlex
 from pathlib import Path
+from typing import Any
 
 from deffcube.cli.inspect import checked_encoding, labels_of
 from deffcube.cli.summary import printable
@@ -12,13 +13,12 @@ from deffcube.config.document import parse_document
 from deffcube.config.load import parse_config
 from deffcube.errors import InputError, listing
 from deffcube.files import write_whole
-from deffcube.formats.discovery import look_through
+from deffcube.formats.discovery import Found, look_through
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.recipe.resolve import resolve
 from deffcube.studies.plausible import plausible_sets
 from deffcube.studies.selection import Describe, Release, check_readable, choose_release, distinct, releases
 
-_SEX = ("ITSEX", "ST004D01T", "ST04Q01", "S_SEX", "S_GENDER", "SGENDER", "GENDER_R")
 _PLAIN = re.compile(r"[\w./][\w./ -]*\w")
 _QUESTION = re.compile(r"[ABMP][CT]BG\d\w*|T[TC]\dG\w+|B[TC]G\d\w*|SC\d+Q\w+|I[TPC]\dG\w+")
 _IDB = [
@@ -34,26 +34,53 @@ def write_config(
     if os.path.lexists(path):
         raise InputError(f"{path} exists, and is left as it is. Name another file with --output.")
     data, folder = [Path(os.path.realpath(place)) for place in data], Path(os.path.realpath(path.parent))
-    download, describe = look_through(data, checked_encoding(encoding)), MetadataCache()
-    files = download.files
-    found = distinct(releases(files, describe))
-    if len({tuple(release.files) for release in found}) == 1 or study:
-        chosen = choose_release(files, describe, study, None, has_design=False) if study or len(found) == 1 else None
-    else:
-        chosen = min(found, key=_rank, default=None)
-    if chosen is None:
-        if not found:
-            check_readable(files, describe)
-        message = _no_study(found, [_written(place, folder) for place in data], path)
-        raise InputError(
-            f"{download.usual_format}Besides, {message}" if download.usual_format and not found else message
-        )
-    others = [release.preset.name for release in found if release.files != chosen.files and not study]
-    text = _text([_written(place, folder) for place in data], chosen, others, describe)
+    encoding, describe = checked_encoding(encoding), MetadataCache()
+    data_line = _data_line([_written(place, folder) for place in data])
+    release, others = _choose(look_through(data, encoding), study, describe, data_line, path)
+    preset = release.preset
+    if not release.levels:
+        raise InputError(f"there is no file of {preset.title} with weights. Add the {next(iter(preset.levels))} files.")
+    level = next(iter(release.levels))
+    lines = [
+        f"# {preset.title}. Paths are relative to this file.",
+        *([f"title: {preset.title}"] if report else []),
+        f"study: {preset.name}" + (f"  # the files also hold {listing(others)}" if others else ""),
+        data_line,
+        *([f"encoding: {encoding}"] if encoding else []),
+        f"level: {level}  # whose rows: {listing(preset.levels)}",
+        "output: results",
+        "# countries: [AUT, TUR]  # default: all",
+        *(_IDB if preset.iea else []),
+    ]
+    keys = {"data": data, "study": preset.name, "level": level, "encoding": encoding or None}
+    lines += _report(keys, release, describe) if report else _first_analyses(release, describe)
+    text = "\n".join([*lines, ""])
     resolve(parse_config(parse_document(text), folder), describe)
     write_whole(path, text)
     also = f" The files also hold {listing(others)}: choose with --study." if others else ""
-    print(f"Wrote {path} for {chosen.preset.title}.{also}\nRun it with: deffcube run {shlex.quote(str(path))}")
+    print(f"Wrote {path} for {preset.title}.{also}\nRun it with: deffcube run {shlex.quote(str(path))}")
+
+
+def _choose(
+    download: Found, study: str | None, describe: Describe, data_line: str, path: Path
+) -> tuple[Release, list[str]]:
+    """The release to write for, and the names of the others that the user could choose."""
+    files = download.files
+    if study and (named := choose_release(files, describe, study, None, has_design=False)):
+        return named, []
+    found = distinct(releases(files, describe))
+    if not found:
+        check_readable(files, describe)
+        raise InputError(
+            f"{download.usual_format}{'Besides, ' if download.usual_format else ''}{_form(data_line, path)}"
+        )
+    if len(found) == 1:
+        choose_release(files, describe, None, None, has_design=False)  # which refuses a named file of another study
+    elif len({tuple(release.files) for release in found}) == 1:
+        names = listing((release.preset.name for release in found), 30)
+        raise InputError(f"the files leave the study open. Use --study with one of: {names}.")
+    chosen = min(found, key=_rank)
+    return chosen, [release.preset.name for release in found if release.files != chosen.files]
 
 
 def _written(place: Path, folder: Path) -> str:
@@ -70,17 +97,13 @@ def _data_line(data: list[str]) -> str:
     return f"data: {data[0]}" if len(data) == 1 else f"data: [{', '.join(data)}]"
 
 
-def _no_study(found: list[Release], data: list[str], path: Path) -> str:
+def _form(data_line: str, path: Path) -> str:
     """A guessed design would give wrong standard errors, so the user gets a form to fill in."""
-    if found:
-        return (
-            f"the files leave the study open. Use --study with one of: {listing((r.preset.name for r in found), 30)}."
-        )
     return "\n".join(
         [
             "the files are of no known study. Name it with --study, or copy these lines into "
             f"{path} and fill in the variables that the survey's documentation gives:",
-            _data_line(data),
+            data_line,
             "design: {method: taylor, weight: WEIGHT, stratum: STRATUM, cluster: CLUSTER}",
             "analyses: {first: {statistic: mean, variables: [VARIABLE]}}",
         ]
@@ -94,34 +117,31 @@ def _rank(release: Release) -> tuple[bool, bool, int]:
     return not has_rows, bool(preset.beside), -preset.cycle
 
 
-def _text(data: list[str], release: Release, others: list[str], describe: Describe) -> str:
-    preset = release.preset
-    name, level = next(((n, its) for n, its in preset.levels.items() if its.kind in release.kinds), (None, None))
-    if level is None:
-        raise InputError(f"there is no file of {preset.title} with weights. Add the {next(iter(preset.levels))} files.")
+def _report(keys: dict[str, Any], release: Release, describe: Describe) -> list[str]:
+    from deffcube.cli.init_report import StandardReport  # which reads rows, and so imports much more
+
+    main_level = next(iter(release.preset.levels))
+    if keys["level"] == main_level and (report := StandardReport(keys, release, describe)).has_exhibits:
+        return report.lines()
+    reason = f"# Left out: the standard exhibits, which need the {main_level} files with their main variables."
+    return [reason, *_first_analyses(release, describe)]
+
+
+def _first_analyses(release: Release, describe: Describe) -> list[str]:
+    """The main scales, also by sex, or else the first question."""
+    preset, level = release.preset, next(iter(release.levels.values()))
     labels = labels_of(release.kinds[level.kind], describe)
     sets = list(plausible_sets(labels, preset))
     scales = [scale for scale in preset.scales if scale in sets or scale in labels] or sets[:2]
-    lines = [
-        f"# {preset.title}. Paths are relative to this file.",
-        f"study: {preset.name}" + (f"  # the files also hold {listing(others)}" if others else ""),
-        _data_line(data),
-        f"level: {name}  # whose rows: {listing(preset.levels)}",
-        "output: results",
-        "# countries: [AUT, TUR]  # default: all",
-        *(_IDB if preset.iea else []),
-        "",
-        "# Find variables with: deffcube inspect DATA --search TEXT",
-        "analyses:",
-    ]
+    lines = ["", "# Find variables with: deffcube inspect DATA --search TEXT", "analyses:"]
     if not scales:
         question = next(filter(_QUESTION.fullmatch, labels), level.design_in(preset, labels)["weight"])
         remark = f"  # {printable(labels.get(question, ''))}".rstrip(" #")
         lines += ["  first:", "    statistic: mean  # or percentage, for categories"]
-        return "\n".join([*lines, f"    variables: [{question}]{remark}", ""])
+        return [*lines, f"    variables: [{question}]{remark}"]
     lines += ["  achievement:", "    statistic: mean  # or percentage, benchmark, percentile, sd, regression, ..."]
     lines += [f"    variables: [{', '.join(scales)}]  # plausible values go by their stem"]
-    if sex := next((name for name in _SEX if name in labels), None):
+    if sex := next((name for name in preset.roles.sex if name in labels), None):
         lines += ["  by_sex:", f"    variables: [{', '.join(scales)}]", f"    by: [{sex}]"]
         lines += [f"    # reference: {{{sex}: 1}}  # adds each other group's difference from this one"]
-    return "\n".join([*lines, ""])
+    return lines

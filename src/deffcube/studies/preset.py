@@ -38,9 +38,11 @@ class Level(Struct, frozen=True, forbid_unknown_fields=True):
 class Roles(Struct, frozen=True, forbid_unknown_fields=True):
     """What variables of the main level mean. Of several names, the first that the files have counts."""
 
-    sex: dict[str, int] = {}  # with the code of boys or men
+    sex: dict[str, tuple[int, int]] = {}  # with the codes of female and male
     status: list[str] = []  # an index of socioeconomic status
     background: list[str] = []  # categories of the home, such as its books
+    age: list[str] = []  # only where the study reports on it
+    oecd_member: list[str] = []  # whether the row's country is one
     grade: list[str] = []  # only where the grade defines the population, which in PISA it does not
     school_weight: list[str] = []  # all of them: the factors of the school's own weight
 
@@ -67,6 +69,7 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     numbering: str = ""  # a pattern of its plausible values, if it is none of the usual ones
     plausible_values: int = 0
     scales: list[str] = []
+    further_scales: list[str] = []  # of its report, which only some countries have
     scale_names: str = ""  # a pattern of all its stems of plausible values, where those do not start with PV
     roles: Roles = Roles()
     cuts: dict[str, list[float]] = {}  # by a pattern of the scales that have them
@@ -75,7 +78,12 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     link_errors: dict[str, dict[str, float]] = {}  # by scale, then by the earlier preset
     no_link_error: bool = False  # the study takes it to be 0
     grade_changes: dict[str, int] = {}  # countries, with the first year in which they tested another grade
-    not_averaged: list[str] = []  # countries that its reports leave out of the average, besides the regions
+
+    # How its report speaks.
+    outcome: str = "achievement"  # what its scales measure
+    titles: dict[str, str] = {}  # of its scales, and of variables whose role does not say enough
+    reports_benchmarks: bool = False  # the share at or above each cut, and not that between two
+    not_averaged: list[str] = []  # countries that it leaves out of the average, besides the regions
 
     def names_scale(self, stem: str) -> bool:
         """Whether numbered columns with this stem are plausible values in the study."""

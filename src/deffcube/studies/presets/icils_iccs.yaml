@@ -4,6 +4,12 @@ shared:
   iea: true
   roles: {status: [S_NISB, NISB], background: [S_HOMLIT, HOMELIT], grade: [IDGRADE], school_weight: [WGTFAC1, WGTADJ1S]}
   design: {method: jk2_half, country: IDCNTRY}
+  titles:
+    CIL: Computer and information literacy
+    CT: Computational thinking
+    CIV: Civic knowledge
+    S_NISB: Socioeconomic background
+    NISB: Socioeconomic background
   kinds:
     sg: [TOTWGTS]
     tg: [TOTWGTT]
@@ -29,14 +35,16 @@ parts:
   - &icils
     populations: b
     scales: [CIL]
+    further_scales: [CT]
     marker: PV1CIL
-    roles: {sex: {S_SEX: 0}}
+    roles: {sex: {S_SEX: [1, 0]}}
     cuts: &cil {CIL: [407.001, 492.001, 576.001, 661.001]}
   - &iccs
     populations: i
     scales: [CIV]
+    outcome: civic knowledge
     marker: PV1CIV
-    roles: {sex: {S_GENDER: 0, SGENDER: 0}}
+    roles: {sex: {S_GENDER: [1, 0], SGENDER: [1, 0]}}
     cuts: {CIV: [311, 395, 479, 563]}
 
 studies:

@@ -2,11 +2,20 @@ shared:
   publisher: the OECD (https://www.oecd.org)
   plausible_values: 10
   scales: [PVLIT, PVNUM]
+  further_scales: [PVPSL, PVAPS]
+  outcome: proficiency
+  titles:
+    PVLIT: Literacy
+    PVNUM: Numeracy
+    PVPSL: Problem solving with technology
+    PVAPS: Adaptive problem solving
+    PARED: Parents' education
+    PAREDC2: Parents' education
   cuts: {LIT|NUM: [176, 226, 276, 326, 376], PSL: [241, 291, 341], APS: [176, 226, 276, 326]}
   missing_letters: NVDRMUAB
   kinds: {adult: [SPFWT0, 'VEMETHODN?']}
   levels: {student: {kind: adult, rows: adults, identity: [SEQID]}}
-  roles: {sex: {GENDER_R: 1}, background: [PARED, PAREDC2]}
+  roles: {sex: {GENDER_R: [2, 1]}, background: [PARED, PAREDC2]}
   design:
     weight: SPFWT0
     replicate_weights: ['SPFWT#']

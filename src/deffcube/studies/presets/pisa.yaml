@@ -2,7 +2,19 @@ shared:
   publisher: the OECD (https://www.oecd.org)
   scales: [MATH, READ, SCIE]
   design: {method: fay, fay: 0.5, weight: W_FSTUWT, replicates: 80, country: CNT}
-  roles: {status: [ESCS]}
+  roles: {status: [ESCS], oecd_member: [OECD]}
+  outcome: performance
+  titles:
+    MATH: Mathematics
+    READ: Reading
+    SCIE: Science
+    FLIT: Financial literacy
+    ERA: Digital reading
+    CPRO: Problem solving
+    CMAT: Mathematics on computer
+    CREA: Reading on computer
+    ESCS: Economic, social and cultural status
+    HISEI: Parents' occupational status
   item_kinds: [scored, cognitive, process, timing, total_time]
 
 parts:
@@ -31,7 +43,7 @@ parts:
         design: {method: taylor, weight: [W_FSCHWT, SCWEIGHT, WNRSCHBW], stratum: STRATUM}
   - &computer
     plausible_values: 10
-    roles: {sex: {ST004D01T: 2}, background: [ST013Q01TA, ST255Q01JA]}
+    roles: {sex: {ST004D01T: [1, 2]}, background: [ST013Q01TA, ST255Q01JA]}
     kinds: {student: [W_FSTUWT, 'W_FSTURWT\d+'], school: [CNTSCHID, 'W_SCHGRNRABWT|SC001Q01TA', '!CNTSTUID|CNTTCHID']}
     levels:
       student:
@@ -73,11 +85,11 @@ parts:
   - &cuts2022 {<<: *cuts2018, *math : [233.17, 295.47, 357.77, 420.07, 482.38, 544.68, 606.99, 669.30]}
 
   # Until 2012 the questions were numbered anew in each cycle: in 2000 and 2003, ST04Q01 asks about the mother.
-  - &roles2000 {sex: {ST03Q01: 2}, background: [ST37Q01], status: [ESCS, HISEI]}
-  - &roles2003 {sex: {ST03Q01: 2}, background: [ST19Q01]}
-  - &roles2006 {sex: {ST04Q01: 2}, background: [ST15Q01]}
-  - &roles2009 {sex: {ST04Q01: 2}, background: [ST22Q01]}
-  - &roles2012 {sex: {ST04Q01: 2}, background: [ST28Q01]}
+  - &roles2000 {sex: {ST03Q01: [1, 2]}, background: [ST37Q01], status: [ESCS, HISEI]}
+  - &roles2003 {sex: {ST03Q01: [1, 2]}, background: [ST19Q01]}
+  - &roles2006 {sex: {ST04Q01: [1, 2]}, background: [ST15Q01]}
+  - &roles2009 {sex: {ST04Q01: [1, 2]}, background: [ST22Q01]}
+  - &roles2012 {sex: {ST04Q01: [1, 2]}, background: [ST28Q01]}
 
   - &y2000 {<<: *paper, continues: pisa, cuts: *cuts2000, roles: *roles2000}
   - &files2000 {school: intscho, cognitive: intcogn}

@@ -1,6 +1,15 @@
 shared:
   publisher: the OECD (https://www.oecd.org)
   design: {method: fay, fay: 0.5, replicates: 100, country: CNTRY}
+  outcome: scale scores
+  titles:
+    SELFEF: Self-efficacy
+    TSELEFFS: Self-efficacy
+    T3SELF: Self-efficacy
+    T4SELF: Self-efficacy
+    TJOBSATS: Job satisfaction
+    T3JOBSA: Job satisfaction
+    T4JOBSAT: Job satisfaction
   kinds:
     tg: [TCHWGT, 'TRWGT\d+']
     cg: ['SCHWGTC?', '[SC]RWGT\d+']
@@ -18,14 +27,14 @@ shared:
       design: {weight: SCHWGT, replicate_weights: ['SRWGT#']}
 
 parts: # `scales` are the teachers' self-efficacy and job satisfaction
-  - &t1 {suffix: t1, scales: [SELFEF], marker: 'B[TC]G\d\d\w*', roles: {sex: {BTG01: 2}}}
-  - &t2 {suffix: t2, scales: [TSELEFFS, TJOBSATS], marker: 'T[TC]2G\w+', roles: {sex: {TT2G01: 2}}}
-  - &t3 {suffix: t3, scales: [T3SELF, T3JOBSA], marker: 'T[TC]3G\w+', roles: {sex: {TT3G01: 2}}}
+  - &t1 {suffix: t1, scales: [SELFEF], marker: 'B[TC]G\d\d\w*', roles: {sex: {BTG01: [1, 2]}}}
+  - &t2 {suffix: t2, scales: [TSELEFFS, TJOBSATS], marker: 'T[TC]2G\w+', roles: {sex: {TT2G01: [1, 2]}, age: [TT2G02]}}
+  - &t3 {suffix: t3, scales: [T3SELF, T3JOBSA], marker: 'T[TC]3G\w+', roles: {sex: {TT3G01: [1, 2]}, age: [TT3G02]}}
   - &t4
     suffix: t4
     scales: [T4SELF, T4JOBSAT]
     marker: 'T[TC]4G\w+'
-    roles: {sex: {TT4G01: 2}}
+    roles: {sex: {TT4G01: [1, 2]}, age: [TT4G02]}
     levels: {teacher: *teacher, school: {<<: *school, design: {weight: SCHWGTC, replicate_weights: ['CRWGT#']}}}
 
 studies:

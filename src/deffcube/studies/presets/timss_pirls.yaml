@@ -5,8 +5,21 @@ shared:
   no_link_error: true
   cuts: {'[AB]S[MSRE](?!IBM)[A-Z]{3}': [400, 475, 550, 625]}
   scale_names: '[AB]S[MSRE][A-Z]{3}[12]?|(MSM|PSP)[A-Z]{3}'
-  roles: {sex: {ITSEX: 2}, grade: [IDGRADE], school_weight: [WGTFAC1, WGTADJ1]}
+  roles: {sex: {ITSEX: [1, 2]}, grade: [IDGRADE], school_weight: [WGTFAC1, WGTADJ1]}
   design: {method: jk2_full, country: IDCNTRY}
+  reports_benchmarks: true
+  titles:
+    ASMMAT: Mathematics
+    BSMMAT: Mathematics
+    ASSSCI: Science
+    BSSSCI: Science
+    ASRREA: Reading
+    ASEREA: Online reading
+    MSMMAT: Advanced mathematics
+    PSPPHY: Physics
+    ASBHSES: Home socioeconomic status
+    ASBGHRL: Home resources for learning
+    BSBGHER: Home educational resources
   kinds:
     st: [IDSTUD, TCHWGT|MATWGT|SCIWGT|PHYWGT]
     sg: [TOTWGT]

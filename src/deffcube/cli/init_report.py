@@ -1,0 +1,183 @@
+"""The part of a configuration that `init --report` adds: a study's standard exhibits, as far as the files allow."""
+
+import json
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any
+
+from deffcube.cli.init_probe import probe
+from deffcube.cli.inspect import labels_of
+from deffcube.studies.countries import regions_among
+from deffcube.studies.plausible import plausible_sets
+from deffcube.studies.selection import Describe, Release
+
+_BOOKS = "Books at home"  # the home background, unless the preset gives its variable another title
+
+
+class StandardReport:
+    """Each method gives lines of YAML. `keys` name the data, the study and the level."""
+
+    def __init__(self, keys: dict[str, Any], release: Release, describe: Describe) -> None:
+        self._preset, self._level = release.preset, release.levels[keys["level"]]
+        self._rows = self._level.rows or f"{keys['level']}s"
+        labels = labels_of(release.kinds[self._level.kind], describe)
+        self._present = {*labels, *plausible_sets(labels, self._preset)}
+        if "sh" in self._level.joins and "sh" in release.kinds:  # the parents' answers
+            self._present |= labels_of(release.kinds["sh"], describe).keys()
+        roles = self._preset.roles
+        self._scales = [scale for scale in self._preset.scales if scale in self._present]
+        self._further_scales = [scale for scale in self._preset.further_scales if scale in self._present]
+        self._sex, self._status = self._first(roles.sex), self._first(roles.status)
+        self._background, self._age = self._first(roles.background), self._first(roles.age)
+        self._found = probe(keys, release, self._sex, self._first(roles.oecd_member), describe)
+        self._excluded = self._outside_average()
+
+    @property
+    def has_exhibits(self) -> bool:
+        return bool(self._scales or self._further_scales or self._sex or self._age)
+
+    def lines(self) -> list[str]:
+        exhibits = [*self._of_scales(), *self._of_people()]
+        settings = [*self._average(), *self._suppression(), *self._labels()]
+        return [
+            *settings,
+            "",
+            "# Find more variables with: deffcube inspect DATA --search TEXT",
+            "analyses:",
+            *exhibits,
+        ]
+
+    def _first(self, names: Iterable[str]) -> str | None:
+        return next((name for name in names if name in self._present), None)
+
+    def _outside_average(self) -> list[str]:
+        countries = self._found.countries
+        outside = {*regions_among(countries), *self._preset.not_averaged}.intersection(countries)
+        return sorted(outside) if len(outside) < len(countries) else []
+
+    def _average(self) -> Iterator[str]:
+        members = [country for country in self._found.members if country not in self._excluded]
+        if self._excluded or len(members) > 1:
+            yield "average:"
+        if self._excluded:
+            yield f"  exclude: {_listed(self._excluded)}  # which the study's own average leaves out"
+        if len(members) > 1:
+            yield f"  groups: {{OECD average: {_listed(members)}}}"
+
+    def _suppression(self) -> Iterator[str]:
+        if rule := self._level.reporting_rule:
+            yield f"suppress: {rule}  # hides results from too few cases, as the study does"
+
+    def _labels(self) -> Iterator[str]:
+        by_role = {self._sex: "Sex", self._age: "Age"}
+        if self._scales or self._further_scales:
+            by_role |= {self._background: _BOOKS, self._status: "Socioeconomic status"}
+        used = dict.fromkeys([*self._scales, *self._further_scales], "") | by_role
+        titles = {name: self._preset.titles.get(name, title) for name, title in used.items() if name}
+        yield "labels:"
+        yield "  variables:"
+        yield from (f"    {name}: {title}" for name, title in titles.items() if title)
+        if self._sex and not any(self._found.sexes.values()):
+            female, male = map(str, self._preset.roles.sex[self._sex])
+            if self._found.sexes.keys() >= {female, male}:
+                yield f"  values: {{{self._sex}: {{{female}: Female, {male}: Male}}}}  # which the files do not label"
+
+    def _of_scales(self) -> Iterator[str]:
+        preset, scales, roles = self._preset, self._scales, self._preset.roles
+        if not scales and not self._further_scales:
+            yield _left_out("the exhibits of scores", preset.scales)
+            return
+        everything, scales = [*scales, *self._further_scales], scales or self._further_scales
+        compared = {"compare": ["average"]} if len(self._found.countries) - len(self._excluded) > 1 else {}
+        yield from _analysis("means", f"Average {preset.outcome}", variables=everything, **compared)
+        title = f"Percentiles of {preset.outcome}"
+        yield from _analysis("percentiles", title, "percentile", variables=scales, percentiles=[5, 25, 50, 75, 95])
+        yield from self._levels([scale for scale in everything if preset.cuts_of(scale)])
+        yield from self._gap_between_sexes(scales)
+        if self._background:
+            by = preset.titles.get(self._background, _BOOKS).lower()
+            yield from _analysis(
+                "background", f"Average {preset.outcome} by {by}", variables=scales, by=[self._background]
+            )
+        elif roles.background:
+            yield _left_out("scores by home background", roles.background)
+        yield from self._by_status(scales)
+        yield from self._between_schools(scales)
+        if self._status:
+            title = "Design effects and effective sample sizes"
+            yield from _analysis("precision", title, variables=[*scales, self._status])
+        else:
+            yield "  # The table of design effects and effective sample sizes comes with `means`."
+
+    def _levels(self, scales: list[str]) -> Iterator[str]:
+        rows = self._rows.capitalize()
+        if scales and self._preset.reports_benchmarks:
+            yield from _analysis("benchmarks", f"{rows} who reach each benchmark", "benchmark", variables=scales)
+        elif scales:
+            yield from _analysis(
+                "levels", f"{rows} at each level of proficiency", "proficiency_level", variables=scales
+            )
+
+    def _gap_between_sexes(self, scales: list[str]) -> Iterator[str]:
+        if not self._sex:
+            yield _left_out("the gap between the sexes", self._preset.roles.sex)
+            return
+        male = self._found.male_code(str(self._preset.roles.sex[self._sex][1]))
+        reference = {"reference": f"{{{self._sex}: {_scalar(male)}}}  # adds female minus male"} if male else {}
+        yield from _analysis(
+            "sexes", f"Average {self._preset.outcome} by sex", variables=scales, by=[self._sex], **reference
+        )
+
+    def _by_status(self, scales: list[str]) -> Iterator[str]:
+        if status := self._status:
+            yield from _analysis(
+                "status",
+                f"Average {self._preset.outcome} by socioeconomic status",
+                note=f"Each country's {self._rows} are cut into four quarters of equal weight.",
+                variables=scales,
+                by=[status],
+                quantiles=f"{{{status}: 4}}",
+                reference=f"{{{status}: 1}}  # adds each quarter's lead over the bottom one",
+            )
+        elif self._preset.roles.status:
+            yield _left_out("scores by socioeconomic status", self._preset.roles.status)
+
+    def _between_schools(self, scales: list[str]) -> Iterator[str]:
+        if not (school := self._level.design.get("cluster")):
+            return
+        if school not in self._present:
+            yield _left_out("the variance between schools", [school])
+            return
+        factors = self._preset.roles.school_weight
+        weighted = {"cluster_weight": factors} if factors and self._present.issuperset(factors) else {}
+        title = f"Variance of {self._preset.outcome} between and within schools"
+        yield from _analysis("schools", title, "two_level", variables=scales, **weighted)
+
+    def _of_people(self) -> Iterator[str]:
+        """Of a study that describes its people, or of files without scores."""
+        roles, rows = self._preset.roles, self._rows
+        if self._sex and (roles.age or not (self._scales or self._further_scales)):
+            yield from _analysis("sex", f"{rows.capitalize()} by sex", "percentage", variables=[self._sex])
+        if self._age:
+            yield from _analysis("age", f"Average age of {rows}", variables=[self._age])
+        elif roles.age:
+            yield _left_out(f"the age of {rows}", roles.age)
+
+
+def _analysis(name: str, title: str, statistic: str = "mean", /, **keys: Any) -> list[str]:
+    """A value that is text is YAML already."""
+    note = {"note": keys.pop("note")} if "note" in keys else {}
+    keys = {"title": title, **note, "statistic": statistic, **keys}
+    return [f"  {name}:", *(f"    {key}: {_listed(v) if isinstance(v, list) else v}" for key, v in keys.items())]
+
+
+def _left_out(exhibit: str, variables: Collection[str]) -> str:
+    return f"  # Left out: {exhibit}, as the files have no {' or '.join(variables)}."
+
+
+def _listed(values: list[Any]) -> str:
+    return f"[{', '.join(_scalar(str(value)) for value in values)}]"
+
+
+def _scalar(text: str) -> str:
+    """Codes come from the data, and may be anything."""
+    return text if text.isidentifier() or text.isdigit() else json.dumps(text, ensure_ascii=False)
