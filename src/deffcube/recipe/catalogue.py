@@ -48,7 +48,7 @@ class Catalogue:
 
     def has(self, name: str) -> bool:
         """Whether the rows' own files have the variable, or any part of a set of this name."""
-        return name in self._config.plausible_values or _knows(self._filesets.own, name)
+        return name in self._config.plausible_values or _knows(self._filesets.main, name)
 
     def lacking(self, names: Iterable[str]) -> list[str]:
         """What these are made from, and no file has."""
@@ -123,7 +123,7 @@ class Catalogue:
         return self._column(name, None)
 
     def _declared_set(self, stem: str, members: list[str]) -> Variable:
-        if stem in self._filesets.own.labels:
+        if stem in self._filesets.main.labels:
             raise InputError(f"{stem} is a variable of the data already. Give the set another name.")
         for member in members:
             self._column(
@@ -178,7 +178,7 @@ class Catalogue:
         return Variable(frozenset([stem, *names]), len(names))
 
     def _unknown(self, name: str) -> str:
-        files = list(self._filesets.own.files)
+        files = list(self._filesets.main.files)
         lacks = f"{listing((file.name for file in files), 2)} {'has' if len(files) == 1 else 'have'} no variable {name}"
         for fileset in self._filesets.others:
             numbered = _numbered(fileset, name)

@@ -133,7 +133,7 @@ def lack_notes(recipes: list[Recipe]) -> list[str]:
 
 def _check_series(current: Recipe, filesets: FileSets) -> None:
     now, then = presets().get(current.study), filesets.preset
-    if {source.file.place for source in current.tables[0].sources} & {file.place for file in filesets.own.files}:
+    if {source.file.place for source in current.tables[0].sources} & {file.place for file in filesets.main.files}:
         raise InputError("these are the files of the current cycle. Name an earlier one's, or its `study`.")
     if now and then and now.series != then.series and not now.link_errors_since(then.name):
         raise InputError(f"{then.title} is no earlier cycle of {now.title}: their scales and populations differ.")

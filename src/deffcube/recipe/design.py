@@ -28,7 +28,7 @@ def country_variable(spec: DesignSpec, filesets: FileSets) -> str | None:
     """Without a word from the user, a study's country variable counts wherever it is: zones repeat across countries."""
     if spec.country:
         with at("design.country"):
-            require(filesets.own, [spec.country] if spec.country != "NONE" else [], "named as the country")
+            require(filesets.main, [spec.country] if spec.country != "NONE" else [], "named as the country")
         return None if spec.country == "NONE" else spec.country
     return filesets.file_country
 
@@ -57,8 +57,8 @@ def resolve_design(
         with faults.collect(), at(f"design.{key}"):
             uses |= _find_design_variables(names, catalogue)
             if in_every_file:
-                of_rows = [name for name in names if catalogue.supplier.get(name) is filesets.own]
-                require(filesets.own, of_rows, "part of the design")
+                of_rows = [name for name in names if catalogue.supplier.get(name) is filesets.main]
+                require(filesets.main, of_rows, "part of the design")
     faults.raise_any()
     return msgspec.convert(keys | {"country": country}, SampleDesign), uses
 
@@ -76,7 +76,7 @@ def _find_design_variables(names: list[str], catalogue: Catalogue) -> set[str]:
 
 def identity_of(design: SampleDesign, filesets: FileSets) -> list[str]:
     """The variables that tell rows apart, unless they are absent or the weight is that of a level where they repeat."""
-    present = filesets.own.labels
+    present = filesets.main.labels
     preset, level = (filesets.preset, filesets.level) if filesets.preset else _level_of_weight(design.weight, present)
     if not preset or not level or not set(level.identity) <= present.keys():
         return []
@@ -102,7 +102,7 @@ def teacher_notes(design: SampleDesign, filesets: FileSets) -> Iterator[str]:
     """Of rows that are links between a student and a teacher."""
     if not (level := filesets.level):
         return
-    weights = [name for name in level.subject_weights if name in filesets.own.labels]
+    weights = [name for name in level.subject_weights if name in filesets.main.labels]
     if design.weight == level.design.get("weight") and len(weights) > 1:
         yield (
             f"{design.weight} pools the teachers of two subjects, and splits each student's weight between them. "
@@ -119,7 +119,7 @@ def _inherited(filesets: FileSets, given: dict[str, Any]) -> dict[str, Any]:
     """What still holds of the study's design."""
     if not filesets.preset or not filesets.level:
         return {}
-    present = filesets.own.labels
+    present = filesets.main.labels
     keys = filesets.level.design_in(filesets.preset, present)
     keys["grade"] = next((name for name in filesets.preset.roles.grade if name in present), None)
     if "per_country" in keys:
@@ -203,7 +203,7 @@ def _check_replicates_in_place(patterns: list[str], filesets: FileSets) -> None:
     """Files under `data` are stacked, so replicate weights that come in a file of their own must be joined."""
     if not patterns:
         return
-    regex, rows = _numbered(patterns[0]), filesets.own
+    regex, rows = _numbered(patterns[0]), filesets.main
     first = [patterns[0].replace("#", number, 1) for number in ("1", "01", "001")]
     lacking = [file for file in rows.files if not any(rows.has(file, name) for name in first)]
     if not lacking or any(regex.fullmatch(name) for fileset in filesets.joined for name in fileset.labels):
@@ -242,7 +242,7 @@ def _matching(pattern: str, keys: dict[str, Any], filesets: FileSets) -> list[st
         if found := [(number, name) for number, name in found if name not in full]:
             break
     else:
-        raise InputError(f"no variable of {next(iter(filesets.own.files)).name} fits {pattern}. Use the whole file.")
+        raise InputError(f"no variable of {next(iter(filesets.main.files)).name} fits {pattern}. Use the whole file.")
     numbers, holder = {number for number, _ in found}, next(iter(fileset.files)).name
     if lacking := sorted(set(range(1, max(*numbers, keys.get("replicates", 0)) + 1)) - numbers):
         raise InputError(

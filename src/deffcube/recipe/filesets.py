@@ -81,7 +81,7 @@ class FileSet:
 
 @dataclass
 class FileSets:
-    own: FileSet
+    main: FileSet  # with the rows to analyse
     joined: list[FileSet]  # by the configuration
     siblings: list[FileSet] = field(default_factory=list)  # by the study
     others: list[FileSet] = field(default_factory=list)  # of other levels: only to say where a variable is
@@ -92,9 +92,13 @@ class FileSets:
     data: list[DataFile] = field(default_factory=list)  # all files under `data`, read or not
 
     @property
+    def own(self) -> FileSet:
+        return self.main
+
+    @property
     def named(self) -> list[FileSet]:
         """Those that are read whatever the analyses use."""
-        return [self.own, *self.joined]
+        return [self.main, *self.joined]
 
     @property
     def searched(self) -> list[FileSet]:
@@ -104,7 +108,7 @@ class FileSets:
     def file_country(self) -> str | None:
         """The variable in which the rows' files hold their country, if it has a study's name for that."""
         names = [preset.design["country"] for preset in filter(None, [self.preset, *presets().values()])]
-        return next((name for name in names if name in self.own.labels), None)
+        return next((name for name in names if name in self.main.labels), None)
 
 
 def sort_files(config: Config, describe: Describe) -> FileSets:
@@ -155,7 +159,7 @@ def _of_release(release: Release, name: str | None, files: Mapping[DataFile, boo
         return FileSet(title, present, key, describe, preset)
 
     return FileSets(
-        own=fileset(level.kind, level.kind, []),
+        main=fileset(level.kind, level.kind, []),
         joined=[],
         siblings=[fileset(kinds, kinds, key) for kinds, key in level.joins.items()],
         others=[fileset(title, " ".join([other.kind, *other.joins]), []) for title, other in preset.levels.items()],
@@ -168,7 +172,7 @@ def _of_release(release: Release, name: str | None, files: Mapping[DataFile, boo
 
 def _take_level_of_education(filesets: FileSets, config: Config) -> None:
     """Of a file with all levels, a preset reads its own, unless the configuration tells them apart by itself."""
-    preset, rows = filesets.preset, filesets.own
+    preset, rows = filesets.preset, filesets.main
     if not preset or not preset.level_code:
         return
     variable, code = preset.level_code

@@ -39,7 +39,7 @@ class Patterns:
         found += [name for name in [*self._config.plausible_values, *self._config.derive] if matches(name, pattern)]
         if names := [name for name in dict.fromkeys(found or self._matching(pattern, items)) if name not in besides]:
             return names
-        path = shlex.quote(next(iter(self._filesets.own.files)).path)
+        path = shlex.quote(next(iter(self._filesets.main.files)).path)
         raise InputError(
             f"{pattern} matches no {'other ' * bool(found)}variable. List them with: deffcube inspect {path}"
         )

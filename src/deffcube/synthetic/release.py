@@ -111,7 +111,7 @@ def write_release(folder: Path, shape: Shape, sas: int = 0) -> None:
 def write_file(frame: pd.DataFrame, path: Path, countries: dict[Any, str]) -> None:
     labels: list[str | None] = [_LABELS.get(name) or _other_label(name) for name in frame]
     values = {name: _AGREEMENT if name.startswith("ASQ") else _VALUES.get(name) for name in frame}
-    answers: dict[str, dict[Any, str]] = {name: its for name, its in values.items() if its}
+    answers: dict[str, dict[Any, str]] = {name: codes for name, codes in values.items() if codes}
     if path.suffix == ".xpt":  # which knows neither value labels nor missing codes
         frame = frame.replace(dict.fromkeys(answers, 9), np.nan)
         pyreadstat.write_xport(frame, path, SYNTHETIC, labels, table_name=path.stem.upper(), file_format_version=5)
