@@ -1,4 +1,4 @@
-"""Writing files whole or not at all."""
+"""Writing files whole or not at all, and naming them so that a project can move."""
 
 import os
 from collections.abc import Iterator
@@ -29,3 +29,11 @@ def whole(path: Path) -> Iterator[BinaryIO]:
 def write_whole(path: Path, content: str | bytes) -> None:
     with whole(path) as file:
         file.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
+
+
+def relative(path: str | Path, folder: Path) -> str:
+    """The way from a folder, whose own path must hold no link."""
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on another drive, to which there is no way
+        return Path(path).as_posix()

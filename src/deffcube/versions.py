@@ -5,22 +5,55 @@ import platform
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Literal
 
 from deffcube import __version__
 
-_LIBRARIES = ("dask", "numpy", "pandas", "pyarrow", "pycountry", "pyreadstat", "rdata", "scipy", "snakemake", "xarray")
+Stage = Literal["columns", "cubes", "tables", "report"]
+
+# What each stage adds to those before it. A module that is named nowhere here counts for every stage.
+_PACKAGES: dict[Stage, tuple[str, ...]] = {
+    "columns": (),
+    "cubes": ("cube", "designs", "estimation", "formulas", "sample", "statistics"),
+    "tables": ("effects", "pipeline", "provenance"),
+    "report": ("exhibits", "export", "report", "writers"),
+}
+_LIBRARIES: dict[Stage, tuple[str, ...]] = {
+    "columns": ("numpy", "pandas", "pyarrow", "pycountry", "pyreadstat", "rdata"),
+    "cubes": ("dask", "scipy"),
+    "tables": ("snakemake", "xarray"),  # which the provenance names
+    "report": ("jinja2", "python-docx", "xlsxwriter"),
+}
+_NO_STAGE = ("_workflow", "api.py", "cli", "notebook", "synthetic")
+_ROOT = Path(__file__).parent
 
 
-@cache
 def versions() -> dict[str, str]:
-    return {"deffcube": __version__, "python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+    """Those that the tables were computed with."""
+    libraries = sorted({*_LIBRARIES["columns"], *_LIBRARIES["cubes"], *_LIBRARIES["tables"]})
+    ours = {"deffcube": __version__, "python": platform.python_version()}
+    return ours | {name: _installed(name) for name in libraries}
 
 
 @cache
-def fingerprint() -> str:
-    """Changes with any of those versions, and with the code itself: an install from git may keep its number."""
-    digest = hashlib.sha256(repr(versions()).encode())
-    for path in sorted(Path(__file__).parent.rglob("*.*")):
+def fingerprint(stage: Stage = "columns") -> str:
+    """Changes with the code and the libraries of this stage and those before it.
+
+    The code itself counts, since an install from git may keep its number.
+    """
+    stages = list(_PACKAGES)
+    if position := stages.index(stage):
+        before, parts = fingerprint(stages[position - 1]), [_ROOT / name for name in _PACKAGES[stage]]
+    else:
+        elsewhere = {name for names in (*_PACKAGES.values(), _NO_STAGE) for name in names}
+        before, parts = platform.python_version(), [path for path in _ROOT.iterdir() if path.name not in elsewhere]
+    digest = hashlib.sha256(repr([before, __version__, *map(_installed, _LIBRARIES[stage])]).encode())
+    for path in sorted(path for part in parts for path in (part, *part.rglob("*.*"))):
         if path.suffix != ".pyc" and path.is_file():
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
+
+
+@cache
+def _installed(library: str) -> str:
+    return version(library)

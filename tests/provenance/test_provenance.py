@@ -10,9 +10,10 @@ import pandas as pd
 import pytest
 from kit import JK2, command, run, students
 
-from deffcube.cli.verify import verify
 from deffcube.errors import InputError
+from deffcube.pipeline.direct import run_directly
 from deffcube.provenance.record import read_provenance
+from deffcube.provenance.verify import verify
 
 
 def test_provenance_has_the_inputs_rows_design_and_versions(tmp_path):
@@ -64,7 +65,7 @@ def test_verify_names_a_changed_a_lost_and_a_new_input(project):
     run(project, data="data")
     shutil.copy(project / "data/asgxaam7.sav", project / "data/asgxabm7.sav")
     (project / "data/asgxacm7.xpt").rename(project / "data/asgxadm7.xpt")
-    said = "\n".join(verify(project / "results").differences)
+    said = "\n".join(verify(project / "results", run_directly).differences)
     for fact in (
         "asgxabm7.sav has changed",
         "asgxacm7.xpt is gone",
@@ -76,7 +77,7 @@ def test_verify_names_a_changed_a_lost_and_a_new_input(project):
 
 def test_verify_refuses_a_folder_without_a_run(tmp_path):
     with pytest.raises(InputError, match="output folder of a finished run"):
-        verify(tmp_path)
+        verify(tmp_path, run_directly)
 
 
 @pytest.mark.parametrize(("column", "accepted"), [("ci_low", True), ("se", False)])
@@ -87,7 +88,7 @@ def test_verify_of_format_1_compares_the_columns_that_it_had_and_names_a_correct
     old.assign(**{column: "1"}).to_csv(table, index=False)
     tables = {"tables/design_effects.csv": hashlib.sha256(table.read_bytes()).hexdigest()}
     for version in (1, 2):
-        path.write_text(json.dumps(json.loads(path.read_text()) | {"format_version": version, "tables": tables}))
-        verdict = verify(project / "results")
+        path.write_text(json.dumps(json.loads(path.read_text()) | {"format_version": version, "tables": tables, "code": ""}))
+        verdict = verify(project / "results", run_directly)
         assert (not verdict.differences) == (accepted and version == 1)
         assert any("has a correction in ci_low" in remark for remark in verdict.remarks) == (accepted and version == 1)

@@ -5,27 +5,28 @@ from pathlib import Path
 
 from deffcube import InputError
 from deffcube.config.load import load_config, parse_config
-from deffcube.pipeline import paths
+from deffcube.files import relative
+from deffcube.pipeline import paths, snakemake_insides
 from deffcube.pipeline.project import Project
 from deffcube.pipeline.resources import Needs, effort, growth, ingest_needs, replicate_needs, table_needs
 from deffcube.recipe.cycles import CURRENT
-from deffcube.recipe.keys import columns_key, cube_key
+from deffcube.recipe.keys import cube_key
 
-IS_MODULE = not workflow.modifier.is_main_snakefile()
-IS_DEMO = not IS_MODULE and not workflow.overwrite_configfiles
+IS_MODULE = snakemake_insides.is_module(workflow)
+CONFIG_FILES = snakemake_insides.config_files(workflow)
+IS_DEMO = not IS_MODULE and not CONFIG_FILES
 WILDCARD = re.compile("[{}<>]")  # Snakemake has no way to quote these in a path
 
 
 def read_configuration():
-    """A file is read again, because Snakemake takes NO for false and forgets where relative paths start."""
     if IS_MODULE:
         return parse_config(config, Path.cwd())
-    overrides = workflow.config_settings.config
+    overrides = snakemake_insides.config_overrides(workflow)
     if IS_DEMO:
         return load_config(Path(workflow.basedir, "config", "config.yaml"), overrides, folder=Path.cwd() / "config")
-    if len(workflow.overwrite_configfiles) > 1:
+    if len(CONFIG_FILES) > 1:
         raise InputError("--configfile takes one file.")
-    return load_config(Path(workflow.overwrite_configfiles[0]).absolute(), overrides)
+    return load_config(CONFIG_FILES[0], overrides)
 
 
 try:
@@ -59,8 +60,8 @@ def resolved():
     """The project, once there is data to resolve it against."""
     if MISSING_DEMO:
         checkpoints.demo_data.get()
-    if IS_UNKNOWN:  # Snakemake would trust results that it has no record of
-        workflow.dag.forcerules.update([rules.replicate.rule, rules.tabulate.rule])
+    if IS_UNKNOWN:
+        snakemake_insides.force(workflow, [rules.replicate, rules.tabulate, rules.workbook, rules.report])
     return project
 
 
@@ -73,8 +74,14 @@ def cube_recipe(wildcards):
 
 
 def source_files(wildcards):
-    """A file whose path Snakemake would take for a pattern is watched through `params` alone."""
-    return [path for path in cycle_recipe(wildcards).paths if not WILDCARD.search(path)]
+    """Their stamps are in the key, which alone watches a file whose path Snakemake would take for a pattern."""
+    files = [relative(path, Path.cwd()) for path in cycle_recipe(wildcards).paths]
+    return ancient([path for path in files if not WILDCARD.search(path)])
+
+
+def dated(files):
+    """A copy has its files' dates in any order. There the keys alone decide."""
+    return ancient(list(files)) if project.is_copy else files
 
 
 def ingested_columns(wildcards):

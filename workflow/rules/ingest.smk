@@ -11,7 +11,7 @@ checkpoint ingest:
         cycle="|".join(map(re.escape, project.cycles)),
     params:
         recipe=cycle_recipe,
-        key=lambda wildcards: columns_key(cycle_recipe(wildcards)),
+        key=lambda wildcards: resolved().ingest_key(wildcards.cycle),
     threads: lambda wildcards: needs("ingest", wildcards).threads
     resources:
         mem_mb=doubling("ingest", "mem_mb"),

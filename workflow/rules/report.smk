@@ -1,11 +1,16 @@
+TABULATED = [result(path) for path in (*paths.TABLES.values(), paths.PROVENANCE)]
+
+
 rule workbook:
     """Write the tables as an Excel workbook."""
     input:
-        rules.tabulate.output,
+        dated(TABULATED),
     output:
         report(result(paths.WORKBOOK), category="Report"),
     log:
         log_file("workbook"),
+    params:
+        key=lambda wildcards: resolved().report_key,
     resources:
         mem_mb=doubling("workbook", "mem_mb"),
         runtime=doubling("workbook", "runtime"),
@@ -16,12 +21,14 @@ rule workbook:
 rule report:
     """Write the HTML page, with its figures and the tables for papers."""
     input:
-        rules.tabulate.output,
+        dated(TABULATED),
     output:
         report(result(paths.REPORT), category="Report"),
         expand([result(path) for path in paths.PAPERS], analysis=project.analyses),
     log:
         log_file("report"),
+    params:
+        key=lambda wildcards: resolved().report_key,
     resources:
         mem_mb=doubling("report", "mem_mb"),
         runtime=doubling("report", "runtime"),

@@ -1,5 +1,6 @@
 """The commands and their options. Each imports its work only when called, so that --help answers at once."""
 
+import io
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -17,6 +18,7 @@ app = typer.Typer(
 )
 ConfigFile = Annotated[Path, typer.Argument(metavar="CONFIG", help="A YAML configuration.", readable=False)]
 Data = Annotated[list[Path], typer.Argument(metavar="DATA...", help="Files, folders or zips.", readable=False)]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of text files and labels, such as cp1251.")]
 Cores = Annotated[int | None, typer.Option("--cores", "-c", min=1, help="Cores to use.  [default: all]")]
 
 
@@ -73,11 +75,12 @@ def inspect(
     search: Annotated[
         str | None, typer.Option(metavar="TEXT", help="Only variables whose name or label has it.")
     ] = None,
+    encoding: Encoding = None,
 ) -> None:
     """Show the studies, countries, design and variables in some files."""
     from deffcube.cli.inspect import show
 
-    show(data, search)
+    show(data, search, encoding)
 
 
 @app.command()
@@ -85,11 +88,13 @@ def init(
     data: Data,
     output: Annotated[Path, typer.Option("--output", "-o", help="The file to write.")] = Path("config.yaml"),
     study: Annotated[str | None, typer.Option(help="Which study, if the files hold several.")] = None,
+    encoding: Encoding = None,
+    report: Annotated[bool, typer.Option("--report", help="With the study's standard exhibits.")] = False,
 ) -> None:
     """Write a configuration to start from."""
     from deffcube.cli.init import write_config
 
-    write_config(data, output, study)
+    write_config(data, output, study, encoding, report=report)
 
 
 @app.command()
@@ -102,17 +107,51 @@ def check(config: ConfigFile) -> None:
 
 @app.command()
 def verify(
-    results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A run's output folder.")], cores: Cores = None
+    results: Annotated[Path, typer.Argument(metavar="RESULTS", help="An output folder or a package.")],
+    more_data: Annotated[list[Path] | None, typer.Argument(metavar="", hidden=True)] = None,  # --data A B
+    data: Annotated[
+        list[Path] | None, typer.Option(metavar="PATH...", help="Find the inputs here, by their content.")
+    ] = None,
+    run_plugins: Annotated[bool, typer.Option("--run-plugins", help="Run a package's own Python code.")] = False,
+    cores: Cores = None,
 ) -> None:
     """Check a run's inputs, recompute its tables and compare."""
     from deffcube.cli.verify import verify_results
 
-    verify_results(results, cores)
+    if more_data and not data:
+        raise typer.BadParameter(f"put --data before {more_data[0]}.")
+    verify_results(results, [*(data or []), *(more_data or [])], run_plugins, cores)
+
+
+@app.command()
+def pack(
+    results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A run's output folder.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE.zip", help="Default: the folder's name, here.")
+    ] = None,
+) -> None:
+    """Write a replication package, without the data."""
+    from deffcube.cli.pack import pack_results
+
+    pack_results(results, output)
+
+
+@app.command()
+def diff(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help="An output folder or a package.")],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="Another.")],
+) -> None:
+    """Show what differs between two runs, and why."""
+    from deffcube.cli.diff import show_differences
+
+    if not show_differences(old, new):
+        raise typer.Exit(1)
 
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
     try:
         app(prog_name="deffcube")
     except Exception as error:

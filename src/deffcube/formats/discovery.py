@@ -50,23 +50,39 @@ def look_through(locations: Iterable[Path], encoding: str = "") -> Found:
         raise InputError(f"cannot read {error.filename}: {error.strerror}.") from None
     found, seen = Found(), set[tuple[str, str]]()
     for location, files in listed.items():
-        own = [(one, file.path == str(location) and not file.member) for file in files for one in data.get(file, [])]
+        usable = [
+            (described, file.path == str(location) and not file.member)
+            for file in files
+            for described in data.get(file, [])
+        ]
         others = [file for file in files if file not in data]
-        if not own and [file.place for file in others] == [str(location)]:
-            raise InputError(f"{location.name} is of no known format. {_READ}")
-        if not own and (controls := [file.name for file in files if file in data]):
-            raise InputError(
-                f"{location} holds no data file, only the control file {listing(controls, 3)}. "
-                "The rows that it describes are a download of their own: put them beside it."
-            )
-        if not own:
-            raise InputError(f"{location} holds no data file. {Found({}, others).usual_format}{_READ}")
+        if not usable:
+            raise _without_data(location, others, controls=[file.name for file in files if file in data])
         found.others += others
-        for file, named in own:
+        root = _root_of(location)
+        for file, named in usable:
             if (identity := (os.path.realpath(file.path), file.member)) not in seen:
                 seen.add(identity)
-                found.files[replace(file, encoding=encoding, stamp=file.stamp + encoding)] = named
+                path = Path(file.path)
+                within = path.relative_to(root).as_posix() if path.is_relative_to(root) else path.name
+                found.files[replace(file, encoding=encoding, stamp=file.stamp + encoding, within=within)] = named
     return found
+
+
+def _without_data(location: Path, others: list[DataFile], controls: list[str]) -> InputError:
+    if [file.place for file in others] == [str(location)]:
+        return InputError(f"{location.name} is of no known format. {_READ}")
+    if controls:
+        return InputError(
+            f"{location} holds no data file, only the control file {listing(controls, 3)}. "
+            "The rows that it describes are a download of their own: put them beside it."
+        )
+    return InputError(f"{location} holds no data file. {Found({}, others).usual_format}{_READ}")
+
+
+def _root_of(location: Path) -> Path:
+    """The folder itself, or the one in which a file lies or a glob starts."""
+    return next(path for path in (location, *location.parents) if os.path.isdir(path))  # noqa: PTH112
 
 
 def is_data(path: Path) -> bool:
@@ -79,7 +95,7 @@ def is_data(path: Path) -> bool:
 def _data_among(listed: dict[Path, list[DataFile]]) -> dict[DataFile, list[DataFile]]:
     """The data that each file stands for: itself, with its control file, or for a control file what it describes."""
     named = {str(location) for location in listed}
-    files = [file for own in listed.values() for file in own]
+    files = [file for at_location in listed.values() for file in at_location]
     data = {file: [file] for file in files if file.format in FORMATS and file.format not in TEXT}
     heads = {file: head_of(file) for file in files if file.format in (*TEXT, SYNTAX)}
     beside = {file: head for folder in {Path(file.path).parent for file in heads} for file, head in _texts_in(folder)}
@@ -177,18 +193,19 @@ def _entries(path: Path) -> Iterator[DataFile]:
         raise InputError(f"{path.name} unpacks to more than {limits.ZIP_BYTES // 2**30} GiB. Unpack what you need.")
     catalogs, stamp = [name for name in names if name.suffix.lower() == CATALOG], _stamp(path)
     for name, entry in names.items():
-        if name.suffix.lower() != CATALOG:
-            beside = [other.name for other in catalogs if other.parent == name.parent]
-            catalog = _catalog(name.name, beside) if name.suffix.lower() == ".sas7bdat" else ""
-            member = catalog and names[name.with_name(catalog)].filename
-            yield DataFile(str(path), entry.filename, entry.file_size, stamp, member)
+        if name.suffix.lower() == CATALOG:
+            continue
+        beside = [other.name for other in catalogs if other.parent == name.parent]
+        catalog = _catalog(name.name, beside) if name.suffix.lower() == ".sas7bdat" else ""
+        catalog_entry = catalog and names[name.with_name(catalog)].filename
+        yield DataFile(str(path), entry.filename, entry.file_size, stamp, catalog_entry)
 
 
 def _catalog(name: str, beside: list[str]) -> str:
     """The SAS format catalog of the same name, or else the folder's only one."""
     catalogs = sorted(other for other in beside if other.lower().endswith(CATALOG) and not _is_stray(other))
-    own = [other for other in catalogs if other.lower().split(".")[0] == name.lower().split(".")[0]]
-    return own[0] if own else catalogs[0] if len(catalogs) == 1 else ""
+    namesakes = [other for other in catalogs if other.lower().split(".")[0] == name.lower().split(".")[0]]
+    return namesakes[0] if namesakes else catalogs[0] if len(catalogs) == 1 else ""
 
 
 def _stamp(path: Path) -> str:

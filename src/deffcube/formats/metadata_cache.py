@@ -5,7 +5,7 @@ from pathlib import Path
 
 import msgspec
 
-from deffcube.files import write_whole
+from deffcube.files import relative, write_whole
 from deffcube.formats.datafile import DataFile, Metadata
 from deffcube.formats.reader import read_metadata
 from deffcube.versions import fingerprint
@@ -15,7 +15,7 @@ class MetadataCache:
     """Call it with a file for its metadata. With `cache`, a file that has not changed is not opened."""
 
     def __init__(self, cache: Path | None = None) -> None:
-        self._cache = cache
+        self._cache, self._folder = cache, cache and cache.parent.resolve()
         self._stored: dict[str, Metadata] = {}
         self._used: dict[str, Metadata] = {}
         if cache:
@@ -23,7 +23,8 @@ class MetadataCache:
                 self._stored = msgspec.json.decode(cache.read_bytes(), type=dict[str, Metadata])
 
     def __call__(self, file: DataFile) -> Metadata:
-        key = f"{fingerprint()} {file.stamp} {file.place!a}"
+        place = relative(file.path, self._folder) if self._folder else file.path  # which stays when the project moves
+        key = f"{fingerprint('columns')} {file.stamp} {(place, file.member)!a}"
         if key not in self._used:
             self._used[key] = self._stored.get(key) or read_metadata(file)
         return self._used[key]

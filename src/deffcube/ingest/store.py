@@ -6,18 +6,20 @@ import shutil
 from pathlib import Path
 
 import msgspec
+from msgspec.structs import replace
 
-from deffcube.files import write_whole
+from deffcube.files import relative, write_whole
 from deffcube.ingest.manifest import Manifest
 from deffcube.recipe.model import Source
 
 
 class Store:
     def __init__(self, root: Path) -> None:
-        self.root = root
+        self.root, self._real_root = root, root.resolve()
 
     def folder(self, source: Source) -> Path:
-        identity = f"{source.file.place}\0{source.country_variable}".encode(errors="surrogateescape")
+        place = relative(source.file.path, self._real_root)  # which stays when the project moves
+        identity = f"{place}\0{source.file.member}\0{source.country_variable}".encode(errors="surrogateescape")
         name = re.sub(r"[^a-z0-9]+", "_", source.file.stem)[:40]
         return self.root / f"{name}-{hashlib.sha256(identity).hexdigest()[:12]}"
 
@@ -46,4 +48,6 @@ class Store:
         return manifest is not None and set(source.columns) <= set(manifest.columns)
 
     def complete(self, source: Source, manifest: Manifest) -> None:
-        write_whole(self.folder(source) / "manifest.json", msgspec.json.encode(manifest))
+        companions = [(Path(path).name, *facts) for path, *facts in manifest.companions]  # their folders may change
+        content = msgspec.json.encode(replace(manifest, companions=companions))
+        write_whole(self.folder(source) / "manifest.json", content)

@@ -13,7 +13,7 @@ def run_directly(config: Config, *, tables_only: bool = True, cores: int = 1) ->
     Inventory(output).check(project.files(with_report=not tables_only))
     project.start()
     for cycle, recipe in project.recipes.items():
-        jobs.ingest(recipe, parquet[cycle], cores)
+        jobs.ingest(recipe, cycle, output, cores)
     for name, (cycle, recipe) in project.cubes.items():
         jobs.replicate(recipe, parquet[cycle], cubes[name], project.scheduler, cores)
     jobs.tabulate(project.tabulation, cubes.values(), output, cores)

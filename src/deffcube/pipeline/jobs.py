@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from deffcube.config.settings import Scheduler
 from deffcube.errors import InputError
@@ -16,26 +17,34 @@ from deffcube.pipeline import paths
 from deffcube.pipeline.inventory import Inventory
 from deffcube.recipe.keys import digest
 from deffcube.recipe.model import Recipe
+from deffcube.versions import fingerprint, versions
 
 
 class Tabulation(Struct, frozen=True):
     """What the tables and the provenance depend on."""
 
     cube_keys: list[str]
+    input_paths: list[list[str]]  # of each cube's inputs. All paths here are relative to the output folder
     configuration: dict[str, Any]
     plugins: dict[str, str]
     notes: list[str]
 
     @property
     def key(self) -> str:
-        return digest(self)
+        return digest([fingerprint("tables"), self])
 
 
-def ingest(recipe: Recipe, parquet: Path, cores: int) -> None:
+def ingest(recipe: Recipe, cycle: str, output: Path, cores: int) -> None:
     from deffcube.ingest import split
+    from deffcube.pipeline.stamps import Stamps
 
-    split.ingest(recipe.sources, Store(parquet), cores)
-    Store(parquet).keep_only(recipe.sources)
+    store, stamps = Store(output / paths.PARQUET.format(cycle=cycle)), Stamps(output, cycle)
+    split.ingest(recipe.sources, store, cores)
+    store.keep_only(recipe.sources)
+    for source in recipe.sources:
+        if manifest := store.manifest(source):
+            stamps.note(source, manifest)
+    stamps.save()
 
 
 def replicate(recipe: Recipe, parquet: Path, cube: Path, scheduler: Scheduler, cores: int) -> None:
@@ -51,7 +60,7 @@ def tabulate(tabulation: Tabulation, cube_files: Iterable[str | Path], output: P
     from deffcube.cube.netcdf import read_cube
     from deffcube.effects.csv_table import csv_text
     from deffcube.effects.tables import notes_of, tables_of
-    from deffcube.provenance.record import provenance_of, provenance_text
+    from deffcube.provenance.record import provenance_of, provenance_text, this_processor
 
     cubes = {path: read_cube(Path(path)) for path in cube_files}
     for (path, cube), key in zip(cubes.items(), tabulation.cube_keys, strict=True):
@@ -60,13 +69,21 @@ def tabulate(tabulation: Tabulation, cube_files: Iterable[str | Path], output: P
     tables = tables_of([*cubes.values()])
     with ThreadPoolExecutor(cores) as pool:  # Arrow spells the numbers outside the global lock
         files = dict(zip((paths.TABLES[name] for name in tables), pool.map(csv_text, tables.values()), strict=True))
-    provenance = provenance_of(
-        [cube.about for cube in cubes.values()],
+    abouts, notes = [cube.about for cube in cubes.values()], [*notes_of([*cubes.values()]), *tabulation.notes]
+    inputs = (
+        replace(file, path=path, within=file.path)
+        for about, input_paths in zip(abouts, tabulation.input_paths, strict=True)
+        for file, path in zip(about.inputs, input_paths, strict=True)
+    )
+    provenance = replace(
+        provenance_of(abouts, notes=notes, configuration=tabulation.configuration),
         key=tabulation.key,
-        configuration=tabulation.configuration,
+        inputs=list(dict.fromkeys(inputs)),
         plugins=tabulation.plugins,
-        notes=[*notes_of([*cubes.values()]), *tabulation.notes],
         tables={path: hashlib.sha256(content).hexdigest() for path, content in files.items()},
+        versions=versions(),
+        code=fingerprint("tables"),
+        processor=this_processor(),
     )
     _write(output, files | {paths.PROVENANCE: provenance_text(provenance)})
 

@@ -1,11 +1,13 @@
 """Starting Snakemake in the output folder, and finding out why it failed."""
 
 import io
+import json
 import os
 import re
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import chdir, contextmanager, redirect_stderr, suppress
+from functools import partial
 from pathlib import Path
 
 from filelock import Timeout
@@ -13,12 +15,13 @@ from platformdirs import user_cache_path
 
 from deffcube import snakefile
 from deffcube.errors import InputError, listing
-from deffcube.files import STATE, write_whole
+from deffcube.files import STATE, relative, write_whole
 from deffcube.pipeline import paths
 from deffcube.pipeline.failures import RunError, cause_in
 from deffcube.pipeline.inventory import Inventory
 from deffcube.pipeline.locks import locked
 from deffcube.pipeline.project import Project, require_cluster_package
+from deffcube.provenance.places import with_paths
 
 _CONFIG = f"{STATE}/config.json"  # for the jobs on other nodes, whatever becomes of the user's file meanwhile
 
@@ -58,17 +61,18 @@ def run_snakemake(project: Project, arguments: Sequence[str], on_text: Callable[
     from snakemake.cli import main
 
     output, log = project.output, project.output / paths.SNAKEMAKE_LOG
-    write_whole(output / _CONFIG, project.config.model_dump_json(exclude_unset=True))
-    project.metadata.save()
+    given = project.config.model_dump(mode="json", exclude_unset=True) | {"output": ".."}
+    write_whole(output / _CONFIG, json.dumps(with_paths(given, partial(relative, folder=(output / STATE).resolve()))))
+    project.remember_files()
     try:
         user_cache_path("snakemake", ensure_exists=True)
     except OSError:  # no home folder
         os.environ["XDG_CACHE_HOME"] = str(output / ".snakemake" / "cache")
-    own = ["--snakefile", snakefile(), "--configfile", _CONFIG, "--rerun-incomplete", "--scheduler", "greedy"]
+    settings = ["--snakefile", snakefile(), "--configfile", _CONFIG, "--rerun-incomplete", "--scheduler", "greedy"]
     log.parent.mkdir(exist_ok=True)
     with chdir(output), _Messages(log, on_text) as messages, redirect_stderr(messages):
         try:
-            main([*own, *arguments])
+            main([*settings, *arguments])
         except SystemExit as end:
             if end.code:
                 raise _failure(output, messages.getvalue()) from None

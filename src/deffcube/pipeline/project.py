@@ -4,7 +4,7 @@ import os
 import sys
 import uuid
 from contextlib import redirect_stdout, suppress
-from functools import cached_property
+from functools import cache, cached_property, partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -13,17 +13,21 @@ from msgspec.structs import replace
 
 from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError
-from deffcube.files import write_whole
+from deffcube.files import STATE, relative, write_whole
 from deffcube.formats.metadata_cache import MetadataCache
+from deffcube.ingest.inputs import input_paths
 from deffcube.ingest.store import Store
 from deffcube.pipeline import paths
 from deffcube.pipeline.inventory import Inventory
 from deffcube.pipeline.jobs import Tabulation
+from deffcube.pipeline.stamps import Stamps
+from deffcube.provenance.places import with_paths
 from deffcube.recipe.analyses import DEFAULT_ANALYSIS
 from deffcube.recipe.cycles import CURRENT, cycle_names, lack_notes
-from deffcube.recipe.keys import cube_key, digest
+from deffcube.recipe.keys import columns_key, cube_key, digest
 from deffcube.recipe.model import Recipe
 from deffcube.recipe.resolve import resolve_cycles
+from deffcube.versions import fingerprint
 
 
 def require_cluster_package(module: str, wanted_by: str) -> None:
@@ -36,10 +40,11 @@ class Project:
 
     def __init__(self, config: Config, faults: Faults | None = None, workdir: Path | None = None) -> None:
         self.config, self.output, self._faults = config, config.output, faults or Faults()
-        self.metadata = MetadataCache(self.output / paths.METADATA)
+        self._metadata = MetadataCache(self.output / paths.METADATA)
         self.scheduler = config.dask
         self.analyses = list(config.analyses or [DEFAULT_ANALYSIS])
         self.cycles = [CURRENT, *cycle_names(config)]
+        self._stamps = {cycle: Stamps(self.output, cycle) for cycle in self.cycles}
         # Snakemake keeps its records in its working directory. The same mark there and here says that they are of
         # these results, and not of some that a run from elsewhere, or an older release, has replaced.
         self._marks = [self.output / paths.MARK]
@@ -59,32 +64,55 @@ class Project:
         return len(marks) == 1 and None not in marks
 
     @cached_property
+    def is_copy(self) -> bool:
+        """Whether the output folder was copied since its last job, so that its files' dates tell nothing."""
+        mark = self.output / paths.MARK
+        return mark.is_file() and mark.read_bytes().split()[-1:] != [self._inode().encode()]
+
+    @cached_property
     def recipes(self) -> dict[str, Recipe]:
         """By cycle. Raises one InputError with every fault that shows without computing."""
         if (scheduler := self.scheduler.scheduler) != "threads":
             with self._faults.collect():
                 require_cluster_package("dask_jobqueue" if scheduler == "jobqueue" else "distributed", "dask.scheduler")
-        known = Store(self.output / paths.PARQUET.format(cycle=CURRENT)).countries
+        store, stamps = Store(self.output / paths.PARQUET.format(cycle=CURRENT)), self._stamps[CURRENT]
         with redirect_stdout(sys.stderr):  # a plugin that prints would spoil the output of --dag
-            return resolve_cycles(self.config, self.metadata, self._faults, known)
+            recipes = resolve_cycles(
+                self.config, self._metadata, self._faults, lambda source: store.countries(stamps.recognised(source))
+            )
+        return {cycle: self._stamps[cycle].recognise(recipe) for cycle, recipe in recipes.items()}
 
     @cached_property
     def cubes(self) -> dict[str, tuple[str, Recipe]]:
         """Each cube's cycle, and the part of that cycle's recipe which it depends on."""
-        return {
-            analysis.name if cycle == CURRENT else f"{cycle}/{analysis.name}": (
-                cycle,
-                recipe.narrowed([replace(analysis, title="", note="")]),
-            )
-            for cycle, recipe in self.recipes.items()
-            for analysis in recipe.analyses
-        }
+        cubes = {}
+        for cycle, recipe in self.recipes.items():
+            for analysis in recipe.analyses:
+                name = analysis.name if cycle == CURRENT else f"{cycle}/{analysis.name}"
+                cubes[name] = cycle, recipe.narrowed([replace(analysis, title="", note="")])
+        return cubes
 
     @cached_property
     def tabulation(self) -> Tabulation:
+        from_output = cache(partial(relative, folder=self.output.resolve()))
         given = self.config.model_dump(mode="json", exclude_unset=True, exclude={"output", "dask"})
-        keys, notes = [cube_key(recipe) for _, recipe in self.cubes.values()], lack_notes([*self.recipes.values()])
-        return Tabulation(keys, given, self.recipes[CURRENT].plugins, notes)
+        recipes = [recipe for _, recipe in self.cubes.values()]
+        return Tabulation(
+            cube_keys=[cube_key(recipe) for recipe in recipes],
+            input_paths=[[from_output(path) for path in input_paths(recipe.sources)] for recipe in recipes],
+            configuration=with_paths(given, from_output),
+            plugins={from_output(path): sha256 for path, sha256 in self.recipes[CURRENT].plugins.items()},
+            notes=lack_notes([*self.recipes.values()]),
+        )
+
+    def ingest_key(self, cycle: str) -> str:
+        """With the files' places, by which the store names its folders."""
+        recipe, output = self.recipes[cycle], self.output.resolve()
+        return digest([columns_key(recipe), [relative(path, output) for path in recipe.paths]])
+
+    @property
+    def report_key(self) -> str:
+        return digest([fingerprint("report"), self.tabulation.key])
 
     def files(self, *, with_report: bool = True) -> list[str]:
         papers = [path.format(analysis=name) for path in paths.PAPERS for name in self.analyses]
@@ -102,10 +130,19 @@ class Project:
         elif not key or key != self.tabulation.key:
             inventory.keep_only([paths.SNAKEMAKE_LOG, *self._computed()])
         inventory.claim([path for path in self.files() if not os.path.lexists(self.output / path)])
-        self.metadata.save()
-        token = uuid.uuid4().hex
+        self.remember_files()
+        token = f"{uuid.uuid4().hex} {self._inode()}"
         for mark in self._marks:
             write_whole(mark, token)
+
+    def remember_files(self) -> None:
+        """So that the next reading of the configuration opens none of them."""
+        self._metadata.save()
+        for stamps in self._stamps.values():
+            stamps.save()
+
+    def _inode(self) -> str:
+        return str((self.output / STATE).stat().st_ino)
 
     def _computed(self) -> list[str]:
         names = [*self.analyses, *(f"{cycle}/{name}" for cycle in self.cycles[1:] for name in self.analyses)]

@@ -32,7 +32,8 @@ def ingest_needs(recipe: Recipe) -> Needs:
     threads = min(_MOST_THREADS, max(len(sources), sum(map(_cells, sources)) // 5_000_000))
     # A file that does not count its rows, such as a CSV, is read whole.
     largest = max(_READER_MB if source.metadata.rows else 8 * source.file.size / 2**20 for source in sources)
-    return Needs(threads, _PROCESS_MB + threads * (100 + largest), 10 + sum(one.file.size for one in sources) / 1e8)
+    size = sum(source.file.size for source in sources)
+    return Needs(threads, _PROCESS_MB + threads * (100 + largest), 10 + size / 1e8)
 
 
 def replicate_needs(recipe: Recipe) -> Needs:
@@ -60,11 +61,16 @@ def _cells(source: Source) -> int:
 
 
 def _countries(recipe: Recipe) -> int:
-    sources = recipe.tables[0].sources
-    return sum(1 if one.named_country else 1 + _cells(one) // len(one.columns) // _ROWS_GUESS for one in sources)
+    """A guess, where a file's name does not tell its one country."""
+    return sum(
+        1 if source.named_country else 1 + _cells(source) // len(source.columns) // _ROWS_GUESS
+        for source in recipe.tables[0].sources
+    )
 
 
 def _result_mb(recipe: Recipe) -> float:
     """A rough bound, since groups and terms are not known before the rows are read."""
-    cells = sum(len(one.variables) * 5 ** min(len(by), 3) for one in recipe.analyses for by in one.groupings)
+    cells = sum(
+        len(analysis.variables) * 5 ** min(len(by), 3) for analysis in recipe.analyses for by in analysis.groupings
+    )
     return _countries(recipe) * cells * 0.01

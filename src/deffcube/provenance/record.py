@@ -1,22 +1,26 @@
 """provenance.json: what a run read, how it computed, and with which versions."""
 
 import hashlib
+import platform
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING, Any
 
 import msgspec
-import pandas as pd
 from msgspec import Struct
 from msgspec.structs import replace
 
 from deffcube.cube.layout import About, CountrySample
-from deffcube.effects.csv_table import csv_table
 from deffcube.errors import InputError
 from deffcube.ingest.inputs import InputFile
+from deffcube.provenance.places import with_paths
 from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.sample_design import SampleDesign
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+PROVENANCE = "provenance.json"
 FORMAT_VERSION = 3  # each only adds fields with a default; before 3, paths were absolute
 
 
@@ -34,7 +38,7 @@ class Provenance(Struct, frozen=True):
     title: str
     rows: str
     synthetic: bool
-    configuration: dict[str, Any]  # as given, with absolute paths
+    configuration: dict[str, Any]  # as given. Its paths, like all here, are relative to this file
     design: SampleDesign
     plausible_values: dict[str, list[str]]
     where: str | None
@@ -52,6 +56,9 @@ class Provenance(Struct, frozen=True):
     earlier: list[EarlierCycle] = []  # their files are among the inputs
     report_title: str = ""  # the configuration's `title`
     value_labels: dict[str, dict[str, str]] = {}  # of the variables that form groups or categorical predictors
+    code: str = ""  # a hash of the code and libraries that computed the tables
+    processor: str = ""  # what else decides their last digits
+    packaged: bool = False  # written by `pack`, with the paths of the package
 
 
 def provenance_of(
@@ -59,11 +66,8 @@ def provenance_of(
     *,
     notes: list[str],
     configuration: dict[str, Any] | None = None,
-    key: str = "",
-    plugins: dict[str, str] | None = None,
-    tables: dict[str, str] | None = None,
 ) -> Provenance:
-    """Of some cubes, those of earlier cycles included. Cubes in memory have no configuration and no files."""
+    """Of some cubes, those of earlier cycles included. A run adds what it knows of its files."""
     configuration = configuration or {}
     cubes, earlier = [cube for cube in every if not cube.link], dict[str, EarlierCycle]()
     for cube in every:
@@ -85,12 +89,11 @@ def provenance_of(
         labels={name: label for cube in cubes for name, label in cube.labels.items()},
         analyses=[_captioned(cube.analysis, configuration) for cube in cubes],
         inputs=list(dict.fromkeys(file for cube in every for file in cube.inputs)),
-        plugins=plugins or {},
+        plugins={},
         countries=first.samples,
         notes=notes,
         versions=first.versions,
-        tables=tables or {},
-        key=key,
+        tables={},
         averages=first.averages,
         earlier=list(earlier.values()),
         report_title=configuration.get("title", ""),
@@ -109,6 +112,27 @@ def _captioned(analysis: Analysis, configuration: dict[str, Any]) -> Analysis:
     return replace(analysis, title=given.get("title", analysis.title), note=given.get("note", analysis.note))
 
 
+def this_processor() -> str:
+    """The system, and the instructions that numpy and its linear algebra have chosen to sum with."""
+    import numpy as np
+    from threadpoolctl import threadpool_info
+
+    extensions = np.show_config(mode="dicts").get("SIMD Extensions", {}).get("found", [])
+    kernels = {library.get("architecture") or "" for library in threadpool_info()}
+    words = [platform.system(), platform.machine(), *platform.libc_ver(), *extensions[-1:], *sorted(kernels)]
+    return " ".join(filter(None, words))
+
+
+def without_folders(provenance: Provenance) -> Provenance:
+    """As a report may show it, since even a relative path can lead through its author's home."""
+    return replace(
+        provenance,
+        configuration=with_paths(provenance.configuration, lambda path: PurePath(path).name.strip(".") or "data"),
+        inputs=[replace(file, path=file.within or PurePath(file.path).name) for file in provenance.inputs],
+        plugins={PurePath(path).name: sha256 for path, sha256 in provenance.plugins.items()},
+    )
+
+
 def provenance_text(provenance: Provenance) -> bytes:
     return msgspec.json.format(msgspec.json.encode(provenance)) + b"\n"
 
@@ -123,16 +147,18 @@ def read_provenance(path: Path) -> Provenance:
         return msgspec.convert(document, Provenance)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}. Name the output folder of a finished run.") from None
-    except msgspec.DecodeError as error:
+    except (msgspec.DecodeError, RecursionError, UnicodeError) as error:
         raise InputError(f"{path} is damaged ({error}). Run the configuration again.") from None
 
 
-def read_results(path: Path) -> tuple[dict[str, pd.DataFrame], Provenance]:
-    """The tables that a provenance file vouches for, by name, and the provenance."""
+def read_results(path: Path) -> tuple[dict[str, "pd.DataFrame"], Provenance]:
+    """For a report: the tables that a provenance file vouches for, by name, and the provenance without folders."""
+    from deffcube.effects.csv_table import csv_table
+
     provenance, tables = read_provenance(path), {}
     for name, sha256 in provenance.tables.items():
         content = (file := path.parent / name).read_bytes()
         if hashlib.sha256(content).hexdigest() != sha256:
             raise InputError(f"{file.absolute()} has changed since it was written. Move it away, and run again.")
         tables[file.stem] = csv_table(content)
-    return tables, provenance
+    return tables, without_folders(provenance)

@@ -1,4 +1,4 @@
-"""Hashes of what each stage depends on, by which a run knows what is up to date."""
+"""Hashes of what each stage depends on, by which a run knows what is up to date. None depends on a folder's name."""
 
 import hashlib
 from typing import Any
@@ -16,16 +16,22 @@ def digest(value: Any) -> str:
 
 
 def source_key(file: DataFile, *settings: Any) -> str:
-    """Changes with the file, and with the `settings` that decide how it is read."""
-    return digest([fingerprint(), file.stamp, *settings])
+    """Its first half changes with the `settings` that decide how the file is read, and its second with the file."""
+    return f"{digest([fingerprint('columns'), file.encoding, *settings])}-{digest(file.stamp)}"
+
+
+def read_alike(key: str, other: str) -> bool:
+    """Whether two keys of sources differ in no more than their files' stamps."""
+    return key.partition("-")[0] == other.partition("-")[0]
 
 
 def columns_key(recipe: Recipe) -> str:
     """Changes with whatever the ingested columns depend on."""
-    return digest([(one.file.place, one.key, one.country_variable, one.columns) for one in recipe.sources])
+    return digest([(s.file.within, s.key, s.country_variable, s.columns) for s in recipe.sources])
 
 
 def cube_key(recipe: Recipe) -> str:
     """Changes with whatever the analyses' results depend on, and not with the columns that others read."""
-    tables = [(t.name, t.key, t.supplies, [(s.file.place, s.key) for s in t.sources]) for t in recipe.tables]
-    return digest([replace(recipe, tables=[], lacks=[]), tables])
+    tables = [(t.name, t.key, t.supplies, [(s.file.within, s.key) for s in t.sources]) for t in recipe.tables]
+    placeless = replace(recipe, tables=[], lacks=[], plugins={})
+    return digest([fingerprint("cubes"), placeless, tables, list(recipe.plugins.values())])

@@ -1,0 +1,17 @@
+"""deffcube diff."""
+
+from pathlib import Path
+
+from deffcube.cli.summary import printable
+from deffcube.provenance.diff import diff
+
+
+def show_differences(old: Path, new: Path) -> bool:
+    """Returns whether the tables agree."""
+    found = diff(old, new)
+    lines = [*(found.causes or ["The inputs, keys and versions are the same."]), ""]
+    for analysis, changes in found.results.items():
+        lines += [analysis, *(f"  {change}" for change in changes), ""]
+    lines += [*found.remarks, "The tables differ." if found.results else "The tables agree."]
+    print(*map(printable, lines), sep="\n")
+    return not found.results

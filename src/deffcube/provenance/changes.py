@@ -1,0 +1,74 @@
+"""What differs between two versions of a table."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from deffcube.effects.columns import KEYS, TEXTS
+from deffcube.errors import InputError, cause_of
+
+ROUNDING = 1e-9  # relative; another processor or library may sum in another order
+_KEYS = ("cycle", *KEYS, "stratum", "cluster_size", "other", "since", "test", "method")
+
+
+@dataclass(frozen=True)
+class TableChanges:
+    """Both versions as text, each indexed by its rows' keys in words, such as `reading AUT ASRREA all`."""
+
+    old: pd.DataFrame
+    new: pd.DataFrame
+
+    @property
+    def added(self) -> pd.DataFrame:
+        return self.new[~self.new.index.isin(self.old.index)]
+
+    @property
+    def dropped(self) -> pd.DataFrame:
+        return self.old[~self.old.index.isin(self.new.index)]
+
+    def cells(self, tolerance: float) -> pd.DataFrame:
+        """`row`, `column`, `old` and `new` of each changed cell, in the rows and columns that both versions have."""
+        old = self.old[self.old.index.isin(self.new.index)]
+        new, found = self.new.loc[old.index], []
+        for column in old.columns.intersection(new.columns):
+            before, after = old[column].to_numpy(object), new[column].to_numpy(object)
+            positions = np.flatnonzero(before != after)
+            if tolerance and column not in TEXTS:
+                close = np.isclose(as_numbers(before[positions]), as_numbers(after[positions]), rtol=tolerance, atol=0)
+                positions = positions[~close]
+            cells = {"row": old.index[positions], "column": column, "old": before[positions], "new": after[positions]}
+            found.append(pd.DataFrame(cells, index=positions))
+        return pd.concat(found).sort_index(kind="stable")
+
+
+def table_changes(old: Path, new: Path) -> TableChanges:
+    before, after = _as_text(old), _as_text(new)
+    keys = [key for key in _KEYS if key in before and key in after]
+    if not keys:
+        raise InputError(f"{old.name} has lost its header.")
+    return TableChanges(_by_keys(before, keys), _by_keys(after, keys))
+
+
+def as_numbers(texts: "pd.Series | np.ndarray") -> np.ndarray:
+    """NaN for what is no number."""
+    return np.asarray(pd.to_numeric(np.asarray(texts, object), errors="coerce"), float)
+
+
+def describe_cell(row: str, column: str, old: str, new: str) -> str:
+    return f"[{row}] {column} was {old or 'empty'} and is {new or 'empty'}"
+
+
+def _as_text(path: Path) -> pd.DataFrame:
+    try:
+        return pd.read_csv(path, dtype=str, na_filter=False, encoding="utf-8-sig", encoding_errors="replace")
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path.name} cannot be read as a table ({cause_of(error)}).") from None
+
+
+def _by_keys(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Rows with the same keys are told apart by their order."""
+    names = pd.Series([" ".join(filter(None, row)) for row in table[keys].to_numpy(object)], dtype=object)
+    repeats = names.groupby(names).cumcount()
+    return table.set_axis([f"{name} ({n + 1})" if n else name for name, n in zip(names, repeats, strict=True)])

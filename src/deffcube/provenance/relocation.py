@@ -1,0 +1,132 @@
+"""A run as its package has it: the inputs under data/, the plugins at the top, and no key that needs other files."""
+
+import re
+from collections.abc import Iterable
+from copy import deepcopy
+from fnmatch import fnmatchcase
+from itertools import count, takewhile
+from pathlib import PurePosixPath
+
+from msgspec.structs import replace
+
+from deffcube.provenance.places import Configuration, data_locations, data_sections, with_paths
+from deffcube.provenance.record import Provenance
+from deffcube.provenance.stored import DATA
+
+_PATTERN = re.compile(r"[*?[]")
+Moves = dict[PurePosixPath, PurePosixPath]  # folders and files, from the run's place to the package's
+
+
+def as_packaged(provenance: Provenance) -> Provenance:
+    """The same whichever folders the run had, as far as their names bear on no table."""
+    if provenance.packaged:
+        return provenance
+    inputs = [PurePosixPath(file.path) for file in provenance.inputs]
+    configuration = needed_keys(provenance)
+    moves, plugins = _data_moves(data_locations(configuration), inputs), _plugin_names(provenance.plugins)
+    return replace(
+        provenance,
+        configuration=with_paths(configuration, lambda path: plugins.get(path) or _moved(path, moves)),
+        inputs=[replace(file, path=_moved(file.path, moves)) for file in provenance.inputs],
+        plugins={plugins[path]: sha256 for path, sha256 in provenance.plugins.items()},
+        key="",  # which rests on the files' dates
+        packaged=True,
+    )
+
+
+def needed_keys(provenance: Provenance) -> Configuration:
+    """The configuration without what no analysis uses: that may name files or variables which were never read."""
+    configuration = deepcopy(provenance.configuration)
+    inputs = [PurePosixPath(file.path) for file in provenance.inputs]
+    for section in data_sections(configuration):
+        section["data"] = [place for place in section["data"] if _inputs_at(PurePosixPath(place), inputs)]
+    cycles = [configuration, *configuration.get("earlier", [])]
+    for cycle in cycles:
+        cycle["join"] = [join for join in cycle.get("join", []) if join["data"]]
+    configuration["earlier"] = [cycle for cycle in cycles[1:] if cycle["data"]]
+
+    used = _used_names(provenance, cycles)
+    labels = configuration.get("labels", {})
+    for section, key in [(labels, "variables"), (labels, "values"), (configuration, "plausible_values")]:
+        section[key] = {name: value for name, value in section.get(key, {}).items() if name in used}
+    for cycle in cycles:
+        cycle["derive"] = {name: text for name, text in cycle.get("derive", {}).items() if name in used}
+    configuration["missing"] = {
+        pattern: codes
+        for pattern, codes in configuration.get("missing", {}).items()
+        if any(fnmatchcase(name, pattern.replace("#", "*")) for name in used)
+    }
+    for section in (labels, *cycles):
+        for key in [key for key, value in section.items() if value in ([], {})]:
+            del section[key]
+    return configuration
+
+
+def _used_names(provenance: Provenance, cycles: list[Configuration]) -> set[str]:
+    """An analysis knows those of the current cycle. An earlier one may derive them from others."""
+    used = {name for analysis in provenance.analyses for name in analysis.uses}
+    used |= {name for cycle in cycles[1:] for name in cycle.get("derive", {})}
+    expressions = [item for cycle in cycles for item in cycle.get("derive", {}).items()]
+    while True:
+        words = {word for name, text in expressions if name in used for word in re.findall(r"[\w.$@#]+", text.upper())}
+        if words <= used:
+            return used
+        used |= words
+
+
+def _inputs_at(location: PurePosixPath, inputs: list[PurePosixPath]) -> list[PurePosixPath]:
+    """Those that are this file, lie in this folder, or fit this glob, which takes any case."""
+    if inside := [path for path in inputs if _lies_in(path, location)]:
+        return inside
+    pattern = str(location).lower().replace("**/", "*")
+    return [path for path in inputs if any(fnmatchcase(str(p).lower(), pattern) for p in (path, *path.parents))]
+
+
+def _lies_in(path: PurePosixPath, folder: PurePosixPath) -> bool:
+    return path.is_relative_to(folder) and ".." not in path.relative_to(folder).parts
+
+
+def _data_moves(locations: list[str], inputs: list[PurePosixPath]) -> Moves:
+    """One folder becomes data/ itself. Several places keep their names in it, since a cycle may go by its name."""
+    top, places = PurePosixPath(DATA), [PurePosixPath(location) for location in locations]
+    folders = [place for place in places if any(path != place and _lies_in(path, place) for path in inputs)]
+    places = [place for place in places if not any(place != folder and _lies_in(place, folder) for folder in folders)]
+    moves: Moves = {}
+    for place in places:
+        if place in folders:
+            moves[place] = top if len(places) == 1 else _free(top, place.name.strip(".") or DATA, moves)
+        elif place in inputs:
+            moves[place] = _free(top, place.name, moves)
+        else:  # a glob, which must meet no other place's files
+            root = PurePosixPath(*takewhile(lambda part: not _PATTERN.search(part), place.parent.parts))
+            moves.setdefault(root, top if len(places) == 1 else _free(top, "files", moves))
+    for path in inputs:  # a control file or a catalog beside a named file
+        if not any(_lies_in(path, place) for place in moves):
+            beside = [moves[place].parent for place in places if place in moves and place.parent == path.parent]
+            moves[path] = _free(next((folder for folder in beside if folder.parts), top), path.name, moves)
+    return moves
+
+
+def _free(folder: PurePosixPath, name: str, moves: Moves) -> PurePosixPath:
+    """Under this name, in a numbered folder if the name is taken."""
+    taken = {str(path).lower() for target in moves.values() for path in (target, *target.parents)}
+    targets = set(moves.values())
+    choices = (folder / name if number == 1 else folder / str(number) / name for number in count(1))
+    return next(
+        choice
+        for choice in choices
+        if str(choice).lower() not in taken and (choice.parent == folder or choice.parent not in targets)
+    )
+
+
+def _moved(path: str, moves: Moves) -> str:
+    given = PurePosixPath(path)
+    place = max((place for place in moves if _lies_in(given, place)), key=lambda place: len(place.parts))
+    return str(moves[place] / given.relative_to(place))
+
+
+def _plugin_names(plugins: Iterable[str]) -> dict[str, str]:
+    moves: Moves = {}
+    for path in map(PurePosixPath, plugins):
+        moves[path] = _free(PurePosixPath(), f"{path.name.lstrip('~').removesuffix('.py')}.py", moves)
+    return {str(path): str(target) for path, target in moves.items()}

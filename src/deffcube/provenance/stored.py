@@ -1,0 +1,153 @@
+"""Opening an output folder or a package. A package comes from a stranger, so nothing in it may lead outside it."""
+
+import hashlib
+import os
+import re
+import shutil
+import stat
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from msgspec.structs import replace
+
+from deffcube.config.load import parse_config
+from deffcube.config.model import Config
+from deffcube.errors import InputError, at, cause_of
+from deffcube.files import STATE
+from deffcube.formats.archive import open_entry
+from deffcube.provenance.places import Configuration, data_locations
+from deffcube.provenance.record import PROVENANCE, Provenance, read_provenance
+
+CONFIG, REQUIREMENTS, README, DATA = "config.yaml", "requirements.txt", "README.md", "data"
+DOCUMENTS = ("report.html", "report.docx", "tables.xlsx")
+PACKAGE_BYTES, PACKAGE_FILES = 2**30, 1_000  # unpacked
+_TEXT_BYTES = 2**26  # of a file that is no table or document
+_TABLE = re.compile(r"tables/\w+\.csv")
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    folder: Path
+    provenance: Provenance
+    is_package: bool
+
+    def locate(self, path: str) -> Path:
+        """A path of the provenance, on this machine."""
+        return Path(os.path.normpath(self.folder / path))
+
+    def changed(self, hashes: dict[str, str]) -> list[str]:
+        """Those of the provenance's tables or plugins that are gone, or no longer what the run had."""
+        return [path for path, sha256 in hashes.items() if file_sha256(self.locate(path)) != sha256]
+
+
+@contextmanager
+def open_run(path: Path) -> Iterator[StoredRun]:
+    """An output folder, a package's zip, or a package that has been unpacked."""
+    if not path.is_file():
+        yield _run_in(path.resolve(), is_zip=False)
+        return
+    with tempfile.TemporaryDirectory() as scratch:
+        with at(path.name):
+            run = _run_in(_unpack(path, Path(scratch).resolve()), is_zip=True)
+        yield run
+
+
+def file_sha256(path: Path) -> str | None:
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def checked_configuration(document: Configuration, folder: Path) -> Configuration:
+    """In the form that a run records, with its paths as they are."""
+    parse_config(document, folder)  # for its messages
+    return Config.model_validate(document).model_dump(mode="json", exclude_unset=True)
+
+
+def confine(configuration: Configuration) -> None:
+    """Refuse a package's configuration that would read, write or compute elsewhere."""
+    for location in data_locations(configuration):
+        _require_inside(location, DATA)
+    for path in [*configuration.get("plugins", []), configuration.get("output", "results")]:
+        _require_inside(path)
+    if "dask" in configuration:
+        raise InputError("a package may not choose where to compute, and this one has the key `dask`. Do not run it.")
+
+
+def _run_in(folder: Path, *, is_zip: bool) -> StoredRun:
+    provenance = read_provenance(folder / PROVENANCE)
+    with at(PROVENANCE):
+        provenance = replace(provenance, configuration=checked_configuration(provenance.configuration, folder))
+        if strange := [path for path in provenance.tables if not _TABLE.fullmatch(path)]:
+            raise InputError(f"{strange[0]!r} is no file in tables/, and so no table of a run.")
+        if not provenance.tables:
+            raise InputError("it lists no table. Run the configuration again.")
+    # A stranger can take `packaged` out, so what a folder holds counts too.
+    looks_packed = not (folder / STATE).is_dir() and all((folder / n).exists() for n in (CONFIG, REQUIREMENTS))
+    run = StoredRun(folder, provenance, is_package=is_zip or provenance.packaged or looks_packed)
+    if run.is_package:
+        _confine_package(run)
+    return run
+
+
+def _confine_package(run: StoredRun) -> None:
+    provenance = run.provenance
+    with at(PROVENANCE):
+        confine(provenance.configuration)
+        for file in provenance.inputs:
+            _require_inside(file.path, DATA)
+        if set(provenance.configuration.get("plugins", [])) != set(provenance.plugins):
+            raise InputError("its configuration names other plugins than those whose hashes it lists. Do not run it.")
+    for path in [PROVENANCE, CONFIG, REQUIREMENTS, *provenance.tables, *provenance.plugins]:
+        if Path(os.path.realpath(run.folder / path)) != run.folder / path:
+            raise InputError(f"{path} is a link, which could lead outside the package. Do not run it.")
+
+
+def _require_inside(path: str, top: str = "") -> None:
+    parts = PurePosixPath(path.replace("\\", "/")).parts
+    is_anchored = not parts or parts[0].startswith(("/", "~")) or re.match("[A-Za-z]:", path)
+    if is_anchored or ".." in parts or "\0" in path or (top and parts[0] != top):
+        where = f"the package's {top}/" if top else "the package"
+        raise InputError(f"the path {path!r} leads outside {where}. Do not run it, and ask its author for another.")
+
+
+def _unpack(package: Path, folder: Path) -> Path:
+    """Returns the package's top, which lies deeper if somebody has zipped its folder anew."""
+    try:
+        with zipfile.ZipFile(package) as archive:
+            entries = archive.infolist()
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        raise InputError("this is no whole zip file. Name a package, or a run's output folder.") from None
+    _check_entries(entries)
+    for entry in entries:
+        if entry.is_dir():
+            continue
+        try:
+            (target := folder / entry.filename).parent.mkdir(parents=True, exist_ok=True)
+            with open_entry(str(package), entry.filename) as content, target.open("xb") as file:
+                shutil.copyfileobj(content, file)  # no more than the entry's stated size
+        except (FileExistsError, NotADirectoryError) as error:
+            raise InputError(f"it has {entry.filename!r} twice ({cause_of(error)}). Do not run it.") from None
+    for top in (folder, *folder.iterdir()):
+        if (top / PROVENANCE).is_file():
+            return top
+    raise InputError(f"it has no {PROVENANCE}, and so is no package. Data goes after --data.")
+
+
+def _check_entries(entries: list[zipfile.ZipInfo]) -> None:
+    if len(entries) > PACKAGE_FILES or sum(entry.file_size for entry in entries) > PACKAGE_BYTES:
+        raise InputError(
+            f"it is too large: the limit for a package is {PACKAGE_FILES:,} files and {PACKAGE_BYTES // 2**20:,} MiB "
+            "unpacked. If you trust it, unpack it and name its folder."
+        )
+    for entry in entries:
+        _require_inside(entry.filename)
+        if stat.S_ISLNK(entry.external_attr >> 16):
+            raise InputError(f"{entry.filename!r} is a link, which could lead outside the package. Do not run it.")
+        if entry.file_size > _TEXT_BYTES and not entry.filename.endswith((".csv", *DOCUMENTS)):
+            raise InputError(f"{entry.filename!r} is too large: the limit is {_TEXT_BYTES // 2**20} MiB.")

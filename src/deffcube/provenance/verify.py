@@ -1,0 +1,182 @@
+"""Proving that a run's tables follow from its inputs."""
+
+import tempfile
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from deffcube.config.document import read_document
+from deffcube.config.load import parse_config
+from deffcube.config.model import Config
+from deffcube.errors import InputError, at, counted, listing
+from deffcube.formats.datafile import DataFile
+from deffcube.ingest.inputs import InputFile, sha256_of
+from deffcube.provenance.changes import ROUNDING, describe_cell, table_changes
+from deffcube.provenance.corrections import correction
+from deffcube.provenance.download import Download, how_it_differs, lay_out
+from deffcube.provenance.pins import foreign_pins
+from deffcube.provenance.places import Configuration, with_paths
+from deffcube.provenance.record import PROVENANCE, read_provenance
+from deffcube.provenance.relocation import as_packaged
+from deffcube.provenance.stored import (
+    CONFIG,
+    DATA,
+    DOCUMENTS,
+    README,
+    REQUIREMENTS,
+    StoredRun,
+    checked_configuration,
+    confine,
+    file_sha256,
+    open_run,
+)
+
+
+@dataclass
+class Verdict:
+    differences: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    corrected: bool = False
+
+
+def verify(
+    results: Path, compute: Callable[[Config], None], data: Sequence[Path] = (), *, run_plugins: bool = False
+) -> Verdict:
+    """`compute` writes a configuration's tables and provenance, and must reuse nothing."""
+    verdict = Verdict()
+    with open_run(results) as run, tempfile.TemporaryDirectory() as scratch:
+        then, folder = run.provenance, Path(scratch).resolve()
+        if run.is_package:
+            _check_package(run, verdict, run_plugins=run_plugins)
+        verdict.differences += [f"{path} is not the file that the run wrote." for path in run.changed(then.tables)]
+        if plugins := run.changed(then.plugins):
+            verdict.differences += [f"The plugin {path} has changed or is gone." for path in plugins]
+            return verdict
+        is_in_place = not (data or run.is_package)
+        configuration = _in_place(run, verdict) if is_in_place else _from_download(run, data, folder, verdict)
+        if configuration is None:
+            return verdict
+        plugin_files = [str(run.locate(path)) for path in then.plugins]
+        try:
+            compute(parse_config(configuration | {"plugins": plugin_files, "output": "results", "dask": {}}, folder))
+        except InputError as error:
+            verdict.differences.append(f"The tables cannot be recomputed: {error}")
+            return verdict
+        recomputed = StoredRun(folder / "results", read_provenance(folder / "results" / PROVENANCE), is_package=False)
+        if is_in_place:
+            verdict.differences += _new_inputs(run, recomputed)
+        _compare(run, recomputed, verdict)
+    return verdict
+
+
+def _check_package(run: StoredRun, verdict: Verdict, *, run_plugins: bool) -> None:
+    """Its README has the reader install its pins and run its configuration, so those must be what is verified."""
+    provenance = run.provenance
+    with at(CONFIG):
+        configuration = checked_configuration(read_document(run.folder / CONFIG), run.folder)
+        confine(configuration)
+    with at(REQUIREMENTS):
+        foreign = foreign_pins(run.folder / REQUIREMENTS)
+    if plugins := {*provenance.plugins, *configuration.get("plugins", [])} if not run_plugins else None:
+        raise InputError(
+            f"this package has Python code of its own, which can do whatever you can: {listing(sorted(plugins))}. "
+            "Read it, and add --run-plugins if you trust it."
+        )
+    if configuration != provenance.configuration:
+        verdict.differences.append(f"{CONFIG} is not the configuration that {PROVENANCE} records.")
+    if foreign:
+        verdict.remarks.append(f"{REQUIREMENTS} installs {listing(foreign)}, which this deffcube does not need.")
+    known = {README, CONFIG, REQUIREMENTS, PROVENANCE, DATA, "tables", *DOCUMENTS}
+    known |= {Path(plugin).parts[0] for plugin in provenance.plugins}
+    if others := sorted(path.name for path in run.folder.iterdir() if path.name not in known):
+        verdict.remarks.append(f"Not checked, as `pack` does not write them: {listing(others)}.")
+
+
+def _in_place(run: StoredRun, verdict: Verdict) -> Configuration:
+    """Check the inputs where the run read them. Returns the configuration that reads them there."""
+    for file in run.provenance.inputs:
+        path = run.locate(file.path)
+        found = DataFile(str(path), file.member, file.size, "")
+        try:
+            if sha256_of(found) != file.sha256:
+                found = Download([path], []).other_version(file) or found
+                verdict.differences.append(f"{found.place} has changed since the run: {how_it_differs(file, found)}.")
+        except (InputError, OSError):
+            verdict.differences.append(f"{found.place} is gone, or cannot be read. If it has moved, use --data.")
+    return with_paths(run.provenance.configuration, lambda path: str(run.locate(path)))
+
+
+def _from_download(run: StoredRun, data: Sequence[Path], folder: Path, verdict: Verdict) -> Configuration | None:
+    """Lay the inputs out in the folder. Returns the configuration that reads them there, unless some are missing."""
+    packaged = as_packaged(run.provenance)
+    if not data and not (run.folder / DATA).is_dir():
+        needed = f"{counted(len(packaged.inputs), 'file')} ({listing((file.name for file in packaged.inputs), 3)})"
+        verdict.differences.append(f"A package holds no data. Download the {needed}, and name their folder with --data.")
+        return None
+    download = Download(data or [run.folder / DATA], packaged.inputs)
+    found: dict[InputFile, DataFile] = {}
+    for wanted in packaged.inputs:
+        if file := download.same(wanted):
+            found[wanted] = file
+        elif file := download.other_version(wanted):  # with which the tables may still be the same
+            found[wanted] = file
+            verdict.differences.append(f"{file.place} is another version of {wanted.name}: {how_it_differs(wanted, file)}.")
+        else:
+            verdict.differences.append(download.absence(wanted))
+    if found.keys() != set(packaged.inputs):
+        return None
+    lay_out(found, folder)
+    return packaged.configuration
+
+
+def _new_inputs(run: StoredRun, recomputed: StoredRun) -> list[str]:
+    known = {(run.locate(file.path), file.member) for file in run.provenance.inputs}
+    read = [(recomputed.locate(file.path), file.member) for file in recomputed.provenance.inputs]
+    return [f"{path / member} is a new input." for path, member in read if (path, member) not in known]
+
+
+def _compare(run: StoredRun, recomputed: StoredRun, verdict: Verdict) -> None:
+    then, now, faults = run.provenance, recomputed.provenance, len(verdict.differences)
+    for path in now.tables | then.tables:
+        stored = file_sha256(run.folder / path)
+        if path not in now.tables:
+            verdict.differences.append(f"{path} is no table that this deffcube writes.")
+        elif stored not in (None, now.tables[path]):
+            _compare_table(path, run, recomputed, verdict)
+        elif stored is None and path not in then.tables and then.code == now.code:
+            verdict.differences.append(f"{path} is missing.")
+    if faults and faults == len(verdict.differences):
+        verdict.remarks.append("The recomputed tables agree with those that are there, even so.")
+    verdict.remarks += [
+        f"{name} was {version}, and is {now.versions.get(name)} now."
+        for name, version in then.versions.items()
+        if now.versions.get(name) != version
+    ]
+
+
+def _compare_table(path: str, run: StoredRun, recomputed: StoredRun, verdict: Verdict) -> None:
+    """To the byte, if code, libraries and processor are those of the run. Else to nine digits, in its columns."""
+    then, now = run.provenance, recomputed.provenance
+    is_exact = (then.code, then.processor) == (now.code, now.processor)
+    try:
+        table = table_changes(run.folder / path, recomputed.folder / path)
+    except InputError as error:
+        verdict.differences.append(f"{path} differs from the recomputed table: {error}")
+        return
+    changes = [f"it has a column {column}" for column in table.old if column not in table.new]
+    changes += [f"[{row}] is only in the stored one" for row in table.dropped.index]
+    changes += [f"[{row}] is only in the recomputed one" for row in table.added.index]
+    corrections: dict[str, set[str]] = {}
+    for row, column, old, new in table.cells(0 if is_exact else ROUNDING).itertuples(index=False):
+        if why := correction(Path(path).stem, column, old, new, then, now):
+            corrections.setdefault(why, set()).add(column)
+        else:
+            changes.append(describe_cell(row, column, old, new))
+    verdict.corrected |= bool(corrections)
+    for why, columns in corrections.items():
+        verdict.remarks.append(f"{path} has a correction in {listing(sorted(columns))}: {why}.")
+    if changes or is_exact:
+        what = listing(changes, 3) or "its rows or columns are arranged otherwise"
+        verdict.differences.append(f"{path} differs from the recomputed table: {what}.")
+    elif not corrections:
+        verdict.remarks.append(f"{path} agrees to nine digits in its columns, not byte for byte.")
