@@ -88,7 +88,9 @@ def test_verify_of_format_1_compares_the_columns_that_it_had_and_names_a_correct
     old.assign(**{column: "1"}).to_csv(table, index=False)
     tables = {"tables/design_effects.csv": hashlib.sha256(table.read_bytes()).hexdigest()}
     for version in (1, 2):
-        path.write_text(json.dumps(json.loads(path.read_text()) | {"format_version": version, "tables": tables, "code": ""}))
+        path.write_text(
+            json.dumps(json.loads(path.read_text()) | {"format_version": version, "tables": tables, "code": ""})
+        )
         verdict = verify(project / "results", run_directly)
         assert (not verdict.differences) == (accepted and version == 1)
         assert any("has a correction in ci_low" in remark for remark in verdict.remarks) == (accepted and version == 1)

@@ -31,7 +31,9 @@ def diff(old: Path, new: Path) -> RunDifferences:
         then, now = before.provenance, after.provenance
         found = RunDifferences([*_inputs(then, now), *_keys(then, now), *_plugins(then, now), *_versions(then, now)])
         for side, run in (("old", before), ("new", after)):
-            found.causes += [f"Edit: the {side} {path} is not what its run wrote." for path in run.changed(run.provenance.tables)]
+            found.causes += [
+                f"Edit: the {side} {path} is not what its run wrote." for path in run.changed(run.provenance.tables)
+            ]
         for path in then.tables | now.tables:
             _compare_table(path, before, after, found)
     return found
@@ -121,7 +123,9 @@ def _compare_table(path: str, before: StoredRun, after: StoredRun, found: RunDif
     analyses = dict.fromkeys([*cells["analysis"], *dropped, *added])
     for analysis in analyses:
         rows = {"added": added.index[added == analysis], "dropped": dropped.index[dropped == analysis]}
-        found.results.setdefault(analysis, []).extend(_described(path, table, rows, cells[cells["analysis"] == analysis]))
+        found.results.setdefault(analysis, []).extend(
+            _described(path, table, rows, cells[cells["analysis"] == analysis])
+        )
     if columns := list(table.old.columns.symmetric_difference(table.new.columns)):
         found.remarks.append(f"Only one {path} has {listing(columns)}.")
     elif not analyses:
@@ -148,13 +152,13 @@ def _largest(table: TableChanges, cells: pd.DataFrame) -> list[str]:
     """The changes of estimates in units of their old standard errors; without any, those of the errors."""
     for column in ("estimate", "se") if "se" in table.old else ():
         changed = cells[cells["column"] == column]
-        old, new = as_numbers(changed["old"]), as_numbers(changed["new"])
+        rows, old, new = changed["row"].tolist(), as_numbers(changed["old"]), as_numbers(changed["new"])
         with np.errstate(divide="ignore", invalid="ignore"):
-            shifts = (new - old) / as_numbers(table.old.loc[changed["row"], "se"])
+            shifts = (new - old) / as_numbers(table.old.loc[rows, "se"])
         order = [position for position in np.argsort(-abs(shifts), kind="stable") if np.isfinite(shifts[position])]
         if order:
             return [
-                f"[{changed['row'].iloc[i]}] {column} was {old[i]:.7g} and is {new[i]:.7g}: {shifts[i]:+.3g} standard errors"
+                f"[{rows[i]}] {column} was {old[i]:.7g} and is {new[i]:.7g}: {shifts[i]:+.3g} standard errors"
                 for i in order[:_LARGEST]
             ]
     return [describe_cell(*cell) for cell in cells[["row", "column", "old", "new"]].head(_LARGEST).to_numpy()]

@@ -51,7 +51,9 @@ def how_it_differs(wanted: InputFile, found: DataFile) -> str:
     with suppress(InputError):
         rows = read_metadata(found).rows if wanted.rows else None
         if rows is not None:
-            facts.append(f"the same {rows:,} rows" if rows == wanted.rows else f"{rows:,} rows instead of {wanted.rows:,}")
+            facts.append(
+                f"the same {rows:,} rows" if rows == wanted.rows else f"{rows:,} rows instead of {wanted.rows:,}"
+            )
     return f"it has {', and '.join(facts)}"
 
 

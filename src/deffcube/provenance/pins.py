@@ -19,7 +19,9 @@ def requirements_text(provenance: Provenance, plugins: Iterable[bytes]) -> str:
     """All that deffcube and the plugins need: in the run's versions where it records them, else as installed."""
     installed = _with_dependencies(["deffcube", *_imported_by(plugins)])
     recorded = provenance.versions
-    lines = [f"# For Python {recorded['python']}. deffcube {recorded['deffcube']} itself is installed apart: see README.md."]
+    lines = [
+        f"# For Python {recorded['python']}. deffcube {recorded['deffcube']} itself is installed apart: see README.md."
+    ]
     lines += [f"{name}=={recorded.get(name, installed[name])}" for name in sorted(installed) if name != "deffcube"]
     return "\n".join(lines) + "\n"
 
@@ -35,7 +37,9 @@ def foreign_pins(path: Path) -> list[str]:
         if pin := _PIN.fullmatch(line):
             names.append(canonicalize_name(pin[1]))
         elif line and (not line.startswith("#") or "coding" in line):  # by which pip would read the rest otherwise
-            raise InputError(f"{line[:80]!r} is no pin such as numpy==2.1.0, and could install anything. Do not use it.")
+            raise InputError(
+                f"{line[:80]!r} is no pin such as numpy==2.1.0, and could install anything. Do not use it."
+            )
     return sorted(set(names) - (_with_dependencies(["deffcube"]).keys() - {"deffcube"}))
 
 

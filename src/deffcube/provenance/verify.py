@@ -111,7 +111,9 @@ def _from_download(run: StoredRun, data: Sequence[Path], folder: Path, verdict: 
     packaged = as_packaged(run.provenance)
     if not data and not (run.folder / DATA).is_dir():
         needed = f"{counted(len(packaged.inputs), 'file')} ({listing((file.name for file in packaged.inputs), 3)})"
-        verdict.differences.append(f"A package holds no data. Download the {needed}, and name their folder with --data.")
+        verdict.differences.append(
+            f"A package holds no data. Download the {needed}, and name their folder with --data."
+        )
         return None
     download = Download(data or [run.folder / DATA], packaged.inputs)
     found: dict[InputFile, DataFile] = {}
@@ -120,7 +122,9 @@ def _from_download(run: StoredRun, data: Sequence[Path], folder: Path, verdict: 
             found[wanted] = file
         elif file := download.other_version(wanted):  # with which the tables may still be the same
             found[wanted] = file
-            verdict.differences.append(f"{file.place} is another version of {wanted.name}: {how_it_differs(wanted, file)}.")
+            verdict.differences.append(
+                f"{file.place} is another version of {wanted.name}: {how_it_differs(wanted, file)}."
+            )
         else:
             verdict.differences.append(download.absence(wanted))
     if found.keys() != set(packaged.inputs):
