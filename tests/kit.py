@@ -40,7 +40,7 @@ def school_file(number=0, schools=20):
 
 
 def read_table(output, name="design_effects"):
-    texts = dict.fromkeys([*KEYS, "flags", "stratum", "base", "other", "since"], str)
+    texts = dict.fromkeys([*KEYS, "flags", "stratum", "base", "other", "since", "test"], str)
     path = Path(output, "tables", f"{name}.csv")
     table = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""], low_memory=False)
     return table.fillna({key: "" for key in texts if key in table})

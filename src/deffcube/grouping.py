@@ -1,10 +1,13 @@
 """Sums of rows by group."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from deffcube.arrays import Floats, Indices
+
+Summer = Callable[[Floats], Floats]
 
 _LARGE_CELL = 20_000  # values, from which a loop over the cells is faster than a copy
 
@@ -52,13 +55,13 @@ class Cells:
         """(…, cell) to (…, entry), with an entry's values adjacent in memory."""
         return values if self.count == 1 else np.moveaxis(np.moveaxis(values, -1, 0).repeat(self.lengths, 0), 0, -1)
 
-    def subtract(self, values: Floats, own: Floats, out: Floats) -> None:
-        """Take each cell's `own` (…, cell) from its values (…, entry)."""
+    def subtract(self, values: Floats, centres: Floats, out: Floats) -> None:
+        """Take each cell's centre (…, cell) from its values (…, entry)."""
         if values.size < _LARGE_CELL * self.count:
-            np.subtract(values, self.spread(own), out=out)
+            np.subtract(values, self.spread(centres), out=out)
             return
         for cell, entries in enumerate(self.slices()):
-            np.subtract(values[..., entries], own[..., cell, None], out=out[..., entries])
+            np.subtract(values[..., entries], centres[..., cell, None], out=out[..., entries])
 
     def by(self, part: Indices, parts: int) -> "Crossing":
         """`part` has a number for each row of the sample."""
@@ -75,14 +78,7 @@ class Crossing:
         """(entry,) to (cell, part). Without values, it counts the entries."""
         return np.bincount(self._index, values, self._size).astype(float, copy=False).reshape(self._shape)
 
-    def summer(self, weight: Floats | None) -> "CrossedSums":
-        return CrossedSums(Grouping(self._index, self._size, weight), self._shape)
-
-
-class CrossedSums:
-    def __init__(self, grouping: Grouping, shape: tuple[int, int]) -> None:
-        self._grouping, self._shape = grouping, shape
-
-    def __call__(self, values: Floats) -> Floats:
-        """(…, entry) to (…, cell, part)."""
-        return np.ascontiguousarray(self._grouping.sum(values)).reshape(*values.shape[:-1], *self._shape)
+    def summer(self, weight: Floats | None) -> Summer:
+        """A function from values (…, entry) to their weighted sums (…, cell, part)."""
+        grouping = Grouping(self._index, self._size, weight)
+        return lambda values: np.ascontiguousarray(grouping.sum(values)).reshape(*values.shape[:-1], *self._shape)

@@ -66,10 +66,21 @@ class AnalysisSpec(Section):
     percentile_variance: Literal["replicate", "woodruff"] = Field(
         default="replicate", description="`woodruff` gives percentiles stable design effects."
     )
-    predictors: Many[Name] = Field(default=[], description="The right-hand side of a model.")
+    predictors: Many[Name] = Field(default=[], description="The right-hand side of a model. A:B is an interaction.")
     categorical: Bases = Field(default={}, description="The predictors that are categories. A mapping chooses bases.")
     also: Many[Literal["beta", "odds", "r2"]] = Field(
         default=[], description="Further terms: beta of a regression; odds and r2 of a logistic one."
+    )
+    cluster_weight: Many[Name] = Field(
+        default=[],
+        description="Factors of a school's weight in a two-level model. Default: the sum of its rows' weights.",
+    )
+    random: Name | None = Field(default=None, description="The predictor that gets a slope for each school.")
+    tests: Many[Literal["groups", "predictors"]] = Field(
+        default=[], description="Test that the groups are equal, or that each predictor's coefficients are 0."
+    )
+    pool: Literal["equal", "population"] | None = Field(
+        default=None, description="Add all countries as one sample, with equal weight or by their populations."
     )
     models: Models | None = None
     plan: Plan | None = None

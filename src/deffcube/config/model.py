@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
+from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, model_validator
 
 from deffcube.config.analysis import AnalysisName, AnalysisSpec
 from deffcube.config.fields import Keyed, Location, Many, Name, Section
@@ -126,3 +126,11 @@ class Config(Section):
     ] = None
     plugins: Many[Location] = Field(default=[], description="Python files that register statistics.")
     dask: Keyed[Scheduler] = Field(default_factory=Scheduler)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _rule_of_principals(cls, keys: Any) -> Any:
+        """TALIS has a rule of suppression for each level."""
+        if isinstance(keys, dict) and str(keys.get("suppress")).lower() == "talis" and keys.get("level") == "school":
+            return keys | {"suppress": "talis-principals"}
+        return keys

@@ -9,7 +9,8 @@ from deffcube.ingest.inputs import InputFile
 from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.sample_design import Link, SampleDesign
 
-FORMAT_VERSION = 2  # which only adds to 1: the weights, flags from `rough_percentile` on, and attributes with a default
+# Each format only adds to the one before: variables that may be absent, further flags, and attributes with a default.
+FORMAT_VERSION = 3
 FEW_CASES, FEW_CLUSTERS, MANY_MISSING = 30, 5, 15
 REPLICATES = "replicate_estimate"
 
@@ -28,6 +29,10 @@ class Flag(IntFlag):
     link_error_omitted = auto()
     population_changed = auto()
     simulated_srs = auto()
+    on_boundary = auto()
+    too_few_df = auto()
+    singular_covariance = auto()
+    empty_cell = auto()
 
 
 class CubeVariable(NamedTuple):
@@ -38,6 +43,7 @@ class CubeVariable(NamedTuple):
 
 CELL = ("country", "group", "variable", "term")
 _STRATUM = ("country", "variable", "stratum")
+_TEST = ("country", "test")
 
 CORE = {
     "estimate": CubeVariable((*CELL, "pv"), "The statistic for each plausible value"),
@@ -81,6 +87,21 @@ STRATA = {
     "rho": CubeVariable(_STRATUM, "The intraclass correlation that deff_c implies"),
     "deff_s": CubeVariable(_STRATUM, "Chen and Rust's stratification factor"),
 }
+TESTS = {
+    "test_f": CubeVariable(_TEST, "A joint test's F statistic"),
+    "test_df1": CubeVariable(_TEST, "Its numerator's degrees of freedom"),
+    "test_df2": CubeVariable(_TEST, "Its denominator's degrees of freedom"),
+    "test_deff": CubeVariable(_TEST, "The mean design effect of a table of two questions"),
+    "test_flags": CubeVariable(_TEST, "The sum of its flags' masks", int(Flag.no_data)),
+}
+HYPOTHESES = {
+    "test_name": CubeVariable(("test",), "The variable whose groups or coefficients are tested, or `model`"),
+    "test_method": CubeVariable(("test",), "`wald` or `rao_scott`"),
+    "test_variable": CubeVariable(("test",), "The variable that is analysed"),
+    "test_term": CubeVariable(("test",), "The term in which groups are compared"),
+    "test_group": CubeVariable(("test",), "The group within which the test is made"),
+    "test_group_label": CubeVariable(("test",), "Its value labels"),
+}
 COORDINATES = {
     "country": CubeVariable(("country",), "The country's code"),
     "group": CubeVariable(("group",), "A group, or a difference between two"),
@@ -97,8 +118,8 @@ COORDINATES = {
     "term_label": CubeVariable(("variable", "term"), "The term in words"),
     "pv_count": CubeVariable(("variable", "term"), "Plausible values: 1 if none, 0 if the variable has no such term"),
     "stratum_code": CubeVariable(("country", "stratum"), "The variance stratum's code"),
-}
-FIELDS = COORDINATES | CORE | WEIGHTS | PARTS | STRATA
+} | HYPOTHESES
+FIELDS = COORDINATES | CORE | WEIGHTS | PARTS | STRATA | TESTS
 
 
 class CountrySample(Struct, frozen=True):
@@ -135,3 +156,4 @@ class About(Struct, frozen=True):
     averages: dict[str, list[str]] = {}  # besides that of all countries
     value_labels: dict[str, dict[str, str]] = {}  # of the variables that the analysis names
     link: Link | None = None  # of an earlier cycle
+    pooled: list[str] = []  # the countries in the one called `pooled`

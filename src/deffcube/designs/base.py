@@ -6,9 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from deffcube.arrays import Floats, Indices, Mask
-from deffcube.grouping import Cells
-
-Summer = Callable[[Floats], Floats]
+from deffcube.grouping import Cells, Summer
 
 
 class Design(ABC):
@@ -40,12 +38,20 @@ class Design(ABC):
         """Squared deviations pooled into the independent pieces that count as degrees of freedom."""
         return squares
 
-    def degrees_of_freedom(self, squares: Floats) -> Floats:
-        """Welch–Satterthwaite with the Johnson–Rust correction, from squared deviations (…, replicate)."""
+    @property
+    def most_df(self) -> int:
+        return len(self.pieces(self.scale)) if self.fixed_df is None else self.fixed_df
+
+    def degrees_of_freedom(self, squares: Floats, contrasts: int = 1) -> Floats:
+        """Welch–Satterthwaite with the Johnson–Rust correction, from squared deviations (…, replicate).
+
+        For the covariance of several `contrasts`, a square is the replicate's Mahalanobis distance.
+        """
         if self.fixed_df is not None:
             return np.full(squares.shape[:-1], self.fixed_df or np.nan, dtype=float)
         pieces = self.pieces(squares)
         count = pieces.shape[-1]
         shares = pieces / pieces.sum(axis=-1, keepdims=True)
-        df: Floats = np.minimum(count, (3.16 - 2.77 / np.sqrt(count)) / np.vecdot(shares, shares))
+        correction = (3.16 - 2.77 / np.sqrt(count)) * ((contrasts + 2) / (3 * contrasts))
+        df: Floats = np.minimum(count, correction / np.vecdot(shares, shares))
         return df

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from deffcube.arrays import Floats, Indices, centre, weighted_mean
+from deffcube.codes import renumbered
 from deffcube.designs.base import Design
-from deffcube.grouping import Cells, Grouping
+from deffcube.grouping import Cells, Grouping, Summer
 
 _BLOCK = 2**16  # explicit weights at a time: few enough to stay in the processor's cache
 
@@ -15,9 +16,17 @@ _BLOCK = 2**16  # explicit weights at a time: few enough to stay in the processo
 class Domains:
     """Weighted sums over many cells at once. Values have the axes (…, entry)."""
 
-    def __init__(self, design: Design, cells: Cells, cases: Floats | None = None) -> None:
-        """`cases` is each cell's n, if that is not the number of its rows."""
-        self.design, self.cells = design, cells
+    def __init__(
+        self,
+        design: Design,
+        cells: Cells,
+        cases: Floats | None = None,
+        cluster: Indices | None = None,
+        *,
+        wants_srs: bool = True,
+    ) -> None:
+        """`cases` is each cell's n, if that is not the number of its rows. `cluster` is of each row of the sample."""
+        self.design, self.cells, self.cluster, self.wants_srs = design, cells, cluster, wants_srs
         self.cases = cells.lengths.astype(float) if cases is None else cases
         self.weight = design.weight[cells.rows]
         self.sums = design.summer(cells)  # (…, entry) to (…, cell, full sample then each replicate)
@@ -49,21 +58,40 @@ class Domains:
         self.cells.subtract(centred, means[..., 0], out=centred)
         return first + means[..., 0], means[..., 1:] - means[..., :1], centred
 
-    def each(self) -> Iterator[tuple[slice, "Domain"]]:
-        for own, cases in zip(self.cells.slices(), self.cases.tolist(), strict=True):
-            yield own, Domain(self.design, self.cells.rows[own], cases)
+    def one_by_one(self) -> Iterator[tuple[slice, "Domain"]]:
+        """Each cell's entries, and its domain."""
+        for entries, cases in zip(self.cells.slices(), self.cases.tolist(), strict=True):
+            rows = self.cells.rows[entries]
+            yield entries, Domain(self.design, rows, cases, self.cluster, wants_srs=self.wants_srs)
 
 
 class Domain:
     """The same for one cell, for statistics that need more than sums. Values have the axes (…, row)."""
 
-    def __init__(self, design: Design, rows: Indices, cases: float | None = None) -> None:
+    def __init__(
+        self,
+        design: Design,
+        rows: Indices,
+        cases: float | None = None,
+        cluster: Indices | None = None,
+        *,
+        wants_srs: bool = True,
+    ) -> None:
         self._design, self._rows = design, rows
         self._domains = Domains(design, Cells(rows))
         self.n, self.cases = len(rows), cases or len(rows)
         self.weight, self.size = self._domains.weight, float(self._domains.size[0])
         self.replicates = design.replicates
         self.df = design.fixed_df or np.inf
+        self.cluster = None if cluster is None else renumbered(cluster[rows])[0]  # of each row, without gaps
+        self.wants_srs = wants_srs  # if not, only the replicates of a fit are used
+
+    def cluster_summer(self) -> Summer:
+        """A function from values to Σwx in each cluster, (…, cluster, full sample then each replicate)."""
+        assert self.cluster is not None
+        order = np.argsort(self.cluster, kind="stable")
+        sums = self._design.summer(Cells(self._rows[order], np.bincount(self.cluster)))
+        return lambda values: sums(values.take(order, axis=-1))
 
     def sums(self, values: Floats) -> Floats:
         """Σwx in the full sample and then in each replicate."""

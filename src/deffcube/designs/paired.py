@@ -3,8 +3,8 @@
 import numpy as np
 
 from deffcube.arrays import Floats, Indices
-from deffcube.designs.base import Design, Summer
-from deffcube.grouping import Cells
+from deffcube.designs.base import Design
+from deffcube.grouping import Cells, Summer
 
 
 class PairedJackknife(Design):

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from deffcube.arrays import Floats, Indices, Mask
-from deffcube.designs.base import Design, Summer
-from deffcube.grouping import Cells, Grouping
+from deffcube.designs.base import Design
+from deffcube.grouping import Cells, Grouping, Summer
 
 
 class _Strata:

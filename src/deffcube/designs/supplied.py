@@ -1,13 +1,15 @@
 """Designs whose replicate weights come with the data."""
 
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from deffcube.arrays import Floats, Indices
-from deffcube.designs.base import Design, Summer
-from deffcube.grouping import Cells
+from deffcube.designs.base import Design
+from deffcube.grouping import Cells, Summer
+
+_BLOCK_ROWS = 2**16  # whose weights are copied at a time, since those of pooled countries take hundreds of megabytes
 
 
 class SuppliedWeights(Design):
@@ -24,30 +26,38 @@ class SuppliedWeights(Design):
             "jk2_full": 0.5,
         }[method]
         super().__init__(weight, np.full(count, scale))
-        self._weights = np.vstack([weight, weights])
+        self._weights = weights
         self._mirrored = method == "jk2_full"
 
     @cached_property
     def _by_row(self) -> Floats:
-        return np.ascontiguousarray(self._weights.T)
+        """(row, full sample then each replicate)."""
+        by_row = np.empty((len(self.weight), 1 + self.replicates))
+        by_row[:, 0], by_row[:, 1:] = self.weight, self._weights.T
+        return by_row
 
     def summer(self, cells: Cells) -> Summer:
-        alone = self._by_row.take(cells.rows, axis=0) if cells.count == 1 else None
+        is_one_block = cells.count == 1 and len(cells.rows) <= _BLOCK_ROWS
+        weights = self._by_row.take(cells.rows, axis=0) if is_one_block else None
 
         def sums(values: Floats) -> Floats:
             flat = values.reshape(-1, len(cells.rows))
-            if alone is not None:
-                summed = flat @ alone
+            if weights is not None:
+                summed = flat @ weights
             elif len(flat) == 1:  # not worth copying the cells' weights for
                 summed = csr_array((flat[0], cells.rows, cells.bounds), (cells.count, len(self.weight))) @ self._by_row
             else:
-                summed = np.stack([flat[:, own] @ self._by_row.take(cells.rows[own], 0) for own in cells.slices()], 1)
+                summed = np.stack([self._sum(flat[:, cell], cells.rows[cell]) for cell in cells.slices()], axis=1)
             return summed.reshape(*values.shape[:-1], cells.count, -1)
 
         return sums
 
+    def _sum(self, values: Floats, rows: Indices) -> Floats:
+        blocks = (slice(start, start + _BLOCK_ROWS) for start in range(0, len(rows), _BLOCK_ROWS))
+        return reduce(np.add, (values[:, block] @ self._by_row.take(rows[block], axis=0) for block in blocks))
+
     def replicate_weights(self, rows: Indices, replicates: Indices) -> Floats:
-        return self._weights[1 + replicates].take(rows, axis=1)
+        return self._weights[replicates].take(rows, axis=1)
 
     def pieces(self, squares: Floats) -> Floats:
         # A zone's two replicates are one degree of freedom, not two.

@@ -5,22 +5,35 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from deffcube.arrays import Floats
+from deffcube.arrays import Floats, Mask
 from deffcube.cube.layout import About, Flag
 from deffcube.effects.columns import KEYS, LABELS
 from deffcube.effects.design_effects import with_design_effects
 from deffcube.effects.inference import satterthwaite, uncertainty
 from deffcube.effects.traits import for_each
+from deffcube.recipe.analysis import POOLED
 from deffcube.studies.countries import AVERAGE
 
-_INHERITED = (Flag.few_cases, Flag.few_clusters, Flag.undefined_replicates, Flag.lonely_cluster, Flag.rough_percentile)
+_INHERITED = (
+    *(Flag.few_cases, Flag.few_clusters, Flag.undefined_replicates, Flag.lonely_cluster),
+    *(Flag.rough_percentile, Flag.simulated_srs, Flag.on_boundary),
+)
+
+
+def is_pooled(rows: pd.DataFrame, about: About) -> Mask:
+    """Which rows are of all countries as one sample, and so no country's."""
+    return for_each(rows["country"], lambda code: bool(about.pooled) and code == POOLED)
 
 
 def memberships(rows: pd.DataFrame, about: About) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each average's name and the countries' rows that go into it, that of all countries first."""
-    yield AVERAGE, _comparable(rows[for_each(rows["country"], lambda code: code.upper() not in about.exclude)])
+
+    def among(codes: list[str]) -> Mask:
+        return for_each(rows["country"], lambda code: code.upper() in codes)
+
+    yield AVERAGE, _comparable(rows[~(among(about.exclude) | is_pooled(rows, about))])
     for name, members in about.averages.items():
-        yield name, _comparable(rows[for_each(rows["country"], lambda code, own=members: code.upper() in own)])  # type: ignore[misc]
+        yield name, _comparable(rows[among(members)])
 
 
 def _comparable(rows: pd.DataFrame) -> pd.DataFrame:
@@ -45,7 +58,9 @@ def average(name: str, rows: pd.DataFrame) -> pd.DataFrame:
         numbers[df] = satterthwaite(total(rows[part]), total(uncertainty(rows[part].to_numpy(), rows[df].to_numpy())))
     flags = sum(int(flag) * (total(rows["flags"] & int(flag)) > 0) for flag in _INHERITED)
     flags += int(Flag.suppressed) * (total(rows["flags"] & int(Flag.suppressed) > 0) == count)
-    flags += int(Flag.zero_variance) * ~((numbers["var_srs"] > 0) & (numbers["var_rep"] > 0))
+    # A two-level model has no var_srs in any country, and that is no fault.
+    lacks_srs = ~(numbers["var_srs"] > 0) & (total(rows["var_srs"].notna() | (rows["n"] < 2)) > 0)
+    flags += int(Flag.zero_variance) * (lacks_srs | ~(numbers["var_rep"] > 0))
     result = result.assign(
         **numbers,
         country=name,

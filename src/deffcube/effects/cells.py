@@ -14,11 +14,11 @@ def cell_rows(cube: Cube) -> pd.DataFrame:
     """`cell` numbers the rows within a country, so that it pairs them across countries."""
     arrays, about = cube.arrays, cube.about
     countries, groups = arrays["n"].shape[:2]
-    own = np.nonzero(
+    of_country = np.nonzero(
         np.broadcast_to(arrays["pv_count"][:, None] > 0, (len(arrays["variable"]), groups, len(arrays["term"])))
     )
-    variable, group, term = (np.tile(index, countries) for index in own)
-    country = np.arange(countries).repeat(len(own[0]))
+    variable, group, term = (np.tile(index, countries) for index in of_country)
+    country = np.arange(countries).repeat(len(of_country[0]))
     place, pair = (country, group, variable, term), variable * len(arrays["term"]) + term
 
     pv_count = arrays["pv_count"][variable, term]
@@ -26,16 +26,17 @@ def cell_rows(cube: Cube) -> pd.DataFrame:
     numbers = components(estimates, srs, rep, pv_count, about.design)
     numbers |= {name: arrays[name][place] for name in ("n", "df_rep", "flags")}
     numbers |= {name: arrays[name][place] if name in arrays else np.full(len(term), np.nan) for name in PARTS | WEIGHTS}
-    if traits_of(about.analysis).is_rough():  # Taylor's linearisation is Woodruff's already
-        replicated = np.array([about.samples[code].replicates > 0 for code in arrays["country"]], dtype=bool)
-        numbers["flags"] |= Flag.rough_percentile * (replicated[country] & ~np.isnan(numbers["estimate"]))
+    if traits_of(about.analysis).is_rough() and about.design.method != "taylor":  # which is Woodruff's already
+        numbers["flags"] |= Flag.rough_percentile * ~np.isnan(numbers["estimate"])
 
     words = {name: _spelt(arrays[name], country) for name in ("country", "country_name")}
     words |= {name: _spelt(arrays[name], variable) for name in ("variable", "variable_label")}
     words |= {name: _spelt(arrays[name], group) for name in ("group_label", "reference", "reference_label")}
     words |= {"group": _spelt(arrays["group_key"], group), "base": _spelt(np.array(about.bases), arrays["base"][place])}
     words |= {"term": _spelt(arrays["term"], term), "term_label": _spelt(arrays["term_label"].ravel(), pair)}
-    return pd.DataFrame(words | numbers | {"pv_count": pv_count, "cell": np.tile(np.arange(len(own[0])), countries)})
+    return pd.DataFrame(
+        words | numbers | {"pv_count": pv_count, "cell": np.tile(np.arange(len(of_country[0])), countries)}
+    )
 
 
 def _spelt(texts: Column, positions: Indices) -> pd.Index:

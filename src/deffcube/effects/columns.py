@@ -4,7 +4,7 @@ from deffcube.cube.layout import FEW_CASES, FEW_CLUSTERS, MANY_MISSING, PARTS, S
 
 KEYS = {
     "analysis": "The analysis's name in the configuration",
-    "country": "Three-letter code; `all` without a country variable, and in the summary; an average's name",
+    "country": "Three-letter code; `all` without a country variable, and in the summary; an average's name; `pooled`",
     "variable": "The variable, or the stem of its plausible values",
     "term": "The category, cut, level, percentile, second variable or coefficient",
     "group": "`all`, or the codes of the `by` variables",
@@ -19,7 +19,7 @@ LABELS = {
     "reference_label": "The reference group's value labels",
     "synthetic": "1 if the data is synthetic, else 0",
 }
-POOLED = ("deff1", "deff2", "deff3", "deff4", "deff5", "deft", "roh")
+SUMMARISED = ("deff1", "deff2", "deff3", "deff4", "deff5", "deft", "roh")
 _MEASURES = {"min": "Lowest", "median": "Median", "mean": "Mean", "max": "Highest"}
 
 _DECOMPOSITION = {name: field.description for name, field in PARTS.items()} | {
@@ -27,7 +27,7 @@ _DECOMPOSITION = {name: field.description for name, field in PARTS.items()} | {
     "roh": "Rate of homogeneity: the clustering effect per further row in a cluster",
     "deff_ghl": "The design effect that Gabler, Häder and Lahiri's model predicts",
 }
-_OWN = {
+_BETWEEN_KEYS_AND_LABELS = {
     "design_effects": {
         "n": "Cases used",
         "estimate": "The statistic, averaged over the plausible values",
@@ -68,7 +68,7 @@ _OWN = {
     "strata": {"stratum": "The variance stratum's code"}
     | {name.removeprefix("stratum_"): field.description for name, field in STRATA.items()},
     "summary": {"countries": "Countries with a design effect"}
-    | {f"{name}_{measure}": f"{word} {name} of those" for name in POOLED for measure, word in _MEASURES.items()},
+    | {f"{name}_{measure}": f"{word} {name} of those" for name in SUMMARISED for measure, word in _MEASURES.items()},
     "plan": {
         "cluster_size": "Rows per cluster in the planned sample",
         "target_se": "The standard error to reach",
@@ -84,7 +84,7 @@ _TEST = {
 _CONTRAST = {"se": "Its standard error", "df": "Its degrees of freedom"} | _TEST
 _CONTRAST |= {"significant": "1 if above and −1 if below with p < 0.05, else 0; not adjusted for multiple tests"}
 _FLAGS = {"flags": "Reasons for caution, joined by `;`"}
-_OWN |= {
+_BETWEEN_KEYS_AND_LABELS |= {
     "comparisons": {"other": "The country or average that is subtracted", "estimate": "The country less the other"}
     | _CONTRAST
     | _FLAGS
@@ -105,7 +105,7 @@ _OWN |= {
         "countries": "Of an average, the countries in it, which are in both cycles",
     },
 }
-COLUMNS = {table: KEYS | own | LABELS for table, own in _OWN.items()}
+COLUMNS = {table: KEYS | measures | LABELS for table, measures in _BETWEEN_KEYS_AND_LABELS.items()}
 # After the labels, so that a script which counts columns goes on working.
 COLUMNS["design_effects"] |= _TEST | {name: field.description for name, field in WEIGHTS.items()}
 COLUMNS["design_effects"] |= {"n_eff2": "n / Deff2: the effective sample size of the IEA's technical reports"}
@@ -119,8 +119,22 @@ COLUMNS["typical"] = (
     }
     | {name: LABELS[name] for name in ("statistic", "country_name", "synthetic")}
 )
+COLUMNS["tests"] = (
+    KEYS
+    | {
+        "test": "The variable whose groups or coefficients are tested, or `model` for all slopes",
+        "method": "`wald`, or `rao_scott` for the independence of two questions",
+        "f": "The F statistic",
+        "df1": "Its numerator's degrees of freedom",
+        "df2": "Its denominator's degrees of freedom",
+        "p": "The p value of f",
+        "deff": "Of a Rao–Scott test, the table's mean design effect",
+    }
+    | _FLAGS
+    | LABELS
+)
 # All other columns hold numbers.
-TEXTS = {*KEYS, *LABELS, "flags", "base", "stratum", "other", "other_name", "since"} - {"synthetic"}
+TEXTS = {*KEYS, *LABELS, "flags", "base", "stratum", "other", "other_name", "since", "test", "method"} - {"synthetic"}
 
 FLAGS = {
     "few_cases": f"Fewer than {FEW_CASES} rows",
@@ -136,4 +150,8 @@ FLAGS = {
     "link_error_omitted": "The scale's link error is unknown for this result, so the trend's error is too small",
     "population_changed": "The cycles tested different grades, so the trend compares different populations",
     "simulated_srs": "The simple random sample's variance is simulated, so the design effects have some noise",
+    "on_boundary": "A variance between schools is 0, or a correlation ±1, so errors and intervals are rough",
+    "too_few_df": "The test has as many contrasts as the design has degrees of freedom, or more",
+    "singular_covariance": "Some contrast has no variance of its own, so there is no test",
+    "empty_cell": "The table has an empty cell, so its test is rough",
 }

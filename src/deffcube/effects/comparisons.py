@@ -8,9 +8,9 @@ import pandas as pd
 
 from deffcube.arrays import Floats, Indices
 from deffcube.cube.layout import About, Flag
+from deffcube.cube.size import check_size
 from deffcube.effects.columns import KEYS, LABELS
 from deffcube.effects.inference import satterthwaite, tests, uncertainty
-from deffcube.estimation.measure import check_size
 
 
 class CountryAverage(NamedTuple):
@@ -19,7 +19,7 @@ class CountryAverage(NamedTuple):
 
 
 class _Contrasts(NamedTuple):
-    own: Indices  # positions in the rows of countries and then averages
+    subject: Indices  # positions in the rows of countries and then averages
     other: Indices
     variance: Floats
     uncertainty: Floats
@@ -30,7 +30,7 @@ def comparisons(countries: pd.DataFrame, averages: Sequence[CountryAverage], abo
     compare = about.analysis.compare
     if not compare or countries.empty:
         return countries.iloc[:0]
-    rows = pd.concat([countries, *(one.rows for one in averages)], ignore_index=True)
+    rows = pd.concat([countries, *(average.rows for average in averages)], ignore_index=True)
     estimate, variance, df, flags = (rows[name].to_numpy() for name in ("estimate", "var_total", "df", "flags"))
     shaky, cells = uncertainty(variance, df), int(countries["cell"].max()) + 1
     found: list[_Contrasts] = []
@@ -39,24 +39,27 @@ def comparisons(countries: pd.DataFrame, averages: Sequence[CountryAverage], abo
     if "countries" in compare:
         count = len(countries) // cells
         check_size(cells, 0, count, compare)
-        own, other = (
+        subject, other = (
             (side[:, None] * cells + np.arange(cells)).ravel() for side in np.nonzero(~np.eye(count, dtype=bool))
         )
-        found.append(_Contrasts(own, other, variance[own] + variance[other], shaky[own] + shaky[other]))
+        found.append(_Contrasts(subject, other, variance[subject] + variance[other], shaky[subject] + shaky[other]))
 
-    own, other, variance, shaky = map(np.concatenate, zip(*found, strict=True))
+    subject, other, variance, shaky = map(np.concatenate, zip(*found, strict=True))
     base = rows["base"].factorize()[0]
-    kept = np.flatnonzero(~np.isnan(estimate[own] - estimate[other]) & (base[own] == base[other]))
-    kept = kept[np.argsort(own[kept], kind="stable")]
-    own, other, variance = own[kept], other[kept], variance[kept]
+    kept = np.flatnonzero(~np.isnan(estimate[subject] - estimate[other]) & (base[subject] == base[other]))
+    kept = kept[np.argsort(subject[kept], kind="stable")]
+    subject, other, variance = subject[kept], other[kept], variance[kept]
     numbers = tests(
-        estimate[own] - estimate[other], np.sqrt(variance), satterthwaite(variance, shaky[kept]), about.design.intervals
+        estimate[subject] - estimate[other],
+        np.sqrt(variance),
+        satterthwaite(variance, shaky[kept]),
+        about.design.intervals,
     )
-    table = rows[[name for name in (*KEYS, *LABELS) if name in rows]].take(own).reset_index(drop=True)
+    table = rows[[name for name in (*KEYS, *LABELS) if name in rows]].take(subject).reset_index(drop=True)
     others = {"other": rows["country"].array.take(other), "other_name": rows["country_name"].array.take(other)}
     # An average inherits most cautions from some member, which says little of this country.
     theirs = np.where(other < len(countries), flags[other], flags[other] & int(Flag.suppressed))
-    return table.assign(**numbers, **others, flags=flags[own] | theirs)
+    return table.assign(**numbers, **others, flags=flags[subject] | theirs)
 
 
 def _against_averages(
@@ -66,13 +69,13 @@ def _against_averages(
     start = len(countries)
     for members, rows in averages:
         position = pd.Index(rows["cell"]).get_indexer(countries["cell"])
-        own = np.flatnonzero(position >= 0)
-        other, share = start + position[own], 1 / rows["countries"].to_numpy()[position[own]]
-        inside = np.isin(own, members.index) * share
+        subject = np.flatnonzero(position >= 0)
+        other, share = start + position[subject], 1 / rows["countries"].to_numpy()[position[subject]]
+        inside = np.isin(subject, members.index) * share
         yield _Contrasts(
-            own,
+            subject,
             other,
-            variance[other] + variance[own] * (1 - 2 * inside),
-            shaky[other] + shaky[own] * ((1 - inside) ** 4 - inside**4),
+            variance[other] + variance[subject] * (1 - 2 * inside),
+            shaky[other] + shaky[subject] * ((1 - inside) ** 4 - inside**4),
         )
         start += len(rows)

@@ -40,4 +40,5 @@ def with_design_effects(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def is_rough(rows: pd.DataFrame) -> pd.Series:
-    return rows["flags"] & int(Flag.rough_percentile) > 0
+    """Whether Deff3 is too noisy for its interval."""
+    return rows["flags"] & int(Flag.rough_percentile | Flag.simulated_srs) > 0

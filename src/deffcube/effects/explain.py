@@ -7,7 +7,7 @@ from deffcube import formulas
 from deffcube.config.settings import Plan
 from deffcube.cube.cube import Cube
 from deffcube.cube.layout import STRATA
-from deffcube.effects.columns import KEYS, LABELS, POOLED
+from deffcube.effects.columns import KEYS, LABELS, SUMMARISED
 from deffcube.studies.countries import ALL
 
 
@@ -37,7 +37,7 @@ def summary(rows: pd.DataFrame) -> pd.DataFrame:
     """Each design effect's range and centre over the countries."""
     rows = rows[rows["deff3"].notna()]
     cells = rows.groupby("cell")
-    pooled = cells[list(POOLED)].agg(["min", "median", "mean", "max"])
+    pooled = cells[list(SUMMARISED)].agg(["min", "median", "mean", "max"])
     pooled.columns = [f"{name}_{measure}" for name, measure in pooled.columns]
     keys = rows.drop_duplicates("cell").set_index("cell").loc[pooled.index]
     return keys.join(pooled).assign(country=ALL, country_name="", countries=cells.size())

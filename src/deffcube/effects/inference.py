@@ -20,16 +20,16 @@ def with_inference(rows: pd.DataFrame, statistic: Statistic, intervals: str) -> 
     with np.errstate(all="ignore"):
         if statistic.is_percentage and intervals != "normal":  # so that it stays within 0 and 100
             share = estimate / 100
-            own = 100 * expit(logit(share) + np.multiply.outer([-1, 1], margin / (100 * share * (1 - share))))
-            ends = np.where(is_difference, ends, own)
+            bounded = 100 * expit(logit(share) + np.multiply.outer([-1, 1], margin / (100 * share * (1 - share))))
+            ends = np.where(is_difference, ends, bounded)
         logarithm = for_each(rows["term"], statistic.logarithm, object)
         if (odds := (logarithm != "") & ~is_difference).any():
             keys = rows[["country", "variable", "group", "reference", "term"]]
             wanted = pd.MultiIndex.from_frame(keys.assign(term=logarithm)[odds])
             # An average of odds ratios is no exp of the average coefficient, so it goes by its own relative error.
             relative = (estimate * np.exp(np.multiply.outer([-1, 1], margin / estimate)))[:, odds]
-            own = np.exp(ends[:, pd.MultiIndex.from_frame(keys).get_indexer(wanted)])
-            ends[:, odds] = relative if "countries" in rows else own
+            of_logarithm = np.exp(ends[:, pd.MultiIndex.from_frame(keys).get_indexer(wanted)])
+            ends[:, odds] = relative if "countries" in rows else of_logarithm
     tested = is_difference | for_each(rows["term"], statistic.is_tested)
     found = tests(np.where(tested, estimate, np.nan), se, df, intervals)
     return rows.assign(ci_low=ends[0], ci_high=ends[1], t=found["t"], p=found["p"])

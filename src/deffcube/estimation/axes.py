@@ -1,108 +1,135 @@
-"""The groups, variables and terms of a cube: all that any country has."""
+"""The groups, variables, terms and tests of a cube: all that any country has."""
 
-from collections.abc import Collection, Iterable
-from typing import Any, NamedTuple
+from collections import Counter
+from collections.abc import Callable, Collection, Hashable, Iterable
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
 from deffcube.arrays import Column
 from deffcube.codes import code_order
 from deffcube.errors import InputError, listing
+from deffcube.estimation.hypotheses import Hypothesis
 from deffcube.estimation.labels import Labels
 from deffcube.estimation.measure import Measurement
 from deffcube.estimation.stacks import check_category_count
 from deffcube.recipe.analysis import EACH, Analysis
-from deffcube.sample.groups import Group, check_group_count, references
+from deffcube.sample.groups import Group, GroupKey, check_group_count, references
 from deffcube.statistics.registry import statistic_of
 
-
-class Entry(NamedTuple):
-    """A group, or its difference from another."""
-
-    by: tuple[str, ...]
-    group: Group
-    reference: Group | None
+T = TypeVar("T", bound=Hashable)
+Groupings = dict[tuple[str, ...], list[Group]]
+PvCounts = dict[tuple[str, str], int]  # by variable and term
 
 
 class Axes:
-    """An `earlier` cycle may lack any code that the analysis names."""
+    """Each axis maps its entries to their positions. An `earlier` cycle may lack any code that the analysis names."""
 
     def __init__(self, analysis: Analysis, measurements: Collection[Measurement], *, earlier: bool) -> None:
         self._analysis, self._statistic = analysis, statistic_of(analysis)
-        self.unusable = {name: why for one in measurements for name, why in sorted(one.unusable.items())}
-        groups = {
-            by: sorted({g for one in measurements for g in one.groups.get(by, ())}, key=lambda g: [*map(code_order, g)])
-            for by in map(tuple, analysis.groupings)
-        }
-        counts = {key: count for one in measurements for key, count in one.pv_counts.items()}
-        self._check_counts(groups, counts)
-        groups = {by: own for by, own in groups.items() if self.unusable.keys().isdisjoint(by)}
-        fits = [
-            names for names in self._statistic.input_names(analysis.variables) if self.unusable.keys().isdisjoint(names)
-        ]
-        if not (groups and fits):
+        self.unusable = {name: why for country in measurements for name, why in sorted(country.unusable.items())}
+        groupings = {by: _groups_of(by, measurements) for by in map(tuple, analysis.groupings)}
+        pv_counts = {pair: count for country in measurements for pair, count in country.pv_counts.items()}
+        self._check_limits(groupings, pv_counts)
+
+        groupings = {by: groups for by, groups in groupings.items() if self._is_usable(by)}
+        variables = [names[0] for names in self._statistic.input_names(analysis.variables) if self._is_usable(names)]
+        if not (groupings and variables):
             raise InputError(f"its pattern matches no variable that it can take: {next(iter(self.unusable.values()))}")
         if not earlier:
-            self._check_codes(groups, {code for one in measurements for code in one.codes})
+            self._check_codes(groupings, {pair for country in measurements for pair in country.predictor_codes})
 
-        entries = [
-            Entry(by, group, other)
-            for by, own in groups.items()
-            for group, others in zip(own, references(own, list(by), analysis.reference), strict=True)
+        self.groups = _positions(self._with_differences(groupings) or [GroupKey((), ())])
+        self.variables = _positions(variables)
+        self.terms, self.pv_count = self._terms({pair: n for pair, n in pv_counts.items() if self._is_usable(pair)})
+        self.tests = _positions(self._hypotheses(measurements))
+
+    def _is_usable(self, names: Iterable[str]) -> bool:
+        return self.unusable.keys().isdisjoint(names)
+
+    def _with_differences(self, groupings: Groupings) -> list[GroupKey]:
+        return [
+            GroupKey(by, group, other)
+            for by, groups in groupings.items()
+            for group, others in zip(groups, references(groups, list(by), self._analysis.reference), strict=True)
             for other in (None, *others)
         ]
-        self.groups = _positions(entries or [Entry((), (), None)])
-        self.variables = _positions(names[0] for names in fits)
-        counts = {key: count for key, count in counts.items() if self.unusable.keys().isdisjoint(key)}
-        counts |= {(name, ""): 1 for name in self.variables.keys() - {variable for variable, _ in counts}}
-        terms = list(dict.fromkeys(term for _, term in counts))
-        self.terms = _positions([""] * ("" in terms) + self._statistic.sort_terms([term for term in terms if term]))
-        self.pv_count = np.zeros((len(self.variables), len(self.terms)), dtype=np.int64)
-        for (variable, term), count in counts.items():
-            self.pv_count[self.variables[variable], self.terms[term]] = count
 
-    def _check_counts(self, groups: dict[tuple[str, ...], list[Group]], counts: Iterable[tuple[str, str]]) -> None:
+    def _terms(self, pv_counts: PvCounts) -> tuple[dict[str, int], Column]:
+        """Their axis, and the plausible values (variable, term). A variable without any case gets the empty term."""
+        pv_counts |= {(name, ""): 1 for name in self.variables.keys() - {variable for variable, _ in pv_counts}}
+        found = dict.fromkeys(term for _, term in pv_counts)
+        terms = _positions([""] * ("" in found) + self._statistic.sort_terms([term for term in found if term]))
+        counts = np.zeros((len(self.variables), len(terms)), dtype=np.int64)
+        for (variable, term), count in pv_counts.items():
+            counts[self.variables[variable], terms[term]] = count
+        return terms, counts
+
+    def _hypotheses(self, measurements: Iterable[Measurement]) -> list[Hypothesis]:
+        """By variable and group; within those in the order of the country with the most."""
+        countries = [[test for block in country.blocks for test in block.tests] for country in measurements]
+        found = dict.fromkeys(test for tests in sorted(countries, key=len, reverse=True) for test in tests)
+        usable = [test for test in found if self._is_usable([test.variable, test.term, test.name, *test.within.by])]
+        return sorted(usable, key=lambda test: (self.variables[test.variable], self.groups.get(test.within, -1)))
+
+    def _check_limits(self, groupings: Groupings, pv_counts: PvCounts) -> None:
         """Countries that each stay within a limit may exceed it together."""
-        terms = dict.fromkeys(self._analysis.variables, 0)
-        for variable, _ in counts:
-            terms[variable] += self._statistic.is_categorical(variable)
-        checks: list[tuple[str, Any, Any, Any]] = [(name, check_category_count, n, name) for name, n in terms.items()]
-        checks += [(by[-1], check_group_count, len(own), list(by)) for by, own in groups.items() if by]
-        for name, check, count, subject in checks:
-            try:
-                check(count, subject)
-            except InputError as error:
-                if name not in self._analysis.matched:
-                    raise
-                self.unusable.setdefault(name, str(error))
+        for name, terms in Counter(variable for variable, _ in pv_counts).items():
+            if self._statistic.is_categorical(name):
+                self._leave_out_unless(name, partial(check_category_count, terms, name))
+        for by, groups in groupings.items():
+            if by:
+                self._leave_out_unless(by[-1], partial(check_group_count, len(groups), list(by)))
 
-    def _check_codes(self, groups: dict[tuple[str, ...], list[Group]], of_predictors: set[tuple[str, str]]) -> None:
+    def _leave_out_unless(self, name: str, check: Callable[[], None]) -> None:
+        """A variable that the user has named is refused instead."""
+        try:
+            check()
+        except InputError as error:
+            if name not in self._analysis.matched:
+                raise
+            self.unusable.setdefault(name, str(error))
+
+    def _check_codes(self, groupings: Groupings, of_predictors: set[tuple[str, str]]) -> None:
         analysis = self._analysis
-        for key, chosen in (("reference", analysis.reference), ("categorical", analysis.bases)):
+        of_groups = {
+            pair for by, groups in groupings.items() for group in groups for pair in zip(by, group, strict=True)
+        }
+        for key, chosen, found in (
+            ("reference", analysis.reference, of_groups),
+            ("categorical", analysis.bases, of_predictors),
+        ):
             for name, code in chosen.items():
-                codes = {g[by.index(name)] for by, own in groups.items() if name in by for g in own}
-                codes = codes if key == "reference" else {own for variable, own in of_predictors if variable == name}
+                codes = sorted((known for variable, known in found if variable == name), key=code_order)
                 if codes and code not in (*codes, EACH) and name not in analysis.matched:
-                    raise InputError(
-                        f"{key}: no row has {name}={code}. Its codes are {listing(sorted(codes, key=code_order))}."
-                    )
+                    raise InputError(f"{key}: no row has {name}={code}. Its codes are {listing(codes)}.")
 
     def coordinates(self, labels: Labels) -> dict[str, Column]:
-        keys = [(_key(by, group), _key(by, other) if other else "") for by, group, other in self.groups]
-        parts, term_label = self._analysis.quantiles, self._statistic.term_label
+        groups, variables, terms = list(self.groups), list(self.variables), list(self.terms)
         words = {
-            "group": [f"{key} - {other}" if other else key for key, other in keys],
-            "variable": list(self.variables),
-            "term": list(self.terms),
-            "group_key": [key for key, _ in keys],
-            "group_label": [labels.group(by, group, parts) for by, group, _ in self.groups],
-            "reference": [other for _, other in keys],
-            "reference_label": [labels.group(by, other or (), parts) for by, _, other in self.groups],
-            "variable_label": [labels(name, None) for name in self.variables],
+            "group": [" - ".join(filter(None, [key.text, key.reference_text])) for key in groups],
+            "variable": variables,
+            "term": terms,
+            "group_key": [key.text for key in groups],
+            "group_label": [labels.group(key.by, key.group) for key in groups],
+            "reference": [key.reference_text for key in groups],
+            "reference_label": [labels.group(key.by, key.reference or ()) for key in groups],
+            "variable_label": [labels(name, None) for name in variables],
         }
-        term_labels, terms = np.full(self.pv_count.shape, "", dtype=object), list(self.terms)
+        if self._analysis.tests:
+            words |= {
+                "test_name": [test.name for test in self.tests],
+                "test_method": [test.method for test in self.tests],
+                "test_variable": [test.variable for test in self.tests],
+                "test_term": [test.term for test in self.tests],
+                "test_group": [test.within.text for test in self.tests],
+                "test_group_label": [labels.group(test.within.by, test.within.group) for test in self.tests],
+            }
+        term_labels = np.full(self.pv_count.shape, "", dtype=object)
         for variable, term in np.argwhere(self.pv_count).tolist():
-            term_labels[variable, term] = terms[term] and term_label(terms[term], words["variable"][variable], labels)
+            if terms[term]:
+                term_labels[variable, term] = self._statistic.term_label(terms[term], variables[variable], labels)
         coordinates = {name: texts(values) for name, values in words.items()}
         return coordinates | {"term_label": texts(term_labels), "pv_count": self.pv_count}
 
@@ -113,9 +140,10 @@ def texts(values: Any) -> Column:
     return np.array([text.replace("\0", "") for text in array.flat], dtype=object).reshape(array.shape)
 
 
-def _positions(items: Iterable[Any]) -> dict[Any, int]:
+def _groups_of(by: tuple[str, ...], measurements: Iterable[Measurement]) -> list[Group]:
+    found = {group for country in measurements for group in country.groups.get(by, ())}
+    return sorted(found, key=lambda group: [*map(code_order, group)])
+
+
+def _positions(items: Iterable[T]) -> dict[T, int]:
     return {item: position for position, item in enumerate(dict.fromkeys(items))}
-
-
-def _key(by: tuple[str, ...], group: Group) -> str:
-    return ";".join(f"{name}={code}" for name, code in zip(by, group, strict=True)) or "all"

@@ -1,108 +1,57 @@
-"""Tables of a stack by a grouping, and batches of them whose cells are computed in one go."""
+"""Grouped stacks of one shape, whose cells are computed in one go."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
 
 from deffcube.arrays import Floats, Indices
-from deffcube.estimation.stacks import Stack
+from deffcube.errors import InputError
+from deffcube.estimation.grouped import GroupedStack
 from deffcube.grouping import Cells
-from deffcube.sample.groups import Group, Groups, references
+from deffcube.sample.groups import GroupKey
 from deffcube.statistics.base import Statistic
 
 _BATCH_VALUES = 800_000  # enough to outweigh Python's overhead, few enough for the processor's cache
-_TABLE_VALUES = 4_000_000  # of a table's replicates or cluster totals; beyond it, the table is split
-
-
-@dataclass(frozen=True)
-class Table:
-    """A stack in the groups of one grouping. Only groups with a row under every plausible value are in it."""
-
-    stack: Stack
-    groups: Groups
-    index: Indices  # (layer, row): the position in `codes`, or −1. A layer for each pv if the rows differ, else one.
-    codes: list[Group]
-    weights: Floats  # (group, layer), before rows are lost to missing values
-    results: list[tuple[int, int]]  # a group, and the one to subtract or −1
-
-    @property
-    def layers(self) -> int:
-        return len(self.index)
-
-    @property
-    def values_per_row(self) -> int:
-        return len(self.stack.variables) * self.stack.pv_count * len(self.stack.terms)
-
-    @property
-    def families(self) -> list[int]:
-        """Groups that differ only in the last variable are one family."""
-        numbers: dict[Group, int] = {}
-        return [numbers.setdefault(group[:-1], len(numbers)) for group in self.codes]
-
-
-def table_of(stack: Stack, groups: Groups, weight: Floats, reference: Mapping[str, str]) -> Table:
-    whole = groups.index + 1  # with 0 for none, since bincount takes no −1
-    index, count = whole * stack.complete, len(groups.codes) + 1
-    if len(index) > 1 and (index == index[:1]).all() and (whole == whole[:1]).all():
-        index, whole = index[:1], whole[:1]
-    weights = np.array([np.bincount(whole[n % len(whole)], weight, count)[1:] for n in range(len(index))], float).T
-    filled = np.array([np.bincount(layer, minlength=count)[1:] for layer in index]).min(axis=0) > 0
-    index -= 1
-    codes = groups.codes
-    if not filled.all():
-        index = np.append(np.where(filled, filled.cumsum() - 1, -1), -1)[index]
-        codes, weights = [group for group, kept in zip(codes, filled.tolist(), strict=True) if kept], weights[filled]
-    position = {group: number for number, group in enumerate(codes)}
-    results = [(number, -1) for number in range(len(codes))]
-    for number, others in enumerate(references(codes, groups.by, reference)):
-        results += [(number, position[other]) for other in others if other in position]
-    return Table(stack, groups, index, codes, weights, results)
+_PIECE_VALUES = 4_000_000  # of a stack's replicates or cluster totals in one grouping; beyond it, that is split
+_UNSPLIT_VALUES = 100_000_000  # the same where a test needs all groups at once
 
 
 class Batch:
-    """Tables of one shape. Their cells are numbered by table, then group, then layer."""
+    """Its groups are numbered part after part, and its cells by group and then by layer."""
 
-    def __init__(self, tables: list[Table]) -> None:
-        self.tables, self.stack, self.layers = tables, tables[0].stack, tables[0].layers
-        self.offsets = np.cumsum([0, *(len(table.codes) for table in tables)])[:-1]
-        rows, lengths, layers = [], [], []
-        for table in tables:
-            cell = table.index[0]
-            if self.layers > 1:
-                cell = np.where(
-                    table.index < 0, -1, table.index * self.layers + np.arange(self.layers)[:, None]
-                ).ravel()
-            outside, *counts = np.bincount(cell + 1).tolist()
-            # 16 bits are sorted by counting.
-            order = np.argsort(cell.astype(np.int16) if len(counts) < 2**15 else cell, kind="stable")[outside:]
-            pvs, own = np.divmod(order, table.index.shape[1]) if self.layers > 1 else (None, order)
-            rows.append(own)
-            lengths += counts
-            layers.append(pvs)
-        self.cells = Cells(np.concatenate(rows), np.array(lengths))
-        if self.layers == 1 and all(table.stack is self.stack for table in tables):
+    def __init__(self, parts: list[GroupedStack]) -> None:
+        self.parts, self.stack, self.layers = parts, parts[0].stack, parts[0].layers
+        self.offsets = np.cumsum([0, *(len(part.codes) for part in parts)])[:-1]
+        rows, layers, lengths = zip(*(part.entries() for part in parts), strict=True)
+        self.cells = Cells(np.concatenate(rows), np.concatenate(lengths))
+        if self.layers == 1 and all(part.stack is self.stack for part in parts):
             values = self.stack.take(self.cells.rows, None)
         else:
-            each = (table.stack.take(own, pvs) for table, own, pvs in zip(tables, rows, layers, strict=True))
-            values = [np.concatenate(parts) for parts in zip(*each, strict=True)]
+            taken = (part.stack.take(*entries) for part, *entries in zip(parts, rows, layers, strict=True))
+            values = [np.concatenate(of_input) for of_input in zip(*taken, strict=True)]
         # For each input (variable and pv, entry), with an entry's values adjacent in memory.
         self.values = [array.T for array in values]
 
     @cached_property
     def results(self) -> Indices:
         """(result, 2): a group, and the one to subtract or −1."""
-        counts = [len(table.results) for table in self.tables]
-        results = np.array([result for table in self.tables for result in table.results])
+        counts = [len(part.results) for part in self.parts]
+        results = np.array([result for part in self.parts for result in part.results])
         return np.where(results < 0, -1, results + self.offsets.repeat(counts)[:, None])
 
     @property
     def families(self) -> Indices:
         """Of each cell."""
-        own = np.concatenate([np.add(table.families, at) for table, at in zip(self.tables, self.offsets, strict=True)])
-        families: Indices = (own[:, None] * self.layers + np.arange(self.layers)).ravel()
+        of_groups = [np.add(part.families, offset) for part, offset in zip(self.parts, self.offsets, strict=True)]
+        families: Indices = (np.concatenate(of_groups)[:, None] * self.layers + np.arange(self.layers)).ravel()
         return families
+
+    def place_of(self, cell: int) -> tuple[list[str], GroupKey]:
+        """Its variables and its group."""
+        group = cell // self.layers
+        number = int(np.searchsorted(self.offsets, group, side="right")) - 1
+        return self.parts[number].stack.variables, self.parts[number].key(group - self.offsets[number])
 
     def by_pv(self, values: Floats) -> Floats:
         """(variable and pv, term, cell, …) to (variable, pv, term, group, …)."""
@@ -112,47 +61,29 @@ class Batch:
         return np.moveaxis(values.reshape(variables, terms, cells // self.layers, self.layers, *rest), 3, 1)
 
 
-def batches(tables: Iterable[Table], statistic: Statistic, width: int) -> Iterator[Batch]:
+def batches(grouped: Iterable[GroupedStack], statistic: Statistic, width: int, *, splits: bool) -> Iterator[Batch]:
     """`width` is the number of replicates or cluster totals that a value of a cell takes."""
-    waiting: dict[object, tuple[list[Table], int]] = {}
-    for table in (piece for whole in tables if whole.codes for piece in _pieces(whole, width)):
-        stack = table.stack
-        if not statistic.pooled or table.groups.cuts:
-            yield Batch([table])
+    waiting: dict[object, tuple[list[GroupedStack], int]] = {}
+    for part in (piece for whole in grouped if whole.codes for piece in _pieces(whole, width, splits)):
+        stack = part.stack
+        if not statistic.batched or part.groups.cuts:
+            yield Batch([part])
             continue
         cuts = statistic.options.cuts_of(stack.variables[0])
-        shape = (len(stack.variables), stack.pv_count, len(stack.terms), table.layers, *cuts)
+        shape = (len(stack.variables), stack.pv_count, len(stack.terms), part.layers, *cuts)
         alike, size = waiting.pop(shape, ([], 0))
-        size += max(table.values_per_row, 4) * max(table.index.shape[1], len(table.results) * width)
+        size += max(part.values_per_row, 4) * max(part.index.shape[1], len(part.results) * width)
         if size > _BATCH_VALUES:
-            yield Batch([*alike, table])
+            yield Batch([*alike, part])
         else:
-            waiting[shape] = [*alike, table], size
+            waiting[shape] = [*alike, part], size
     yield from (Batch(alike) for alike, _ in waiting.values())
 
 
-def _pieces(table: Table, width: int) -> Iterator[Table]:
+def _pieces(grouped: GroupedStack, width: int, splits: bool) -> Iterable[GroupedStack]:
     """Where each row is a cluster, all cells' totals at once would fill the memory."""
-    most = max(1, _TABLE_VALUES // (table.values_per_row * width))
-    if len(table.results) <= most or table.groups.cuts:
-        yield table
-        return
-    families = table.families
-    for start in range(0, len(table.results), most):
-        results = table.results[start : start + most]
-        kept = {group: number for number, group in enumerate(sorted({g for pair in results for g in pair} - {-1}))}
-        # The rest of each family stays as one group, for the shares.
-        members, rests, wanted = list(kept), {}, {families[group] for group in kept}
-        numbers = np.full(len(families) + 1, -1)
-        for group, family in enumerate(families):
-            if group not in kept and family in wanted and family not in rests:
-                rests[family] = len(members)
-                members.append(group)
-            numbers[group] = kept.get(group, rests.get(family, -1))
-        yield replace(
-            table,
-            index=numbers[table.index],
-            codes=[table.codes[group] for group in members],
-            weights=table.weights[members],
-            results=[(kept[group], kept.get(other, -1)) for group, other in results],
-        )
+    per_result = grouped.values_per_row * width
+    if not splits and per_result * len(grouped.results) > _UNSPLIT_VALUES:
+        raise InputError(f"tests: {len(grouped.codes):,} groups are too many to test at once. Merge some.")
+    most = max(1, _PIECE_VALUES // per_result)
+    return grouped.split(most) if splits and len(grouped.results) > most and not grouped.groups.cuts else [grouped]

@@ -1,44 +1,43 @@
 """All that the cube holds of one batch."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from deffcube.arrays import Column, Floats
+from deffcube.arrays import Column, Floats, Indices
 from deffcube.config.settings import Suppress
 from deffcube.cube.layout import MANY_MISSING, Flag
 from deffcube.designs.domain import Domains
+from deffcube.errors import InputError, listing
 from deffcube.estimation import decomposition
 from deffcube.estimation.batches import Batch
-from deffcube.estimation.cells import estimates_of, summarise, with_differences
+from deffcube.estimation.decomposition import Parts
+from deffcube.estimation.estimates import estimates_of, summarise, with_differences
 from deffcube.estimation.extent import Extent
+from deffcube.estimation.hypotheses import Hypothesis, Tester
+from deffcube.estimation.joint_tests import JointTest
 from deffcube.estimation.recut import recut
 from deffcube.estimation.weights import weights_of
 from deffcube.formulas.arguments import Deviations
 from deffcube.recipe.analysis import Analysis
 from deffcube.sample.design import Sample
-from deffcube.sample.groups import Group
-from deffcube.sample.variables import Variables
-from deffcube.statistics.base import Statistic
-
-
-@dataclass(frozen=True)
-class Heading:
-    """What a table's results are of."""
-
-    by: tuple[str, ...]
-    variables: list[str]
-    terms: list[str]
-    groups: list[tuple[Group, Group | None]]  # each result's, and the one that is subtracted
+from deffcube.sample.groups import GroupKey
+from deffcube.sample.pooled import AnyVariables
+from deffcube.statistics.base import DomainError, Fits, Statistic
+from deffcube.statistics.registry import statistic_of
 
 
 @dataclass(frozen=True)
 class Block:
-    """`values` are the cube's variables, and broadcast to (result, variable, term, …), heading after heading."""
+    """A *result* is a group or a difference, with the variables and terms of its stack."""
 
-    headings: list[Heading]
-    values: dict[str, Column]
-    strata: dict[str, Floats] = field(default_factory=dict)  # (result, variable, stratum)
+    groups: list[GroupKey]  # of each result
+    variables: list[list[str]]
+    terms: list[list[str]]
+    values: dict[str, Column]  # the cube's variables, which broadcast to (result, variable, term, …)
+    strata: Parts  # (result, variable, stratum)
+    tests: dict[Hypothesis, JointTest]
 
 
 @dataclass(frozen=True)
@@ -46,53 +45,63 @@ class Workspace:
     """One analysis in one country."""
 
     analysis: Analysis
-    statistic: Statistic
     sample: Sample
-    variables: Variables
+    variables: AnyVariables
     suppress: Suppress | None = None
     decomposes: bool = True  # as far as that depends on y
 
+    @cached_property
+    def statistic(self) -> Statistic:
+        return statistic_of(self.analysis)
+
     def block(self, batch: Batch) -> Block:
         statistic, sample, results = self.statistic, self.sample, batch.results
-        extent = Extent(sample, batch.cells)
-        domains = Domains(sample.design, batch.cells, extent.n)
-        fits, sizes = statistic.fit_all(batch.values, batch.stack.inputs, domains), domains.sizes
-        if batch.tables[0].groups.cuts and sample.design.replicates:
-            shifts, sizes = recut(statistic, batch, extent.n)
-            fits = replace(fits, shifts=shifts)
+        extent = Extent(sample, batch.cells, batch.layers)
+        domains = Domains(sample.design, batch.cells, extent.n, sample.cluster)
+        fits, sizes = self._fits(batch, domains)
         z = None if fits.influence is None else Deviations(fits.influence, np.square(fits.influence))
 
         weights = weights_of(batch, sizes, sample)
-        flags = extent.flags(self.suppress) + Flag.many_missing * (weights["missing_pct"] > MANY_MISSING).repeat(
-            batch.layers
+        many_missing = (weights["missing_pct"] > MANY_MISSING).repeat(batch.layers)
+        groups = estimates_of(
+            fits, z, batch, domains, sample, extent.flags(self.suppress) + Flag.many_missing * many_missing
         )
-        estimates = with_differences(estimates_of(fits, z, batch, domains, sample, flags), results)
-        values = summarise(estimates, extent.reach(batch.layers).of_results(results).df_cap(sample), statistic, sample)
+        tests = dict(Tester(statistic, batch, groups, extent, sizes).tests(self.analysis.tests))
+        values = summarise(with_differences(groups, results), extent.df_cap(results), statistic, sample)
 
         parts, strata = self._decomposition(batch, extent, z)
-        is_group = results[:, 1, None] < 0
-        for name, part in (parts | {name: array[:, None] for name, array in weights.items()}).items():
-            values[name] = np.where(is_group, part[results[:, 0]], np.nan)[..., None]
-        headings = [
-            Heading(
-                tuple(table.groups.by),
-                table.stack.variables,
-                table.stack.terms,
-                [(table.codes[own], None if other < 0 else table.codes[other]) for own, other in table.results],
-            )
-            for table in batch.tables
-        ]
-        return Block(headings, values, strata)
+        parts |= {name: array[:, None] for name, array in weights.items()}
+        values |= {name: _of_results(part, results) for name, part in parts.items()}
+        stacks = [part.stack for part in batch.parts for _ in part.results]
+        keys = [part.key(*result) for part in batch.parts for result in part.results]
+        return Block(
+            keys, [stack.variables for stack in stacks], [stack.terms for stack in stacks], values, strata, tests
+        )
 
-    def _decomposition(
-        self, batch: Batch, extent: Extent, z: Deviations | None
-    ) -> tuple[decomposition.Parts, decomposition.Parts]:
+    def _fits(self, batch: Batch, domains: Domains) -> tuple[Fits, Floats]:
+        """With the cells' sums of weights, in the full sample and then in each replicate."""
+        try:
+            fits = self.statistic.fit_all(batch.values, batch.stack.inputs, domains)
+            if not (batch.parts[0].groups.cuts and self.sample.design.replicates):
+                return fits, domains.sizes
+            shifts, sizes = recut(self.statistic, batch, domains.cases)
+        except DomainError as error:
+            variables, group = batch.place_of(error.cell)
+            raise InputError(f"{listing(variables)}, group {group.text}: {error}") from error.__cause__
+        return replace(fits, shifts=shifts), sizes
+
+    def _decomposition(self, batch: Batch, extent: Extent, z: Deviations | None) -> tuple[Parts, Parts]:
         parts, strata = decomposition.of_design(extent), {}
         if self.decomposes and self.statistic.linear and z:
             more, factors = decomposition.of_values(z, extent)
             parts |= more
-            if factors and self.statistic.by_stratum and not batch.tables[0].groups.by:
+            if factors and self.statistic.by_stratum and not batch.parts[0].groups.by:
                 strata = decomposition.stratum_factors(factors, batch)
         if self.decomposes and self.analysis.models:
             parts |= decomposition.of_models(batch, extent.cases.weight, self.analysis.models, self.variables)
         return decomposition.averaged(parts, batch), strata
+
+
+def _of_results(part: Floats, results: Indices) -> Floats:
+    """(group, variable) to (result, variable, 1). A difference has none."""
+    return np.where(results[:, 1, None] < 0, part[results[:, 0]], np.nan)[..., None]

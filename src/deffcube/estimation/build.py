@@ -1,71 +1,66 @@
 """The replicate stage as a whole."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from msgspec.structs import replace
 
+from deffcube.arrays import Column
+from deffcube.codes import code
 from deffcube.config.settings import Scheduler
 from deffcube.cube.cube import Cube
 from deffcube.cube.layout import About
 from deffcube.errors import InputError, at, listing
 from deffcube.estimation.assemble import Assembly
 from deffcube.estimation.axes import Axes, texts
-from deffcube.estimation.country import CountryResult
+from deffcube.estimation.country import measure_country, measure_pooled
 from deffcube.estimation.labels import Labels
-from deffcube.estimation.scheduler import measure_countries
+from deffcube.estimation.measure import Measurement
+from deffcube.estimation.scheduler import Progress, Task, run_tasks
 from deffcube.ingest.inputs import input_files
 from deffcube.ingest.manifest import Manifest
 from deffcube.ingest.store import Store
-from deffcube.recipe.analysis import Analysis
+from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.recipe.keys import cube_key
 from deffcube.recipe.model import Recipe
 from deffcube.sample.parts import Country, countries_of, manifests_of
-from deffcube.studies.countries import ALL
+from deffcube.studies.countries import ALL, check_among, country_code, exclusions_to_find
 from deffcube.versions import versions
 
 _THREADS = Scheduler()
 
 
-def build_cube(recipe: Recipe, store: Store, scheduler: Scheduler = _THREADS, cores: int = 1) -> Cube:
+def build_cube(
+    recipe: Recipe, store: Store, scheduler: Scheduler = _THREADS, cores: int = 1, progress: Progress | None = None
+) -> Cube:
     """The cube of a recipe with one analysis, from columns that have been ingested."""
-    manifests = manifests_of(recipe, store)
-    countries = countries_of(recipe, store, manifests)
-    results = measure_countries(replace(recipe, tables=[], labels={}), countries, scheduler, cores)
-    if results and all(result.sample.rows_dropped == result.sample.rows_read for result in results):
+    by_folder = manifests_of(recipe, store)
+    manifests = [by_folder[store.folder(source).name] for source in recipe.sources]
+    countries = countries_of(recipe, store, by_folder)
+    (analysis,) = recipe.analyses
+    _check_labelled_countries(recipe, countries)
+    with at(f"analyses.{analysis.name}"):
+        members = _pooled_countries(recipe, countries)
+
+    measured = run_tasks(_tasks(recipe, countries, members), recipe.plugins, scheduler, cores, progress)
+    pooled = {POOLED: measured.pop(0)} if members else {}
+    if measured and all(result.sample.rows_dropped == result.sample.rows_read for result in measured):
         files = listing(dict.fromkeys(country.own.source for country in countries), 3)
         raise InputError(f"no row of {files} has a positive {recipe.design.weight}. Is that the right weight?")
-    with at(f"analyses.{recipe.analyses[0].name}"):
-        return _cube(recipe, [manifests[store.folder(source).name] for source in recipe.sources], countries, results)
+    by_code = {country.own.country: result for country, result in zip(countries, measured, strict=True)}
+    by_code.pop("", None)  # rows without a country, none of which has a weight
 
-
-def _cube(recipe: Recipe, manifests: list[Manifest], countries: list[Country], results: list[CountryResult]) -> Cube:
-    (analysis,) = recipe.analyses
-    by_code = {
-        own.country: result for own, result in zip((c.own for c in countries), results, strict=True) if own.country
-    }
-    measurements = [result.measurement for result in by_code.values()]
-    axes = Axes(analysis, measurements, earlier=bool(recipe.link))
-    strata = [result.stratum_codes for result in by_code.values()]
-    assembly = Assembly(analysis, axes, measurements, max(map(len, strata), default=0))
-    labels, notes = Labels(recipe.labels, recipe.plausible_values), list(recipe.notes)
-    supplies = [table.supplies for table in recipe.tables for _ in table.sources]
-    for names, manifest in zip(supplies, manifests, strict=True):
-        # A recoded variable has lost its labels.
-        labels.add(
-            manifest.value_labels, [*(name for name in names if name not in recipe.derive), recipe.design.country or ""]
-        )
-        notes += [warning for name in ["", *names] for warning in manifest.warnings.get(name, [])]
-    notes += [*_country_notes(countries, results, set(analysis.uses)), *_analysis_notes(analysis, axes, results)]
-    names = [
-        labels.country(own.country, recipe.design.country, own.code)
-        for own in (c.own for c in countries)
-        if own.country
+    labels = _labels(recipe, manifests, measured)
+    measurements = by_code | pooled
+    with at(f"analyses.{analysis.name}"):
+        axes = Axes(analysis, measurements.values(), earlier=bool(recipe.link))
+        assembly = Assembly(analysis, axes, [*measurements.values()])
+    notes = [
+        *file_notes(recipe, manifests),
+        *_country_notes(countries, measured, analysis),
+        *_analysis_notes(analysis, axes, measured),
     ]
-    coordinates = axes.coordinates(labels) | {"country": texts(list(by_code)), "country_name": texts(names)}
-    coordinates |= {dim: np.arange(1, assembly.sizes[dim] + 1) for dim in ("pv", "replicate")}
-    if "stratum_n" in assembly.arrays:
-        coordinates["stratum_code"] = texts([own + [""] * (assembly.sizes["stratum"] - len(own)) for own in strata])
     about = About(
         analysis=analysis,
         design=recipe.design,
@@ -79,19 +74,89 @@ def _cube(recipe: Recipe, manifests: list[Manifest], countries: list[Country], r
         exclude=recipe.exclude,
         labels={name: labels(name, None) for name in analysis.named},
         bases=assembly.bases,
-        samples={code: result.sample for code, result in by_code.items()},
+        samples={country: result.sample for country, result in by_code.items()},
         inputs=input_files(recipe.sources, manifests),
         notes=list(dict.fromkeys(notes)),
         versions=versions(),
         key=cube_key(recipe),
         averages=recipe.averages,
-        value_labels=labels.of_values(name for name in analysis.named if name not in analysis.quantiles),
+        value_labels=labels.in_files(name for name in analysis.named if name not in analysis.quantiles),
         link=recipe.link,
+        pooled=[country.own.country for country in members],
     )
+    coordinates = axes.coordinates(labels) | _country_coordinates(measurements, countries, labels, assembly)
     return Cube(about, coordinates | assembly.arrays, assembly.replicates)
 
 
-def _analysis_notes(analysis: Analysis, axes: Axes, results: list[CountryResult]) -> Iterator[str]:
+def file_notes(recipe: Recipe, manifests: list[Manifest]) -> list[str]:
+    """The recipe's warnings, and those on the columns that it uses. There is a manifest for each of its sources."""
+    notes = list(recipe.notes)
+    for names, manifest in zip(_supplies(recipe), manifests, strict=True):
+        notes += [warning for name in ["", *names] for warning in manifest.warnings.get(name, [])]
+    return notes
+
+
+def _supplies(recipe: Recipe) -> list[list[str]]:
+    """Of each source."""
+    return [table.supplies for table in recipe.tables for _ in table.sources]
+
+
+def _pooled_countries(recipe: Recipe, countries: list[Country]) -> list[Country]:
+    if not recipe.analyses[0].pool:
+        return []
+    if any(country.own.country.lower() == POOLED for country in countries) or POOLED in map(str.lower, recipe.averages):
+        raise InputError(f"pool: a country or an average is called {POOLED} already. Rename it.")
+    members = [country for country in countries if country.own.country.upper() not in ("", *recipe.exclude)]
+    if len(members) < 2 and not recipe.link:
+        found = listing(country.own.country for country in members) or "none"
+        raise InputError(
+            f"pool: it takes two countries, but besides `average.exclude` there is {found}. Remove the key."
+        )
+    return members if len(members) > 1 else []
+
+
+def _tasks(recipe: Recipe, countries: list[Country], pooled: list[Country]) -> list[Task]:
+    """That of the pooled countries comes first, since it takes longest."""
+    travelling, count = replace(recipe, tables=[], labels={}), len(countries)
+    tasks: list[Task] = [partial(measure_country, travelling, country, count) for country in countries]
+    return [partial(measure_pooled, travelling, pooled, count), *tasks] if pooled else tasks
+
+
+def _check_labelled_countries(recipe: Recipe, countries: list[Country]) -> None:
+    labelled = [country_code(code(country)) for country in recipe.given_labels.countries if country.lower() != POOLED]
+    if not recipe.link:  # an earlier cycle may lack any
+        with at("labels.countries"):
+            check_among(exclusions_to_find(labelled, recipe.countries), [country.own.country for country in countries])
+
+
+def _labels(recipe: Recipe, manifests: list[Manifest], measured: list[Measurement]) -> Labels:
+    labels = Labels(recipe)
+    for names, manifest in zip(_supplies(recipe), manifests, strict=True):
+        stored = [name for name in names if name not in recipe.derive]  # a recoded variable has lost its labels
+        labels.add(manifest.value_labels, [*stored, recipe.design.country or ""])
+    if not recipe.link:
+        given = recipe.given_labels.values
+        labels.check_values(
+            {name: {found for result in measured for found in result.codes.get(name, ())} for name in given}
+        )
+    return labels
+
+
+def _country_coordinates(
+    measurements: dict[str, Measurement], countries: list[Country], labels: Labels, assembly: Assembly
+) -> dict[str, Column]:
+    """With those of the dimensions that the countries' designs decide."""
+    in_files = {country.own.country: country.own.code for country in countries}
+    names = [labels.country(country, in_files.get(country, "")) for country in measurements]
+    coordinates = {"country": texts(list(measurements)), "country_name": texts(names)}
+    coordinates |= {dim: np.arange(1, assembly.sizes[dim] + 1) for dim in ("pv", "replicate")}
+    if "stratum_n" in assembly.arrays:
+        strata, most = [result.stratum_codes for result in measurements.values()], assembly.sizes["stratum"]
+        coordinates["stratum_code"] = texts([codes + [""] * (most - len(codes)) for codes in strata])
+    return coordinates
+
+
+def _analysis_notes(analysis: Analysis, axes: Axes, results: list[Measurement]) -> Iterator[str]:
     if axes.unusable:
         yield (
             f"{analysis.name} leaves out {listing(axes.unusable, 30)}, which a pattern matched but the statistic "
@@ -104,9 +169,9 @@ def _analysis_notes(analysis: Analysis, axes: Axes, results: list[CountryResult]
         )
 
 
-def _country_notes(countries: list[Country], results: list[CountryResult], uses: set[str]) -> Iterator[str]:
+def _country_notes(countries: list[Country], results: list[Measurement], analysis: Analysis) -> Iterator[str]:
     for country, result in zip(countries, results, strict=True):
-        own = country.own
+        place = country.own.source if country.own.country in (ALL, "") else country.own.country
         for columns, note in result.notes:
-            if not columns or uses.intersection(columns):
-                yield f"{own.source if own.country in (ALL, '') else own.country}: {note}"
+            if not columns or set(columns).intersection(analysis.uses):
+                yield f"{place}: {note}"

@@ -1,77 +1,101 @@
-"""The task that dask runs for each country: read its rows, and measure the analysis."""
+"""The tasks that dask runs: read a country's rows, or those of all that are pooled, and measure the analysis."""
 
 import logging
-from dataclasses import dataclass, field
-from functools import cache
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from threadpoolctl import ThreadpoolController
-
+from deffcube.arrays import Mask
+from deffcube.codes import factorize
 from deffcube.cube.layout import CountrySample
 from deffcube.errors import InputError, at, listing
 from deffcube.estimation.block import Workspace
 from deffcube.estimation.measure import Measurement, measure
+from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.recipe.model import Recipe
-from deffcube.sample.design import make_sample, weighted_rows
+from deffcube.sample.design import Sample, make_sample, weighted_rows
 from deffcube.sample.parts import Country
+from deffcube.sample.pooled import pool
 from deffcube.sample.rows import Rows, read_rows
 from deffcube.sample.variables import Variables
-from deffcube.statistics.registry import load_plugins, statistic_of
 from deffcube.studies.countries import ALL
 
 _log = logging.getLogger(__name__)
 
 
-@dataclass
-class CountryResult:
-    sample: CountrySample
-    measurement: Measurement = field(default_factory=Measurement)
-    stratum_codes: list[str] = field(default_factory=list)
-    notes: list[tuple[list[str], str]] = field(default_factory=list)  # the columns that each is about, if not all
+class LoadedCountry(NamedTuple):
+    """Its rows that have a weight."""
+
+    sample: Sample
+    variables: Variables
+    selected: Mask  # (pv, row), by the top-level `where`
+    notes: list[tuple[list[str], str]]  # the columns that each is about, if not all
 
 
-def measure_country(recipe: Recipe, country: Country, countries: int) -> CountryResult:
-    own = country.own
-    with at(own.source if own.named or own.country in (ALL, "") else f"{own.source}, {own.country}"):
+def place_of(country: Country) -> str:
+    """For the start of an error's message."""
+    main = country.own
+    return main.source if main.named or main.country in (ALL, "") else f"{main.source}, {main.country}"
+
+
+def load_country(recipe: Recipe, country: Country) -> LoadedCountry | None:
+    """None if no row has a weight."""
+    with at(place_of(country)):
         rows = read_rows(country)
         rows = rows.take(weighted_rows(recipe.design, Variables(rows, recipe)))
-        if rows.count and not own.country:
+        if not rows.count:
+            return None
+        if not country.own.country:
             raise InputError(
                 f"{recipe.design.country} is missing in {rows.count:,} rows that have a weight. Mend them."
             )
-        dropped = own.rows - rows.count
-        result = CountryResult(CountrySample(own.rows, dropped), notes=_unmatched(rows))
-        if dropped:
-            result.notes.append(([], f"{dropped:,} of {own.rows:,} rows have a weight of 0 or none, and are dropped."))
-        if not rows.count:
-            return result
         variables = Variables(rows, recipe)
-        sample = make_sample(recipe.design, variables)
-        selected = variables.selection(recipe.where)
-        (analysis,) = recipe.analyses
-        with at(f"analyses.{analysis.name}"):
-            space = Workspace(analysis, statistic_of(analysis), sample, variables, recipe.suppress)
-            result.measurement = measure(space, selected, countries)
-    _log.info("computed %s", own.country)
-    used = int(selected.any(axis=0).sum())
-    replicates = sample.design.replicates
-    result.sample = CountrySample(
-        own.rows, dropped, rows.count - used, used, sample.method, replicates, sample.fay, sample.grade
-    )
-    result.stratum_codes = sample.stratum_codes
-    result.notes += [([], note) for note in sample.notes]
+        return LoadedCountry(
+            make_sample(recipe.design, variables), variables, variables.selection(recipe.where), _unmatched(rows)
+        )
+
+
+def measure_country(recipe: Recipe, country: Country, countries: int) -> Measurement:
+    (analysis,), read, loaded = recipe.analyses, country.own.rows, load_country(recipe, country)
+    if loaded is None:
+        return Measurement(sample=CountrySample(read, read), notes=_dropped(read, read))
+    sample, variables, selected, notes = loaded
+    with at(place_of(country)), at(f"analyses.{analysis.name}"):
+        space = Workspace(_in_one_country(analysis, recipe.design.country), sample, variables, recipe.suppress)
+        result = measure(space, selected & variables.selection(analysis.where), selected, countries)
+        result.codes = {name: factorize(variables.get(name))[1] for name in recipe.given_labels.values}
+    _log.info("computed %s", country.own.country)
+    dropped, used = read - variables.count, int(selected.any(axis=0).sum())
+    replication = sample.method, sample.design.replicates, sample.fay
+    result.sample = CountrySample(read, dropped, variables.count - used, used, *replication, sample.grade)
+    result.notes = [*notes, *_dropped(dropped, read), *(([], note) for note in sample.notes)]
     return result
 
 
-def measure_on_worker(recipe: Recipe, country: Country, countries: int) -> CountryResult:
-    """The same in another process, which must first be set up as this one is."""
-    _set_up(tuple(recipe.plugins.items()))
-    return measure_country(recipe, country, countries)
+def measure_pooled(recipe: Recipe, members: Sequence[Country], countries: int) -> Measurement:
+    (analysis,) = recipe.analyses
+
+    def loaded_in_turn() -> Iterator[tuple[str, Sample, Variables]]:
+        for country in members:
+            if loaded := load_country(recipe, country):
+                yield country.own.country, loaded.sample, loaded.variables
+
+    with at(f"analyses.{analysis.name}"):
+        if not (pooled := pool(loaded_in_turn(), analysis)):
+            return Measurement()
+        sample, variables, whole, selected = pooled
+        with at(POOLED):
+            return measure(Workspace(analysis, sample, variables, recipe.suppress), selected, whole, countries)
 
 
-@cache
-def _set_up(plugins: tuple[tuple[str, str], ...]) -> None:
-    ThreadpoolController().limit(limits=1)
-    load_plugins(path for path, _ in plugins)
+def _in_one_country(analysis: Analysis, country_variable: str | None) -> Analysis:
+    """The country variable is constant there, and gives no terms."""
+    if country_variable and country_variable in analysis.categorical:
+        return analysis.without_predictor(country_variable)
+    return analysis
+
+
+def _dropped(dropped: int, read: int) -> list[tuple[list[str], str]]:
+    return [([], f"{dropped:,} of {read:,} rows have a weight of 0 or none, and are dropped.")] if dropped else []
 
 
 def _unmatched(rows: Rows) -> list[tuple[list[str], str]]:

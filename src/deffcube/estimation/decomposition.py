@@ -8,21 +8,24 @@ from deffcube.config.settings import Models
 from deffcube.estimation.batches import Batch
 from deffcube.estimation.extent import Extent
 from deffcube.formulas.arguments import Deviations
-from deffcube.sample.variables import Variables
+from deffcube.sample.pooled import AnyVariables
 
 Parts = dict[str, Floats]  # (cell,), or (variable and pv, cell)
 
 
 def of_design(extent: Extent) -> Parts:
-    """What the weights, clusters and strata of the cells show, whatever the statistic."""
+    """What the weights, clusters and strata of the cells show, whatever the statistic.
+
+    Strata without codes are those that pooled countries share, which explain nothing.
+    """
     cells, cases, base_weight = extent.cells, extent.cases, extent.sample.base_weight
     parts = {"deff_weights": extent.n * cells.total(cases.squared) / cells.total(cases.weight) ** 2}
     if base_weight is not None:
-        own, count = base_weight[cells.rows], 1 if cases.portion is None else cases.portion
-        parts["deff_base_weights"] = extent.n * cells.total(count * own * own) / cells.total(count * own) ** 2
+        base, count = base_weight[cells.rows], 1 if cases.portion is None else cases.portion
+        parts["deff_base_weights"] = extent.n * cells.total(count * base * base) / cells.total(count * base) ** 2
     if extent.clusters:
         parts |= extent.clusters.sizes()
-    if extent.strata:
+    if extent.strata and extent.sample.stratum_codes:
         parts["deff_allocation"] = extent.strata.allocation()
     return parts
 
@@ -33,7 +36,7 @@ def of_values(z: Deviations, extent: Extent) -> tuple[Parts, formulas.ChenRust |
     parts, factors = {}, None
     if extent.clusters:
         parts["icc"] = extent.clusters.icc(y)
-    if extent.strata:
+    if extent.strata and extent.sample.stratum_codes:
         within = extent.strata.within(y)
         parts["deff_stratification"] = within.effect
         if extent.sample.unit is not None:
@@ -42,20 +45,20 @@ def of_values(z: Deviations, extent: Extent) -> tuple[Parts, formulas.ChenRust |
     return parts, factors
 
 
-def of_models(batch: Batch, weight: Floats, models: Models, variables: Variables) -> Parts:
+def of_models(batch: Batch, weight: Floats, models: Models, variables: AnyVariables) -> Parts:
     """A missing probability or covariate leaves its effects empty: they must describe the same rows as the estimate."""
     practools, effects = models.convention == "practools", []
     y = batch.values[0].reshape(len(batch.stack.variables), -1, len(weight))
 
-    def column(name: str, pv: int, own: slice) -> Floats:
+    def column(name: str, pv: int, entries: slice) -> Floats:
         values = variables.numbers(name)
-        return np.take(values[pv % len(values)], batch.cells.rows[own])
+        return np.take(values[pv % len(values)], batch.cells.rows[entries])
 
-    for cell, own in enumerate(batch.cells.slices()):
+    for cell, entries in enumerate(batch.cells.slices()):
         for pv in range(y.shape[1]):
-            values, w = y[:, pv, own], weight[own]
+            values, w = y[:, pv, entries], weight[entries]
             p, *covariates = (
-                column(name, pv + cell % batch.layers, own) if name else None
+                column(name, pv + cell % batch.layers, entries) if name else None
                 for name in (models.draw_probability, *models.covariates)
             )
             effects.append(

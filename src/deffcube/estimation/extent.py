@@ -1,7 +1,5 @@
 """How far the rows of some cells reach in the sample: their cases, clusters and strata, and what those allow."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from deffcube.arrays import Floats, Indices, Mask
@@ -15,7 +13,8 @@ from deffcube.sample.design import Sample
 
 
 class Extent:
-    def __init__(self, sample: Sample, cells: Cells) -> None:
+    def __init__(self, sample: Sample, cells: Cells, layers: int) -> None:
+        self._layers = layers
         self.sample, self.cells, self.cases = sample, cells, _cases(sample, cells)
         self.n = cells.lengths.astype(float) if self.cases.portion is None else cells.total(self.cases.portion).round()
         self.clusters = None if sample.cluster is None else Clusters(self.cases, sample.cluster)
@@ -35,38 +34,24 @@ class Extent:
             flags += Flag.suppressed * ((self.n < suppress.cases) | (schools < suppress.clusters))
         return flags
 
-    def reach(self, layers: int) -> "Reach":
-        def anywhere(counts: Floats) -> Mask:
-            has: Mask = counts.reshape(-1, layers, counts.shape[1]).sum(axis=1) > 0
-            return has
+    def df_cap(self, unions: Indices) -> Floats:
+        """No more degrees of freedom than its clusters and strata give, for each union (…, group) of some groups.
 
-        return Reach(
-            self.cells.lengths.reshape(-1, layers).mean(axis=1),
-            anywhere(self.clusters.b) if self.clusters else None,
-            anywhere(self.strata.n) if self.strata else None,
-        )
+        A union of fewer groups is filled up with −1.
+        """
 
+        def reached(counts: Floats) -> Mask:
+            of_groups = counts.reshape(-1, self._layers, counts.shape[1]).sum(axis=1) > 0
+            return np.asarray((of_groups[unions] & (unions >= 0)[..., None]).any(axis=-2))
 
-@dataclass(frozen=True)
-class Reach:
-    """For each group: its number of rows, and which clusters and strata it has."""
-
-    rows: Floats
-    clusters: Mask | None
-    strata: Mask | None
-
-    def of_results(self, results: Indices) -> "Reach":
-        """A difference reaches as far as both its groups."""
-        own, other = results[:, 0], np.where(results[:, 1] < 0, results[:, 0], results[:, 1])
-        clusters, strata = (None if has is None else has[own] | has[other] for has in (self.clusters, self.strata))
-        return Reach(self.rows[own] + self.rows[other] * (own != other), clusters, strata)
-
-    def df_cap(self, sample: Sample) -> Floats:
-        """No more degrees of freedom than its clusters and its strata can give."""
-        cap = (self.rows if self.clusters is None else self.clusters.sum(axis=1)) - 1.0
-        if self.strata is not None and (worth := _df_of_strata(sample)) is not None:
-            cap = np.minimum(cap, self.strata @ worth)
-        return np.maximum(cap, 1)
+        if self.clusters:
+            cap = reached(self.clusters.b).sum(axis=-1) - 1.0
+        else:
+            cap = (self.cells.lengths.reshape(-1, self._layers).mean(axis=1)[unions] * (unions >= 0)).sum(axis=-1) - 1
+        if self.strata and (worth := _df_of_strata(self.sample)) is not None:
+            cap = np.minimum(cap, reached(self.strata.n) @ worth)
+        capped: Floats = np.maximum(cap, 1)
+        return capped
 
 
 def _df_of_strata(sample: Sample) -> Floats | None:

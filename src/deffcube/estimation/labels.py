@@ -1,16 +1,25 @@
-"""The words for variables, codes and countries."""
+"""The words for variables, codes and countries: the user's where given, else the files'."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
+from deffcube.codes import code as spelt
+from deffcube.codes import code_order
+from deffcube.errors import InputError, listing, nearest
+from deffcube.recipe.analysis import POOLED
+from deffcube.recipe.model import Recipe
 from deffcube.sample.groups import Group
-from deffcube.studies.countries import country_name
+from deffcube.studies.countries import country_code, participant_name
 
 _PARTS = {2: "half", 3: "third", 4: "quarter", 5: "fifth", 10: "tenth"}
 
 
 class Labels:
-    def __init__(self, variables: Mapping[str, str], sets: Mapping[str, list[str]]) -> None:
-        self._variables, self._sets = variables, sets
+    def __init__(self, recipe: Recipe) -> None:
+        self._recipe, self._quantiles, self._given = recipe, recipe.analyses[0].quantiles, recipe.given_labels
+        self._given_values = {
+            (name, spelt(code)): label for name, labels in self._given.values.items() for code, label in labels.items()
+        }
+        self._given_countries = {country_code(spelt(code)): name for code, name in self._given.countries.items()}
         self._values: dict[tuple[str, str], str] = {}
 
     def add(self, value_labels: Mapping[str, Mapping[str, str]], names: Iterable[str]) -> None:
@@ -23,26 +32,47 @@ class Labels:
     def __call__(self, name: str, code: str | None) -> str:
         """A value's label, or without a code the variable's."""
         if code is None:
-            return self._variables.get(name, "")
-        return self._values.get((self._sets.get(name, [name])[0], code), "")
+            return self._given.variables.get(name) or self._recipe.labels.get(name, "")
+        column = self._recipe.plausible_values.get(name, [name])[0]
+        return self._given_values.get((name, code)) or self._values.get((column, code), "")
 
-    def group(self, by: Iterable[str], group: Group, quantiles: Mapping[str, int]) -> str:
-        return "; ".join(
-            _part(name, int(code), quantiles[name]) if name in quantiles else self(name, code) or f"{name}={code}"
-            for name, code in zip(by, group, strict=False)
-        )
+    def group(self, by: Iterable[str], group: Group) -> str:
+        return "; ".join(self._category(name, code) for name, code in zip(by, group, strict=False))
 
-    def of_values(self, names: Iterable[str]) -> dict[str, dict[str, str]]:
+    def _category(self, name: str, code: str) -> str:
+        subject = self._given.variables.get(name) or name
+        if name in self._quantiles:
+            return self._given_values.get((name, code)) or _part(subject, int(code), self._quantiles[name])
+        return self(name, code) or f"{subject}={code}"
+
+    def in_files(self, names: Iterable[str]) -> dict[str, dict[str, str]]:
+        """The files' own value labels, by which a trend notices that codes have changed."""
         labels: dict[str, dict[str, str]] = {name: {} for name in names}
         for (name, code), label in self._values.items():
             if label and name in labels:
                 labels[name][code] = label
-        return {name: own for name, own in labels.items() if own}
+        return {name: by_code for name, by_code in labels.items() if by_code}
 
-    def country(self, country: str, variable: str | None, code: str) -> str:
-        """The study's own name for it comes first, but for a number that ISO 3166 explains anyway."""
-        own = self(variable or "", code)
-        return country_name(country) or own if code.isdigit() else own or country_name(country)
+    def country(self, country: str, code: str) -> str:
+        """`code` is as the file has it."""
+        if given := self._given_countries.get(country.upper()):
+            return given
+        if country == POOLED:
+            return "Pooled"
+        return participant_name(country, self._recipe.study, code, self(self._recipe.design.country or "", code))
+
+    def check_values(self, found: Mapping[str, Collection[str]]) -> None:
+        """Refuse a given label for a code that no row has, and that the files do not label either."""
+        for name, code in self._given_values:
+            codes = {*found[name], *(known for variable, known in self._values if variable == name)}
+            codes.update(map(str, range(1, self._quantiles.get(name, 0) + 1)))
+            if codes and code not in codes:
+                meant = {label: known for (variable, known), label in self._values.items() if variable == name}
+                hint = nearest(code, codes) or nearest(code, [f"{known} ({label})" for label, known in meant.items()])
+                raise InputError(
+                    f"labels.values: no row has {name}={code}.{hint} Its codes are "
+                    f"{listing(sorted(codes, key=code_order))}."
+                )
 
 
 def _part(name: str, number: int, count: int) -> str:

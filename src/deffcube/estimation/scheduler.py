@@ -1,38 +1,62 @@
 """Where the countries are computed."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from functools import partial
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, nullcontext
+from functools import cache, partial
+from itertools import count
 from typing import Any
 
 from dask import threaded
 from dask.base import compute
+from dask.callbacks import Callback
 from dask.delayed import delayed
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
 from deffcube.config.settings import Scheduler
 from deffcube.errors import InputError, cause_of
-from deffcube.estimation.country import CountryResult, measure_country, measure_on_worker
-from deffcube.recipe.model import Recipe
-from deffcube.sample.parts import Country
+from deffcube.estimation.measure import Measurement
+from deffcube.statistics.registry import load_plugins
 
 _CLUSTERS = {"htcondor": "HTCondorCluster", "moab": "MoabCluster"}  # the others are named in capitals
 
 
-def measure_countries(
-    recipe: Recipe, countries: Sequence[Country], scheduler: Scheduler, cores: int
-) -> list[CountryResult]:
-    """One graph with a task for each country, which reads its own files."""
-    local = scheduler.scheduler == "threads"
-    task = partial(measure_country if local else measure_on_worker, recipe, countries=len(countries))
-    graph = [delayed(partial(task, country), name="country", pure=False)() for country in countries]
-    if local:
-        # Countries are the parallel unit. BLAS threads would compete with them, and sum in another order.
-        # Named as "threads", the scheduler would make dask load distributed to look for a client.
-        with threadpool_limits(1):
-            return list(compute(*graph, scheduler=threaded.get, num_workers=cores))
-    with _client(scheduler, cores) as client:
-        return list(client.gather(client.compute(graph)))
+Task = Callable[[], Measurement]
+Progress = Callable[[int, int], None]  # gets the tasks that are done, and all
+
+
+def run_tasks(
+    tasks: Sequence[Task], plugins: Mapping[str, str], scheduler: Scheduler, cores: int, progress: Progress | None
+) -> list[Measurement]:
+    """One graph of independent tasks, each of which reads its addresses files."""
+    if scheduler.scheduler != "threads":
+        remote = [partial(_on_worker, task, tuple(plugins.items())) for task in tasks]
+        with _client(scheduler, cores) as client:
+            return list(client.gather(client.compute(_graph(remote))))
+    done = count(1)
+    callback = (
+        Callback(posttask=lambda *_: progress(min(next(done), len(tasks)), len(tasks))) if progress else nullcontext()
+    )
+    # Countries are the parallel unit. BLAS threads would compete with them, and sum in another order.
+    # Named as "threads", the scheduler would make dask load distributed to look for a client.
+    with threadpool_limits(1), callback:
+        return list(compute(*_graph(tasks), scheduler=threaded.get, num_workers=cores))
+
+
+def _graph(tasks: Sequence[Task]) -> list[Any]:
+    return [delayed(task, name="country", pure=False)() for task in tasks]
+
+
+def _on_worker(task: Task, plugins: tuple[tuple[str, str], ...]) -> Measurement:
+    """In another process, which must first be set up as this one is."""
+    _set_up(plugins)
+    return task()
+
+
+@cache
+def _set_up(plugins: tuple[tuple[str, str], ...]) -> None:
+    """The hashes beside the paths make a worker load a changed plugin again."""
+    ThreadpoolController().limit(limits=1)
+    load_plugins(path for path, _ in plugins)
 
 
 @contextmanager
@@ -47,8 +71,8 @@ def _client(scheduler: Scheduler, cores: int) -> Iterator[Any]:
             import dask_jobqueue
 
             kind = getattr(dask_jobqueue, _CLUSTERS.get(queue.system, f"{queue.system.upper()}Cluster"))
-            own = {"interface": queue.interface, "dashboard_address": "127.0.0.1:0"}
-            options = {"scheduler_options": own, "log_directory": "logs/workers"} | queue.options
+            addresses = {"interface": queue.interface, "dashboard_address": "127.0.0.1:0"}
+            options = {"scheduler_options": addresses, "log_directory": "logs/workers"} | queue.options
             try:
                 cluster = kind(
                     cores=queue.cores,

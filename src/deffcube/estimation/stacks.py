@@ -11,7 +11,7 @@ from deffcube.arrays import Floats, Indices, Mask
 from deffcube.codes import is_missing
 from deffcube.errors import InputError
 from deffcube.sample.groups import categories
-from deffcube.sample.variables import Variables
+from deffcube.sample.pooled import AnyVariables
 from deffcube.statistics.base import Input, Statistic
 
 _STACK_VALUES = 500_000  # enough to outweigh Python's overhead, few enough for the processor's cache
@@ -47,7 +47,7 @@ def stacks(singles: Iterable[Stack], statistic: Statistic) -> Iterator[Stack]:
     yield from (_stacked(alike) for alike in waiting.values() if alike)
 
 
-def check_variable(statistic: Statistic, name: str, variables: Variables, used: Mask) -> None:
+def check_variable(statistic: Statistic, name: str, variables: AnyVariables, used: Mask) -> None:
     """Raise the InputError that the statistic would for this variable alone."""
     if statistic.is_categorical(name):
         check_category_count(len(categories(variables.get(name), used)[1]), name)
@@ -64,7 +64,9 @@ def check_category_count(count: int, name: str) -> None:
         )
 
 
-def single_stack(statistic: Statistic, names: Sequence[str], variables: Variables, used: Mask) -> Stack:
+def single_stack(
+    statistic: Statistic, names: Sequence[str], variables: AnyVariables, used: Mask, weight: Floats
+) -> Stack:
     """`used` (pv, row) are the rows in any group. If they depend on plausible values, so does every result."""
     columns = [variables.get(name) if statistic.is_categorical(name) else variables.numbers(name) for name in names]
     complete = ~reduce(np.logical_or, map(is_missing, columns))
@@ -81,13 +83,14 @@ def single_stack(statistic: Statistic, names: Sequence[str], variables: Variable
     if type(statistic).check is not Statistic.check:
         statistic.check(names[0], values[0][:, 0].T[used])
     complete = complete[:1] if len(complete) == 1 or (complete == complete[:1]).all() else complete
-    return Stack([names[0]], inputs, statistic.terms(inputs), values, complete)
+    terms = statistic.terms_given(inputs, lambda: ([array[used[0], 0, 0] for array in values], weight[used[0]]))
+    return Stack([names[0]], inputs, terms, values, complete)
 
 
 def _stacked(alike: list[Stack]) -> Stack:
     first = alike[0]
     values = [np.empty((len(first.values[0]), len(alike), first.pv_count)) for _ in first.values]
     for number, single in enumerate(alike):
-        for array, own in zip(values, single.values, strict=True):
-            array[:, number] = own[:, 0]
+        for stacked, array in zip(values, single.values, strict=True):
+            stacked[:, number] = array[:, 0]
     return Stack([single.variables[0] for single in alike], first.inputs, first.terms, values, first.complete)

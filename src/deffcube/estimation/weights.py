@@ -3,6 +3,7 @@
 import numpy as np
 
 from deffcube.arrays import Floats
+from deffcube.designs.base import Design
 from deffcube.estimation.batches import Batch
 from deffcube.grouping import Grouping
 from deffcube.sample.design import Sample
@@ -11,15 +12,8 @@ from deffcube.statistics.base import shifts_of
 
 def weights_of(batch: Batch, sizes: Floats, sample: Sample) -> dict[str, Floats]:
     """Each (group,), from the cells' sums of weights (cell, full sample then each replicate)."""
-    design, family = sample.design, batch.families
-    by_family = Grouping(family, len(family))
-    deviations = design.deviations(batch.cells, shifts_of(sizes), lambda: np.ones(len(batch.cells.rows)))
-    wholes = by_family.sum(sizes.T).T[family]
-    shares = sizes / np.where(wholes > 1e-12 * wholes[:, :1], wholes, np.nan)
-    if design.replicates:
-        of_shares = np.nan_to_num(shifts_of(shares))
-    else:
-        of_shares = (deviations - shares * by_family.sum(deviations.T).T[family]) / wholes
+    design = sample.design
+    deviations, shares, of_shares = shares_of(batch, sizes, design)
 
     def combined(estimates: Floats, deviations: Floats) -> tuple[Floats, Floats]:
         """The estimate and its error, where the group's rows may differ from one plausible value to the next."""
@@ -30,7 +24,19 @@ def weights_of(batch: Batch, sizes: Floats, sample: Sample) -> dict[str, Floats]
         return estimates.mean(axis=1), np.sqrt(variance)
 
     sum_w, sum_w_se = combined(sizes[:, 0], deviations)
-    share, share_se = combined(100 * shares[:, 0], 100 * of_shares)
-    lost = 1 - sum_w / np.concatenate([table.weights for table in batch.tables]).mean(axis=1)
+    share, share_se = combined(100 * shares, 100 * of_shares)
+    lost = 1 - sum_w / np.concatenate([part.weights for part in batch.parts]).mean(axis=1)
     missing_pct = np.where(lost > 1e-11, 100 * lost, 0)  # the two sums differ in their rounding
     return {"sum_w": sum_w, "sum_w_se": sum_w_se, "share": share, "share_se": share_se, "missing_pct": missing_pct}
+
+
+def shares_of(batch: Batch, sizes: Floats, design: Design) -> tuple[Floats, Floats, Floats]:
+    """The deviations of the cells' sums of weights, each cell's share of its family, and that share's deviations."""
+    family = batch.families
+    by_family = Grouping(family, len(family))
+    deviations = design.deviations(batch.cells, shifts_of(sizes), lambda: np.ones(len(batch.cells.rows)))
+    wholes = by_family.sum(sizes.T).T[family]
+    shares = sizes / np.where(wholes > 1e-12 * wholes[:, :1], wholes, np.nan)
+    if design.replicates:
+        return deviations, shares[:, 0], np.nan_to_num(shifts_of(shares))
+    return deviations, shares[:, 0], (deviations - shares * by_family.sum(deviations.T).T[family]) / wholes

@@ -1,5 +1,6 @@
 """Checking each analysis against its statistic and the variables that exist."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import msgspec
@@ -8,9 +9,10 @@ from deffcube.codes import code
 from deffcube.config.analysis import AnalysisSpec
 from deffcube.config.expressions import Expression
 from deffcube.config.model import Config
-from deffcube.errors import Faults, InputError, at, listing, nearest
+from deffcube.errors import Faults, InputError, at, listing
 from deffcube.recipe.analysis import EACH, Analysis
 from deffcube.recipe.catalogue import Catalogue
+from deffcube.recipe.combinations import design_faults, key_faults, statistic_faults
 from deffcube.recipe.filesets import FileSets
 from deffcube.recipe.patterns import Patterns, spread
 from deffcube.recipe.sample_design import SampleDesign
@@ -20,11 +22,14 @@ from deffcube.studies.preset import Preset
 DEFAULT_ANALYSIS = "achievement"
 _OPTIONAL = (
     *("cuts", "percentiles", "gaps", "percentile_variance", "predictors", "categorical", "also", "models", "plan"),
+    *("cluster_weight", "random"),
 )
 
 
 def resolve_analyses(config: Config, catalogue: Catalogue, filesets: FileSets, faults: Faults) -> list[Analysis]:
-    for key, names in (("plausible_values", config.plausible_values), ("derive", config.derive)):
+    named: dict[str, Iterable[str]] = {"plausible_values": config.plausible_values, "derive": config.derive}
+    named |= {"labels.variables": config.labels.variables, "labels.values": config.labels.values}
+    for key, names in named.items():
         for name in names:
             with faults.collect(), at(f"{key}.{name}"):
                 catalogue.find(name)
@@ -54,7 +59,7 @@ def needs(analysis: Analysis) -> list[str]:
     """The variables behind every one of its results."""
     models = [*analysis.models.covariates, analysis.models.draw_probability] if analysis.models else []
     where = [] if analysis.where is None else Expression(analysis.where).names
-    return [*analysis.by, *analysis.predictors, *filter(None, models), *where]
+    return [*analysis.by, *analysis.predictors, *analysis.cluster_weight, *filter(None, models), *where]
 
 
 def with_uses(analysis: Analysis, catalogue: Catalogue, everywhere: list[str]) -> Analysis:
@@ -80,56 +85,87 @@ def _resolve(
 ) -> Analysis:
     faults = Faults()
     keys: dict[str, Any] = {**given.model_dump(), "name": name, "uses": []}
-    for key in ("variables", "by_each"):
-        keys[key], others = [], [*given.by, *given.predictors, *(keys["variables"] if key == "by_each" else [])]
-        for entry in getattr(given, key):
-            with faults.collect(), at(key):
-                keys[key] = list(dict.fromkeys(keys[key] + patterns.expand(entry, others)))
-    keys["matched"] = [v for key in ("variables", "by_each") for v in keys[key] if v not in getattr(given, key)]
-    names = {key: keys[key] for key in ("variables", "by", "by_each", "predictors")}
-    if given.models:
-        names["models"] = [*given.models.covariates, *filter(None, [given.models.draw_probability])]
-    for key, variables in names.items():
-        for variable in variables:
-            with faults.collect(), at(key):
-                catalogue.find(variable)
-    with faults.collect():
-        selectors(given.where, catalogue)
+    with faults.collect(), at("predictors"):
+        keys |= _right_hand_side(given.predictors, catalogue)
+    keys["variables"] = _expanded("variables", given, [*given.by, *keys["predictors"]], patterns, faults)
+    keys["by_each"] = _expanded(
+        "by_each", given, [*given.by, *keys["predictors"], *keys["variables"]], patterns, faults
+    )
+    keys["matched"] = [
+        name for key in ("variables", "by_each") for name in keys[key] if name not in getattr(given, key)
+    ]
+    _find_variables(keys, given, catalogue, faults)
     with faults.collect():
         keys |= _options(given, keys["variables"], preset)
-    for twice in set(given.by) & set(given.by_each):
-        faults.add(f"by_each: {twice} is in `by` too. Remove one of them.")
     grouping = [*given.by, *keys["by_each"]]
     references = {
         variable: EACH if value.lower() == EACH else code(value) for variable, value in given.reference.items()
     }
     keys |= {"reference": spread(references, grouping), "quantiles": spread(given.quantiles, grouping)}
-    for key, within in (("reference", "by"), ("quantiles", "by"), ("categorical", "predictors")):
-        known = grouping if within == "by" else given.predictors
-        for variable in (variable for variable in keys[key] if variable not in known):
-            faults.add(f"{key}: {variable} is not among `{within}`.{nearest(variable, known) or ' Add it there.'}")
-    if len(keys["quantiles"].keys() & set(given.by)) + bool(keys["quantiles"].keys() - set(given.by)) > 1:
-        faults.add("quantiles: a grouping takes one variable in quantiles. Band the others with cut().")
-    faults.raise_any()
+    keys["categorical"] = list(given.categorical)
     analysis = msgspec.convert(keys, Analysis)
-    statistic_of(analysis).input_names(analysis.variables)
+    for fault in key_faults(analysis):
+        faults.add(fault)
+    faults.raise_any()
+    statistic = statistic_of(analysis)
+    statistic.input_names(analysis.variables)
+    for fault in statistic_faults(analysis, statistic):
+        faults.add(fault)
+    faults.raise_any()
     return analysis
+
+
+def _right_hand_side(predictors: list[str], catalogue: Catalogue) -> dict[str, Any]:
+    """`A:B` is an interaction, unless the data has a column of that name."""
+    products: list[list[str]] = []
+    for predictor in predictors:
+        is_product = ":" in predictor and catalogue.lacking([predictor])
+        factors = [name.strip() for name in predictor.split(":")] if is_product else [predictor]
+        if "" in factors:
+            raise InputError(f"write an interaction as A:B, not as {predictor}.")
+        if len(set(factors)) < len(factors):
+            raise InputError(f"{predictor} has a variable twice. Derive a square, as in `derive: {{X2: X ** 2}}`.")
+        if any(set(factors) == set(other) for other in products):
+            raise InputError(f"{predictor} is listed twice, in another order.")
+        products.append(factors)
+    variables = list(dict.fromkeys(name for factors in products for name in factors))
+    return {"predictors": variables, "products": products if any(len(factors) > 1 for factors in products) else []}
+
+
+def _expanded(key: str, given: AnalysisSpec, besides: list[str], patterns: Patterns, faults: Faults) -> list[str]:
+    names = []
+    for entry in getattr(given, key):
+        with faults.collect(), at(key):
+            names += patterns.expand(entry, besides)
+    return list(dict.fromkeys(names))
+
+
+def _find_variables(keys: dict[str, Any], given: AnalysisSpec, catalogue: Catalogue, faults: Faults) -> None:
+    names = {key: keys[key] for key in ("variables", "by", "by_each", "predictors", "cluster_weight")}
+    if given.models:
+        names["models"] = [*given.models.covariates, *filter(None, [given.models.draw_probability])]
+    for key, variables in names.items():
+        for variable in variables:
+            with faults.collect(), at(key):
+                if catalogue.find(variable).pv_count > 1 and key == "cluster_weight":
+                    raise InputError(f"{variable} has plausible values, which a weight cannot have.")
+    with faults.collect():
+        selectors(given.where, catalogue)
 
 
 def _options(given: AnalysisSpec, variables: list[str], preset: Preset | None) -> dict[str, Any]:
     """The keys that only some statistics take."""
     kind, faults = find_statistic(given.statistic), Faults()
     keys: dict[str, Any] = {
-        "categorical": list(given.categorical),
         "bases": {name: code(base) for name, base in given.categorical.items() if base is not None},
     }
     present = {key for key in _OPTIONAL if getattr(given, key) not in (AnalysisSpec.model_fields[key].default, None)}
     if "cuts" in kind.requires and not given.cuts and preset and variables:
-        own = {variable: preset.cuts_of(variable) for variable in variables}
-        if unknown := [variable for variable, cuts in own.items() if not cuts]:
+        by_scale = {variable: preset.cuts_of(variable) for variable in variables}
+        if unknown := [variable for variable, cuts in by_scale.items() if not cuts]:
             faults.add(f"statistic {given.statistic} needs `cuts`: {preset.title} has none for {listing(unknown, 5)}.")
-        first = own[variables[0]]
-        keys |= {"cuts": first, "scale_cuts": own if any(cuts != first for cuts in own.values()) else {}}
+        first = by_scale[variables[0]]
+        keys |= {"cuts": first, "scale_cuts": by_scale if any(cuts != first for cuts in by_scale.values()) else {}}
         present.add("cuts")
     for key in _OPTIONAL:
         if key in kind.requires and key not in present and not (key == "percentiles" and given.gaps):
@@ -143,6 +179,6 @@ def _options(given: AnalysisSpec, variables: list[str], preset: Preset | None) -
 
 
 def with_design(analysis: Analysis, design: SampleDesign, uses: set[str]) -> Analysis:
-    if analysis.plan and not design.cluster:
-        raise InputError("plan: a plan needs to know the schools. Set `design.cluster`.")
+    if faults := list(design_faults(analysis, statistic_of(analysis), design)):
+        raise InputError("\n".join(faults))
     return msgspec.structs.replace(analysis, uses=sorted(uses.union(analysis.uses)))

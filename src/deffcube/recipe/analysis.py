@@ -1,9 +1,12 @@
 """An analysis as a recipe holds it."""
 
+from msgspec.structs import replace
+
 from deffcube.config.settings import Models, Plan
 from deffcube.statistics.options import Options
 
 EACH = "each"  # as a reference: every other group
+POOLED = "pooled"  # the country that `pool` adds
 
 
 class Analysis(Options, frozen=True, kw_only=True):
@@ -21,6 +24,8 @@ class Analysis(Options, frozen=True, kw_only=True):
     matched: list[str] = []  # by a pattern, and so left out if the statistic cannot take them
     title: str = ""
     note: str = ""
+    tests: list[str] = []
+    pool: str | None = None
 
     @property
     def groupings(self) -> list[list[str]]:
@@ -30,3 +35,16 @@ class Analysis(Options, frozen=True, kw_only=True):
     @property
     def named(self) -> list[str]:
         return list(dict.fromkeys([*self.variables, *self.by, *self.by_each, *self.predictors]))
+
+    @property
+    def reads(self) -> list[str]:
+        """The variables that its statistic and its decomposition read."""
+        models = [*self.models.covariates, self.models.draw_probability] if self.models else []
+        return list(dict.fromkeys([*self.named, *self.cluster_weight, *filter(None, models)]))
+
+    def without_predictor(self, name: str) -> "Analysis":
+        return replace(
+            self,
+            predictors=[predictor for predictor in self.predictors if predictor != name],
+            products=[factors for factors in self.products if name not in factors],
+        )

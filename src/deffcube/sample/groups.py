@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,11 +11,33 @@ from deffcube.arrays import Column, Indices, Mask
 from deffcube.codes import combine, factorize, is_text
 from deffcube.errors import InputError, listing
 from deffcube.recipe.analysis import EACH
+from deffcube.sample.pooled import AnyVariables
 from deffcube.sample.quantiles import QuantileCuts
-from deffcube.sample.variables import Variables
 
 Group = tuple[str, ...]  # a code for each `by` variable
 _SMALL = 2**14  # whole numbers below it are counted, which is faster than sorting
+
+
+class GroupKey(NamedTuple):
+    """A group, or its difference from a reference group."""
+
+    by: tuple[str, ...]
+    group: Group
+    reference: Group | None = None
+
+    @property
+    def text(self) -> str:
+        """The group alone, as the tables spell it."""
+        return ";".join(f"{name}={code}" for name, code in zip(self.by, self.group, strict=True)) or "all"
+
+    @property
+    def reference_text(self) -> str:
+        return GroupKey(self.by, self.reference).text if self.reference else ""
+
+    @property
+    def family(self) -> "GroupKey":
+        """Shared by the groups that differ only in the last variable."""
+        return GroupKey(self.by[:-1], self.group[:-1])
 
 
 @dataclass(frozen=True)
@@ -26,25 +49,29 @@ class Groups:
     besides_cuts: Indices | None = None  # (pv, row): like `index`, by the other variables alone
 
 
-def form_groups(by: list[str], variables: Variables, selected: Mask, cuts: QuantileCuts | None = None) -> Groups:
+def form_groups(by: list[str], variables: AnyVariables, selected: Mask, cuts: QuantileCuts | None = None) -> Groups:
     if not by:
         return Groups(by, np.where(selected, 0, -1), [()] * bool(selected.any()))
-    factors = [cuts.parts() if cuts and name == cuts.name else categories(variables.get(name), selected) for name in by]
+    positions, codes = {}, {}
+    for name in by:
+        is_cut = cuts is not None and name == cuts.name
+        positions[name], codes[name] = cuts.parts() if cuts and is_cut else categories(variables.get(name), selected)
+    index = positions[by[0]] if len(by) == 1 else combine([*positions.values()])
+    check_group_count(int(index.max()) + 1, by)
     groups: list[Group]
-    if len(by) == 1:
-        index, groups = factors[0][0], [(code,) for code in factors[0][1]]
-        check_group_count(len(groups), by)
-    else:
-        index = combine([own for own, _ in factors])
-        check_group_count(int(index.max()) + 1, by)
-        numbers, first = np.unique(index, return_index=True)
-        members = np.unravel_index(first[numbers >= 0], index.shape)
-        columns = [[codes[place] for place in np.broadcast_to(own, index.shape)[members]] for own, codes in factors]
-        groups = list(zip(*columns, strict=True))
+    groups = [(code,) for code in codes[by[0]]] if len(by) == 1 else _combinations(index, positions, codes)
     if not cuts:
         return Groups(by, index, groups)
-    others = [own for name, (own, _) in zip(by, factors, strict=True) if name != cuts.name]
+    others = [positions[name] for name in by if name != cuts.name]
     return Groups(by, index, groups, cuts, combine([np.where(index >= 0, 0, -1), *others]))
+
+
+def _combinations(index: Indices, positions: Mapping[str, Indices], codes: Mapping[str, list[str]]) -> list[Group]:
+    """The codes of each group, from its first row."""
+    numbers, first = np.unique(index, return_index=True)
+    members = np.unravel_index(first[numbers >= 0], index.shape)
+    columns = [[codes[name][at] for at in np.broadcast_to(positions[name], index.shape)[members]] for name in codes]
+    return list(zip(*columns, strict=True))
 
 
 def categories(column: Column, used: Mask) -> tuple[Indices, list[str]]:
@@ -88,4 +115,4 @@ def references(groups: Sequence[Group], by: list[str], reference: Mapping[str, s
             f"reference: `each` would make about {count:,} differences, and the limit is {limits.DIFFERENCES:,}. "
             "Name one code, or use fewer groups."
         )
-    return [[one for one in peers.get(key, ()) if one != group] for group, key in zip(groups, wanted, strict=True)]
+    return [[peer for peer in peers.get(key, ()) if peer != group] for group, key in zip(groups, wanted, strict=True)]

@@ -8,6 +8,7 @@ import numpy as np
 
 from deffcube.arrays import Column, Floats, Mask
 from deffcube.designs.domain import Domain, Domains
+from deffcube.errors import InputError
 from deffcube.statistics.options import Options
 
 STATISTICS: dict[str, type["Statistic"]] = {}
@@ -32,6 +33,13 @@ class Fit:
     linearised: Callable[[], Floats] | None = None  # what Taylor weights and sums, where that is not z/N
     absent: Sequence[int] = ()  # terms that the domain has no case of
     bases: Sequence[str] = ()  # for each term, the categories that it is measured from
+    flags: Sequence[str] = ()  # the names of those that all its terms get
+
+    def linearise(self, size: float) -> Floats:
+        if self.linearised:
+            return self.linearised()
+        assert self.influence is not None
+        return self.influence / size
 
 
 @dataclass(frozen=True)
@@ -46,25 +54,60 @@ class Fits:
     linearised: Callable[[], Floats] | None = None
     absent: Mask | None = None  # (term, cell)
     bases: Column | None = None  # (term, cell)
+    flags: Sequence[Sequence[str]] = ()  # of each cell
+
+    @classmethod
+    def of(cls, fits: Sequence[Fit], sizes: Floats) -> "Fits":
+        terms = np.arange(fits[0].estimate.shape[1])
+        influences = [fit.influence for fit in fits if fit.influence is not None]
+        variances = [fit.var_srs for fit in fits if fit.var_srs is not None]
+        return cls(
+            np.stack([fit.estimate for fit in fits], axis=-1),
+            np.stack([fit.shifts for fit in fits], axis=-2),
+            np.concatenate(influences, axis=-1) if influences else None,
+            var_srs=np.stack(variances, axis=-1) if variances else None,
+            linearised=lambda: np.concatenate(list(map(Fit.linearise, fits, sizes)), axis=-1),
+            absent=np.array([np.isin(terms, fit.absent) for fit in fits]).T,
+            bases=np.array([fit.bases for fit in fits], dtype=object).T if fits[0].bases else None,
+            flags=[fit.flags for fit in fits],
+        )
+
+    def linearise(self, domains: Domains) -> Floats:
+        if self.linearised:
+            return self.linearised()
+        assert self.influence is not None
+        return self.influence / domains.cells.spread(domains.size)
+
+
+class DomainError(InputError):
+    """A fault in one of the cells that were fitted together, which the engine names."""
+
+    def __init__(self, message: str, cell: int) -> None:
+        super().__init__(message)
+        self.cell = cell
 
 
 class Statistic:
     """Subclass with `name=` in a module of this package, and the configuration knows the name.
 
-    It defines `fit`; or, if it is a function of a few sums, `fit_all` with `pooled = True`.
+    It defines `fit`; or, if it is a function of a few sums, `fit_all` with `batched = True`.
     """
 
     requires: ClassVar[tuple[str, ...]] = ()  # keys of the analysis
     accepts: ClassVar[tuple[str, ...]] = ()
     also: ClassVar[tuple[str, ...]] = ()  # what that key may ask for
     fewest_variables: ClassVar[int] = 1
-    pooled: ClassVar[bool] = False  # cells of different variables and groupings may be fitted together
+    batched: ClassVar[bool] = False  # cells of different variables and groupings may be fitted together
+    pooled: ClassVar[bool] = False
     stacks: ClassVar[bool] = False  # variables with the same missing rows may share one batch
     linear: ClassVar[bool] = False  # a mean or total of y, which the decomposition can explain
     by_stratum: ClassVar[bool] = False  # it has rows in strata.csv
     absent_is_zero: ClassVar[bool] = False  # a term that a country lacks is 0 there
     is_percentage: ClassVar[bool] = False
     shifts_with_scale: ClassVar[bool] = False  # a link error applies to it, and cancels in its differences
+    grows_with_weights: ClassVar[bool] = False  # as a total does
+    needs_replicates: ClassVar[bool] = False  # it has no linearisation, and so cannot take `method: taylor`
+    needs_clusters: ClassVar[bool] = False
     undefined_flag: ClassVar[str] = "zero_variance"
 
     # How a report shows it.
@@ -94,6 +137,21 @@ class Statistic:
 
     def terms(self, inputs: Sequence[Input]) -> list[str]:
         return [""]
+
+    def terms_given(self, inputs: Sequence[Input], rows: Callable[[], tuple[list[Floats], Floats]]) -> list[str]:
+        """The same for a statistic that must see some data: `rows` gives a country's values (row,) and weights."""
+        return self.terms(inputs)
+
+    def hypotheses(self, inputs: Sequence[Input]) -> dict[str, list[int]]:
+        """For `tests: predictors`: each test's name, and the positions of the terms that it takes to be 0."""
+        return {}
+
+    def involves(self, term: str, predictor: str) -> bool:
+        return False
+
+    def fitting_rows(self, values: Sequence[Floats], inputs: Sequence[Input], members: Mask) -> Mask:
+        """The rows that a replicate may add to a domain of these `members` without changing the statistic's terms."""
+        return np.ones_like(members)
 
     def sort_terms(self, terms: list[str]) -> list[str]:
         """Order the terms of all countries, which arrive in order of first appearance."""
@@ -132,26 +190,13 @@ class Statistic:
 
     def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:
         """Each of `values` is (batch, entry)."""
-        each = [
-            (self.fit([np.ascontiguousarray(array[:, own]) for array in values], inputs, domain), domain.size)
-            for own, domain in domains.each()
-        ]
-        fits = [fit for fit, _ in each]
-        terms = np.arange(fits[0].estimate.shape[1])
-
-        def linearised() -> Floats:
-            parts = [fit.linearised() if fit.linearised else fit.influence / size for fit, size in each]  # type: ignore[operator]
-            return np.concatenate(parts, axis=-1)
-
-        return Fits(
-            np.stack([fit.estimate for fit in fits], axis=-1),
-            np.stack([fit.shifts for fit in fits], axis=-2),
-            None if fits[0].influence is None else np.concatenate([fit.influence for fit in fits], axis=-1),
-            var_srs=None if fits[0].var_srs is None else np.stack([fit.var_srs for fit in fits], axis=-1),  # type: ignore[misc]
-            linearised=linearised,
-            absent=np.array([np.isin(terms, fit.absent) for fit in fits]).T,
-            bases=np.array([fit.bases for fit in fits], dtype=object).T if fits[0].bases else None,
-        )
+        fits: list[Fit] = []
+        for entries, domain in domains.one_by_one():
+            try:
+                fits.append(self.fit([np.ascontiguousarray(array[:, entries]) for array in values], inputs, domain))
+            except InputError as error:
+                raise DomainError(str(error), cell=len(fits)) from error
+        return Fits.of(fits, domains.size)
 
 
 def shifts_of(values: Floats) -> Floats:

@@ -6,7 +6,8 @@ from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
 from deffcube.errors import InputError
 from deffcube.statistics.base import Fit, Input, shifts_of
-from deffcube.statistics.model import Model, ModelMatrix, extended, solve
+from deffcube.statistics.model import Model, extended
+from deffcube.statistics.model_matrix import solve
 
 _ITERATIONS = 50
 _LAST_STEP = 1e-6  # Newton's method squares the error, so the step after one this small would be 1e-12
@@ -19,7 +20,7 @@ class Logistic(Model, name="logistic"):
     also = ("odds", "r2")
 
     def terms(self, inputs: Sequence[Input]) -> list[str]:
-        slopes, also = self.slopes(inputs), self.options.also
+        slopes, also = self.slope_terms(inputs), self.options.also
         odds = [f"odds:{slope}" for slope in slopes if "odds" in also]
         return ["intercept", *slopes, *(["r2_cox_snell", "r2_nagelkerke"] if "r2" in also else []), *odds]
 
@@ -32,14 +33,14 @@ class Logistic(Model, name="logistic"):
 
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
         outcome = values[0]
-        matrix = ModelMatrix.of(values[1:], inputs[1:], self.options.bases, domain)
+        matrix = self.matrix(values, inputs, domain)
         coefficients = np.empty((*matrix.x.shape[:2], 1 + domain.replicates))
         influence = np.empty_like(matrix.x)
-        for own, z, x, y in zip(coefficients, influence, matrix.x, outcome, strict=True):
+        for of_sets, z, x, y in zip(coefficients, influence, matrix.x, outcome, strict=True):
             likelihood = _Likelihood(x, y)
-            full = own[:, 0] = likelihood.maximise(domain.weight[None], np.zeros(len(x)))[0]
+            full = of_sets[:, 0] = likelihood.maximise(domain.weight[None], np.zeros(len(x)))[0]
             for numbers, weights in domain.replicate_weights():
-                own[:, 1 + numbers] = likelihood.maximise(weights, full).T
+                of_sets[:, 1 + numbers] = likelihood.maximise(weights, full).T
             p = _probability(full[None], x)[0]
             z[:] = solve((x * domain.weight * p * (1 - p)) @ x.T / domain.size, x * (y - p))
         fit = plain = matrix.fit(coefficients[..., 0], shifts_of(coefficients), influence)

@@ -9,7 +9,7 @@ class Mean(Statistic, name="mean"):
     """μ = E[y], with z = y − μ."""
 
     accepts = ("models", "plan")
-    pooled = stacks = linear = by_stratum = shifts_with_scale = True
+    batched = stacks = linear = by_stratum = shifts_with_scale = True
     is_mean = in_score_points = True
 
     def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:

@@ -16,6 +16,14 @@ class Options(Struct, frozen=True, kw_only=True):
     gaps: list[list[float]] = []
     percentile_variance: str = "replicate"
     also: list[str] = []
+    products: list[list[str]] = []  # the model's right-hand side, if it has interactions among the `predictors`
+    cluster_weight: list[str] = []
+    random: str | None = None
+
+    @property
+    def right_hand_side(self) -> list[list[str]]:
+        """The factors of each of a model's predictors: one, or several in an interaction."""
+        return self.products or [[name] for name in self.predictors]
 
     def cuts_of(self, variable: str) -> list[float]:
         return self.scale_cuts.get(variable, self.cuts)

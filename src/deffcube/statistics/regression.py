@@ -5,7 +5,8 @@ import numpy as np
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
 from deffcube.statistics.base import Fit, Input, shifts_of
-from deffcube.statistics.model import Model, ModelMatrix, extended, solve
+from deffcube.statistics.model import Model, extended
+from deffcube.statistics.model_matrix import second_moments, solve
 
 
 class Regression(Model, name="regression"):
@@ -15,14 +16,14 @@ class Regression(Model, name="regression"):
     also = ("beta",)
 
     def terms(self, inputs: Sequence[Input]) -> list[str]:
-        slopes = self.slopes(inputs)
+        slopes = self.slope_terms(inputs)
         return ["intercept", *slopes, "r2", *(f"beta:{slope}" for slope in slopes if "beta" in self.options.also)]
 
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
         mean, y = domain.centre(values[0])
-        matrix = ModelMatrix.of(values[1:], inputs[1:], self.options.bases, domain)
+        matrix = self.matrix(values, inputs, domain)
         x = matrix.x
-        moments = _moments(x, domain)
+        moments = second_moments(x, domain)
         projected = solve(moments[:, 0], np.eye(x.shape[1])) @ x
         coefficients = domain.mean(projected * y[:, None])
         residual = y - (coefficients[:, None] @ x)[:, 0]
@@ -48,19 +49,7 @@ class Regression(Model, name="regression"):
         shifts[..., 0] = 0
         beta = (coefficients[..., None] + shifts) * np.sqrt(spread / variance[:, None])
         z = z / np.sqrt(variance[:, None, :1]) + beta[..., :1] * (x**2 - (y**2 / variance[:, :1])[:, None]) / 2
-        slopes = np.full((2, len(y), len(self.slopes(inputs)) + 1, 1), np.nan)
-        betas, influences = slopes[0].repeat(beta.shape[-1], -1), slopes[1].repeat(domain.n, -1)
+        all_terms = matrix.to_terms.shape[:2]
+        betas, influences = np.full((*all_terms, beta.shape[-1]), np.nan), np.full((*all_terms, domain.n), np.nan)
         betas[:, matrix.terms], influences[:, matrix.terms] = beta, z
         return extended(fit, betas[:, 1:, 0], shifts_of(betas[:, 1:]), influences[:, 1:], of_slopes=True)
-
-
-def _moments(x: Floats, domain: Domain) -> Floats:
-    """E[xxᵀ] as (batch, full sample then each replicate, column, column)."""
-    batch, columns, _ = x.shape
-    if (x == x[:1]).all():  # the predictors are not plausible values
-        x = x[:1]
-    moments = np.empty((len(x), 1 + domain.replicates, columns, columns))
-    for column in range(columns):
-        means = domain.means(x[:, column:] * x[:, column, None]).swapaxes(1, 2)
-        moments[..., column, column:] = moments[..., column:, column] = means
-    return np.broadcast_to(moments, (batch, *moments.shape[1:]))

@@ -18,4 +18,5 @@ class StandardDeviation(Variance, name="sd"):
         variance = super().fit_all(values, inputs, domains)
         sd = np.sqrt(variance.estimate)
         shifts = np.sqrt(variance.estimate[..., None] + variance.shifts) - sd[..., None]
-        return Fits(sd, shifts, variance.influence / domains.cells.spread(np.where(sd > 0, 2 * sd, 1)))  # type: ignore[operator]
+        assert variance.influence is not None
+        return Fits(sd, shifts, variance.influence / domains.cells.spread(np.where(sd > 0, 2 * sd, 1)))

@@ -8,7 +8,7 @@ from deffcube.statistics.base import Fits, Statistic, shifts_of
 
 
 class Shares(Statistic):
-    pooled = is_percentage = True
+    batched = is_percentage = True
 
 
 def fit_shares(level: Indices, levels: int, domains: Domains, *, at_least: bool = False) -> Fits:

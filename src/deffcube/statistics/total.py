@@ -9,7 +9,7 @@ class Total(Statistic, name="total"):
     """Σwy, with z = N (y − μ)."""
 
     accepts = ("models",)
-    pooled = stacks = linear = has_wide_numbers = True
+    batched = stacks = linear = grows_with_weights = has_wide_numbers = True
 
     def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:
         y = values[0][:, None]

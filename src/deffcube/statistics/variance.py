@@ -10,7 +10,7 @@ from deffcube.statistics.base import Fits, Input, Statistic
 class Variance(Statistic, name="variance"):
     """σ² = E[(y − μ)²], with z = (y − μ)² − σ²."""
 
-    pooled = stacks = True
+    batched = stacks = True
 
     def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:
         _, moved, y = domains.centre(values[0][:, None])

@@ -32,11 +32,9 @@ def estimates_of(
     fits: Fits, z: Deviations | None, batch: Batch, domains: Domains, sample: Sample, flags: Indices
 ) -> Estimates:
     """`z` are the fits' influence values, and `flags` those of each cell."""
-
-    def linearised() -> Floats:
-        return fits.linearised() if fits.linearised else np.divide(z and z.values, domains.cells.spread(domains.size))  # type: ignore[arg-type]
-
-    deviations = sample.design.deviations(batch.cells, fits.shifts, linearised)
+    deviations = sample.design.deviations(batch.cells, fits.shifts, lambda: fits.linearise(domains))
+    if any(fits.flags):
+        flags = flags | np.array([sum(Flag[name] for name in names) for names in fits.flags])
     flags = np.broadcast_to(flags, fits.estimate.shape[1:])
     flags = flags if fits.absent is None else np.where(fits.absent, Flag.no_data, flags)
     flags = np.bitwise_or.reduce(flags.reshape(len(flags), -1, batch.layers), axis=-1)
@@ -57,19 +55,19 @@ def estimates_of(
 
 def with_differences(groups: Estimates, results: Indices) -> Estimates:
     """Replicate by replicate, because groups share schools. A group's undefined replicate adds nothing."""
-    own, other = results.T
-    if len(own) == len(groups.n) and (own == np.arange(len(own))).all() and (other < 0).all():
+    group, other = results.T
+    if len(group) == len(groups.n) and (group == np.arange(len(group))).all() and (other < 0).all():
         return groups
     gaps = np.flatnonzero(other >= 0)
     other = other[gaps]
     estimate, var_srs, shifts, deviations = (
-        array.take(own, axis=3) for array in (groups.estimate, groups.var_srs, groups.shifts, groups.deviations)
+        array.take(group, axis=3) for array in (groups.estimate, groups.var_srs, groups.shifts, groups.deviations)
     )
     estimate[..., gaps] -= groups.estimate[..., other]
     var_srs[..., gaps] += groups.var_srs[..., other]
     shifts[..., gaps, :] -= groups.shifts[..., other, :]
     deviations[..., gaps, :] = np.nan_to_num(deviations[..., gaps, :]) - np.nan_to_num(groups.deviations[..., other, :])
-    n, flags, bases = groups.n[own], groups.flags[:, own], None if groups.bases is None else groups.bases[:, own]
+    n, flags, bases = groups.n[group], groups.flags[:, group], None if groups.bases is None else groups.bases[:, group]
     n[gaps] += groups.n[other]
     flags[:, gaps] |= groups.flags[:, other]
     if groups.bases is not None and bases is not None:
@@ -85,16 +83,10 @@ def summarise(results: Estimates, df_cap: Floats, statistic: Statistic, sample: 
     flags = np.broadcast_to(results.flags, undefined.shape).copy()
     flags[~undefined & np.isnan(results.shifts.sum(axis=-1)).any(axis=1)] |= Flag.undefined_replicates
 
-    squares = np.square(results.deviations)
-    var_rep = np.vecdot(squares, design.scale)
-    if (gaps := ~np.isfinite(var_rep)).any():
-        squares[gaps] = np.nan_to_num(squares[gaps], posinf=0)
-        var_rep[gaps] = np.vecdot(squares[gaps], design.scale)
-    rounding = var_rep <= _ROUNDING * results.var_srs
-    var_rep[rounding], squares[rounding] = (0, 0)
-    var_rep[(var_rep == 0) & (results.n == 1)] = np.nan  # one case does not show that there is no variance
-
-    varies = (var_rep[:, used].sum(axis=1) > 0) & (results.var_srs[:, used].sum(axis=1) > 0)
+    squares, var_rep = _sampling_variance(results, design.scale)
+    varies = var_rep[:, used].sum(axis=1) > 0
+    if statistic.srs_source:
+        varies &= results.var_srs[:, used].sum(axis=1) > 0
     flags[~undefined & ~varies] |= Flag.zero_variance
     flags[undefined] |= Flag[statistic.undefined_flag]
     flags[absent] = Flag.no_data
@@ -114,11 +106,25 @@ def summarise(results: Estimates, df_cap: Floats, statistic: Statistic, sample: 
     return {name: np.moveaxis(array, 2, 0) for name, array in (values | whole).items()}
 
 
+def _sampling_variance(results: Estimates, scale: Floats) -> tuple[Floats, Floats]:
+    """The squared deviations, and their scaled sum. An undefined replicate adds nothing."""
+    squares = np.square(results.deviations)
+    var_rep = np.vecdot(squares, scale)
+    if (gaps := ~np.isfinite(var_rep)).any():
+        squares[gaps] = np.nan_to_num(squares[gaps], posinf=0)
+        var_rep[gaps] = np.vecdot(squares[gaps], scale)
+    rounding = var_rep <= _ROUNDING * results.var_srs
+    var_rep[rounding], squares[rounding] = (0, 0)
+    var_rep[(var_rep == 0) & (results.n == 1)] = np.nan  # one case does not show that there is no variance
+    return squares, var_rep
+
+
 def _srs_variance(fits: Fits, z: Deviations | None, domains: Domains, sample: Sample) -> Floats:
     n, variance = domains.cases, fits.var_srs
     if variance is None:
         mean_square = domains.mean(z.squares) if z else fits.mean_square
-        variance = mean_square / (n if sample.spec.srs == "idb" else np.maximum(n - 1, 1))  # type: ignore[operator]
+        assert mean_square is not None
+        variance = mean_square / (n if sample.spec.srs == "idb" else np.maximum(n - 1, 1))
     if sample.spec.srs == "without_replacement":
         worst = int(np.argmax(n / domains.size))
         check_population(sample.spec, np.full(int(n[worst]), domains.size[worst] / n[worst]))

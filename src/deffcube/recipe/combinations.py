@@ -1,0 +1,58 @@
+"""The combinations of an analysis's keys that mean nothing, each with its reason."""
+
+from collections.abc import Iterator
+
+from deffcube.errors import nearest
+from deffcube.recipe.analysis import Analysis
+from deffcube.recipe.sample_design import SampleDesign
+from deffcube.statistics.base import Statistic
+
+
+def key_faults(analysis: Analysis) -> Iterator[str]:
+    grouping, random = [*analysis.by, *analysis.by_each], analysis.random
+    for twice in set(analysis.by) & set(analysis.by_each):
+        yield f"by_each: {twice} is in `by` too. Remove one of them."
+    for key, names, within, known in (
+        ("reference", list(analysis.reference), "by", grouping),
+        ("quantiles", list(analysis.quantiles), "by", grouping),
+        ("categorical", analysis.categorical, "predictors", analysis.predictors),
+    ):
+        for name in (name for name in names if name not in known):
+            yield f"{key}: {name} is not among `{within}`.{nearest(name, known) or ' Add it there.'}"
+    if any(len(analysis.quantiles.keys() & set(by)) > 1 for by in analysis.groupings):
+        yield "quantiles: a grouping takes one variable in quantiles. Band the others with cut()."
+    if random and [random] not in analysis.right_hand_side:
+        yield f"random: {random} is not among `predictors`. Add it: the schools' slopes vary around its own."
+    if random in analysis.categorical:
+        yield f"random: {random} is categorical, and has no single slope. Derive a 0 or 1, as in `{random} == 1`."
+    for name in set(analysis.cluster_weight) & set(analysis.named):
+        yield f"cluster_weight: {name} is analysed too. Derive a copy of it for that."
+    if "groups" in analysis.tests and not grouping:
+        yield "tests: there are no groups to test. Name their variable under `by`."
+
+
+def statistic_faults(analysis: Analysis, statistic: Statistic) -> Iterator[str]:
+    name = analysis.statistic
+    if analysis.products and not statistic.is_model:
+        yield f"predictors: statistic {name} takes no interactions. Derive the product."
+    if "predictors" in analysis.tests and not (statistic.is_model and analysis.predictors):
+        yield "tests: there are no coefficients to test. `predictors` needs a built-in model with some."
+    if analysis.pool == "equal" and statistic.grows_with_weights:
+        yield f"pool: a {name} under weights that are scaled to 1,000 counts nothing. Use `pool: population`."
+    if analysis.quantiles and statistic.needs_clusters:
+        yield (
+            f"quantiles: statistic {name} scales the weights to each school's rows, so those must be the same in every "
+            "replicate. Derive fixed groups with quantile_group(), and name them under `by`."
+        )
+
+
+def design_faults(analysis: Analysis, statistic: Statistic, design: SampleDesign) -> Iterator[str]:
+    name = analysis.statistic
+    if analysis.plan and not design.cluster:
+        yield "plan: a plan needs to know the schools. Set `design.cluster`."
+    if statistic.needs_clusters and not design.cluster:
+        yield f"statistic {name} needs rows that lie in schools or other clusters. Set `design.cluster`."
+    if statistic.needs_replicates and design.method == "taylor":
+        yield f"statistic {name} needs replicates, and method taylor has none. Set `design.method: jkn`."
+    if analysis.pool == "equal" and design.srs == "without_replacement":
+        yield "pool: `srs: without_replacement` needs weights that count the population. Use `pool: population`."

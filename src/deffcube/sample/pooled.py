@@ -1,0 +1,169 @@
+"""Several countries as one sample."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from deffcube.arrays import Column, Floats, Indices, Mask
+from deffcube.codes import alike, factorize, first_text, is_missing, is_text
+from deffcube.designs.base import Design
+from deffcube.designs.paired import PairedJackknife
+from deffcube.designs.stratified import DeleteOneJackknife, Taylor
+from deffcube.designs.supplied import SuppliedWeights
+from deffcube.errors import InputError
+from deffcube.recipe.analysis import Analysis
+from deffcube.sample.design import Sample
+from deffcube.sample.variables import Variables
+
+EQUAL_WEIGHT = 1000  # of each country under `pool: equal`
+
+
+class PooledVariables:
+    """Those that an analysis reads, each made within its country. They are (pv, row)."""
+
+    def __init__(self, columns: dict[str, Column]) -> None:
+        self._columns = columns
+
+    def get(self, name: str) -> Column:
+        return self._columns[name]
+
+    def numbers(self, name: str) -> Floats:
+        if is_text(values := self._columns[name]):
+            raise InputError(f"{name} must be numeric, but has text such as {first_text(values)!r}.")
+        return values
+
+
+AnyVariables = Variables | PooledVariables
+
+
+def pool(
+    countries: Iterable[tuple[str, Sample, Variables]], analysis: Analysis
+) -> tuple[Sample, PooledVariables, Mask, Mask] | None:
+    """The sample, its variables, the rows that pass the top-level `where`, and those that pass the analysis's too.
+
+    The countries come one at a time, and only what is needed of each is kept.
+    """
+    samples: dict[str, Sample] = {}
+    columns: dict[str, list[Column]] = {name: [] for name in analysis.reads}
+    wholes, selections = [], []
+    for code, sample, variables in countries:
+        samples[code] = sample
+        _check_alike(samples)
+        wholes.append(variables.selection(variables.recipe.where))
+        selections.append(wholes[-1] & variables.selection(analysis.where))
+        for name, parts in columns.items():
+            parts.append(variables.get(name))
+    if not samples:
+        return None
+    sizes = [len(sample.design.weight) for sample in samples.values()]
+    factors = [EQUAL_WEIGHT / s.design.weight.sum() if analysis.pool == "equal" else 1.0 for s in samples.values()]
+    pooled = _pooled_sample([*samples.values()], np.repeat(factors, sizes))
+    if (country := pooled.spec.country) in columns and not _tells_apart(columns[country]):
+        columns[country] = [np.full((1, size), code, dtype=object) for code, size in zip(samples, sizes, strict=True)]
+    joined = {name: _side_by_side(alike(*columns.pop(name))) for name in list(columns)}
+    for name in analysis.cluster_weight[:1]:  # a country's schools weigh as much as its rows
+        joined[name] = PooledVariables(joined).numbers(name) * np.repeat(factors, sizes)
+    return pooled, PooledVariables(joined), _side_by_side(wholes), _side_by_side(selections)
+
+
+def _check_alike(samples: dict[str, Sample]) -> None:
+    def replication(sample: Sample) -> str:
+        # The weights' number is part of the factor c, but for the paired jackknife's.
+        counts = bool(sample.spec.replicate_weights) and sample.method != "jk2_half"
+        fay = f" and Fay's factor {sample.fay:g}" if sample.fay else ""
+        return sample.method + counts * f" with {sample.design.replicates} replicates" + fay
+
+    first, last = next(iter(samples)), next(reversed(samples))
+    if replication(samples[first]) != replication(samples[last]):
+        raise InputError(
+            f"pool: {first} has {replication(samples[first])} and {last} {replication(samples[last])}, so their "
+            "replicates do not go together. Leave one out with `average.exclude`, or use the average."
+        )
+
+
+def _tells_apart(country_columns: Sequence[Column]) -> bool:
+    """Not where each country's file has its own factor, whose only code is 1."""
+    codes = [code for column in country_columns for code in factorize(column)[1]]
+    return len(set(codes)) == len(codes) and not any(is_missing(column).any() for column in country_columns)
+
+
+def _side_by_side(parts: Sequence[Column]) -> Column:
+    pv_count = max(map(len, parts))
+    return np.concatenate([np.broadcast_to(part, (pv_count, part.shape[1])) for part in parts], axis=1)
+
+
+def _pooled_sample(samples: list[Sample], factor: Floats) -> Sample:
+    first, weight = samples[0], factor * np.concatenate([sample.design.weight for sample in samples])
+    spec, design = first.spec, first.design
+    # Strata with the same code share their replicates, and so count once towards the degrees of freedom.
+    stratum, unit = _shared_strata(samples), None
+    if spec.replicate_weights:
+        design = SuppliedWeights(weight, _replicate_weights(samples, factor), first.method, first.fay or 0.0)
+    elif spec.zone and spec.half:
+        assert stratum is not None
+        half = np.concatenate([sample.unit % 2 for sample in samples if sample.unit is not None])
+        design, unit = PairedJackknife(weight, stratum, half, full=first.method == "jk2_full"), 2 * stratum + half
+    else:
+        design, stratum, unit = _stratified(samples, weight)
+    base_weights = [sample.base_weight for sample in samples if sample.base_weight is not None]
+    return replace(
+        first,
+        design=design,
+        stratum=stratum,
+        stratum_codes=[],
+        unit=unit,
+        cluster=_nested([sample.cluster for sample in samples]),
+        person=_nested([sample.person for sample in samples]),
+        base_weight=factor * np.concatenate(base_weights) if len(base_weights) == len(samples) else None,
+        notes=[],
+    )
+
+
+def _replicate_weights(samples: list[Sample], factor: Floats) -> Floats:
+    """A country with fewer replicates keeps its full weights in the others."""
+    weights, start = np.empty((max(sample.design.replicates for sample in samples), len(factor))), 0
+    for design in (sample.design for sample in samples):
+        rows = np.arange(len(design.weight))
+        weights[: design.replicates, start : start + len(rows)] = design.replicate_weights(
+            rows, np.arange(design.replicates)
+        )
+        weights[design.replicates :, start : start + len(rows)] = design.weight
+        start += len(rows)
+    weights *= factor
+    return weights
+
+
+def _stratified(samples: list[Sample], weight: Floats) -> tuple[Design, Indices | None, Indices | None]:
+    """Where deffcube makes the replicates from clusters, the countries are strata, and theirs nest in them."""
+    method, sizes = samples[0].method, [len(sample.design.weight) for sample in samples]
+    strata, units = [], []
+    for sample, size in zip(samples, sizes, strict=True):
+        strata.append(np.zeros(size, dtype=np.intp) if sample.stratum is None or method == "jk1" else sample.stratum)
+        units.append(np.arange(size) if sample.unit is None else sample.unit)
+    stratum, unit = _numbered_on(strata), _numbered_on(units)
+    if method == "jk1":
+        return DeleteOneJackknife(weight, stratum, unit, fixed_df=False), None, unit
+    design = (
+        Taylor(weight, stratum, unit)
+        if method == "taylor"
+        else DeleteOneJackknife(weight, stratum, unit, fixed_df=True)
+    )
+    return (design, None, None) if samples[0].stratum is None else (design, stratum, unit)
+
+
+def _shared_strata(samples: list[Sample]) -> Indices | None:
+    codes = [np.array(s.stratum_codes, dtype=object)[s.stratum] for s in samples if s.stratum is not None]
+    return factorize(np.concatenate(codes))[0] if len(codes) == len(samples) else None
+
+
+def _nested(numbers: Sequence[Indices | None]) -> Indices | None:
+    """Unless a country lacks them."""
+    known = [part for part in numbers if part is not None]
+    return _numbered_on(known) if len(known) == len(numbers) else None
+
+
+def _numbered_on(numbers: Sequence[Indices]) -> Indices:
+    """Each country's numbers start where the last one's end."""
+    starts = np.cumsum([0, *(part.max() + 1 for part in numbers[:-1])])
+    return np.concatenate([part + start for part, start in zip(numbers, starts, strict=True)])
