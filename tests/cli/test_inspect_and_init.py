@@ -3,13 +3,19 @@
 import pandas as pd
 import pytest
 from input_kit import found, provenance, pupils, recipe, timss_mean, write
-from kit import SHARED, command, needs_shared, read_table, school_file
+from kit import SHARED, needs_shared, read_table, school_file
+from typer.testing import CliRunner
 
+from deffcube.cli.app import app
 from deffcube.cli.init import write_config
 from deffcube.cli.inspect import show
 from deffcube.config.load import load_config
 from deffcube.errors import InputError
 from deffcube.pipeline.direct import run_directly
+
+
+def invoke(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False).stdout
 
 
 def run_file(path):
@@ -35,17 +41,16 @@ def test_inspect_shows_studies_countries_design_and_plausible_values(data, capsy
 
 
 def test_inspect_searches_names_and_labels_in_any_case(data, capsys):
-    done = command("inspect", "data", "--search", "BOOKS", cwd=data.parent)
-    assert done.returncode == 0
-    assert "ASBG04  Books at" in done.stdout
-    assert "ASDAGE" not in done.stdout
+    shown = invoke("inspect", data, "--search", "BOOKS")
+    assert "ASBG04  Books at" in shown
+    assert "ASDAGE" not in shown
     show([data], "zebra")
     assert "No variable's name or label has 'zebra'." in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_init_takes_the_latest_study_and_names_the_others(data):
-    done = command("init", "data", cwd=data.parent)
-    assert "The files also hold timss-2015-g4" in done.stdout
+    assert "The files also hold timss-2015-g4" in invoke("init", data, "--output", data.parent / "config.yaml")
     effects = run_file(data.parent / "config.yaml")
     assert found(effects, country="NOR", variable="ASMMAT", group="all") == timss_mean(pupils())
 
@@ -57,6 +62,7 @@ def test_init_writes_any_folders_name_so_that_it_is_read_back(tmp_path, name):
     assert load_config(tmp_path / "config.yaml").data == [tmp_path / name]
 
 
+@pytest.mark.slow
 def test_init_on_school_files_alone_runs(tmp_path):
     write(schools := school_file(), tmp_path / "data" / "acgautm7.sav")
     write_config([tmp_path / "data"], tmp_path / "config.yaml", None)
@@ -79,6 +85,7 @@ def test_init_guesses_no_cycle(tmp_path):
     assert load_config(tmp_path / "config.yaml").study == "timss-2019-g4"
 
 
+@pytest.mark.slow
 def test_init_guesses_no_design_but_gives_a_form_that_runs_once_filled_in(tmp_path):
     names = {"TOTWGT": "WEIGHT", "JKZONE": "STRATUM", "IDSCHOOL": "CLUSTER", "ASDAGE": "VARIABLE"}
     write(pupils()[list(names)].rename(columns=names), tmp_path / "data" / "survey.xpt")
@@ -89,13 +96,16 @@ def test_init_guesses_no_design_but_gives_a_form_that_runs_once_filled_in(tmp_pa
     assert run_file(path)["estimate"].item() == pytest.approx(timss_mean(pupils(), ["ASDAGE"])[1])
 
 
+@pytest.mark.slow
 @needs_shared
-@pytest.mark.parametrize("folder", ["timss2019", "pisa", "pirls", "talis", "timss1999"])
-def test_what_init_writes_for_a_real_release_runs_as_it_is(tmp_path, folder):
-    write_config([SHARED / "data" / folder], tmp_path / "config.yaml", None)
-    assert (run_file(tmp_path / "config.yaml")["deff5"] > 0).all()
+@pytest.mark.parametrize("folder", ["timss2019", "pisa/pisa2012_students.sas7bdat", "icils2018", "talis", "timss1999"])
+def test_the_report_that_init_writes_for_a_real_release_runs_as_it_is(tmp_path, folder):
+    write_config([SHARED / "data" / folder], path := tmp_path / "config.yaml", None, report=True)
+    effects = run_file(path)
+    assert set(effects.query("se > 0")["analysis"]) == set(load_config(path).analyses)
 
 
+@pytest.mark.slow
 def test_init_works_inside_the_data_whose_results_are_never_taken_for_data(tmp_path):
     write(pupils(), tmp_path / "mine.csv")
     write_config([tmp_path], path := tmp_path / "config.yaml", "timss-2019-g4")
@@ -118,3 +128,53 @@ def test_init_takes_the_idb_analyzers_conventions_for_the_ieas_studies_only(data
     teachers = pd.DataFrame(1.0, range(4), ["TT3G02", "TCHWGT", *(f"TRWGT{n}" for n in range(1, 101))])
     write_config([write(teachers, data.parent / "BTGAUTT3.csv")], path := data.parent / "talis.yaml", None)
     assert load_config(path).design.srs == "with_replacement"
+
+
+def test_inspect_and_init_read_labels_in_the_encoding_that_is_named(tmp_path):
+    data = write(pupils().rename(columns={"ASDAGE": "ВОЗРАСТ"}), tmp_path / "asgrusm7.csv", encoding="cp1251")
+    assert "ВОЗРАСТ" in invoke("inspect", data, "--encoding", "windows-1251")
+    invoke("init", data, "--encoding", "windows-1251", "--output", path := tmp_path / "config.yaml")
+    assert load_config(path).encoding == "cp1251"
+    with pytest.raises(InputError, match="--encoding: klingon is no known encoding"):
+        show([data], None, "klingon")
+
+
+def report_of(folder):
+    invoke("init", folder / "data", "--report", "--output", path := folder / "config.yaml")
+    return load_config(path), path.read_text("utf-8")
+
+
+def test_the_standard_report_has_titles_leaves_regions_out_of_the_average_and_names_what_it_lacks(tmp_path):
+    for country in ("aut", "cot", "nor"):
+        write(pupils().assign(WGTADJ1=1), tmp_path / "data" / f"asg{country}m7.csv")
+    config, text = report_of(tmp_path)
+    assert list(config.analyses) == ["means", "percentiles", "benchmarks", "sexes", "background", "schools"]
+    assert all(analysis.title for analysis in config.analyses.values())
+    assert (config.average.exclude, config.analyses["means"].compare) == (["COT"], ["average"])
+    assert config.analyses["schools"].cluster_weight == ["WGTFAC1", "WGTADJ1"]
+    assert config.labels.values == {"ITSEX": {"1": "Female", "2": "Male"}}
+    assert "# Left out: scores by socioeconomic status, as the files have no ASBHSES or ASBGHRL." in text
+
+
+@pytest.mark.parametrize(
+    ("labels", "male"), [({}, "2"), ({1: "Boy", 2: "Girl"}, "1"), ({1: "Fille", 2: "Garçon"}, "2")]
+)
+def test_the_gap_between_the_sexes_goes_by_the_files_labels_before_the_studys_codes(tmp_path, labels, male):
+    write(pupils(), tmp_path / "data" / "asgautm7.sav", variable_value_labels={"ITSEX": labels} if labels else None)
+    assert report_of(tmp_path)[0].analyses["sexes"].reference == {"ITSEX": male}
+
+
+def test_pisas_report_takes_its_cycles_variables_and_its_countries_from_the_rows(tmp_path):
+    rows = (
+        pupils()
+        .filter(regex="ASMMAT|TOTWGT|ITSEX|IDSCHOOL")
+        .set_axis(["SCHOOLID", "ST03Q01", "W_FSTUWT", *(f"PV{number}MATH" for number in range(1, 6))], axis=1)
+    )
+    rows = rows.join(pd.DataFrame({f"W_FSTR{number}": rows["W_FSTUWT"] for number in range(1, 81)}))
+    members = {"AUT": 1, "NOR": 1, "BRA": 0, "QAR": 0}
+    rows = pd.concat(rows[::9].assign(CNT=country, OECD=member, ST04Q01=1) for country, member in members.items())
+    write(rows, tmp_path / "data" / "INT_stui_2003_v2.csv")
+    config, _ = report_of(tmp_path)
+    assert config.analyses["sexes"].by == ["ST03Q01"]
+    assert (config.average.exclude, config.average.groups) == (["QAR"], {"OECD average": ["AUT", "NOR"]})
+    assert (config.suppress.cases, config.suppress.clusters) == (30, 5)

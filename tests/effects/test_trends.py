@@ -16,7 +16,7 @@ SEXES = {"ITSEX": {1: "Girl", 2: "Boy"}}
 
 
 def cycle(*codes, start=0):
-    return pd.concat([students(start + number).assign(IDCNTRY=code) for number, code in enumerate(codes)])
+    return pd.concat([students(start + number, schools=12).assign(IDCNTRY=code) for number, code in enumerate(codes)])
 
 
 NOW, THEN = cycle(40, 152, 792), cycle(40, 152, 578, start=3)
@@ -54,14 +54,21 @@ def test_a_trend_adds_both_variances_and_the_link_error_which_an_average_does_no
         ({"variables": "ASSSCI"}, [0], True),
         ({"variables": "ASDAGE"}, [0], False),
         ({"variables": "ASDAGE", "statistic": "regression", "predictors": "ASMMAT"}, [0, 0, 0], True),
+        ({"where": "ASMMAT > 450"}, [0], True),
+        ({"variables": "ASDAGE", "where": "ASMMAT01 > 450"}, [0], True),
+        ({"variables": "ASDAGE", "where": "HIGH", "derive": {"HIGH": "ASSSCI02 > 450"}}, [0], True),
+        ({"by": "HIGH", "derive": {"HIGH": "ASMMAT > 450"}}, [0, 0], True),
+        ({"where": "ITSEX == 1"}, [3], False),
     ],
 )
+@pytest.mark.slow
 def test_the_link_error_applies_cancels_or_is_flagged_as_omitted(keys, errors, omitted):
     rows = trends(then={"link_error": {"ASMMAT": 3}}, **keys)[0].query("country == 'AUT'")
     assert rows["link_error"].tolist() == errors
     assert set(rows["flags"].str.contains("link_error_omitted")) == {omitted}
 
 
+@pytest.mark.slow
 def test_a_variable_that_a_cycle_lacks_gives_no_row_and_one_warning_unless_it_is_derived_there():
     then = THEN.rename(columns={"ASDAGE": "AGE"})
     rows, notes = trends(["ASMMAT", "ASDAGE"], {"data": then})
@@ -78,6 +85,7 @@ def test_a_cycle_without_any_of_the_countries_gives_a_warning_and_no_row():
     assert [note for note in notes if "for TUR," in note]
 
 
+@pytest.mark.slow
 def test_a_saved_cube_keeps_its_earlier_cycles(tmp_path):
     cube = deffcube.estimate(NOW, "ASMMAT", design=JK2, earlier=[{"data": THEN}, {"data": NOW[::2]}])
     deffcube.save_cube(cube, tmp_path / "a.nc")
@@ -97,6 +105,7 @@ def cycles(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_each_cycle_has_its_own_preset_and_other_labels_are_warned_of_until_they_are_recoded(cycles):
     keys = {"data": "new", "analyses": {"a": {"variables": "ASMMAT", "by": "ITSEX"}}}
     run(cycles, earlier={"data": "old"}, **keys)
@@ -116,6 +125,7 @@ def test_each_cycle_has_its_own_preset_and_other_labels_are_warned_of_until_they
 
 
 @pytest.mark.parametrize(("now", "warnings"), [("Not administered", 0), ("Diverse", 1)])
+@pytest.mark.slow
 def test_a_missing_code_may_be_worded_anew_but_not_become_an_answer(tmp_path, now, warnings):
     for path, label in (("new/asgautm7.sav", now), ("old/asgautm6.sav", "Omitted")):
         write(students(), tmp_path / path, variable_value_labels={"ITSEX": SEXES["ITSEX"] | {3: label}})
@@ -123,6 +133,7 @@ def test_a_missing_code_may_be_worded_anew_but_not_become_an_answer(tmp_path, no
     assert len(provenance(tmp_path)["notes"]) == warnings
 
 
+@pytest.mark.slow
 def test_verify_covers_an_earlier_cycles_files(cycles):
     run(cycles, data="new", earlier={"data": "old"})
     assert not verify(cycles / "results").differences
@@ -160,3 +171,43 @@ def test_a_faulty_cycle_is_refused(cycles, earlier, message):
 def test_a_trend_is_suppressed_if_the_earlier_result_is():
     rows = trends(then={"data": THEN.query("IDCNTRY != 40 or IDSCHOOL <= 4")}, suppress="oecd")[0]
     assert rows["flags"].str.contains("suppressed").tolist() == [True, False, False]
+
+
+def trend_table(folder, **keys):
+    run(folder, **{"data": "new", "earlier": {"data": "old"}} | keys)
+    return read_table(folder / "results", "trends").set_index("country")
+
+
+@pytest.mark.parametrize(("link_error", "flags"), [({"ASMMAT": 2}, "link_error_omitted"), ({}, "")])
+@pytest.mark.slow
+def test_a_top_level_where_on_a_scale_is_flagged_only_if_the_scale_has_a_link_error(cycles, link_error, flags):
+    keys = {"where": "ASMMAT > 300", "analyses": {"age": {"variables": "ASDAGE"}}}
+    assert trend_table(cycles, earlier={"data": "old", "link_error": link_error}, **keys)["flags"].item() == flags
+
+
+def test_a_countrys_rows_for_new_and_lost_categories_do_not_depend_on_the_other_countries():
+    def shares(**keys):
+        cube = deffcube.estimate(now, "X", statistic="percentage", design=JK2, earlier={"data": then}, **keys)
+        return deffcube.tabulate(cube)["trends"]
+
+    # Austria loses 1 and gains 3. Chile has both throughout, and 4 besides.
+    now = NOW.assign(X=np.where(NOW["IDCNTRY"] == 40, 2 + NOW.index % 2, 1 + NOW.index % 4))
+    then = THEN.assign(X=np.where(THEN["IDCNTRY"] == 40, 1 + THEN.index % 2, 1 + THEN.index % 4))
+    alone, together = shares(countries="AUT"), shares()
+    pd.testing.assert_frame_equal(alone, together.query("country == 'AUT'"), check_dtype=False)
+    assert alone["term"].tolist() == ["1", "2", "3"]
+    austria = now.query("IDCNTRY == 40")
+    assert alone["estimate"].iloc[2] == pytest.approx(100 * np.average(austria["X"] == 3, weights=austria["TOTWGT"]))
+    fourth = together.query("term == '4'").set_index("country")["estimate"]
+    assert fourth["average"] == pytest.approx(fourth["CHL"] / 2)
+
+
+@pytest.mark.slow
+def test_a_change_of_grade_is_flagged_where_the_study_knows_of_it_or_the_data_shows_it(tmp_path):
+    grades = {"aut": (4, 4), "nor": (np.nan, np.nan), "tur": (5, 4), "chl": (4, np.nan)}
+    for country, (grade, grade_then) in grades.items():
+        write(students(0, 8).assign(IDGRADE=grade), tmp_path / f"new/asg{country}m6.csv")
+        write(students(1, 8).assign(IDGRADE=grade_then), tmp_path / f"old/asg{country}m5.csv")
+    rows = trend_table(tmp_path, analyses={"a": {"variables": "ASMMAT"}}, average={"groups": {"same": ["AUT", "CHL"]}})
+    assert list(rows.index[rows["flags"].str.contains("population_changed")]) == ["NOR", "TUR", "average"]
+    assert "most are in grade 5, and were in grade 4" in provenance(tmp_path)["notes"][-1]

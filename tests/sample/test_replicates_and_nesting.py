@@ -61,6 +61,7 @@ STRATIFIED = {"weight": "TOTWGT", "stratum": "IDSTRATE", "cluster": "IDSCHOOL"}
     [JK2, STRATIFIED | {"method": "taylor"}, {"method": "jk1", "weight": "TOTWGT", "cluster": "IDSCHOOL"}],
     ids=lambda design: design["method"],
 )
+@pytest.mark.slow
 def test_schools_and_strata_of_countries_analysed_as_one_are_as_if_numbered_through(design):
     nested, renumbered = (
         deffcube.tabulate(deffcube.estimate(rows, "ASMMAT", design=design | {"country": "none"}))

@@ -66,6 +66,7 @@ def test_countries_merged_in_any_order_give_their_own_results(tmp_path):
 
 
 @pytest.mark.parametrize("zones", [3, 75, 125])
+@pytest.mark.slow
 def test_zones_are_those_in_the_data_whatever_their_numbers(zones):
     frame = students()
     frame = frame.assign(JKZONE=np.arange(len(frame)) // 2 % zones * 7 + 100, JKREP=np.arange(len(frame)) % 2)
@@ -73,11 +74,13 @@ def test_zones_are_those_in_the_data_whatever_their_numbers(zones):
 
 
 @pytest.mark.parametrize("scale", [1e-7, 1e9])
+@pytest.mark.slow
 def test_the_scale_of_the_weights_changes_nothing(scale):
     scaled = results(pupils().eval("TOTWGT = TOTWGT * @scale", local_dict={"scale": scale}), "ASMMAT", design=JK2)
     np.testing.assert_allclose(scaled[EFFECTS], results(pupils(), "ASMMAT", design=JK2)[EFFECTS], rtol=1e-9)
 
 
+@pytest.mark.slow
 def test_rows_without_weight_are_dropped_and_counted_even_without_a_zone(tmp_path):
     frame = changed("TOTWGT", [0, 0, np.nan])
     frame.loc[:2, ["JKZONE", "JKREP", "IDCNTRY"]] = [[np.nan, np.nan, 40], [99, 9, 40], [np.nan, 1, 40]]
@@ -96,6 +99,7 @@ def test_numbers_stored_as_text_are_numbers(tmp_path):
 @pytest.mark.parametrize(
     "keys", [{}, {"statistic": "sd"}, {"statistic": "regression", "predictors": "ASDAGE"}], ids=["mean", "sd", "model"]
 )
+@pytest.mark.slow
 def test_scores_shifted_by_a_billion_give_the_same_variances(keys):
     shifted = pupils()
     shifted[MATH] += 1e9

@@ -9,6 +9,9 @@ from input_kit import found, looped_mean, recipe, refusal, table, write
 from test_presets import SCHOOL, WEIGHT, adults, numbered, paired, paired_mean, pisa, replicated, sample
 
 from deffcube.cli.inspect import show
+from deffcube.config.load import parse_config
+from deffcube.formats.metadata_cache import MetadataCache
+from deffcube.recipe.resolve import resolve_cycles
 
 TIMSS = ("TOTWGT", "JKZONE", "JKREP")
 
@@ -72,6 +75,7 @@ ANY = {"analyses": {"first": {"variables": "X"}}}
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.slow
 def test_a_download_runs_its_main_sample_and_names_the_others(tmp_path, capsys, frame, main, kin, further):
     samples = dict(entry.split() for entry in [main, *further.split(", ")])
     fill(tmp_path, frame.assign(X=1), " ".join([kin, *(f"part/{name}" for name in samples.values())]))
@@ -184,7 +188,67 @@ def test_the_schools_of_talis_2024_have_other_names_for_their_weights(tmp_path):
 def test_piaacs_second_cycle_has_semicolons_and_fays_factor_of_three_tenths(tmp_path, unstated):
     write((frame := adults(40, 4, 20, 0.3)).drop(columns=unstated), tmp_path / "data" / "prgautp2.csv", sep=";")
     expected = looped_mean(frame[numbered("PVLIT{}", 10)], frame["SPFWT0"], replicated("SPFWT", 20).values(), 1 / 9.8)
-    assert found(table(tmp_path)) == expected
+    assert found(effects := table(tmp_path)) == expected
+    assert ("fay is assumed" in effects.attrs["notes"]) == bool(unstated)
+
+
+@pytest.mark.parametrize(
+    ("stated", "factor"),
+    [({"VEMETHOD": "JK2"}, 1), ({"VEMETHOD": "jk1"}, 15 / 16), ({"VEMETHOD": "FAY", "VEFAYFAC": 0.5}, 1 / 4)],
+)
+def test_piaacs_method_may_be_in_words_and_columns_that_fill_up_are_no_replicates(tmp_path, stated, factor):
+    frame = adults(250, 1, 16).drop(columns=["VEMETHODN", "VENREPS", "VEFAYFAC"])
+    fill(tmp_path, frame.assign(**stated, SPFWT17=0, SPFWT18=np.nan), "prgfrap2")
+    fill(tmp_path, adults(40, 4, 18, 0.3), "prgautp2")
+    effects = table(tmp_path)
+    expected = looped_mean(frame[numbered("PVLIT{}", 10)], frame["SPFWT0"], replicated("SPFWT", 16).values(), factor)
+    assert found(effects, country="FRA") == expected
+    assert effects.attrs["notes"] == ""
+
+
+def test_piaac_of_an_unknown_cycle_assumes_no_method(tmp_path):
+    fill(tmp_path, adults(40, 1, 20).drop(columns="VEMETHODN"), "mine")
+    assert "Set `study` to the cycle, or `design.method`" in refusal(tmp_path, study="piaac")
+    assert "jk2_half is assumed" in table(tmp_path, study="piaac-cycle-1").attrs["notes"]
+    assert table(tmp_path, study="piaac", design={"method": "jk1"}).attrs["notes"] == ""
+
+
+@pytest.mark.slow
+def test_a_file_of_all_levels_gives_each_preset_its_own_rows_and_schools(tmp_path):
+    teachers = [TALIS.assign(IDPOP=level, IDSCHOOL=SCHOOL, X=TALIS["X"] + level) for level in (1, 2, 3)]
+    fill(tmp_path, pd.concat(teachers), "ttgintt4")
+    schools = pd.DataFrame({"CNTRY": "AUT", "IDPOP": np.repeat([1, 2, 3], 12), "IDSCHOOL": np.tile(range(12), 3)})
+    fill(tmp_path, schools.assign(Y=schools["IDPOP"]), "tcgintt4")
+    mean, both = np.average(TALIS["X"], weights=WEIGHT), {"first": {"variables": ["X", "Y"]}}
+    for level, keys in ((2, {}), (1, {"study": "talis-2024-primary"}), (3, {"where": "IDPOP == 3"})):
+        effects = table(tmp_path, analyses=both, **keys)
+        assert effects["estimate"].tolist() == pytest.approx([mean + level, level])
+        assert effects["n"].tolist() == [len(TALIS)] * 2
+    assert len(table(tmp_path, analyses={"first": {"variables": "X", "by": "IDPOP"}})) == 3
+    fill(tmp_path, TALIS, "btgintt4")
+    assert table(tmp_path, **ANY)["estimate"].item() == pytest.approx(mean)
+
+
+@pytest.mark.parametrize(("name", "weight"), [("mstnorm3", "MATWGT"), ("pstnorm3", "PHYWGT")])
+def test_the_teachers_of_timss_advanced_have_their_subjects_weight(tmp_path, name, weight):
+    fill(tmp_path, frame := paired(["X"], weight, "JKZONE", "JKREP"), name)
+    assert found(table(tmp_path, level="teacher", **ANY)) == paired_mean(frame, ["X"], full=True)
+
+
+def test_the_half_is_jkindic_in_some_files_of_1995(tmp_path):
+    fill(tmp_path, frame := paired(["X"], "TOTWGT", "JKZONE", "JKINDIC"), "bsgautm1")
+    assert found(table(tmp_path, **ANY)) == paired_mean(frame, ["X"])
+
+
+@pytest.mark.parametrize(("earlier", "error"), [("FIN_STU12_MAR31", 5.55), ("CY6_MS_CMB_STU_QQQ", 9.37)])
+def test_financial_literacy_is_linked_to_2015_though_it_had_no_sample_of_its_own_then(tmp_path, earlier, error):
+    for folder, name, frame in (
+        ("a", "CY07_MSU_FLT_QQQ", COMPUTER),
+        ("b", earlier, PAPER if "12" in earlier else COMPUTER),
+    ):
+        fill(tmp_path / folder, frame.rename(columns=lambda column: column.replace("READ", "FLIT")), name)
+    config = parse_config({"data": "a/data", "earlier": {"data": "b/data"}}, tmp_path)
+    assert resolve_cycles(config, MetadataCache())["data"].link.errors == {"FLIT": error}
 
 
 def test_piaacs_letters_are_missing_answers_unless_other_letters_make_them_codes(tmp_path):

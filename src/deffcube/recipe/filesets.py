@@ -178,9 +178,8 @@ def _take_level_of_education(filesets: FileSets, config: Config) -> None:
     variable, code = preset.level_code
     if _tells_apart(config, variable):
         for fileset in filesets.siblings:
-            fileset.identifiers = (
-                [variable, *fileset.identifiers] if variable in fileset.labels else fileset.identifiers
-            )
+            if variable in rows.labels and variable in fileset.labels:  # schools are numbered within their level
+                fileset.identifiers = [variable, *fileset.identifiers]
         return
     for fileset in filesets.searched:
         fileset.level_code = preset.level_code

@@ -23,7 +23,7 @@ shared:
   kinds:
     st: [IDSTUD, TCHWGT|MATWGT|SCIWGT|PHYWGT]
     sg: [TOTWGT]
-    cg: [SCHWGT]
+    cg: [SCHWGT, '!TCHWGT']
     sh: [IDSTUD, 'ASBH\d\w*']
     tg: [IDTEACH, IDLINK]
   levels: &levels
