@@ -9,7 +9,7 @@ import pytest
 from msgspec.structs import replace
 from report_kit import awkward, files_of, one_country, section, three_countries, with_effects
 
-from deffcube.export.digits import decimals_for, number
+from deffcube.exhibits.digits import decimals_for, number
 from deffcube.writers.documents import documents
 
 

@@ -25,8 +25,8 @@ from deffcube.cli.demo import write_demo_project
 from deffcube.config.load import load_config
 from deffcube.pipeline.direct import run_directly
 from deffcube.report import sources
-from deffcube.report.figures import gallery, lettering, panels
-from deffcube.report.figures.marks import BLUE, GREY, INK, ORANGE, PALE, WHITE
+from deffcube.exhibits.figures import gallery, lettering, panels
+from deffcube.exhibits.figures.marks import BLUE, GREY, INK, ORANGE, PALE, WHITE
 from deffcube.writers.documents import documents
 
 NUMBER = r"(-?[\d.]+)"

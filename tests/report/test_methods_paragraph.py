@@ -7,9 +7,9 @@ from report_kit import computed, countries, one_country, three_countries
 
 from deffcube.config.model import Method
 from deffcube.cube.layout import CountrySample
-from deffcube.export.results import results_of
+from deffcube.exhibits.results import results_of
 from deffcube.recipe.sample_design import SampleDesign
-from deffcube.report.methods import methods
+from deffcube.exhibits.methods import methods
 
 SUPPLIED = {"replicate_weights": [f"R{number}" for number in range(1, 81)]}
 ZONES, STRATA = {"zone": "Z", "half": "H"}, {"stratum": "S", "cluster": "C"}

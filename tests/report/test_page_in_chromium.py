@@ -148,7 +148,7 @@ def test_in_print_no_table_is_clipped_and_no_control_shown(page):
 
 
 def test_labels_stay_text_in_the_page_also_in_rows_that_its_script_makes(browser, tmp_path, monkeypatch):
-    monkeypatch.setattr("deffcube.report.sources.FIRST_ROWS", 4)
+    monkeypatch.setattr("deffcube.exhibits.sources.FIRST_ROWS", 4)
     (tmp_path / "report.html").write_text(documents(*awkward())["report.html"], "utf-8")
     browser.open(tmp_path / "report.html")
     click(browser, "Show all 24")

@@ -1,1 +1,1 @@
-"""A module for each format of the report."""
+"""A module for each format of the report. They know exhibits, and no statistic."""

@@ -4,19 +4,21 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from deffcube.export.papers import paper_tables
-from deffcube.export.results import results_of
+from deffcube.exhibits.outline import Outline
 from deffcube.provenance.record import Provenance
-from deffcube.report.figures.gallery import Gallery
-from deffcube.report.page import page
+from deffcube.writers.latex import latex
+from deffcube.writers.markdown import markdown
+from deffcube.writers.page import page
+from deffcube.writers.svg import figure_files
+from deffcube.writers.word.document import word_document
 
 
 def documents(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> dict[str, str | bytes]:
     """Contents by their paths in the output folder. The same tables and provenance give the same bytes."""
-    galleries = [Gallery(results) for results in results_of(tables, provenance)]
-    files: dict[str, str | bytes] = {"report.html": page(galleries, provenance)}
-    for gallery in galleries:
-        name = gallery.results.analysis.name
-        files[f"markdown/{name}.md"], files[f"latex/{name}.tex"] = paper_tables(gallery.results)
-        files |= {f"figures/{name}/{file}": svg for file, svg in gallery.files().items()}
+    outline = Outline(tables, provenance)
+    files: dict[str, str | bytes] = {"report.html": page(outline), "report.docx": word_document(outline)}
+    for chapter in outline.chapters:
+        files[f"markdown/{chapter.name}.md"] = markdown(chapter.tables)
+        files[f"latex/{chapter.name}.tex"] = latex(chapter.tables)
+        files |= {f"figures/{chapter.name}/{name}": svg for name, svg in figure_files(chapter).items()}
     return files

@@ -1,4 +1,4 @@
-"""tables.xlsx: what is in it, a sheet for each table, a glossary, and each analysis's standard tables."""
+"""tables.xlsx: what is in it, a sheet for each table, a glossary, and each analysis's tables."""
 
 import io
 import re
@@ -11,15 +11,16 @@ import xlsxwriter
 
 from deffcube.effects.columns import COLUMNS, FLAGS, KEYS, LABELS
 from deffcube.errors import counted
-from deffcube.export.cycles import link_errors
-from deffcube.export.data_sheet import DataSheet
-from deffcube.export.package import with_rows
-from deffcube.export.phrases import SYNTHETIC, describe, title
-from deffcube.export.results import results_of
-from deffcube.export.standard_sheet import write_standard_sheet
-from deffcube.export.suppression import footnote, hidden_columns
-from deffcube.export.worksheet import CELL_LETTERS, Styles, write_text
+from deffcube.exhibits.cycles import link_errors
+from deffcube.exhibits.phrases import SYNTHETIC, report_title
+from deffcube.exhibits.results import results_of
+from deffcube.exhibits.suppression import footnote, hidden_columns
+from deffcube.exhibits.tables import AnalysisTables
 from deffcube.provenance.record import Provenance
+from deffcube.writers.excel.bulk_rows import with_rows
+from deffcube.writers.excel.cells import CELL_LETTERS, Styles, write_text
+from deffcube.writers.excel.data_sheet import DataSheet
+from deffcube.writers.excel.exhibit_sheet import write_exhibit_sheet
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 _TAB_LETTERS = 31  # likewise
@@ -34,6 +35,8 @@ _CONTENTS = {
     "comparisons": "Each country against the other countries and the averages",
     "trends": "Changes since earlier cycles",
     "typical": "Design effects pooled over an analysis's results in each country",
+    "tests": "Joint tests of groups and of predictors",
+    "variables": "How each variable in use was read, in each country",
     "glossary": "What every column and flag means",
 }
 _LABEL_OF = {"country": "country_name"} | {key: f"{key}_label" for key in KEYS if f"{key}_label" in LABELS}
@@ -43,7 +46,7 @@ def workbook(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> byte
     analyses, frames, sheets, contents = results_of(tables, provenance), io.BytesIO(), [], []
     tables = analyses[0].tables
     with xlsxwriter.Workbook(frames, {"in_memory": True}) as book:
-        book.set_properties({"title": title(provenance), "created": _CREATED})
+        book.set_properties({"title": report_title(provenance), "created": _CREATED})
         styles, about = Styles(book), book.add_worksheet("about")
         for name, table in ({name: _labelled(table) for name, table in tables.items()} | _glossary()).items():
             for start in range(0, max(len(table), 1), SHEET_ROWS):
@@ -52,10 +55,12 @@ def workbook(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> byte
                 sheets.append(DataSheet(book.add_worksheet(tab), rows, COLUMNS.get(name, {}), secret, styles))
                 words = f"{name} continued: a sheet holds only {SHEET_ROWS:,} rows" if start else _CONTENTS[name]
                 contents.append([tab, f"{len(rows):,} rows" if len(rows) else "none", words])
-        for position, results in enumerate(analyses, 1):
-            tab = re.sub(r"[^\w .-]|[^\0-\uffff]", "_", f"Table {position} {results.analysis.name}")[:_TAB_LETTERS]
-            count = write_standard_sheet(book.add_worksheet(tab), results, styles)
-            contents.append([tab, counted(count, "table"), f"For print: {describe(results.analysis, provenance)}"])
+        banner = SYNTHETIC if provenance.synthetic else ""
+        for results in analyses:
+            tab = re.sub(r"[^\w .-]|[^\0-\uffff]", "_", f"Table {results.number} {results.analysis.name}")
+            sheet = book.add_worksheet(tab[:_TAB_LETTERS])
+            count = write_exhibit_sheet(sheet, AnalysisTables(results, analyses).laid_out, banner, styles)
+            contents.append([sheet.name, counted(count, "table"), f"For print: {results.title}"])
         _about(about, contents, provenance, styles, hides=bool(tables["design_effects"]["hidden"].any()))
         for sheet in book.worksheets():
             sheet.set_landscape()
@@ -74,13 +79,13 @@ def _labelled(table: pd.DataFrame) -> pd.DataFrame:
 def _glossary() -> dict[str, pd.DataFrame]:
     common = KEYS | LABELS
     entries = [("every table", name, meaning) for name, meaning in common.items()]
-    entries += [(table, *entry) for table, own in COLUMNS.items() for entry in own.items() if entry[0] not in common]
+    entries += [(table, *entry) for table in COLUMNS for entry in COLUMNS[table].items() if entry not in common.items()]
     entries += [("flags", name, meaning) for name, meaning in FLAGS.items()]
     return {"glossary": pd.DataFrame(entries, columns=["in", "name", "meaning"])}
 
 
 def _about(sheet: Any, contents: list[list[str]], provenance: Provenance, styles: Styles, *, hides: bool) -> None:
-    lines: list[tuple[Any, list[str]]] = [(styles.title, [title(provenance)])]
+    lines: list[tuple[Any, list[str]]] = [(styles.title, [report_title(provenance)])]
     if provenance.synthetic:
         lines.append((styles.warning, [SYNTHETIC, "", ""]))
     lines += [(None, []), (styles.header, ["Sheet", "Rows", "Contents"])]

@@ -1,0 +1,39 @@
+"""What the report has on one analysis."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from deffcube.exhibits.exhibit import TableExhibit, Topic
+from deffcube.exhibits.figures.drawing import FigureExhibit
+from deffcube.exhibits.figures.gallery import Gallery
+from deffcube.exhibits.leads import lead
+from deffcube.exhibits.results import Results
+from deffcube.exhibits.tables import AnalysisTables
+
+HEADINGS: dict[Topic, str] = {
+    "results": "",
+    "trends": "Trends",
+    "comparisons": "Countries against each other",
+    "design_effects": "Design effects",
+}
+
+
+class Chapter:
+    def __init__(self, results: Results, analyses: Sequence[Results]) -> None:
+        self.results, self.number, self.title = results, results.number, results.title
+        self.name = results.analysis.name  # of its files
+        self.tables = AnalysisTables(results, analyses)
+        self.gallery = Gallery(results, self.tables)
+
+    @cached_property
+    def lead(self) -> str:
+        """Its main result, in a few sentences."""
+        return " ".join(lead(self.results, self.tables.marked))
+
+    def topics(self) -> Iterator[tuple[str, list[TableExhibit], list[FigureExhibit]]]:
+        """Each heading with its tables and figures, in the order of their numbers."""
+        for topic, heading in HEADINGS.items():
+            tables = [table for table in self.tables if table.topic == topic]
+            figures = [figure for figure in self.gallery.figures if figure.topic == topic]
+            if tables or figures:
+                yield heading, tables, figures

@@ -1,0 +1,74 @@
+"""The table of the IEA's technical reports: each country's design effects of means, and its effective sample size."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from deffcube.exhibits.crosstabs import Crosstab, crosstabs
+from deffcube.exhibits.grid import Grid, GridColumn
+from deffcube.exhibits.listings import hidden_note, number_column
+from deffcube.exhibits.names import label_of
+from deffcube.exhibits.results import Results
+
+_MOST_VARIABLES = 12  # side by side
+_MOST_LABELLED = 4  # beyond which codes head the columns, and a note explains them
+_DEFF2 = "The design effect is Deff2: the total variance over that of a simple random sample of the same size."
+
+
+def effective_size_grids(results: Results) -> Iterator[tuple[Grid, str]]:
+    """Each with its part, if the variables need several. With groups, each group of a country has its row."""
+    rows = results.effects
+    rows = rows[(rows["reference"] == "") & (rows["kind"] != "average")].reset_index(drop=True)
+    if not results.statistic.is_mean or results.analysis.by_each or rows["deff2"].isna().all():
+        return
+    deff2, totals = number_column("", rows, "deff2", 1), _totals(rows)
+    # The crosstab's rows are then a country's groups.
+    rows["remark"] = rows["group"]
+    for layout in crosstabs(rows.assign(Group=""), _MOST_VARIABLES, sides=["Country"]):
+        yield _grid(layout.with_divider(), rows, deff2, totals, results), layout.part
+
+
+def _totals(rows: pd.DataFrame) -> list[GridColumn]:
+    """For each result, those of all variables in its country and group."""
+    samples = rows.groupby(["country", "group"], sort=False)
+    totals = pd.DataFrame({"deff2": samples["deff2"].transform("mean"), "n": samples["n"].transform("max")})
+    totals["effective"] = totals["n"] / totals["deff2"]
+    totals["hidden"] = samples["hidden"].transform("any") & totals["deff2"].isna()
+    columns = [
+        number_column("Mean", totals, "deff2", 1)._replace(over="Design effect"),
+        number_column("Sample size", totals.assign(hidden=False), "n", 0),
+        number_column("Effective sample size", totals, "effective", 0),
+    ]
+    return columns if rows["variable"].nunique() > 1 else columns[1:]
+
+
+def _grid(layout: Crosstab, rows: pd.DataFrame, deff2: GridColumn, totals: list[GridColumn], results: Results) -> Grid:
+    variables, provenance = rows["variable"].iloc[layout.columns].tolist(), results.provenance
+    notes = [_DEFF2, "The effective sample size is the sample size divided by it."]
+    if rows["variable"].nunique() == 1:
+        effects = [layout.placed(deff2, 0)._replace(heading="Design effect")]
+    else:
+        notes[1] = (
+            "The sample size is the greatest number of cases of any variable, and the effective one is that divided "
+            "by the mean of all the design effects that are shown."
+        )
+        headings = rows["Variable"].iloc[layout.columns].tolist()
+        if len(variables) > _MOST_LABELLED:
+            headings = variables
+            notes += [f"{name}: {label}." for name in variables if (label := label_of(name, provenance)) != name]
+        effects = [
+            layout.placed(deff2, index)._replace(heading=heading, over="Design effect")
+            for index, heading in enumerate(headings)
+        ]
+    whole_rows = replace(layout, at=np.asarray(layout.at.max(axis=1, keepdims=True)))
+    names = [layout.side_column()]
+    if results.analysis.by:
+        groups = whole_rows.placed(GridColumn("Group", rows["Group"].tolist(), "name"), 0)
+        names = [*names, groups] if rows["country"].nunique() > 1 else [groups]
+    return Grid(
+        [*names, *effects, *(whole_rows.placed(column, 0) for column in totals)],
+        notes=notes + hidden_note(rows.iloc[layout.positions], results),
+        row_kinds=[row.kind for row in layout.rows],
+    )

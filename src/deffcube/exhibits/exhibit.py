@@ -1,0 +1,35 @@
+"""A numbered table or figure. Its number, title and notes are the same in every format."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from deffcube.exhibits.grid import Grid
+
+Topic = Literal["results", "trends", "comparisons", "design_effects"]
+MOST_PRINTED_ROWS = 60  # of a listing; a longer one is for the screen and the workbook
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exhibit:
+    number: str  # such as 2.1, for the first of the second analysis; empty outside the analyses
+    title: str
+    notes: list[str]
+    topic: Topic = "results"
+    printed: bool = True  # in Word, and when the page is printed
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableExhibit(Exhibit):
+    grid: Grid
+    tests: list[Grid] = field(default_factory=list)  # beneath it
+    on_screen: bool = True  # among its analysis's tables in the page
+    lists: str = ""  # the CSV table whose rows it lists, if it is a listing
+    question: str = ""  # the code of the almanac's question that it is about
+
+    @property
+    def label(self) -> str:
+        return self.number and f"Table {self.number}"
+
+    @property
+    def grids(self) -> list[Grid]:
+        return [self.grid, *self.tests]

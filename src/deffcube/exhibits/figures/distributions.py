@@ -1,0 +1,96 @@
+"""A distribution in each row: as stacked shares, or as bands between percentiles."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from deffcube.exhibits.crosstabs import Crosstab
+from deffcube.exhibits.digits import UNDEFINED, number
+from deffcube.exhibits.figures import marks
+from deffcube.exhibits.figures.drawing import Drawing
+from deffcube.exhibits.figures.lettering import room_beside
+from deffcube.exhibits.figures.marks import INK, ORANGE, WHITE, Axis, Chart, Series, Text
+from deffcube.exhibits.figures.rows import row_figure
+from deffcube.exhibits.suppression import HIDDEN
+
+MOST_SHARES = 8  # that shades can tell apart
+_ROOM_FOR_DIGITS = 17
+_HEIGHT = 14
+
+
+def shares_figure(layout: Crosstab, effects: pd.DataFrame, footnote: str) -> Drawing:
+    """Ranked by the mean level, which for two answers is the share of the second."""
+    layout = layout.ranked(layout.of(effects["estimate"]) @ np.arange(len(layout.headings)))
+    shares, values = layout.of(effects["estimate"]), absences(layout, effects)
+    ends = np.nancumsum(shares, axis=1)
+    names = [heading or layout.subject.get("Term", "") for _, heading in layout.headings]
+
+    def chart(ys: list[int], width: float) -> Chart:
+        x = Axis(0, 100, 20, room_beside(values, width))
+        series, texts = [], []
+        for column, (name, (shade, ink)) in enumerate(
+            zip(names, marks.shades(len(names), 0, 1 if len(names) > 2 else 0.7), strict=True)
+        ):
+            segments = zip(shares[:, column].tolist(), ends[:, column].tolist(), ys, strict=True)
+            spans = [(share, x(end - share), x(end), y) for share, end, y in segments if share > 0]
+            bars = [marks.bar(start, end, y, _HEIGHT) for _, start, end, y in spans]
+            series.append(Series(name, marks.bar(-5, 5, 0, 11), bars, shade, WHITE))
+            texts += [
+                Text(round((start + end) / 2, 1), y, number(share, 0), ink)
+                for share, start, end, y in spans
+                if end - start >= _ROOM_FOR_DIGITS
+            ]
+        return Chart("Percent", x.ticks(), None, series, values, [], texts)
+
+    return row_figure(layout.blocks(), [chart], absence_notes(values, footnote))
+
+
+def bands_figure(layout: Crosstab, effects: pd.DataFrame, footnote: str) -> Drawing:
+    """Ranked by the median, or without one by the mean of the percentiles."""
+    percents = [float(term) for term in effects["term"].iloc[layout.columns]]
+    order, percents = np.argsort(percents), sorted(percents)
+    median = percents.index(50) if 50 in percents else None
+    points = layout.of(effects["estimate"])[:, order]
+    layout = layout.ranked(points.mean(axis=1) if median is None else points[:, median])
+    points, values = layout.of(effects["estimate"])[:, order], absences(layout, effects)
+
+    def chart(ys: list[int], width: float) -> Chart:
+        x = Axis.around(np.nanmin(points), np.nanmax(points), room_beside(values, width))
+        rows = [(cuts, y) for cuts, y in zip(points.tolist(), ys, strict=True) if not np.isnan(cuts).any()]
+        # The nearer a band is to the middle, the darker.
+        distances = [abs(low + high - 100) for low, high in pairwise(percents)]
+        steps = sorted(set(distances), reverse=True)
+        shades = marks.shades(len(steps), 0.2, 0.75)
+        series = []
+        for index, distance in enumerate(distances):
+            bars = [marks.bar(x(cuts[index]), x(cuts[index + 1]), y, 11) for cuts, y in rows]
+            shade = shades[steps.index(distance)][0]
+            series.append(
+                Series(f"{percents[index]:g} to {percents[index + 1]:g}", marks.bar(-5, 5, 0, 11), bars, shade, WHITE)
+            )
+        if median is not None:
+            series.append(
+                Series(
+                    "Median", marks.diamond(0, 0), [marks.diamond(x(cuts[median]), y) for cuts, y in rows], ORANGE, INK
+                )
+            )
+        return Chart("Between percentiles", x.ticks(), None, series, values, [])
+
+    return row_figure(layout.blocks(), [chart], absence_notes(values, footnote))
+
+
+def absences(layout: Crosstab, effects: pd.DataFrame) -> list[str]:
+    """Why a row is empty."""
+    hidden, unknown = layout.of(effects["hidden"], False), np.isnan(layout.of(effects["estimate"]))
+    return [
+        HIDDEN if secret.any() else UNDEFINED * int(none.all()) for secret, none in zip(hidden, unknown, strict=True)
+    ]
+
+
+def absence_notes(values: list[str], footnote: str) -> list[str]:
+    return (
+        ["Standard errors are in the table."]
+        + [footnote] * (HIDDEN in values)
+        + [f"{UNDEFINED} No result."] * (UNDEFINED in values)
+    )

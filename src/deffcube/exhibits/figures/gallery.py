@@ -1,0 +1,208 @@
+"""Which figures an analysis gets, and their numbers."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from deffcube.arrays import Mask
+from deffcube.effects.traits import for_each
+from deffcube.errors import counted
+from deffcube.exhibits.crosstabs import Crosstab, RowLabel, crosstabs
+from deffcube.exhibits.cycles import by_cycle, link_errors
+from deffcube.exhibits.exhibit import Topic
+from deffcube.exhibits.figures import panels
+from deffcube.exhibits.figures.charts import charts_for
+from deffcube.exhibits.figures.distributions import MOST_SHARES, bands_figure, shares_figure
+from deffcube.exhibits.figures.drawing import Drawing, FigureExhibit
+from deffcube.exhibits.figures.estimates import estimates_figure
+from deffcube.exhibits.figures.marks import ChartMaker
+from deffcube.exhibits.figures.matrix import matrix_figure
+from deffcube.exhibits.figures.overview import overview_figure
+from deffcube.exhibits.figures.panels import Panel, file_stem
+from deffcube.exhibits.figures.rows import row_figure
+from deffcube.exhibits.figures.schools import SPLIT_TERMS, icc_figure, split_figure
+from deffcube.exhibits.figures.trends import trend_figure
+from deffcube.exhibits.matrices import matrices
+from deffcube.exhibits.names import of_countries
+from deffcube.exhibits.phrases import UNADJUSTED
+from deffcube.exhibits.results import Results
+from deffcube.exhibits.standard import kept_apart, standard_tables
+from deffcube.exhibits.suppression import footnote
+from deffcube.exhibits.tables import AnalysisTables
+
+MOST_FIGURES = 16  # of each kind
+_MOST_ROWS = 120  # of one figure
+_MOST_CHARTS = 3
+_DETAILS = {"trend": "trends", "comparisons": "countries against each other", "icc": "ICC and design effect"}
+
+Drawn = tuple[str, Crosstab, Drawing]  # after the kind that ends its file's name
+
+
+class Gallery:
+    """An almanac gets one figure for all its questions."""
+
+    def __init__(self, results: Results, tables: AnalysisTables) -> None:
+        self._results, self._tables, self._footnote = results, tables, footnote(results.provenance)
+
+    @cached_property
+    def figures(self) -> list[FigureExhibit]:
+        results, effects = self._results, self._results.effects
+        if results.almanac:
+            figures = [*self._overview()]
+        else:
+            figures = [
+                *self._exhibits(self._estimates(), effects, "results"),
+                *(self._exhibits(self._trends(), self.cycles, "trends") if len(results.trends) else []),
+                *self._exhibits(self._comparisons(), effects, "comparisons"),
+                *self._exhibits(self._iccs(), effects, "design_effects"),
+                *map(self._panel_exhibit, self._panels),
+            ]
+        return [
+            replace(figure, number=f"{results.number}.{number}", notes=[*figure.notes, *results.closing_notes])
+            for number, figure in enumerate(figures, 1)
+        ]
+
+    @property
+    def omission(self) -> str:
+        """Why some results are in no figure of design effects."""
+        results = self._results
+        if results.almanac or not results.statistic.srs_source:
+            return ""
+        if not (undrawn := len(results.effects) - sum(len(panel.points) for panel in self._panels)):
+            return ""
+        start = f"Not drawn: {counted(undrawn, 'result')}"
+        if len(self._panels) == panels.MOST_PANELS:
+            return f"{start}, since an analysis gets at most {panels.MOST_PANELS} figures. Split it to draw them."
+        return f"{start} without a {'Deff3 to show' if results.effects['hidden'].any() else 'defined Deff3'}."
+
+    @cached_property
+    def cycles(self) -> pd.DataFrame:
+        return by_cycle(self._results)
+
+    def trend_layouts(self) -> Iterator[Crosstab]:
+        if not self._results.trends.empty and not self._results.almanac:
+            cycles = self.cycles[self.cycles["step"].notna()]
+            layouts = crosstabs(cycles, len(cycles), apart=kept_apart(self._results), across="Cycle")
+            yield from (layout for layout in layouts if is_drawn(layout, self.cycles["estimate"]))
+
+    def trend(self, layout: Crosstab) -> Drawing:
+        rows = self.cycles.iloc[layout.positions]
+        errors = link_errors(self._results.provenance, self._results.analysis.named)
+        notes = ["▲▼ A significant rise or fall.", UNADJUSTED]
+        notes += [errors[since] for since in rows.loc[rows["link_error"] > 0, "since"].unique()]
+        notes += ["A link error is left out, so the tests are too lenient."] * bool(rows["omitted"].any())
+        notes += ["An average is over the countries in both cycles."] * bool((rows["kind"] == "average").any())
+        notes += [self._footnote] * bool(rows["hidden"].any())
+        return trend_figure(layout, self.cycles, int(self._tables.marked.decimals[rows["position"]].max()), notes)
+
+    def _estimates(self) -> Iterator[Drawn]:
+        """The statistic's own figure where the terms make one, and intervals for the other results."""
+        results, effects = self._results, self._results.effects
+        in_own_figure, has_one_country = self._in_own_figure(), effects["country"].nunique() == 1
+        for layout in crosstabs(effects[in_own_figure], len(effects), apart=kept_apart(results), across="Term"):
+            if is_drawn(layout, effects["estimate"]):
+                yield self._own_figure(layout)
+        is_difference = (effects["reference"] != "").to_numpy()
+        others = ~in_own_figure & self._worth_an_interval()
+        # In one country the groups are the rows, and their differences would squeeze them on a shared axis.
+        for chosen in [others & ~is_difference, others & is_difference] if has_one_country else [others]:
+            for table in standard_tables(results, self._tables.marked, effects[chosen], _MOST_CHARTS):
+                if is_drawn(table.layout, effects["estimate"]):
+                    yield "estimates", table.layout, estimates_figure(table, results)
+
+    def _in_own_figure(self) -> Mask:
+        effects, statistic = self._results.effects, self._results.statistic
+        chosen = (effects["reference"] == "").to_numpy()
+        match statistic.figure:
+            case "bands":
+                chosen = chosen & ~for_each(effects["term"], statistic.is_gap)
+                return np.asarray(chosen & (effects.loc[chosen, "term"].nunique() > 1))
+            case "shares":
+                return np.asarray(chosen & (effects.groupby("variable")["term"].transform("nunique") <= MOST_SHARES))
+            case "variance_split":
+                return np.asarray(chosen & effects["term"].isin(SPLIT_TERMS) & (effects["term"] == "icc").any())
+        return np.zeros_like(chosen)
+
+    def _worth_an_interval(self) -> Mask:
+        """Of a model, the slopes. Its intercept and its measures of fit stay in the table."""
+        terms, statistic = self._results.effects["term"], self._results.statistic
+        return np.asarray(~(terms.isin(list(statistic.term_names)) & statistic.is_model))
+
+    def _own_figure(self, layout: Crosstab) -> Drawn:
+        effects = self._results.effects
+        match self._results.statistic.figure:
+            case "bands":
+                return "bands", layout, bands_figure(layout, effects, self._footnote)
+            case "shares":
+                return "shares", layout, shares_figure(layout, effects, self._footnote)
+        return "schools", layout, split_figure(layout, effects, self._tables.deff3_of_means, self._footnote)
+
+    def _trends(self) -> Iterator[Drawn]:
+        return (("trend", layout, self.trend(layout)) for layout in self.trend_layouts())
+
+    def _comparisons(self) -> Iterator[Drawn]:
+        for matrix in matrices(self._results):
+            yield "comparisons", matrix.layout, matrix_figure(matrix, self._tables.marked, self._footnote)
+
+    def _iccs(self) -> Iterator[Drawn]:
+        """Of whole countries' means, where there are several to compare."""
+        results, effects = self._results, self._results.effects
+        if results.statistic.is_mean and not any(results.analysis.groupings):
+            countries = of_countries(effects)
+            for layout in crosstabs(countries, 1):
+                if len(layout.rows) > 1 and is_drawn(layout, effects["icc"] * effects["deff3"]):
+                    yield "icc", layout, icc_figure(layout, effects, self._footnote)
+
+    def _overview(self) -> Iterator[FigureExhibit]:
+        if self._results.typical["deft_mean"].notna().any():
+            title = self._results.title_of({}, "deft over all questions")
+            yield _exhibit(title, overview_figure(self._results), "deft.svg", "design_effects")
+
+    @cached_property
+    def _panels(self) -> list[Panel]:
+        return panels.panels_of(self._results.effects)
+
+    def _panel_exhibit(self, panel: Panel) -> FigureExhibit:
+        """Its charts stand side by side, and each has a file."""
+        charts = charts_for(panel)
+        drawing = panel_figure(panel, [*charts.values()], self._footnote)
+        return FigureExhibit(
+            number="",
+            title=self._results.title_of(panel.subject, panel.extent, "where the variance comes from"),
+            notes=[],
+            topic="design_effects",
+            printed=False,
+            drawing=drawing,
+            files={name: panel_figure(panel, [chart], self._footnote) for name, chart in charts.items()},
+        )
+
+    def _exhibits(self, figures: Iterable[Drawn], rows: pd.DataFrame, topic: Topic) -> Iterator[FigureExhibit]:
+        """`rows` are those that the layouts point to."""
+        variables = rows["variable"].to_numpy(object)
+        for number, (kind, layout, drawing) in enumerate(islice(figures, MOST_FIGURES), 1):
+            title = self._results.title_of(layout.subject, _DETAILS.get(kind, ""), layout.part)
+            yield _exhibit(title, drawing, f"{file_stem(number, variables[layout.positions])}-{kind}.svg", topic)
+
+
+def panel_figure(panel: Panel, charts: list[ChartMaker], hidden_note: str) -> Drawing:
+    def is_flagged(point: panels.Point) -> bool:
+        return bool(point.flags) and not point.hidden
+
+    blocks = [
+        (heading, [RowLabel(point.label + " †" * is_flagged(point), point.kind) for point in block])
+        for heading, block in panel.blocks
+    ]
+    notes = ["† Flagged: see the table."] * any(map(is_flagged, panel.points))
+    return row_figure(blocks, charts, notes + [hidden_note] * any(point.hidden for point in panel.points))
+
+
+def is_drawn(layout: Crosstab, values: pd.Series) -> bool:
+    return len(layout.rows) <= _MOST_ROWS and bool(np.isfinite(layout.of(values)).any())
+
+
+def _exhibit(title: str, drawing: Drawing, file: str, topic: Topic) -> FigureExhibit:
+    return FigureExhibit(number="", title=title, notes=[], topic=topic, drawing=drawing, files={file: drawing})

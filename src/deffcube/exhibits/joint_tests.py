@@ -1,0 +1,83 @@
+"""The joint tests that stand beneath a table."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from deffcube.effects.columns import FLAGS
+from deffcube.exhibits.crosstabs import Crosstab, crosstabs
+from deffcube.exhibits.digits import UNDEFINED, number
+from deffcube.exhibits.grid import Grid, GridColumn
+from deffcube.exhibits.listings import hidden_note, number_column, shown
+from deffcube.exhibits.names import NAMES
+from deffcube.exhibits.phrases import predictor_name
+from deffcube.exhibits.results import Results
+
+_TITLE = "Joint tests"
+_MOST_TESTS = 6  # side by side
+_SMALLEST_P = 0.001
+_METHODS = {"wald": "Wald tests", "rao_scott": "Rao–Scott tests of independence"}
+
+
+def joint_test_grids(tests: pd.DataFrame, results: Results) -> list[Grid]:
+    """Of some of `results.tests`. Several tests in several countries go across, without their degrees of freedom."""
+    tests = tests.reset_index(drop=True)
+    tests["Test"] = [_hypothesis(test, results) for test in tests["test"]]
+    notes, countries = _notes(tests, results), tests["country"].nunique()
+    if countries in (1, len(tests)):
+        return [replace(_listed(tests), notes=notes)]
+    notes.append("The degrees of freedom are in tables/tests.csv.")
+    across = tests.assign(Term=(tests["Term"] + " · " + tests["Test"]).str.removeprefix(" · "))
+    return [replace(_across(layout, tests), notes=notes) for layout in crosstabs(across, _MOST_TESTS)]
+
+
+def _hypothesis(test: str, results: Results) -> str:
+    if test == "model":
+        return "All predictors"
+    name = predictor_name(test, results.provenance)
+    return f"Groups of {name}" if test in (*results.analysis.by, *results.analysis.by_each) else name
+
+
+def _listed(tests: pd.DataFrame) -> Grid:
+    names = [name for name in ("Country", *NAMES[:-1]) if tests[name].nunique() > 1]
+    columns = [GridColumn(name, tests[name].tolist(), "name") for name in [*names, "Test"]]
+    whole = (tests["df1"].dropna() % 1 == 0).all()
+    columns += [
+        number_column("F", tests, "f", 2),
+        number_column("df1", tests, "df1", 0 if whole else 1),
+        number_column("df2", tests, "df2", 1),
+        number_column("p", tests, "p", 3)._replace(cells=_p_values(tests)),
+    ]
+    if tests["deff"].notna().any():
+        columns.append(number_column("Mean design effect", tests, "deff", 2))
+    return Grid(columns, _TITLE, row_kinds=tests["kind"].tolist() if "Country" in names else ())
+
+
+def _across(layout: Crosstab, tests: pd.DataFrame) -> Grid:
+    layout, columns = layout.with_divider(), []
+    pair = [number_column("F", tests, "f", 2), number_column("p", tests, "p", 3)._replace(cells=_p_values(tests))]
+    for index, over in enumerate(layout.flat_headings):
+        columns += [layout.placed(column, index)._replace(over=over) for column in pair]
+    subject = " · ".join([_TITLE, *(text for name, text in layout.subject.items() if tests[name].nunique() > 1)])
+    return Grid([layout.side_column(), *columns], subject, row_kinds=[row.kind for row in layout.rows])
+
+
+def _p_values(tests: pd.DataFrame) -> list[str]:
+    texts = np.where(tests["p"] < _SMALLEST_P, f"< {number(_SMALLEST_P, 3)}", shown(tests, "p", 3))
+    cautious = (tests["flags"] != "") & tests["p"].notna()
+    return [f"{text} †" if caution else str(text) for text, caution in zip(texts, cautious, strict=True)]
+
+
+def _notes(tests: pd.DataFrame, results: Results) -> list[str]:
+    methods = " and ".join(_METHODS[method] for method in tests["method"].unique() if method in _METHODS)
+    claim = "a predictor's coefficients are all 0"
+    of_groups = tests["test"].isin([*results.analysis.by, *results.analysis.by_each])
+    if of_groups.any():
+        claim = "the groups do not differ" + ("" if of_groups.all() else f", or that {claim}")
+    notes = [f"{methods or 'Tests'}, with the sample design: a small p speaks against the hypothesis that {claim}."]
+    visible = tests[~tests["hidden"]]
+    for mark, rows in (("†", visible[visible["p"].notna()]), (f"{UNDEFINED} No test:", visible[visible["p"].isna()])):
+        flags = set(";".join(rows["flags"]).split(";"))
+        notes += [f"{mark} {meaning}." for flag, meaning in FLAGS.items() if flag in flags]
+    return notes + hidden_note(tests, results)

@@ -1,0 +1,101 @@
+"""An analysis's main result in words, for those who read no table."""
+
+import numpy as np
+import pandas as pd
+
+from deffcube.exhibits.digits import number
+from deffcube.exhibits.marked import LEVEL, MarkedResults, against_average
+from deffcube.exhibits.names import NAMES, of_countries
+from deffcube.exhibits.phrases import capitalised, statistic_name
+from deffcube.exhibits.results import Results
+from deffcube.studies.countries import AVERAGE
+
+_MOST_LISTED = 6  # results of a single country
+
+
+def lead(results: Results, marked: MarkedResults) -> list[str]:
+    """About the first variable: its first difference, or else its main term."""
+    if results.almanac:
+        return []
+    rows = of_countries(results.effects).dropna(subset="estimate")
+    if rows.empty:
+        return []
+    rows = _main_results(rows[rows["variable"] == rows["variable"].iloc[0]], results)
+    if rows["country"].nunique() == 1:
+        return _in_one_country(rows, results, marked)
+    return _across_countries(rows[rows["cell"] == rows["cell"].iloc[0]], results, marked)
+
+
+def _main_results(rows: pd.DataFrame, results: Results) -> pd.DataFrame:
+    statistic, terms = results.statistic, rows["term"]
+    preferred = [rows["reference"] != ""]
+    if statistic.is_model:
+        preferred += [~terms.isin(list(statistic.term_names)), terms == "icc"]
+    if statistic.figure == "bands" and rows["country"].nunique() > 1:
+        preferred.append(terms == "50")
+    for chosen in preferred:
+        if chosen[rows.index].any():
+            rows = rows[chosen[rows.index]]
+    return rows
+
+
+def _across_countries(rows: pd.DataFrame, results: Results, marked: MarkedResults) -> list[str]:
+    effects, unit = results.effects, _unit(rows.iloc[0], results)
+    low, high = (
+        f"{marked.estimate_text[end]}{unit} in {effects.at[end, 'Country']}"
+        for end in (rows["estimate"].idxmin(), rows["estimate"].idxmax())
+    )
+    what = capitalised(_what(rows.iloc[0], results))
+    sentences = [f"{what} runs from {low} to {high}." if len(rows) > 1 else f"{what} is {low}."]
+    same_cell = (effects["cell"] == rows["cell"].iloc[0]) & effects["estimate"].notna()
+    for average in effects.index[same_cell & (effects["country"] == AVERAGE)]:
+        sentences.append(f"The average is {marked.estimate_text[average]}{unit}.")
+    if rows["p"].notna().any():
+        return [*sentences, _tally((np.sign(rows["estimate"]) * (rows["p"] < LEVEL))[rows["p"].notna()], "0")]
+    compared = pd.Series(against_average(results)[rows.index]).dropna()
+    return [*sentences, _tally(compared, "the average")] if len(compared) else sentences
+
+
+def _in_one_country(rows: pd.DataFrame, results: Results, marked: MarkedResults) -> list[str]:
+    def value(position: int) -> str:
+        return marked.estimate_text[position] + _unit(rows.loc[position], results)
+
+    if len(rows) == 1:
+        (position, row), verdict = next(rows.iterrows()), ""
+        if not np.isnan(row["p"]):
+            verdict = f" That is {'' if row['p'] < LEVEL else 'not '}significantly different from 0."
+        error = number(row["se"], marked.se_decimals[position])
+        return [f"{capitalised(_what(row, results))} is {value(position)}, with a standard error of {error}.{verdict}"]
+    names = [name for name in NAMES if rows[name].nunique() > 1]
+    if len(names) > 1 or len(rows) > _MOST_LISTED:
+        return []
+    return ["; ".join(f"{capitalised(rows.at[row, names[0]])}: {value(row)}" for row in rows.index) + "."]
+
+
+def _what(row: pd.Series, results: Results) -> str:
+    """Such as 'the difference “Girl − Boy”'."""
+    if row["reference"]:
+        what = f"the difference “{row['Group']}”" + (row["Term"] and f" in “{row['Term']}”")
+    else:
+        what = f"the {statistic_name(results.analysis)}"
+        if row["term"] == "icc" and results.statistic.is_model:
+            what = "the share of the variance that lies between schools"
+        elif row["Term"]:
+            noun = "percentage" if results.statistic.is_percentage else "result"
+            what = f"the {'coefficient' if results.statistic.is_model else noun} for “{row['Term']}”"
+        what += row["Group"] and f" in the group “{row['Group']}”"
+    return what + (f" of {row['Variable']}" if len(results.analysis.variables) > 1 else "")
+
+
+def _unit(row: pd.Series, results: Results) -> str:
+    if not results.statistic.is_percentage:
+        return ""
+    return " points" if row["reference"] else "%"
+
+
+def _tally(significant: pd.Series, against: str) -> str:
+    above, below = int((significant > 0).sum()), int((significant < 0).sum())
+    return (
+        f"It is significantly above {against} in {above or 'none'} of {len(significant)} countries, "
+        f"and below in {below or 'none'}."
+    )

@@ -1,0 +1,172 @@
+"""Long tables, with a row for each result."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from deffcube.effects.columns import COLUMNS, FLAGS
+from deffcube.effects.traits import for_each
+from deffcube.exhibits.characters import one_line
+from deffcube.exhibits.cycles import cycle_names
+from deffcube.exhibits.digits import UNDEFINED, numbers
+from deffcube.exhibits.grid import Grid, GridColumn, Unrounded
+from deffcube.exhibits.matrices import MOST_MATRICES, matrices
+from deffcube.exhibits.names import shared, varying
+from deffcube.exhibits.phrases import UNADJUSTED
+from deffcube.exhibits.results import Results
+from deffcube.exhibits.suppression import HIDDEN, footnote
+
+DEFFS = [f"deff{index}" for index in range(1, 6)]
+_MEANINGS = COLUMNS["design_effects"]
+_ICC = "The share of the variance that lies between schools or other clusters, unweighted"
+
+
+def effects_grid(results: Results) -> Grid:
+    """Estimates and their design effects."""
+    rows, decimals = results.effects, results.decimals
+    columns = [
+        *_listed("Base", results.bases, _MEANINGS["base"]),
+        GridColumn("n", numbers(rows["n"], 0), meaning=_MEANINGS["n"]),
+        number_column("Estimate", rows, "estimate", decimals, _MEANINGS["estimate"]),
+        number_column("SE", rows, "se", decimals, _MEANINGS["se"]),
+    ]
+    for name in DEFFS if results.statistic.srs_source else ["deff4"]:
+        columns.append(number_column(name.title(), rows, name, 2, _MEANINGS[name]))
+        if name == "deff3" and results.statistic.is_mean and rows["icc"].notna().any():
+            columns.append(number_column("ICC", rows, "icc", 2, _ICC))
+    grid = named(rows, columns + _listed("Flags", rows["flags"], "Reasons for caution"))
+    notes = [f"ICC: {_ICC.lower()}."] if any(column.heading == "ICC" for column in columns) else []
+    return replace(grid, notes=notes + _flag_notes(rows, results))
+
+
+def precision_columns(results: Results) -> list[GridColumn]:
+    """Further columns of `effects_grid`, for which a page of paper has no room."""
+    if not results.statistic.srs_source:
+        return []
+    return [
+        GridColumn("Deff3 interval", _intervals(results.effects, "deff3"), meaning="The 95% interval of Deff3"),
+        number_column("Effective n", results.effects, "n_eff5", 0, _MEANINGS["n_eff5"]),
+    ]
+
+
+def trends_grid(results: Results) -> Grid:
+    rows, meanings = results.trends, COLUMNS["trends"]
+    decimals, now = results.decimals[rows["position"]], rows.assign(hidden=rows["hidden_now"])
+    columns = [
+        GridColumn("Since", rows["since"].map(cycle_names(results.provenance)).tolist(), "name"),
+        number_column("Then", rows, "estimate_then", decimals, meanings["estimate_then"]),
+        number_column("Now", now, "estimate_now", decimals, "This cycle's estimate"),
+        number_column("Change", rows, "estimate", decimals, meanings["estimate"]),
+        number_column("SE", rows, "se", decimals, meanings["se"]),
+        GridColumn("Test", verdicts(rows["significant"], "▲ rise", "▼ fall"), "text", "At the 5% level"),
+        GridColumn("Link error", numbers(rows["link_error"], decimals), meaning=meanings["link_error"]),
+        number_column("Deff3 then", rows, "deff3_then", 2, "The earlier cycle's Deff3"),
+        number_column("Deff3 now", now, "deff3_now", 2, "This cycle's Deff3"),
+        number_column("Ratio", rows, "deff3_ratio", 2, meanings["deff3_ratio"]),
+        GridColumn("Ratio interval", _intervals(rows, "deff3_ratio"), meaning="The 95% interval of that ratio"),
+    ]
+    grid = named(rows, columns + _listed("Flags", rows["flags"], "Reasons for caution"))
+    return replace(grid, notes=_flag_notes(rows, results))
+
+
+def peers_grid(results: Results) -> Grid | None:
+    """The matrices of comparisons in words."""
+    positions, peers = [], []
+    for layout, significant, _ in matrices(results):
+        for row, position, tests in zip(layout.rows, layout.at[:, 0].tolist(), significant, strict=True):
+            if row.kind == "plain" and not np.isnan(tests).all():
+                positions.append(position)
+                peers.append("; ".join(layout.rows[other].text for other in np.flatnonzero(tests == 0)) or "None")
+    if not positions:
+        return None
+    rows = results.effects.iloc[positions]
+    estimates = number_column("Estimate", rows, "estimate", results.decimals[positions])
+    notes = [UNADJUSTED]
+    if results.effects["cell"].max() >= MOST_MATRICES:
+        notes.append(f"These are the first {MOST_MATRICES} results. All are in tables/comparisons.csv.")
+    return replace(named(rows, [estimates, GridColumn("Not significantly different from", peers, "text")]), notes=notes)
+
+
+def typical_grid(results: Results) -> Grid:
+    rows = results.typical
+    headings = {"results": ("Results", 0), "deft_mean": ("Mean deft", 2)}
+    headings |= {"deff3_median": ("Median Deff3", 2), "roh_median": ("Median roh", 3)}
+    columns = [
+        number_column(heading, rows, name, decimals, COLUMNS["typical"][name])
+        for name, (heading, decimals) in headings.items()
+    ]
+    countries = GridColumn("Country", [name or "All" for name in rows["Country"]], "name")
+    return Grid([countries, *columns], notes=["Differences and flagged results are left out."])
+
+
+def summary_grid(results: Results) -> Grid:
+    rows, meanings = results.summary, COLUMNS["summary"]
+    headings = {f"{name}_median": name.title() for name in DEFFS}
+    headings |= {"deff3_min": "Lowest Deff3", "deff3_max": "Highest Deff3", "roh_median": "roh"}
+    columns = [GridColumn("Countries", numbers(rows["countries"], 0), meaning=meanings["countries"])]
+    columns += [
+        number_column(heading, rows, name, 3 if heading == "roh" else 2, meanings[name])
+        for name, heading in headings.items()
+        if rows[name].notna().any() or rows["hidden"].any()
+    ]
+    return replace(named(rows, columns), notes=hidden_note(rows, results))
+
+
+def plan_grid(results: Results) -> Grid:
+    rows, meanings, noun = results.plan, COLUMNS["plan"], results.provenance.rows
+    columns = [
+        GridColumn("Cluster size", [f"{size:,g}" for size in rows["cluster_size"]], meaning=meanings["cluster_size"]),
+        number_column("Expected Deff3", rows, "deff3", 2, meanings["deff3"]),
+        number_column(f"{noun.capitalize()} needed", rows, "n", 0, meanings["n"]),
+        number_column("Clusters needed", rows, "clusters", 0, meanings["clusters"]),
+    ]
+    condition = f"If the weights, the strata and the likeness of {noun} in a cluster stay as they are."
+    return replace(named(rows, columns), notes=[condition, *hidden_note(rows, results)])
+
+
+def number_column(heading: str, rows: pd.DataFrame, name: str, decimals: ArrayLike, meaning: str = "") -> GridColumn:
+    values = rows[name].to_numpy(float)
+    unrounded = Unrounded(values, np.broadcast_to(decimals, values.shape))
+    return GridColumn(heading, shown(rows, name, decimals), meaning=meaning, unrounded=unrounded)
+
+
+def shown(rows: pd.DataFrame, name: str, decimals: ArrayLike = 2) -> list[str]:
+    """A column's numbers, with the symbol for those that are hidden."""
+    cells = numbers(rows[name], decimals)
+    for row in np.flatnonzero(rows["hidden"]).tolist():
+        cells[row] = HIDDEN
+    return cells
+
+
+def named(rows: pd.DataFrame, columns: list[GridColumn]) -> Grid:
+    """These columns, after one for each name that tells the rows apart."""
+    names = sorted(varying(rows), key=lambda name: name != "Country")
+    name_columns = [GridColumn(name, list(rows[name].to_numpy(object)), "name") for name in names]
+    return Grid([*name_columns, *columns], shared(rows, names), "" if "Country" in names else rows["Country"].iloc[0])
+
+
+def verdicts(significant: pd.Series, above: str, below: str) -> list[str]:
+    words = np.select([significant > 0, significant < 0, significant == 0], [above, below, "not significant"], "")
+    return list(words.astype(object))
+
+
+def hidden_note(rows: pd.DataFrame, results: Results) -> list[str]:
+    return [footnote(results.provenance)] if rows["hidden"].any() else []
+
+
+def _flag_notes(rows: pd.DataFrame, results: Results) -> list[str]:
+    used = set(";".join(rows["flags"].unique()).split(";"))
+    return [f"{flag}: {meaning}." for flag, meaning in FLAGS.items() if flag in used] + hidden_note(rows, results)
+
+
+def _intervals(rows: pd.DataFrame, name: str) -> list[str]:
+    ends = zip(shown(rows, f"{name}_low"), shown(rows, f"{name}_high"), strict=True)
+    return [low if low in (UNDEFINED, HIDDEN) else f"{low}–{high}" for low, high in ends]
+
+
+def _listed(heading: str, texts: pd.Series, meaning: str) -> list[GridColumn]:
+    """A column of items joined by `;`, unless it is empty."""
+    cells = list(for_each(texts, lambda text: one_line(text.replace(";", ", ")), object))
+    return [GridColumn(heading, cells, "text", meaning)] if any(cells) else []

@@ -1,0 +1,149 @@
+"""Results as a table prints them: an estimate, its error in brackets, and the marks of its tests."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from deffcube.arrays import Column, Indices, Mask
+from deffcube.effects.columns import FLAGS
+from deffcube.effects.traits import for_each
+from deffcube.exhibits.characters import one_line
+from deffcube.exhibits.cycles import link_errors
+from deffcube.exhibits.digits import UNDEFINED, decimals_for, numbers, typical_error
+from deffcube.exhibits.phrases import UNADJUSTED
+from deffcube.exhibits.results import Results
+from deffcube.exhibits.suppression import HIDDEN, footnote
+from deffcube.studies.countries import AVERAGE
+
+LEVEL = 0.05
+_UNROUNDED = "Differences are taken before rounding."
+_CAUTIONS = ("few_cases", "few_clusters", "many_missing", "undefined_replicates", "lonely_cluster")
+_OF_AVERAGES_TOO = ("link_error_omitted", "population_changed")
+
+
+class MarkedResults(NamedTuple):
+    """Each array is over the results."""
+
+    estimate: Column
+    se: Column
+    decimals: Column
+    se_decimals: Column
+    estimate_text: Column
+    se_text: Column  # with its brackets
+    marks: Column
+    notes: dict[str, Mask]  # with the results that need each
+
+    def notes_for(self, positions: Indices) -> list[str]:
+        needed = [note for note, results in self.notes.items() if results[positions].any()]
+        return ["Standard errors are in brackets.", *needed]
+
+
+def marked_effects(results: Results) -> MarkedResults:
+    rows, against = results.effects, against_average(results)
+    p, outline = rows["p"].to_numpy(float), in_outline(results)
+    compared, tested, difference = ~np.isnan(against), ~np.isnan(p), (rows["reference"] != "").to_numpy()
+    against_zero = signs(np.sign(rows["estimate"]) * (p < LEVEL), "▲▼")
+    marks = np.where(outline, against_zero + signs(against, "△▽"), signs(against, "▲▼"))
+    average = "the overall average" if results.provenance.averages else "the average"
+    notes = {
+        f"▲▼ Significantly above or below {average}.": compared & ~outline,
+        "▲▼ beside a difference: significantly above or below 0.": tested & difference,
+        "▲▼ beside a coefficient: significantly above or below 0.": tested & ~difference,
+        f"△▽ Significantly above or below that of {average}.": compared & outline,
+        UNADJUSTED: compared | tested,
+        _UNROUNDED: difference,
+    }
+    return _marked(rows, results, marks, np.arange(len(rows)), notes | _bases(results))
+
+
+def marked_cycles(results: Results, rows: pd.DataFrame) -> MarkedResults:
+    """`rows` are those of `by_cycle`."""
+    change = rows["step"].isna().to_numpy()
+    notes = {f"▲▼ A significant rise or fall. {UNADJUSTED}": change, _UNROUNDED: change}
+    linked = rows["variable"].isin([name for cycle in results.provenance.earlier for name in cycle.link_errors])
+    complete, cancelled = change & ~rows["omitted"], linked & (rows["link_error"] == 0)
+    for since, sentence in link_errors(results.provenance, results.analysis.named).items():
+        notes[sentence] = (complete & ~cancelled & (rows["since"] == since)).to_numpy()
+    notes["The link error cancels in a difference or a gap."] = (complete & cancelled).to_numpy()
+    notes["An average is over the countries in both cycles."] = (rows["kind"] == "average").to_numpy()
+    marks = signs(rows["significant"].where(change), "▲▼")
+    return _marked(rows, results, marks, rows["position"].to_numpy(), notes)
+
+
+def against_average(results: Results) -> Column:
+    """For each of the effects, 1 or −1 if it is significantly above or below the average; NaN without a test."""
+    compared = results.comparisons[results.comparisons["other"] == AVERAGE]
+    significant = np.full(len(results.effects), np.nan)
+    significant[compared["position"]] = compared["significant"]
+    return significant
+
+
+def in_outline(results: Results) -> Mask:
+    """Where a filled mark is read as a test against 0, so that the one against the average needs another."""
+    rows = results.effects
+    tested = rows["p"].notna().groupby(rows["cell"]).transform("any") | (rows["reference"] != "")
+    return np.asarray(tested | results.statistic.is_model)
+
+
+def signs(significant: pd.Series | Column, marks: str) -> Column:
+    return np.select([significant > 0, significant < 0], list(marks), "").astype(object)
+
+
+def _bases(results: Results) -> dict[str, Mask]:
+    """A country that lacks the usual base has coefficients that mean something else."""
+    rows = results.effects.assign(base=results.bases)
+    based = rows[rows["base"] != ""]
+    if based.empty:
+        return {}
+    usual = based.groupby("cell")["base"].transform(lambda bases: bases.mode().iloc[0]) == based["base"]
+    notes: dict[str, Mask] = {}
+    for position, country, group, bases in based[["Country", "Group", "base"]].itertuples():
+        start = "Categories" if usual[position] else f"In {country}{group and f' ({group})'}, categories"
+        for base in bases.split(";"):
+            note = one_line(f"{start} are set against “{base}”.")
+            notes.setdefault(note, np.zeros(len(rows), bool))[position] = True
+    return dict(sorted(notes.items()))
+
+
+def _marked(
+    rows: pd.DataFrame, results: Results, marks: Column, positions: Indices, notes: dict[str, Mask]
+) -> MarkedResults:
+    """`positions` are those in `results.effects`, whose digits the rows take."""
+    decimals, se_decimals = (places[positions] for places in _decimals(results))
+    estimate, se, hidden = rows["estimate"].to_numpy(float), rows["se"].to_numpy(float), rows["hidden"].to_numpy(bool)
+    shown, average = ~np.isnan(estimate), (rows["kind"] == "average").to_numpy()
+    # An average inherits the cautions of any member, which say little of it.
+    cautions = {flag: _flagged(rows, flag) & shown & ~average for flag in _CAUTIONS}
+    cautions |= {flag: _flagged(rows, flag) & shown for flag in _OF_AVERAGES_TOO}
+    notes = notes | {f"† {FLAGS[flag]}.": flagged for flag, flagged in cautions.items()}
+    notes[footnote(results.provenance)] = hidden
+    notes["Hidden results still count in an average."] = hidden & average.any()
+    notes[f"{UNDEFINED} No result."] = ~shown & ~hidden
+    return MarkedResults(
+        estimate,
+        se,
+        decimals,
+        se_decimals,
+        np.where(hidden, HIDDEN, np.array(numbers(estimate, decimals), dtype=object)),
+        np.where(shown, "(" + np.array(numbers(se, se_decimals), dtype=object) + ")", ""),
+        marks + np.where(np.any([*cautions.values()], axis=0), "†", "").astype(object),
+        notes,
+    )
+
+
+def _flagged(rows: pd.DataFrame, flag: str) -> Mask:
+    return for_each(rows["flags"], lambda flags: flag in flags.split(";"))
+
+
+def _decimals(results: Results) -> tuple[Indices, Indices]:
+    """Of estimates and of errors. The studies print whole scores, and errors of two digits."""
+    rows, statistic = results.effects, results.statistic
+    if statistic.is_percentage:
+        decimals = np.maximum(decimals_for(typical_error(rows, ["variable"]).fillna(1), 1), 1)
+        return decimals, decimals
+    error = typical_error(rows, ["variable"] if statistic.in_score_points else ["variable", "term"])
+    decimals = decimals_for(error, 2)
+    is_score = rows["variable"].isin(list(results.provenance.plausible_values)) & (error >= 1)
+    is_score &= statistic.in_score_points
+    return np.where(is_score, 0, decimals), np.where(is_score, 1, decimals)

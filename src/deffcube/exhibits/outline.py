@@ -1,0 +1,69 @@
+"""The whole report, from which each writer takes what its format holds."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import pandas as pd
+
+from deffcube.exhibits.chapter import Chapter
+from deffcube.exhibits.exhibit import TableExhibit
+from deffcube.exhibits.findings import findings
+from deffcube.exhibits.methods import methods
+from deffcube.exhibits.phrases import SYNTHETIC, report_title
+from deffcube.exhibits.records import flags_table, inputs_table, samples_table
+from deffcube.exhibits.results import results_of
+from deffcube.exhibits.variables import variables_table
+from deffcube.provenance.record import Provenance
+
+MOST_WARNINGS = 200
+DEFFS_EXPLAINED = (
+    "Each is a ratio of variances, and 1 means that nothing is lost. S is the sampling variance of a simple random "
+    "sample of the same size, R that of the actual design, and I the imputation variance between plausible values. "
+    "A dash stands for an undefined value."
+)
+DEFFS = [
+    ("Deff1", "(S + I) / S", "Measurement, had the sample been simple random"),
+    ("Deff2", "(R + I) / (S + I)", "The design, in the total variance"),
+    ("Deff3", "R / S", "The design, in the sampling variance"),
+    ("Deff4", "(R + I) / R", "Measurement, in the actual sample"),
+    ("Deff5", "(R + I) / S", "Both together. The effective n is n / Deff5"),
+]
+
+
+class Outline:
+    def __init__(self, tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> None:
+        self.provenance, self.title = provenance, report_title(provenance)
+        self.banner = SYNTHETIC if provenance.synthetic else ""
+        self.analyses = results_of(tables, provenance)
+        self.chapters = [Chapter(results, self.analyses) for results in self.analyses]
+
+    @cached_property
+    def findings(self) -> list[str]:
+        """On the design effects: a headline, and the sentences that explain it."""
+        return findings(self.analyses, self.provenance)
+
+    @cached_property
+    def methods(self) -> list[str]:
+        return methods(self.analyses, self.provenance)
+
+    @cached_property
+    def flags(self) -> TableExhibit | None:
+        return flags_table(self.analyses)
+
+    @cached_property
+    def variables(self) -> TableExhibit | None:
+        return variables_table(self.analyses[0].tables.get("variables"), self.provenance)
+
+    @cached_property
+    def samples(self) -> TableExhibit:
+        return samples_table(self.analyses, self.provenance)
+
+    @cached_property
+    def inputs(self) -> TableExhibit:
+        return inputs_table(self.provenance)
+
+    @property
+    def warnings(self) -> list[str]:
+        notes = self.provenance.notes
+        cut = f"These are the first {MOST_WARNINGS} of {len(notes):,} warnings. All are in provenance.json."
+        return notes if len(notes) <= MOST_WARNINGS else [*notes[:MOST_WARNINGS], cut]

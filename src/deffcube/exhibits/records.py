@@ -1,0 +1,60 @@
+"""The tables about the run as a whole."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import PurePath
+
+from deffcube.effects.columns import FLAGS
+from deffcube.errors import listing
+from deffcube.exhibits.digits import numbers
+from deffcube.exhibits.exhibit import MOST_PRINTED_ROWS, TableExhibit
+from deffcube.exhibits.grid import Grid, GridColumn
+from deffcube.exhibits.methods import country_names
+from deffcube.exhibits.results import Results
+from deffcube.provenance.record import Provenance
+
+
+def flags_table(analyses: Sequence[Results]) -> TableExhibit | None:
+    """The flags that occur, with how often and where."""
+    counts = {
+        results.number: Counter(";".join(results.effects["flags"].to_numpy(object)).split(";")) for results in analyses
+    }
+    found = {flag: chapters for flag in FLAGS if (chapters := [number for number in counts if counts[number][flag]])}
+    columns = [
+        GridColumn("Flag", list(found), "text"),
+        GridColumn("Meaning", [FLAGS[flag] for flag in found], "text"),
+        GridColumn("Results", numbers([sum(counts[number][flag] for number in counts) for flag in found], 0)),
+        GridColumn("In sections", [listing(chapters) for chapters in found.values()], "text"),
+    ]
+    return _record("Flags", columns) if found else None
+
+
+def samples_table(analyses: Sequence[Results], provenance: Provenance) -> TableExhibit:
+    names, samples = country_names(analyses), provenance.countries.values()
+    columns = [
+        GridColumn("Country", [names.get(code) or code for code in provenance.countries], "text"),
+        GridColumn("Rows read", numbers([sample.rows_read for sample in samples], 0)),
+        GridColumn("Without weight", numbers([sample.rows_dropped for sample in samples], 0)),
+        GridColumn("Not selected", numbers([sample.rows_deselected for sample in samples], 0)),
+        GridColumn("Rows used", numbers([sample.rows_used for sample in samples], 0)),
+        GridColumn("Replicates", numbers([sample.replicates for sample in samples], 0)),
+        GridColumn("Method", [sample.method for sample in samples], "text"),
+    ]
+    return _record("Samples", columns)
+
+
+def inputs_table(provenance: Provenance) -> TableExhibit:
+    """Files by name alone, since their folders are in the configuration."""
+    files = provenance.inputs
+    names = [": ".join(filter(None, [PurePath(file.path).name, file.member])) for file in files]
+    columns = [
+        GridColumn("File", names, "text"),
+        GridColumn("Bytes", numbers([file.size for file in files], 0)),
+        GridColumn("SHA-256", [file.sha256 for file in files], "text"),
+    ]
+    return _record("Input files", columns)
+
+
+def _record(title: str, columns: list[GridColumn]) -> TableExhibit:
+    grid = Grid(columns)
+    return TableExhibit(number="", title=title, notes=[], printed=len(grid) <= 2 * MOST_PRINTED_ROWS, grid=grid)

@@ -1,0 +1,204 @@
+"""The tables cut into analyses, with names for their rows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from deffcube.arrays import Indices
+from deffcube.effects.columns import KEYS
+from deffcube.effects.traits import for_each, traits_of
+from deffcube.exhibits.characters import one_line
+from deffcube.exhibits.digits import decimals_for, typical_error
+from deffcube.exhibits.names import NAMES, average_name, category_name, of_countries, sorted_as, with_names
+from deffcube.exhibits.phrases import SYNTHETIC, analysis_title, describe
+from deffcube.exhibits.suppression import withheld
+from deffcube.provenance.record import Provenance
+from deffcube.recipe.analysis import Analysis
+from deffcube.statistics.base import Statistic
+
+MOST_QUESTIONS = 10  # of an analysis that is no almanac
+CELL = ["variable", "group", "reference", "term"]
+POOLED = "pooled"
+_PARTS = ["deff_weights", "deff_clustering", "b_mean", "roh", "icc"]
+
+
+@dataclass(frozen=True)
+class Results:
+    number: int  # of the analysis in the report, from 1
+    analysis: Analysis
+    provenance: Provenance
+    tables: Mapping[str, pd.DataFrame]  # of all analyses, as `withheld` leaves them
+
+    @cached_property
+    def statistic(self) -> Statistic:
+        return traits_of(self.analysis)
+
+    @cached_property
+    def title(self) -> str:
+        return analysis_title(self.analysis, self.provenance)
+
+    @cached_property
+    def description(self) -> str:
+        """What was computed, unless the title says it all."""
+        description = describe(self.analysis, self.provenance)
+        return "" if description == f"{self.title}." else description
+
+    @cached_property
+    def closing_notes(self) -> list[str]:
+        """What each of its tables and figures must say of itself once it is taken out of the report."""
+        provenance, countries = self.provenance, self.effects["Country"].unique()
+        place = countries[0] if len(countries) == 1 else ""
+        source = ", ".join(filter(None, ["" if provenance.synthetic else provenance.title, place]))
+        notes = [
+            self.analysis.note,
+            self.description,
+            provenance.where and f"Only cases with {provenance.where}.",
+            source and f"Source: {source}.",
+            SYNTHETIC if provenance.synthetic else "",
+        ]
+        return [one_line(note) for note in notes if note]
+
+    def title_of(self, subject: Mapping[str, str], *details: str) -> str:
+        """Of a table or figure: the analysis's, and then what tells it from the others."""
+        telling = [text for name, text in subject.items() if name in self._varying]
+        return ": ".join(filter(None, [self.title, " · ".join(filter(None, [*telling, *details]))]))
+
+    @cached_property
+    def effects(self) -> pd.DataFrame:
+        """design_effects with Deff3's factors. `cell` numbers the results within a country."""
+        rows, keys = _differences_last(_by_name(self._rows_of("design_effects"))), list(KEYS)
+        parts = self._rows_of("decomposition")[[*keys, *_PARTS]].astype(dict.fromkeys(_PARTS, float))
+        rows = rows.merge(parts.drop_duplicates(keys), on=keys, how="left")
+        rows["cell"] = rows.groupby(CELL, sort=False).ngroup()
+        return self.named(_with_kinds(rows, self.provenance))
+
+    @cached_property
+    def decimals(self) -> Indices:
+        """Of the effects in a listing. The percentages of one variable are on one scale, other terms on their own."""
+        scale = ["variable"] if self.statistic.is_percentage else ["variable", "term"]
+        return decimals_for(typical_error(self.effects, scale))
+
+    @cached_property
+    def bases(self) -> pd.Series:
+        """The effects' base categories in words."""
+
+        def in_words(bases: str) -> str:
+            return ";".join(category_name(base, self.provenance) for base in bases.split(";") if base)
+
+        return pd.Series(for_each(self.effects["base"], in_words, object))
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """Empty unless it is over several countries."""
+        rows = self._rows_of("summary")
+        return self.named(_differences_last(rows if (rows["countries"] > 1).any() else rows.iloc[:0]))
+
+    @cached_property
+    def plan(self) -> pd.DataFrame:
+        return self.named(self._rows_of("plan"))
+
+    @cached_property
+    def typical(self) -> pd.DataFrame:
+        """Of the countries, the highest deft first."""
+        names = of_countries(self.effects).drop_duplicates("country").set_index("country")["Country"]
+        rows = self._rows_of("typical").join(names, on="country", how="inner")
+        return rows.sort_values("deft_mean", ascending=False, kind="stable")
+
+    @cached_property
+    def comparisons(self) -> pd.DataFrame:
+        """`position` and `against` are those of its two sides in `effects`."""
+        rows = self._rows_of("comparisons")
+        position, against = self._positions(rows), self._positions(rows.assign(country=rows["other"]))
+        return rows[["other", "estimate", "se", "significant", "hidden"]].assign(position=position, against=against)
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        if "tests" not in self.tables or (rows := self._rows_of("tests")).empty:
+            return pd.DataFrame()
+        question = rows["test"].where(rows["test"].isin(self.analysis.by_each), "")
+        return self.named(_with_kinds(_by_name(rows.assign(countries=np.nan, question=question)), self.provenance))
+
+    @cached_property
+    def trends(self) -> pd.DataFrame:
+        """With this cycle's side as well. An average is not that of `effects`, but over the countries in both."""
+        rows = self._rows_of("trends")
+        positions = self._positions(rows)
+        now = self.effects.iloc[positions].reset_index(drop=True)
+        is_average = rows["countries"].notna()
+        of_averages = {
+            "estimate": rows["estimate_then"] + rows["estimate"],
+            "se": (rows["se"] ** 2 - rows["se_then"] ** 2 - rows["link_error"] ** 2).clip(lower=0) ** 0.5,
+            "deff3": rows["deff3_then"] * rows["deff3_ratio"],
+        }
+        rows = rows.assign(
+            **{f"{name}_now": values.where(is_average, now[name]) for name, values in of_averages.items()},
+            hidden_now=rows["hidden"].where(is_average, now["hidden"]),
+            cell=now["cell"],
+            position=positions,
+        )
+        return self.named(_with_kinds(rows, self.provenance)).sort_values("position", kind="stable", ignore_index=True)
+
+    @cached_property
+    def almanac(self) -> str:
+        """Of an analysis of many questions, which of NAMES they are."""
+        counts = {"Question": len(self.analysis.by_each), "Variable": len(self.analysis.variables)}
+        most = max(counts, key=lambda name: counts[name])
+        return most if counts[most] > MOST_QUESTIONS and not self.statistic.is_pairwise else ""
+
+    def named(self, rows: pd.DataFrame) -> pd.DataFrame:
+        if rows.empty:
+            return rows.assign(**dict.fromkeys(NAMES, ""))
+        return with_names(rows, self.analysis, self.provenance, with_codes=bool(self.almanac))
+
+    @cached_property
+    def _varying(self) -> set[str]:
+        return {name for name in NAMES if self.effects[name].nunique() > 1}
+
+    def _rows_of(self, name: str) -> pd.DataFrame:
+        table = self.tables[name]
+        return table[table["analysis"] == self.analysis.name].reset_index(drop=True)
+
+    def _positions(self, rows: pd.DataFrame) -> Indices:
+        if rows.empty:
+            return np.zeros(0, np.intp)
+        keys = ["country", *CELL]
+        return np.asarray(
+            pd.MultiIndex.from_frame(self.effects[keys]).get_indexer(pd.MultiIndex.from_frame(rows[keys]))
+        )
+
+
+def results_of(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> list[Results]:
+    """Without what `suppress` hides."""
+    tables = withheld(tables, provenance)
+    return [Results(number, analysis, provenance, tables) for number, analysis in enumerate(provenance.analyses, 1)]
+
+
+def _with_kinds(rows: pd.DataFrame, provenance: Provenance) -> pd.DataFrame:
+    """`kind` is a RowKind, and `excluded` marks the countries outside the average."""
+    pooled = (rows["country"] == POOLED).to_numpy()
+    average = rows["countries"].notna().to_numpy() & ~pooled
+    names = rows["country_name"].to_numpy(object, copy=True)
+    averages = rows.loc[average, ["country", "countries"]].itertuples(index=False)
+    names[average] = [average_name(code, f"{count:.0f}") for code, count in averages]
+    names[pooled] = "Countries pooled"
+    excluded = rows["country"].astype(str).str.upper().isin(provenance.exclude) & ~average
+    kind = np.array(["plain", "average", "pooled"], object)[average + 2 * pooled]
+    return rows.assign(kind=kind, excluded=excluded, country_name=names)
+
+
+def _by_name(rows: pd.DataFrame) -> pd.DataFrame:
+    """The tables go by code, which a reader does not see. Averages and the pooled sample stay last."""
+    countries = rows[rows["countries"].isna() & (rows["country"] != POOLED)].drop_duplicates("country")
+    names = {code: sorted_as(name or code) for code, name in countries[["country", "country_name"]].to_numpy()}
+    place = {code: place for place, code in enumerate(sorted(names, key=names.__getitem__))}
+    order = for_each(rows["country"], lambda code: place.get(code, len(place)), np.intp).argsort(kind="stable")
+    return rows.iloc[order].reset_index(drop=True)
+
+
+def _differences_last(rows: pd.DataFrame) -> pd.DataFrame:
+    """After the groups that they compare."""
+    order = 2 * rows.groupby(["country", "variable"], sort=False).ngroup() + (rows["reference"] != "")
+    return rows.iloc[order.argsort(kind="stable")].reset_index(drop=True)

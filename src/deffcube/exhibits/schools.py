@@ -1,0 +1,32 @@
+"""The Deff3 that goes with a two-level model's ICC. Such a model has none itself, so it is that of the mean."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from deffcube.exhibits.results import Results
+
+DEFF3_NOTE = "Deff3 is that of the mean. The more of the variance lies between schools, the larger it tends to be."
+_KEYS = ["country", "variable", "group"]
+
+
+def deff3_of_means(results: Results, analyses: Sequence[Results]) -> pd.DataFrame | None:
+    """`deff3` and `hidden` for each of the model's effects, if the run has the means of the same cases."""
+    if results.statistic.figure != "variance_split" or results.analysis.predictors:
+        return None
+    means = [
+        other.effects[other.effects["reference"] == ""]
+        for other in analyses
+        if other.statistic.is_mean and _selection(other) == _selection(results)
+    ]
+    if not means:
+        return None
+    known = pd.concat(means).drop_duplicates(_KEYS)[[*_KEYS, "deff3", "hidden"]]
+    rows = results.effects[_KEYS].merge(known, on=_KEYS, how="left")
+    return rows.assign(hidden=rows["hidden"].eq(True)) if rows["deff3"].notna().any() else None
+
+
+def _selection(results: Results) -> tuple[object, ...]:
+    """What two analyses must share for a country's group to be the same cases in both."""
+    analysis = results.analysis
+    return analysis.where, analysis.quantiles

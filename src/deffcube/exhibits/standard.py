@@ -1,0 +1,106 @@
+"""The field's standard table: countries down the side, and in each cell an estimate with its error and marks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from deffcube.exhibits.crosstabs import SIDES, Crosstab, crosstabs
+from deffcube.exhibits.cycles import by_cycle
+from deffcube.exhibits.grid import Errors, Grid, GridColumn, Unrounded
+from deffcube.exhibits.marked import MarkedResults, marked_cycles
+from deffcube.exhibits.phrases import capitalised, statistic_name
+from deffcube.exhibits.results import Results
+
+_MOST_COLUMNS = 6  # on an upright page
+_MOST_TERMS = 10  # of a model, which should stay in one table
+_SIDES_OF_A_MODEL = ("Country", "Term", "Group", "Variable")
+
+
+@dataclass(frozen=True)
+class StandardTable:
+    layout: Crosstab
+    marked: MarkedResults
+    ranked_by: int | None  # a column
+
+    @property
+    def notes(self) -> list[str]:
+        return self.marked.notes_for(self.layout.positions)
+
+    def grid(self) -> Grid:
+        layout, marked = self.layout.with_divider(), self.marked
+        texts = (marked.estimate_text, marked.se_text, marked.marks)
+        estimates, errors, marks = (layout.of(part, "").T.tolist() for part in texts)
+        estimate, se = layout.of(marked.estimate).T, layout.of(marked.se).T
+        decimals, se_decimals = layout.of(marked.decimals, 0).T, layout.of(marked.se_decimals, 0).T
+        columns = [
+            GridColumn(
+                heading,
+                estimates[index],
+                over=over,
+                unrounded=Unrounded(estimate[index], decimals[index]),
+                errors=Errors(errors[index], marks[index], Unrounded(se[index], se_decimals[index])),
+            )
+            for index, (over, heading) in enumerate(layout.headings)
+        ]
+        in_order_of = 0 if self.ranked_by is None else 1 + self.ranked_by
+        return Grid(
+            [layout.side_column(), *columns],
+            notes=self.notes,
+            row_kinds=[row.kind for row in layout.rows],
+            ranked_by=in_order_of if self.layout.has_countries else None,
+        )
+
+
+def standard_tables(
+    results: Results, marked: MarkedResults, rows: pd.DataFrame | None = None, most: int | None = None
+) -> Iterator[StandardTable]:
+    """Of `results.effects`, or of some of its `rows`, with at most so many columns each."""
+    effects, is_model = results.effects, results.statistic.is_model
+    layouts = crosstabs(
+        effects if rows is None else rows,
+        most or (_MOST_TERMS if is_model else _MOST_COLUMNS),
+        apart=kept_apart(results),
+        sides=_SIDES_OF_A_MODEL if is_model else SIDES,
+    )
+    is_difference, terms = (effects["reference"] != "").to_numpy(), effects["term"].to_numpy(object)
+    for layout in layouts:
+        differences = np.flatnonzero(is_difference[layout.columns]).tolist()
+        ranked_by = differences[0] if len(differences) == 1 else _main_column(results, terms[layout.columns].tolist())
+        yield _table(results, layout, marked, ranked_by)
+
+
+def trend_tables(results: Results) -> Iterator[StandardTable]:
+    """Each cycle's result and the changes, which stay side by side however many they are."""
+    if results.trends.empty:
+        return
+    rows = by_cycle(results)
+    marked, is_latest = marked_cycles(results, rows), (rows["step"] == rows["step"].max()).to_numpy()
+    for layout in crosstabs(rows, max(_MOST_COLUMNS, rows["Cycle"].nunique()), apart=kept_apart(results)):
+        latest = np.flatnonzero(is_latest[layout.columns]).tolist()
+        yield _table(results, layout, marked, latest[0] if len(latest) == 1 else None)
+
+
+def kept_apart(results: Results) -> list[str]:
+    """The names whose results never share a table: each has groups or terms of its own."""
+    has_own_terms = results.statistic.is_percentage or results.almanac == "Variable"
+    return ["Question", "Variable"] if has_own_terms else ["Question"]
+
+
+def _main_column(results: Results, terms: list[str]) -> int | None:
+    """The one that ranks the countries. Groups, coefficients and the parts of a distribution have none."""
+    statistic, is_grouped = results.statistic, any(results.analysis.groupings)
+    if len(terms) == 1:
+        return 0
+    if statistic.figure == "variance_split" and "icc" in terms and not is_grouped:
+        return terms.index("icc")
+    return 0 if statistic.figure == "intervals" and not statistic.is_model and not is_grouped else None
+
+
+def _table(results: Results, layout: Crosstab, marked: MarkedResults, ranked_by: int | None) -> StandardTable:
+    if layout.headings == [("", "")]:
+        layout = replace(layout, headings=[("", capitalised(statistic_name(results.analysis)))])
+    if ranked_by is None or not layout.has_countries:
+        return StandardTable(layout, marked, None)
+    return StandardTable(layout.ranked(layout.of(marked.estimate)[:, ranked_by]), marked, ranked_by)

@@ -1,0 +1,42 @@
+"""Where a country's result stands: against the average, and against its earlier cycles."""
+
+import math
+
+import pandas as pd
+
+from deffcube.exhibits.cycles import cycle_names
+from deffcube.exhibits.digits import number
+from deffcube.exhibits.marked import marked_effects
+from deffcube.exhibits.results import Results
+from deffcube.studies.countries import AVERAGE
+
+
+def standing_sentences(results: Results, rows: pd.DataFrame) -> dict[int, list[str]]:
+    """For some of the effects, all of one cell, by their positions."""
+    effects, marked, names = results.effects, marked_effects(results), cycle_names(results.provenance)
+    same = (effects["country"] == AVERAGE) & (effects["cell"] == rows["cell"].iloc[0]) & effects["estimate"].notna()
+    compared = results.comparisons[results.comparisons["other"] == AVERAGE].set_index("position")["significant"]
+    sentences = {}
+    for position in rows.index:
+        error = marked.se_text[position][1:-1]
+        sentence = f"The estimate is {marked.estimate_text[position]}, with a standard error of {error}"
+        for average in effects.index[same]:
+            words = {1: "significantly above", -1: "significantly below", 0: "not significantly different from"}
+            relation = words.get(compared.get(position))
+            sentence += f". It is {relation} the average, which is" if relation else ". The average is"
+            sentence += f" {marked.estimate_text[average]}"
+        sentences[position] = [f"{sentence}."]
+    trends = results.trends[results.trends["position"].isin(rows.index) & results.trends["estimate"].notna()]
+    for trend in trends.itertuples():
+        change = number(abs(trend.estimate), marked.decimals[trend.position])
+        verdict = {0: ", which is not significant"}.get(
+            trend.significant, ", which is significant" * (abs(trend.significant) == 1)
+        )
+        sentence = (
+            f"Since {names[trend.since]} the estimate {'fell' if trend.estimate < 0 else 'rose'} by {change}{verdict}"
+        )
+        if math.isfinite(trend.deff3_ratio):
+            sentence += f", and Deff3 went from {number(trend.deff3_then)} to {number(trend.deff3_now)}"
+        omitted = ["That test leaves out the link error."] * ("link_error_omitted" in trend.flags)
+        sentences[trend.position] += [f"{sentence}.", *omitted]
+    return sentences

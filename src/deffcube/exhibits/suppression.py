@@ -1,0 +1,83 @@
+"""Taking the results that `suppress` hides out of every table, before any document is made of them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from deffcube.arrays import Mask
+from deffcube.effects.columns import KEYS, TEXTS
+from deffcube.effects.traits import for_each
+from deffcube.provenance.record import Provenance
+
+HIDDEN = "‡"
+_TELL_NOTHING = {"countries", "synthetic", "cluster_size", "target_se", "link_error"}
+_SINGLE_CASES = ["least", "greatest", "missing_codes"]  # of a variable, each of which may be one person's answer
+_CELL = [key for key in KEYS if key != "country"]
+
+
+def withheld(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> dict[str, pd.DataFrame]:
+    """Each table with a column `hidden`, and no numbers in the rows that it marks."""
+    effects = tables["design_effects"]
+    secret = effects[_flagged(effects)]
+    pooled = secret[secret["deff3"].notna() & ~secret["country"].str.upper().isin(provenance.exclude)]
+    found = {}
+    for name, table in tables.items():
+        if "flags" in table:
+            hidden = _flagged(table)
+        elif name == "variables":
+            hidden = _few_present(table, provenance)
+        elif name == "typical":  # which leaves out flagged results
+            hidden = np.zeros(len(table), bool)
+        elif name == "summary":  # whose lowest, median or highest may be the hidden value itself
+            hidden = _among(table, pooled, _CELL)
+        else:
+            hidden = _among(table, secret, list(KEYS))
+        blanks = {column: _blanked(table[column], hidden) for column in hidden_columns(name, table) if hidden.any()}
+        found[name] = table.assign(**blanks, hidden=hidden)
+    return found
+
+
+def hidden_columns(name: str, table: pd.DataFrame) -> list[str]:
+    """A sample's size stays, since it is the reason. A planned one would give the design effect away."""
+    if name == "variables":
+        return _SINGLE_CASES
+    kept = TEXTS | _TELL_NOTHING | {"hidden"} | (set() if name == "plan" else {"n", "clusters"})
+    return [column for column in table if column not in kept]
+
+
+def reporting_rule(provenance: Provenance) -> str:
+    """Such as 'fewer than 30 students or 5 clusters'."""
+    rule = provenance.configuration.get("suppress") or {}
+    limits = [
+        f"{rule[key]:,} {noun}" for key, noun in (("cases", provenance.rows), ("clusters", "clusters")) if rule.get(key)
+    ]
+    return f"fewer than {' or '.join(limits)}" if limits else "too few cases"
+
+
+def footnote(provenance: Provenance) -> str:
+    return f"{HIDDEN} Not shown: it rests on a result from {reporting_rule(provenance)}."
+
+
+def _flagged(table: pd.DataFrame) -> Mask:
+    """A group without rows has nothing to hide."""
+    flagged: Mask = for_each(table["flags"], lambda flags: "suppressed" in flags.split(";"))
+    return flagged & (table["n"].to_numpy() != 0) if "n" in table else flagged
+
+
+def _few_present(variables: pd.DataFrame, provenance: Provenance) -> Mask:
+    fewest = (provenance.configuration.get("suppress") or {}).get("cases") or 0
+    present = variables["rows_present"].to_numpy(float)
+    return np.asarray((present > 0) & (present < fewest))
+
+
+def _blanked(column: pd.Series, hidden: Mask) -> pd.Series:
+    return column.mask(hidden) if pd.api.types.is_numeric_dtype(column) else column.mask(hidden, HIDDEN)
+
+
+def _among(table: pd.DataFrame, rows: pd.DataFrame, keys: list[str]) -> Mask:
+    if rows.empty or table.empty:
+        return np.zeros(len(table), bool)
+    return np.asarray(
+        pd.MultiIndex.from_frame(rows[keys]).unique().get_indexer(pd.MultiIndex.from_frame(table[keys])) >= 0
+    )

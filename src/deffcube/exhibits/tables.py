@@ -1,0 +1,143 @@
+"""Which tables an analysis gets, and their numbers."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import pandas as pd
+
+from deffcube.exhibits import listings
+from deffcube.exhibits.effective_sizes import effective_size_grids
+from deffcube.exhibits.exhibit import MOST_PRINTED_ROWS, TableExhibit, Topic
+from deffcube.exhibits.grid import Grid
+from deffcube.exhibits.joint_tests import joint_test_grids
+from deffcube.exhibits.marked import MarkedResults, marked_effects
+from deffcube.exhibits.results import Results
+from deffcube.exhibits.schools import DEFF3_NOTE, deff3_of_means
+from deffcube.exhibits.standard import StandardTable, standard_tables, trend_tables
+
+_MOST_SHOWN = 48  # standard tables of an analysis, and as many of trends
+_MOST_COUNTRY_ROWS = 120  # of a printed table that has one for each country
+
+
+class AnalysisTables:
+    """The workbook needs only `laid_out`, since it has the rows of the listings on other sheets."""
+
+    def __init__(self, results: Results, analyses: Sequence[Results]) -> None:
+        self._results, self._analyses = results, analyses
+
+    def __iter__(self) -> Iterator[TableExhibit]:
+        return iter([*self.laid_out, *self.listings])
+
+    @cached_property
+    def laid_out(self) -> list[TableExhibit]:
+        return self._numbered([*self._standard(), *self._trends(), *self._peers(), *self._effective_sizes()], 1)
+
+    @cached_property
+    def listings(self) -> list[TableExhibit]:
+        """The printed ones first, so that the numbers on paper have no gaps."""
+        return self._numbered(sorted(self._listings(), key=lambda table: not table.printed), len(self.laid_out) + 1)
+
+    @cached_property
+    def marked(self) -> MarkedResults:
+        return marked_effects(self._results)
+
+    @cached_property
+    def deff3_of_means(self) -> pd.DataFrame | None:
+        return deff3_of_means(self._results, self._analyses)
+
+    def _standard(self) -> Iterator[TableExhibit]:
+        results = self._results
+        tables = list(standard_tables(results, self.marked))
+        questions = results.effects[results.almanac.lower()].to_numpy(object) if results.almanac else None
+        for index, (table, tests) in enumerate(zip(tables, self._tests_beneath(tables), strict=True)):
+            grid = self._with_deff3(table.grid(), table)
+            yield TableExhibit(
+                number="",
+                title=results.title_of(table.layout.subject, table.layout.part),
+                notes=list(dict.fromkeys(note for part in (grid, *tests) for note in part.notes)),
+                printed=self._is_shown(index),
+                on_screen=self._is_shown(index),
+                grid=grid,
+                tests=tests,
+                question="" if questions is None else questions[table.layout.columns[0]],
+            )
+
+    def _tests_beneath(self, tables: list[StandardTable]) -> list[list[Grid]]:
+        """The tests of a variable follow the last table that has it."""
+        tests, beneath = self._results.tests, [list[Grid]() for _ in tables]
+        if tests.empty:
+            return beneath
+        subjects = self._results.effects[["variable", "question"]].to_numpy(object)
+        last = {
+            tuple(subject): index for index, table in enumerate(tables) for subject in subjects[table.layout.positions]
+        }
+        last |= {(variable, ""): index for (variable, _), index in last.items()}
+        places = [last[subject] for subject in zip(tests["variable"], tests["question"], strict=True)]
+        for index, rows in tests.groupby(pd.Series(places, tests.index)):
+            beneath[index] = joint_test_grids(rows, self._results)
+        return beneath
+
+    def _with_deff3(self, grid: Grid, table: StandardTable) -> Grid:
+        """Beside each ICC, where the terms go across."""
+        if self.deff3_of_means is None or table.layout.side == "Term":
+            return grid
+        layout, columns = table.layout.with_divider(), [grid.columns[0]]
+        deff3 = listings.number_column("Deff3", self.deff3_of_means, "deff3", 2)
+        for index, (_, first) in enumerate(self._results.effects.iloc[layout.columns].iterrows()):
+            columns.append(grid.columns[1 + index])
+            if first["term"] == "icc" and not first["reference"]:
+                columns.append(layout.placed(deff3, index)._replace(over=columns[-1].over))
+        return replace(grid, columns=columns, notes=[*grid.notes, DEFF3_NOTE])
+
+    def _trends(self) -> Iterator[TableExhibit]:
+        for index, table in enumerate(trend_tables(self._results)):
+            title = self._results.title_of(table.layout.subject, "trends", table.layout.part)
+            shown = self._is_shown(index)
+            yield replace(_exhibit(table.grid(), title, "trends", printed=shown), on_screen=shown)
+
+    def _is_shown(self, index: int) -> bool:
+        """An almanac's tables are looked up by their question instead."""
+        return not self._results.almanac and index < _MOST_SHOWN
+
+    def _peers(self) -> Iterator[TableExhibit]:
+        if grid := listings.peers_grid(self._results):
+            title = self._results.title_of({}, "countries that do not differ significantly")
+            yield _exhibit(grid, title, "comparisons", "comparisons", printed=len(grid) <= _MOST_COUNTRY_ROWS)
+
+    def _effective_sizes(self) -> Iterator[TableExhibit]:
+        for grid, part in effective_size_grids(self._results):
+            title = self._results.title_of({}, "design effects and effective sample sizes", part)
+            yield _exhibit(grid, title, "design_effects", printed=len(grid) <= _MOST_COUNTRY_ROWS)
+
+    def _listings(self) -> Iterator[TableExhibit]:
+        results = self._results
+
+        def listing(grid: Grid, words: str, name: str, most: int = MOST_PRINTED_ROWS) -> TableExhibit:
+            return _exhibit(grid, results.title_of({}, words), "design_effects", name, printed=len(grid) <= most)
+
+        if results.almanac:
+            typical = listings.typical_grid(results)
+            yield listing(typical, "design effects over all questions", "typical", _MOST_COUNTRY_ROWS)
+        if len(results.summary):
+            words = "median design effects of the countries"
+            yield listing(listings.summary_grid(results), words, "summary")
+        # With several countries, paper has their medians instead.
+        most = 0 if results.almanac or len(results.summary) else MOST_PRINTED_ROWS
+        yield listing(listings.effects_grid(results), "estimates and design effects", "design_effects", most)
+        if results.analysis.plan and len(results.plan):
+            words = f"samples for a standard error of {results.analysis.plan.se:g}"
+            yield listing(listings.plan_grid(results), words, "plan", _MOST_COUNTRY_ROWS)
+        if len(results.trends):
+            yield listing(listings.trends_grid(results), "trends and their design effects", "trends", 0)
+
+    def _numbered(self, tables: list[TableExhibit], start: int) -> list[TableExhibit]:
+        results = self._results
+        return [
+            replace(table, number=f"{results.number}.{number}", notes=[*table.notes, *results.closing_notes])
+            for number, table in enumerate(tables, start)
+        ]
+
+
+def _exhibit(grid: Grid, title: str, topic: Topic, lists: str = "", *, printed: bool) -> TableExhibit:
+    return TableExhibit(number="", title=title, notes=grid.notes, topic=topic, printed=printed, grid=grid, lists=lists)

@@ -1,0 +1,30 @@
+"""Filling a package's templates, with every value escaped."""
+
+from functools import cache
+from typing import Any
+
+import jinja2
+
+from deffcube.errors import counted
+from deffcube.exhibits.characters import visible
+from deffcube.exhibits.digits import number
+
+
+def render(package: str, template: str, /, **values: Any) -> str:
+    return visible(_environment(package).get_template(template).render(values))
+
+
+@cache
+def _environment(package: str) -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(package),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= {"counted": counted, "number": number}
+    environment.globals["zip"] = zip
+    environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
+    return environment

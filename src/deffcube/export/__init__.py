@@ -1,1 +1,0 @@
-"""Tables as files: CSV, the workbook, Markdown and LaTeX, and the provenance."""

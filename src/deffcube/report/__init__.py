@@ -1,1 +1,0 @@
-"""The HTML page, with its figures and findings."""

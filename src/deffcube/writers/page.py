@@ -1,0 +1,39 @@
+"""report.html: one file, with its style, script and figures inside."""
+
+import yaml
+
+from deffcube.exhibits import outline as words
+from deffcube.exhibits.countries import country_views
+from deffcube.exhibits.cycles import link_errors
+from deffcube.exhibits.outline import Outline
+from deffcube.exhibits.phrases import UNADJUSTED
+from deffcube.exhibits.questions import questions_of
+from deffcube.exhibits.suppression import footnote
+from deffcube.exhibits.templating import render
+from deffcube.writers import page_data
+from deffcube.writers.svg import svg
+
+_MOST_OPEN = 2  # tables or figures of a kind, up to which all are shown at once
+MOST_SCREEN_FIGURES = 16  # of an analysis, besides the printed ones
+
+
+def page(outline: Outline) -> str:
+    provenance = outline.provenance
+    return render(
+        "deffcube.writers",
+        "report.html.j2",
+        outline=outline,
+        provenance=provenance,
+        listings={chapter.number: page_data.listings_of(chapter) for chapter in outline.chapters},
+        listing_of=page_data.listing_of,
+        questions=questions_of(outline.chapters, page_data.MOST_ROWS),
+        countries=country_views(outline.chapters),
+        svg=svg,
+        words=words,
+        configuration=yaml.safe_dump(provenance.configuration, sort_keys=False, allow_unicode=True),
+        link_errors=list(link_errors(provenance).values()),
+        footnote=footnote(provenance),
+        unadjusted=UNADJUSTED,
+        most_open=_MOST_OPEN,
+        most_screen_figures=MOST_SCREEN_FIGURES,
+    )

@@ -1,0 +1,131 @@
+// Long tables, made from the data in the page, with sorting and filters.
+
+const FEW_ROWS = 12; // need no filter
+const MOST_CHOICES = 300;
+const HIDDEN = "‡";
+const collator = new Intl.Collator("en", { numeric: true });
+const sources = new Map();
+
+const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
+const count = (value) => value.toLocaleString("en");
+const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+const wordsIn = (text) => folded(text).split(/\s+/).filter(Boolean);
+const numberIn = (text) => parseFloat(text.replaceAll(",", "").replaceAll("−", "-"));
+const cell = (column, row) => column.texts[column.at[row]];
+
+function sourceOf(key) {
+  if (!sources.has(key)) sources.set(key, JSON.parse(document.getElementById(key).textContent));
+  return sources.get(key);
+}
+
+// What is empty comes last in both directions.
+function sorted(items, textOf, numeric, sign) {
+  const keyed = items.map((item) => {
+    const key = numeric ? numberIn(textOf(item)) : textOf(item);
+    return { item, key, empty: numeric ? Number.isNaN(key) : !key };
+  });
+  const compare = numeric ? (a, b) => a - b : collator.compare;
+  keyed.sort((a, b) => (a.empty || b.empty ? a.empty - b.empty : sign * compare(a.key, b.key)));
+  return keyed.map(({ item }) => item);
+}
+
+// `sort` gets 1 for ascending and −1 for descending.
+function sortOnClick(heading, firstSign, sort) {
+  const button = make("button", { type: "button", textContent: heading.textContent.trim() });
+  button.onclick = () => {
+    const sign = { ascending: -1, descending: 1 }[heading.ariaSort] ?? firstSign;
+    for (const other of heading.parentNode.children) other.removeAttribute("aria-sort");
+    heading.ariaSort = sign > 0 ? "ascending" : "descending";
+    sort(sign);
+  };
+  heading.replaceChildren(button);
+}
+
+// It names the filter, because a printed page has no controls.
+function tally(shown, kept, all, filter) {
+  const part = shown < kept ? `Showing ${count(shown)} of ` : "";
+  const matches = `${count(kept)} ${kept === 1 ? "match" : "matches"}`;
+  if (filter) return `${part}${matches} for “${filter}” in ${count(all)} rows.`;
+  return all > FEW_ROWS || part ? `${part}${count(all)} rows.` : "";
+}
+
+// The rows with the names in `only`, and the columns that still say something of them.
+function selection(grid, source, only) {
+  const wanted = grid.dataset.columns?.split(" ").map((index) => source.columns[index]);
+  const fixed = source.columns.filter((column) => column.kind === "name" && column.heading in only);
+  const rows = [...source.columns[0].at.keys()].filter((row) => fixed.every((name) => cell(name, row) === only[name.heading]));
+  const isEmpty = (column) => column.kind === "text" && !rows.some((row) => cell(column, row));
+  const columns = (wanted ?? source.columns.slice(0, source.shown)).filter((column) => !fixed.includes(column) && !isEmpty(column));
+  // A table of one country has no column for it, and names it in its subject.
+  const isOthers = only.Country && !fixed.some((name) => name.heading === "Country") && source.country !== only.Country;
+  return { rows: isOthers ? [] : rows, columns };
+}
+
+function fillGrid(grid, only) {
+  const source = sourceOf(grid.dataset.source);
+  let { rows, columns } = selection(grid, source, { ...only, ...JSON.parse(grid.dataset.only ?? "{}") });
+  let limit = source.first;
+  const worded = columns.filter((column) => column.kind !== "number");
+  const classOf = (column) => (column.kind === "number" ? "" : "text");
+  const table = make("table");
+  const [head, body] = [table.createTHead().insertRow(), table.createTBody()];
+  const status = make("span", { ariaLive: "polite" });
+  const search = make("input", { type: "search", placeholder: "Filter rows", ariaLabel: "Filter rows", oninput: show });
+  const more = make("button", { type: "button", onclick: () => show((limit = Infinity)) });
+  const choices = new Map();
+
+  function tableRow(row) {
+    const element = make("tr");
+    element.append(...columns.map((column) => make("td", { textContent: cell(column, row), className: classOf(column) })));
+    return element;
+  }
+
+  function show() {
+    const chosen = [...choices].filter(([, select]) => select.selectedIndex);
+    let kept = rows.filter((row) => chosen.every(([column, { value }]) => cell(column, row) === value));
+    for (const word of wordsIn(search.value)) {
+      const found = worded.map((column) => column.texts.map((text) => folded(text).includes(word)));
+      kept = kept.filter((row) => worded.some((column, index) => found[index][column.at[row]]));
+    }
+    body.replaceChildren();
+    for (const row of kept.slice(0, limit)) body.append(tableRow(row));
+    const filter = [...chosen.map(([, { value }]) => value), search.value.trim()].filter(Boolean).join(", ");
+    status.textContent = tally(body.rows.length, kept.length, rows.length, filter);
+    grid.closest(".listing")?.classList.toggle("chosen", Boolean(filter) || limit === Infinity); // and so printed
+    Object.assign(more, { hidden: kept.length <= limit, textContent: `Show all ${count(kept.length)}` });
+  }
+
+  for (const column of columns) {
+    const heading = make("th", { scope: "col", textContent: column.heading, title: column.meaning, className: classOf(column) });
+    const texts = column.kind === "number" ? [] : [...new Set(rows.map((row) => cell(column, row)))];
+    heading.style.setProperty("--letters", texts.reduce((most, text) => Math.max(most, text.length), 0));
+    head.append(heading);
+    if (rows.length > 1) {
+      sortOnClick(heading, 1, (sign) => show((rows = sorted(rows, (row) => cell(column, row), column.kind === "number", sign))));
+    }
+    if (column.kind === "name" && texts.length > 1 && texts.length <= MOST_CHOICES) {
+      const select = make("select", { ariaLabel: column.heading, onchange: show });
+      select.append(new Option(`${column.heading}: all`), ...texts.map((text) => new Option(text, text)));
+      choices.set(column, select);
+    }
+  }
+  show();
+
+  const box = (tag, className, ...children) => {
+    const element = make(tag, { className });
+    element.append(...children);
+    return element;
+  };
+  const hides = columns.some((column) => column.kind === "number" && rows.some((row) => cell(column, row) === HIDDEN));
+  const isView = !("whole" in grid.dataset); // which has no caption and notes around it
+  const parts = [
+    isView && source.subject && box("p", "subject", source.subject),
+    rows.length > FEW_ROWS && box("div", "controls", search, ...choices.values()),
+    Object.assign(box("div", "scroll", table), { tabIndex: 0 }),
+    box("p", "status", status, more),
+    isView && hides && box("p", "notes", source.footnote),
+    source.omitted && box("p", "omitted", source.omitted),
+  ];
+  grid.replaceChildren(...parts.filter(Boolean));
+  grid.hidden = !rows.length && !source.omitted;
+}

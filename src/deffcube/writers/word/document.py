@@ -1,0 +1,125 @@
+"""The report in Word: the findings, the printed tables and figures with their notes, and the methods."""
+
+import io
+import zipfile
+from datetime import datetime
+
+import docx
+from docx.document import Document
+from docx.enum.section import WD_ORIENT
+from docx.text.paragraph import Paragraph
+
+from deffcube.exhibits.chapter import Chapter
+from deffcube.exhibits.characters import one_line
+from deffcube.exhibits.exhibit import TableExhibit
+from deffcube.exhibits.figures.drawing import FigureExhibit
+from deffcube.exhibits.outline import DEFFS, DEFFS_EXPLAINED, Outline
+from deffcube.writers.word import styles
+from deffcube.writers.word.pictures import add_picture
+from deffcube.writers.word.tables import add_table, needs_landscape
+
+_CREATED = datetime(2000, 1, 1)  # not the clock, so that a rerun gives the same bytes
+_ELSEWHERE = "Every result with its design effects is in report.html and tables.xlsx."
+_QUESTIONS = "Each question's tables are in report.html and tables.xlsx."
+
+
+def word_document(outline: Outline) -> bytes:
+    writer = _WordWriter(outline)
+    writer.findings()
+    for chapter in outline.chapters:
+        writer.chapter(chapter)
+    writer.appendices()
+    return _without_clock(writer.document)
+
+
+class _WordWriter:
+    def __init__(self, outline: Outline) -> None:
+        self._outline, self.document = outline, docx.Document()
+        properties = self.document.core_properties
+        properties.title, properties.author, properties.comments = outline.title[:255], "", ""
+        properties.created = properties.modified = _CREATED
+        styles.define(self.document, outline.banner)
+        self._paragraph(outline.title, "Title")
+
+    def findings(self) -> None:
+        self._paragraph("Findings", "Heading 1")
+        for chapter in self._outline.chapters:
+            entry = self._paragraph("", styles.FINDING)
+            entry.add_run(f"{chapter.number}\t{chapter.title}", "Strong")
+            entry.add_run(chapter.lead and f"\n{chapter.lead}")
+        headline, *explanation = self._outline.findings
+        self._paragraph("Design effects", "Heading 2")
+        paragraph = self._paragraph("")
+        paragraph.add_run(one_line(headline), "Strong")
+        paragraph.add_run(" " + one_line(" ".join(explanation)))
+        self._paragraph(f"There are five design effects. {DEFFS_EXPLAINED} {_ELSEWHERE}")
+        for name, formula, meaning in DEFFS:
+            self._paragraph(f"{name} = {formula}. {meaning}.", "List Bullet")
+
+    def chapter(self, chapter: Chapter) -> None:
+        first = chapter.tables.laid_out[0]
+        self._turn(landscape=first.printed and needs_landscape(first.grid))
+        self._paragraph(f"{chapter.number} {chapter.title}", "Heading 1")
+        if lead := _QUESTIONS if chapter.results.almanac else chapter.lead:
+            self._paragraph(lead).paragraph_format.keep_with_next = True
+        for heading, tables, figures in chapter.topics():
+            exhibits: list[TableExhibit | FigureExhibit] = [*tables, *figures]
+            for index, exhibit in enumerate(exhibit for exhibit in exhibits if exhibit.printed):
+                self._turn(landscape=isinstance(exhibit, TableExhibit) and needs_landscape(exhibit.grid))
+                if heading and not index:
+                    self._paragraph(heading, "Heading 2")
+                self._exhibit(exhibit)
+
+    def appendices(self) -> None:
+        outline = self._outline
+        self._turn(landscape=False)
+        self._paragraph("Methods", "Heading 1")
+        for paragraph in outline.methods:
+            self._paragraph(paragraph)
+        for table in (outline.samples, outline.variables, outline.flags):
+            if table and table.printed:
+                self._paragraph(table.title, "Heading 2")
+                self._exhibit(table)
+        if outline.warnings:
+            self._paragraph("Warnings", "Heading 2")
+        for warning in outline.warnings:
+            self._paragraph(warning, "List Bullet")
+
+    def _exhibit(self, exhibit: TableExhibit | FigureExhibit) -> None:
+        if exhibit.label:
+            self._caption(exhibit.label, exhibit.title)
+        notes = exhibit.notes
+        if isinstance(exhibit, FigureExhibit):
+            add_picture(self._paragraph("", styles.FIGURE), exhibit.drawing, exhibit.title)
+            notes = [*exhibit.drawing.notes, *notes]
+        else:
+            add_table(self.document, exhibit.grid)
+            for tests in exhibit.tests:
+                self._paragraph(tests.subject, styles.SUBCAPTION)
+                add_table(self.document, tests)
+        self._paragraph(" ".join(notes), styles.NOTE)
+
+    def _caption(self, label: str, title: str) -> None:
+        """Its count is a field, which Word's lists of tables and figures and its cross-references look for."""
+        start, _, count = label.rpartition(".")
+        caption = self._paragraph(f"{start}.", "Caption")
+        styles.add_field(caption, rf"SEQ {start.split()[0]} \r {count}", count)
+        caption.add_run(f" {one_line(title)}")
+
+    def _paragraph(self, text: str, style: str | None = None) -> Paragraph:
+        return self.document.add_paragraph(one_line(text), style)
+
+    def _turn(self, *, landscape: bool) -> None:
+        """Starts a section, if the page lies the other way."""
+        if landscape != (self.document.sections[-1].orientation == WD_ORIENT.LANDSCAPE):
+            styles.set_page(self.document.add_section(), landscape=landscape)
+
+
+def _without_clock(document: Document) -> bytes:
+    """python-docx stamps each part with the time of writing."""
+    stamped, content = io.BytesIO(), io.BytesIO()
+    document.save(stamped)
+    with zipfile.ZipFile(stamped) as parts, zipfile.ZipFile(content, "w") as plain:
+        for name in parts.namelist():
+            plain.writestr(zipfile.ZipInfo(name), parts.read(name), zipfile.ZIP_DEFLATED, compresslevel=1)
+    return content.getvalue()

@@ -1,0 +1,74 @@
+"""A grid as a table of Word's. Its XML is filled in at once, since python-docx takes a millisecond for a cell."""
+
+from docx.document import Document
+from docx.enum.section import WD_ORIENT
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls
+
+from deffcube.exhibits.figures.lettering import width
+from deffcube.exhibits.grid import Grid, GridColumn
+from deffcube.exhibits.templating import render
+from deffcube.writers.word import styles
+
+_PADDING = 5  # points, like all widths here
+_ARIAL = 0.9  # of the width that `lettering` allows for the widest fonts
+_WRAPPED = 90  # the least width of a text that wraps
+_ROOMY = 1.35  # times the width that the cells need
+_KEPT_TOGETHER = 50  # rows, up to which a table is not broken over pages
+_TWIPS = 20  # in a point
+
+
+def needs_landscape(grid: Grid) -> bool:
+    return sum(sum(_widths(column, wrap=True)) for column in grid.columns) > styles.UPRIGHT_WIDTH.pt
+
+
+def add_table(document: Document, grid: Grid) -> None:
+    is_landscape = document.sections[-1].orientation == WD_ORIENT.LANDSCAPE
+    widths = _fitted(grid, (styles.LANDSCAPE_WIDTH if is_landscape else styles.UPRIGHT_WIDTH).pt)
+    kept = 30 if is_landscape else _KEPT_TOGETHER
+    xml = render(
+        "deffcube.writers",
+        "table.docx.xml.j2",
+        namespaces=nsdecls("w"),
+        grid=grid,
+        widths=[round(_TWIPS * points) for points in widths],
+        alignments=[side for column in grid.columns for side in _alignments(column)],
+        keeps_with_next=lambda row: len(grid) <= kept or not 2 <= row < len(grid) - 3,
+        table_style=styles.TABLE,
+        text_style=styles.TABLE_TEXT,
+    )
+    document.element.body.sectPr.addprevious(parse_xml(xml))
+
+
+def _alignments(column: GridColumn) -> list[str]:
+    return ["right", "left"] if column.errors else ["right" if column.kind == "number" else "left"]
+
+
+def _fitted(grid: Grid, room: float) -> list[float]:
+    """Each part gets what it needs, then what keeps its texts on one line, and then some air."""
+    least = [points for column in grid.columns for points in _widths(column, wrap=True)]
+    wanted = [points for column in grid.columns for points in _widths(column, wrap=False)]
+    if sum(wanted) <= room:
+        total = min(room, max(_ROOMY * sum(wanted), room / 2))
+        return [points * total / sum(wanted) for points in wanted]
+    if sum(least) >= room:
+        return [points * room / sum(least) for points in least]
+    share = (room - sum(least)) / (sum(wanted) - sum(least))
+    return [low + share * (high - low) for low, high in zip(least, wanted, strict=True)]
+
+
+def _widths(column: GridColumn, *, wrap: bool) -> list[float]:
+    """Of its parts. A heading may always wrap, at best to a few lines."""
+    widths = [max(map(_points, set(part))) for part in column.parts]
+    if column.kind != "number":
+        longest_word = max(_points(word) for cell in set(column.cells) for word in cell.split(" "))
+        widths = [min(widths[0], max(longest_word, _WRAPPED) if wrap else 3 * _WRAPPED)]
+    heading = 1.08 * max(_points(word) for word in column.heading.split(" "))  # in bold
+    if not wrap:
+        heading = max(heading, _points(column.heading) / 2.5)
+    spare = max(0, min(heading, _WRAPPED) - sum(widths)) / len(widths)
+    return [points + spare for points in widths]
+
+
+def _points(text: str) -> float:
+    return _ARIAL * width(text, styles.TABLE_POINTS) + _PADDING
