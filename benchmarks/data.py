@@ -13,7 +13,7 @@ from deffcube.synthetic.release import Shape, country_letters, sample_country, w
 from deffcube.synthetic.sampling import fay_weights
 
 WORK = Path(__file__).with_name("work")
-PISA_SCALES = ("MATH", "READ", "SCIE")
+PISA_SCALES, PISA_COUNTRIES, PISA_ROWS = ("MATH", "READ", "SCIE"), 80, 7500
 
 
 def made(path, write):
@@ -37,8 +37,8 @@ def timss():
     return [_student_file("timss", number, 172 + number * 7 % 78) for number in range(46)]
 
 
-def one_country(schools):
-    return [_student_file(f"schools-{schools}", 0, schools)]
+def small_and_large_country():
+    return [_student_file(f"schools-{schools}", 0, schools) for schools in (300, 3000)]
 
 
 def pisa():
@@ -46,7 +46,7 @@ def pisa():
     return made(WORK / "pisa" / "students.sav", _write_pisa)
 
 
-def _write_pisa(path, countries=80, rows=7500):
+def _write_pisa(path, countries=PISA_COUNTRIES, rows=PISA_ROWS):
     students, _, draw = sample_country(0, Shape(schools=330, scales=3, values=10, columns=1100))
     columns = {"CNT": country_letters(0), "CNTSCHID": students["IDSCHOOL"], "ST004D01T": students["ITSEX"]}
     columns |= {"WVARSTRR": 1 + draw.school // 2 % 79, "UNIT": 1 + draw.school % 2, "W_FSTUWT": draw.weight}

@@ -44,6 +44,7 @@ def write_icils(folder, cycle):
         write(frame.filter(regex="^(?!ASSSCI)"), folder / f"BSG{country}I{cycle}.sav")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["tutorial", "configuration", "studies", "python", "coming-from"])
 def test_a_pages_examples_run_in_order(page, release, tmp_path, monkeypatch):
     shutil.copytree(release, tmp_path / "T19_G4")
@@ -78,15 +79,16 @@ def test_the_architecture_pages_statistic_and_study_work():
     built_in()
     exec(examples["python"], {})
     try:
-        own = results(students(), "ASDAGE", statistic="geometric_mean", design=JK2).iloc[0]
+        geometric = results(students(), "ASDAGE", statistic="geometric_mean", design=JK2).iloc[0]
     finally:
         del STATISTICS["geometric_mean"]
     of_logs = results(students(), "L", derive={"L": "log(ASDAGE)"}, design=JK2).iloc[0]
-    assert own["estimate"] == pytest.approx(np.exp(of_logs["estimate"]))
-    assert own["deff3"] == pytest.approx(of_logs["deff3"], rel=0.01)
+    assert geometric["estimate"] == pytest.approx(np.exp(of_logs["estimate"]))
+    assert geometric["deff3"] == pytest.approx(of_logs["deff3"], rel=0.01)
     assert read_presets(examples["yaml"])["reading-2030"].levels["student"].design["weight"] == "STUWGT"
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("name", ["timss", "pirls", "pisa"])
 def test_an_example_configuration_runs_on_its_real_study(name, tmp_path):
@@ -96,25 +98,85 @@ def test_an_example_configuration_runs_on_its_real_study(name, tmp_path):
     assert read_table(tmp_path)["deff5"].notna().all()
 
 
-SECTIONS = (model.Config, model.DesignSpec, analysis.AnalysisSpec, model.Join, model.Average, model.Earlier)
-SECTIONS += (settings.Models, settings.Plan, settings.Suppress, settings.GivenLabels)
-LISTED = {
-    "configuration": [*(key for section in SECTIONS for key in section.__annotations__), *built_in(), *USAGE],
-    "cluster": [*settings.Scheduler.__annotations__, *settings.Jobqueue.__annotations__],
-    "outputs": [*COLUMNS, *(name for table in COLUMNS if table != "summary" for name in COLUMNS[table]), *FLAGS],
-    "studies": list(presets()),
-    "python": [*deffcube.__all__, *formulas.__all__],
-    "inputs": [
-        f"{value >> 30} GiB" if value >= 2**30 else f"{value >> 20} MiB" if value % 2**21 == 0 else f"{value:,}"
-        for name, value in (vars(limits) | vars(file_limits)).items()
-        if name.isupper()
-    ],
+def in_code(markdown):
+    """The words in backticks. In prose, most keys and columns would turn up by chance."""
+    return set(re.findall(r"[\w-]+", " ".join(re.findall(r"`([^`]+)`", markdown))))
+
+
+def tables(page):
+    """Each table as its rows, and each row as its cells."""
+    found = re.findall(r"(?m)^\|---.*\n((?:\|.*\n)+)", text(page))
+    return [[[cell.strip() for cell in row.split("|")[1:-1]] for row in table.splitlines()] for table in found]
+
+
+def passages(page):
+    """Paragraphs, and the rows of tables."""
+    return re.split(r"\n\n|\n(?=\|)", re.sub(r"(?ms)^```.*?^```", "", text(page)))
+
+
+def keys(section):
+    return list(section.__annotations__)
+
+
+TABULATED = {
+    "top-level keys": ("configuration", keys(model.Config)),
+    "design": ("configuration", keys(model.DesignSpec)),
+    "earlier": ("configuration", keys(model.Earlier)),
+    "statistics": ("configuration", built_in()),
+    "functions": ("configuration", USAGE),
+    "flags": ("outputs", FLAGS),
+    "interface": ("python", deffcube.__all__),
+    "formulas": ("python", [name for name in formulas.__all__ if name.islower()]),
 }
 
 
-@pytest.mark.parametrize("page", LISTED)
-def test_a_reference_page_names_all_that_the_product_has(page):
-    assert [name for name in LISTED[page] if not re.search(rf"\b{re.escape(name)}\b", text(page))] == []
+@pytest.mark.parametrize("what", TABULATED)
+def test_one_table_of_the_manual_has_a_row_for_each(what):
+    page, names = TABULATED[what]
+    first_columns = [in_code(" ".join(row[0] for row in table)) for table in tables(page)]
+    assert min((set(names) - column for column in first_columns), key=len) == set()
+
+
+def test_each_key_of_an_analysis_is_in_the_table_of_keys_or_of_statistics():
+    about_analyses = [table for table in tables("configuration") if {"`statistic`", "`mean`"} & {r[0] for r in table}]
+    explained = in_code(" ".join(row[0] + row[1] for table in about_analyses for row in table))
+    assert set(keys(analysis.AnalysisSpec)) - explained == set()
+
+
+INNER_KEYS = {"join": model.Join, "average": model.Average, "models": settings.Models, "plan": settings.Plan}
+INNER_KEYS |= {"suppress": settings.Suppress, "labels": settings.GivenLabels}
+
+
+@pytest.mark.parametrize("key", INNER_KEYS)
+def test_a_keys_inner_keys_are_explained_beside_it(key):
+    beside = {word for passage in passages("configuration") if f"`{key}`" in passage for word in in_code(passage)}
+    assert set(keys(INNER_KEYS[key])) - beside == set()
+
+
+def test_the_cluster_page_has_every_key_of_dask():
+    example = parse_document(dict(blocks("cluster"))["yaml"])["dask"]
+    named = {*example, *example["jobqueue"], *in_code(" ".join(passages("cluster")))}
+    assert {*keys(settings.Scheduler), *keys(settings.Jobqueue)} - named == set()
+
+
+@pytest.mark.parametrize("name", COLUMNS)
+def test_a_tables_row_in_the_manual_has_its_columns(name):
+    (row,) = (row for table in tables("outputs") for row in table if row[0].strip("`") == name)
+    in_most = {column for column in COLUMNS[name] if 2 * sum(column in other for other in COLUMNS.values()) > len(COLUMNS)}
+    in_general = in_most & in_code(" ".join(passages("outputs")))
+    by_example = {re.sub(r"^(deff\d|deft|roh)_", "deff3_", column) if name == "summary" else column for column in COLUMNS[name]}
+    assert by_example - in_general - in_code(row[-1]) == set()
+
+
+def test_every_preset_is_in_a_table_of_studies():
+    assert presets().keys() - in_code(" ".join(" ".join(row) for table in tables("studies") for row in table)) == set()
+
+
+def test_the_table_of_limits_has_a_row_for_each_limit_and_no_other():
+    values = [value for name, value in (vars(limits) | vars(file_limits)).items() if name.isupper()]
+    spelled = [f"{v >> 30} GiB" if v >= 2**30 else f"{v >> 20} MiB" if v % 2**21 == 0 else f"{v:,}" for v in values]
+    (table,) = (table for table in tables("inputs") if table[0][-1] in spelled)
+    assert sorted(row[-1] for row in table) == sorted(spelled)
 
 
 def test_every_link_leads_to_a_file_and_its_heading():

@@ -1,27 +1,32 @@
 """Wider bounds than in `make validate`, since 300 samples leave the true variance itself uncertain by 8%."""
 
-from deffcube.synthetic import validation
+import pytest
+
+from deffcube.synthetic import interval_checks, model_checks
+from deffcube.synthetic.checks import markdown
 from deffcube.synthetic.trial import Trial
 
+pytestmark = pytest.mark.slow
 JACKKNIFE = ("Paired jackknife",)
 
 
 def assert_within(checks, count, bounds):
+    checks = list(checks)
     assert len(checks) == count
     for check in checks:
         low, high = next(pair for word, pair in bounds.items() if word in check.quantity)
-        assert low <= check.measured <= high, validation.markdown(checks)
+        assert low <= check.measured <= high, markdown(checks)
 
 
 def test_variances_and_intervals_are_true_with_few_schools_under_fay_too():
-    checks = [*validation.means(Trial(300, 1, 40, (*JACKKNIFE, "Fay's method")), sizes=[10])]
+    checks = interval_checks.means(Trial(300, 1, 40, (*JACKKNIFE, "Fay's method")), sizes=[10])
     bounds = {"of Deff3": (0.88, 1), "Group": (0.88, 0.98), "coverage": (0.92, 0.98), "true": (0.8, 1.2)}
     assert_within(checks, 14, bounds)
 
 
 def test_plans_keep_their_promise():
-    assert_within([*validation.plans(Trial(300, 1, 40, JACKKNIFE))], 2, {"Plan": (0.88, 1.12)})
+    assert_within(interval_checks.plans(Trial(300, 1, 40, JACKKNIFE)), 2, {"Plan": (0.88, 1.12)})
 
 
 def test_about_one_in_twenty_true_nulls_is_rejected():
-    assert_within([*validation.true_nulls(Trial(300, 1, 20, JACKKNIFE))], 2, {"nulls": (0.02, 0.085)})
+    assert_within(interval_checks.true_nulls(Trial(300, 1, 20, JACKKNIFE)), 2, {"nulls": (0.02, 0.085)})

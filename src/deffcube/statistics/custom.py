@@ -1,67 +1,59 @@
-"""A user's own statistic: any smooth function of weighted sums."""
+"""Registering a user's own statistic."""
 
-import inspect
-from collections.abc import Callable, Sequence
-from typing import ClassVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import SupportsFloat, overload
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from deffcube.arrays import Floats
-from deffcube.designs.domain import Domain
 from deffcube.errors import InputError
-from deffcube.statistics.base import STATISTICS, Fit, Input, Statistic, shifts_of
-from deffcube.statistics.options import Options
+from deffcube.statistics.base import STATISTICS
+from deffcube.statistics.function_of_rows import FunctionOfRows
+from deffcube.statistics.function_of_sums import FunctionOfSums
 from deffcube.statistics.registry import built_in
 
-_STEP = 1e-6  # of a sum's size: balances rounding against curvature in the central difference
+_Result = SupportsFloat | Mapping[str, SupportsFloat]
+
+
+@overload
+def register_statistic(name: str, *, fit: Callable[..., _Result]) -> None: ...
+
+
+@overload
+def register_statistic(
+    name: str, *, columns: Callable[..., Sequence[ArrayLike]], finish: Callable[..., ArrayLike]
+) -> None: ...
 
 
 def register_statistic(
-    name: str, *, columns: Callable[..., Sequence[ArrayLike]], finish: Callable[..., ArrayLike]
+    name: str,
+    *,
+    fit: Callable[..., _Result] | None = None,
+    columns: Callable[..., Sequence[ArrayLike]] | None = None,
+    finish: Callable[..., ArrayLike] | None = None,
 ) -> None:
-    """Make a function of weighted sums available as `statistic: NAME`.
+    """Make a function available as `statistic: NAME`, with standard errors and all five design effects.
 
-    `columns` gets the analysis's variable and then its `predictors`, and returns the columns to sum (1 counts the
-    weight). `finish` gets their weighted sums and returns the statistic. Both work on numpy arrays, element by element.
+    `fit` may be any function. It gets a group's values of the variable, then those of the `predictors`, then
+    `weights`, all as numpy arrays. It returns a number, or a mapping from terms to numbers.
+
+    >>> def mean_deviation(y, weights):
+    ...     return np.average(abs(y - np.average(y, weights=weights)), weights=weights)
+    >>> deffcube.register_statistic("mean_deviation", fit=mean_deviation)
+    >>> study.table("ASDAGE", statistic="mean_deviation", countries="XAA")["flags"].tolist()
+    ['simulated_srs']
+
+    A smooth function of weighted sums is faster with `columns` and `finish`, and needs no simulation. `columns` gets
+    the variable and then the `predictors`, and returns the columns to sum (1 counts the weight). `finish` gets their
+    weighted sums and returns the statistic. Both work on numpy arrays, element by element.
+
+    >>> deffcube.register_statistic("ratio", columns=lambda y, x: (y, x), finish=lambda y, x: y / x)
     """
     if name in built_in():
         raise InputError(f"{name} is a built-in statistic. Give yours another name.")
-    members = {"columns": staticmethod(columns), "finish": staticmethod(finish)}
-    STATISTICS[name] = type(name, (_FunctionOfSums,), members)
-
-
-class _FunctionOfSums(Statistic):
-    accepts = ("predictors",)
-    undefined_flag = "not_converged"
-    columns: ClassVar[Callable[..., Sequence[ArrayLike]]]
-    finish: ClassVar[Callable[..., ArrayLike]]
-
-    def __init__(self, options: Options) -> None:
-        super().__init__(options)
-        signature = inspect.signature(type(self).columns)
-        try:
-            signature.bind(None, *options.predictors)
-        except TypeError:
-            raise InputError(
-                f"{type(self).__name__} takes {signature}: the variable, then its `predictors`, "
-                f"but the analysis has {len(options.predictors)} predictors."
-            ) from None
-
-    def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
-        columns = np.array([np.broadcast_to(column, values[0].shape) for column in type(self).columns(*values)], float)
-        sums = domain.sums(columns)
-        estimates = self._finish(sums)[:, None]
-        size = np.abs(columns) @ domain.weight
-        steps = _STEP * np.where(size > 0, size, domain.size)  # (column, batch)
-        nudges = steps[..., None] * np.eye(len(columns))[:, None]
-        gradient = (self._finish(sums[..., :1] + nudges) - self._finish(sums[..., :1] - nudges)).T / (2 * steps)
-        linearised = np.einsum("cb,cbr->br", gradient, columns)[:, None]
-        influence = domain.size * domain.centre(linearised)[1]
-        return Fit(estimates[..., 0], shifts_of(estimates), influence, linearised=lambda: linearised)
-
-    def _finish(self, sums: Floats) -> Floats:
-        values = np.array(type(self).finish(*sums), dtype=float)
-        if values.shape != sums.shape[1:]:
-            raise InputError(f"`finish` of {type(self).__name__} must return one value for each element of its sums.")
-        return np.where(np.isfinite(values), values, np.nan)
+    if callable(fit) and columns is None and finish is None:
+        STATISTICS[name] = type(name, (FunctionOfRows,), {"function": staticmethod(fit)})
+    elif fit is None and callable(columns) and callable(finish):
+        members = {"columns": staticmethod(columns), "finish": staticmethod(finish)}
+        STATISTICS[name] = type(name, (FunctionOfSums,), members)
+    else:
+        raise InputError(f"{name} needs either a function as `fit`, or one each as `columns` and `finish`.")

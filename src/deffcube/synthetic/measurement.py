@@ -15,8 +15,10 @@ def true_scores(population: Population, draw: Draw, rng: np.random.Generator, sc
     score, expected = population.score[draw.student], population.expected[draw.student]
     if scale == 0:
         return score
-    own = rng.normal(0, population.class_sd, draw.school.max() + 1)[draw.school] + rng.normal(0, STUDENT_SD, len(score))
-    related: Floats = expected + _SCALE_CORRELATION * (score - expected) + np.sqrt(1 - _SCALE_CORRELATION**2) * own
+    class_effect = rng.normal(0, population.class_sd, draw.school.max() + 1)[draw.school]
+    specific = class_effect + rng.normal(0, STUDENT_SD, len(score))
+    shared = _SCALE_CORRELATION * (score - expected)
+    related: Floats = expected + shared + np.sqrt(1 - _SCALE_CORRELATION**2) * specific
     return related
 
 

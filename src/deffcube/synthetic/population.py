@@ -29,6 +29,15 @@ class Population:
     def enrolment(self) -> Indices:
         return np.diff(self.first_student[self.first_class])
 
+    @property
+    def icc(self) -> float:
+        """The share of the scores' variance that lies between classes, by analysis of variance."""
+        sizes = np.diff(self.first_student)
+        means = np.add.reduceat(self.score, self.first_student[:-1]) / sizes
+        within = np.square(self.score - means.repeat(sizes)).sum() / (sizes - 1).sum()
+        between = means.var(ddof=1) - (within / sizes).mean()
+        return float(between / (between + within))
+
 
 def make_population(
     rng: np.random.Generator, schools: int = 6000, mean: float = 500, class_sd: float = 30

@@ -1,12 +1,12 @@
 """Many samples of one known population, each of which goes through deffcube as a country."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from deffcube.api import estimate, tabulate
+from deffcube.api.cubes import estimate, tabulate
 from deffcube.synthetic.measurement import plausible_values
 from deffcube.synthetic.population import make_population
 from deffcube.synthetic.sampling import draw_sample, fay_weights
@@ -25,19 +25,29 @@ class Trial:
         # So many schools that sampling without replacement hardly matters.
         self.population = make_population(self.rng, 100 * schools)
 
-    def frames(self, per_school: int = 0) -> Iterator[dict[str, pd.DataFrame]]:
-        """By design. TRUE is a student's score, SCORE its plausible values, and TURN the schools in a random order."""
-        for start in range(0, self.samples, _AT_ONCE):
-            numbers = range(start, min(start + _AT_ONCE, self.samples))
-            frame = pd.concat([self._sample(number, per_school) for number in numbers], ignore_index=True)
-            yield {name: frame if "fay" in DESIGNS[name] else frame.filter(regex="^(?!FAY)") for name in self.designs}
+    def collect(
+        self, results: Callable[[pd.DataFrame, str], pd.DataFrame], per_school: int = 0
+    ) -> dict[str, pd.DataFrame]:
+        """By design, the rows that `results` makes of all samples. It gets a frame of some, and the design's name."""
+        parts: dict[str, list[pd.DataFrame]] = {design: [] for design in self.designs}
+        for frame in self._frames(per_school):
+            without_weights = frame.filter(regex="^(?!FAY)")
+            for design in self.designs:
+                parts[design].append(results(frame if "fay" in DESIGNS[design] else without_weights, design))
+        return {design: pd.concat(rows) for design, rows in parts.items()}
 
     def planned_mean(self, schools: int, per_school: int) -> float:
         draw = draw_sample(self.population, self.rng, schools, per_school)
         values = plausible_values(self.population.score[draw.student], self.population, draw, self.rng, 5)
         return float(np.average(values.mean(axis=0), weights=draw.weight))
 
+    def _frames(self, per_school: int) -> Iterator[pd.DataFrame]:
+        for start in range(0, self.samples, _AT_ONCE):
+            numbers = range(start, min(start + _AT_ONCE, self.samples))
+            yield pd.concat([self._sample(number, per_school) for number in numbers], ignore_index=True)
+
     def _sample(self, number: int, per_school: int) -> pd.DataFrame:
+        """TRUE is a student's score, SCORE its plausible values, and TURN the schools in a random order."""
         draw = draw_sample(self.population, self.rng, self.schools, per_school)
         true = self.population.score[draw.student]
         values = plausible_values(true, self.population, draw, self.rng, 5)
@@ -46,6 +56,9 @@ class Trial:
             "SCHOOL": draw.school,
             "WEIGHT": draw.weight,
             "TRUE": true,
+            "STUDENT": draw.student,
+            "BOOKS": self.population.books[draw.student],
+            "CLASS_WEIGHT": draw.factors[0] * draw.factors[1],
         }
         columns |= {"ZONE": draw.school // 2, "HALF": draw.school % 2}
         columns |= {"TURN": self.rng.permutation(draw.school.max() + 1)[draw.school]}
@@ -57,7 +70,7 @@ class Trial:
 
 def tables(frame: pd.DataFrame, design: str, variable: str, **keys: Any) -> dict[str, pd.DataFrame]:
     """Without the average over the samples. design_effects has the variance components too."""
-    own = DESIGNS[design] | {"weight": "WEIGHT", "cluster": "SCHOOL", "country": "SAMPLE"}
-    found = tabulate(estimate(frame, variable, design=own, **keys))
+    roles = DESIGNS[design] | {"weight": "WEIGHT", "cluster": "SCHOOL", "country": "SAMPLE"}
+    found = tabulate(estimate(frame, variable, design=roles, **keys))
     found["design_effects"] = found["design_effects"].join(found["variance_components"].filter(like="var_"))
     return {name: table[table["country"] != "average"] for name, table in found.items()}

@@ -1,0 +1,1 @@
+"""The workflow's stages for a notebook or a script."""

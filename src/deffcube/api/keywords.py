@@ -1,0 +1,74 @@
+"""The configuration's keys as keywords that an editor can list and a type checker can check."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, get_args
+
+import pandas as pd
+
+Location: TypeAlias = str | PathLike[str]
+Data: TypeAlias = pd.DataFrame | Location | Sequence[Location]
+Names: TypeAlias = str | Sequence[str]
+Numbers: TypeAlias = float | Sequence[float]
+Keys: TypeAlias = Mapping[str, Any]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+class DataKeys(TypedDict, total=False):
+    """The top-level keys that hold for a whole study, or for one question."""
+
+    study: str | None
+    countries: Names
+    level: Literal["student", "school", "teacher"]
+    encoding: str
+    design: Keys | None
+    plausible_values: Mapping[str, Names]
+    missing: Keys
+    labels: Keys
+    join: Keys | Sequence[Keys]
+    derive: Mapping[str, str]
+    where: str | None
+    average: Keys
+    earlier: Keys | Sequence[Keys]
+    suppress: str | Mapping[str, int]
+    plugins: Location | Sequence[Location]
+
+
+class StudyKeys(DataKeys, total=False):
+    title: str
+
+
+class QuestionKeys(DataKeys, total=False):
+    """With the keys of an analysis. Here `where` is one of those."""
+
+    by_each: Names
+    reference: Keys
+    quantiles: Mapping[str, int]
+    compare: Names
+    cuts: Numbers
+    percentiles: Numbers
+    gaps: Sequence[Numbers]
+    percentile_variance: Literal["replicate", "woodruff"]
+    predictors: Names
+    categorical: Names | Keys
+    also: Names
+    random: str
+    cluster_weight: Names
+    tests: Names
+    pool: Literal["equal", "population"]
+    models: Keys
+    plan: Keys
+    title: str
+    note: str
+
+
+def spelled_out(function: _Function) -> _Function:
+    """List the keywords behind `**keys: Unpack[…]` in the signature, where Jupyter and `help` look for them."""
+    signature = inspect.signature(function)
+    *parameters, keys = signature.parameters.values()
+    (typed_keys,) = get_args(keys.annotation)
+    parameters += [inspect.Parameter(name, keys.KEYWORD_ONLY, default=...) for name in typed_keys.__annotations__]
+    vars(function)["__signature__"] = signature.replace(parameters=parameters)
+    return function

@@ -1,0 +1,102 @@
+"""A configuration without analyses, and the columns that have been read for it so far."""
+
+import dataclasses
+import os
+import shutil
+import tempfile
+import weakref
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import xarray as xr
+from msgspec.structs import replace
+
+from deffcube.api.frames import with_files
+from deffcube.api.keywords import Keys
+from deffcube.api.progress import Bar, no_bar
+from deffcube.config.analysis import AnalysisSpec
+from deffcube.config.load import parse_config
+from deffcube.config.model import Config
+from deffcube.cube.cube import Cube
+from deffcube.cube.dataset import as_dataset
+from deffcube.effects.tables import notes_of
+from deffcube.errors import InputError
+from deffcube.estimation.build import build_cube
+from deffcube.formats.metadata_cache import MetadataCache
+from deffcube.ingest.split import ingest
+from deffcube.ingest.store import Store
+from deffcube.recipe.cycles import CURRENT, lack_notes
+from deffcube.recipe.model import Recipe
+from deffcube.recipe.resolve import resolve_cycles
+
+WORKFLOW_KEYS = {"analyses", "dask", "output"}
+PATH_KEYS = {"data", "join", "earlier", "plugins"}
+
+
+class Workbench:
+    """Each question is resolved anew, so it sees the files as they are now. Only new columns are read."""
+
+    def __init__(self, keys: Keys, bar: Bar = no_bar) -> None:
+        self._scratch = Path(os.path.realpath(tempfile.mkdtemp(prefix="deffcube-")))
+        self.close = weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
+        self.bar, self.describe = bar, MetadataCache()
+        self._keys = with_files(keys, self._scratch / "frames")
+
+    def anchor(self) -> None:
+        """Make the paths absolute, so that a change of the working directory does not matter."""
+        self._keys = self.configure({}).model_dump(exclude_unset=True, exclude=WORKFLOW_KEYS)
+
+    def configure(self, keys: Keys, name: str | None = None) -> Config:
+        """With these further keys. Those of an analysis go into one of this name."""
+        if refused := sorted(WORKFLOW_KEYS & {*self._keys, *keys}):
+            raise InputError(f"{refused[0]} is a key of the workflow only. Use `deffcube run` for it.")
+        analysis = {key: value for key, value in keys.items() if key in AnalysisSpec.model_fields}
+        others = with_files({key: keys[key] for key in keys if key not in analysis}, self._scratch / "frames")
+        document = merged(self._keys, others) | {"output": self._scratch / "results"}
+        return parse_config(document | {"analyses": {} if name is None else {name: analysis}}, Path.cwd())
+
+    def resolve(self, config: Config) -> dict[str, Recipe]:
+        return resolve_cycles(config, self.describe, known=self._store(CURRENT).countries)
+
+    def read(self, cycle: str, recipe: Recipe) -> Store:
+        store = self._store(cycle)
+        if unread := [source for source in recipe.sources if not store.has(source)]:
+            with self.bar("Reading") as advance:
+                for number, source in enumerate(unread, 1):
+                    ingest([source], store)
+                    advance(number, len(unread))
+        return store
+
+    def cube(self, config: Config, recipes: Mapping[str, Recipe]) -> xr.Dataset:
+        """Of the configuration's one analysis, with its earlier cycles."""
+        cubes = [self._build(cycle, recipe) for cycle, recipe in recipes.items() if recipe.analyses]
+        cubes[0] = with_about(cubes[0], notes=notes_of(cubes) + lack_notes([*recipes.values()]))
+        given = config.model_dump(mode="json", exclude_unset=True, exclude={"output", *PATH_KEYS})
+        return as_dataset(cubes).assign_attrs(configuration=msgspec.json.encode(given).decode())
+
+    def _build(self, cycle: str, recipe: Recipe) -> Cube:
+        """Its inputs leave out the files that only stand for data frames."""
+        store = self.read(cycle, recipe)
+        with self.bar("Computing") as advance:
+            cube = build_cube(recipe, store, progress=advance)
+        frames = {source.file.name for source in recipe.sources if Path(source.file.path).is_relative_to(self._scratch)}
+        return with_about(cube, inputs=[file for file in cube.about.inputs if Path(file.path).name not in frames])
+
+    def _store(self, cycle: str) -> Store:
+        return Store(self._scratch / "parquet" / cycle)
+
+
+def with_about(cube: Cube, **changes: object) -> Cube:
+    return dataclasses.replace(cube, about=replace(cube.about, **changes))
+
+
+def merged(keys: Mapping[Any, Any], more: Mapping[Any, Any]) -> dict[Any, Any]:
+    """Mappings such as `derive` add up, and other values are replaced. Names are the same in any letter case."""
+    spellings = {str(key).upper(): key for key in keys}
+    result = dict(keys)
+    for key, value in more.items():
+        before = result.pop(spellings.pop(str(key).upper(), None), None)
+        result[key] = merged(before, value) if isinstance(before, Mapping) and isinstance(value, Mapping) else value
+    return result
