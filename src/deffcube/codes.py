@@ -1,9 +1,11 @@
 """Codes: the one spelling of a category or identifier, whether a file stores it as a number or as text."""
 
+import json
 import re
 import string
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,7 +15,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?inf(inity)?", 
 _SPECIAL_MISSING = [f".{letter}" for letter in f"{string.ascii_letters}_"]  # as SAS and Stata export them
 BLANKS = frozenset({"", ".", "NA", "NaN", "nan", "#N/A", "#NULL!", *_SPECIAL_MISSING})
 # Among numbers these are missing, in any letter case. Among words they may be answers.
-_NO_NUMBERS = frozenset({"n/a", "n.a.", "na", "nan", "null", "#n/a"})
+NO_NUMBERS = frozenset({"n/a", "n.a.", "na", "nan", "null", "#n/a"})
 
 
 def is_blank(text: str) -> bool:
@@ -35,6 +37,13 @@ def code(value: float | str) -> str:
     return str(int(number)) if number.is_integer() and abs(number) < 2**53 else repr(number)
 
 
+@lru_cache(4096)  # most variables share their labels
+def folded(text: str) -> str:
+    """The spelling that a label has in common with all ways to type it."""
+    plain = unicodedata.normalize("NFKC", code(text)).replace("\u2019", "'")
+    return " ".join(plain.casefold().split())
+
+
 def code_order(text: str) -> tuple[bool, float, str]:
     """Sort key: numbers by value, then text."""
     number = as_number(text)
@@ -51,15 +60,17 @@ def from_text(texts: Sequence[str | None] | Column) -> Column:
     return np.array([codes.get(text or "") for text in texts], dtype=object)
 
 
-def typed(column: Column) -> Column:
-    """A column as a file gave it, with its text turned into numbers or codes."""
-    if not is_text(column):
+def narrowed(column: Column) -> Column:
+    """Numbers, if the column is text but has no word, as one country's part of it may."""
+    if not is_text(column) or any(text and as_number(text) is None for text in column):
         return column
-    distinct = {text for text in set(column) if text and not is_blank(text)}
-    if gaps := {text for text in distinct if text.strip().lower() in _NO_NUMBERS}:
-        numeric = all(as_number(text.strip()) is not None for text in distinct - gaps)
-        return from_text([None if numeric and text in gaps else text for text in column])
-    return from_text(column)
+    return column.astype(float)
+
+
+def recoded(column: Column, table: Mapping[str, str]) -> Column:
+    """With new codes for those that the table lists."""
+    index, codes = factorize(column)
+    return from_text([*(table.get(old, old) for old in codes), None])[index]
 
 
 def is_text(column: Column) -> bool:
@@ -78,10 +89,21 @@ def alike(*columns: Column) -> list[Column]:
     return [_as_text(column) for column in columns] if any(map(is_text, columns)) else list(columns)
 
 
+def words_in(column: Column) -> list[str]:
+    """The values that keep a text column from being numeric."""
+    return [text for text in dict.fromkeys(column.flat) if text is not None and as_number(text) is None]
+
+
 def first_text(column: Column) -> str:
-    """A value that keeps a text column from being numeric, to show in an error."""
-    words = [text for text in dict.fromkeys(column.flat) if text is not None and as_number(text) is None]
-    return min(words, key=lambda text: text.lower() in _NO_NUMBERS, default="")
+    """The word to show in an error. One such as n/a would have passed for a missing number."""
+    return min(words_in(column), key=lambda word: word.lower() in NO_NUMBERS, default="")
+
+
+def missing_key(name: str, codes: Iterable[str]) -> str:
+    """The line of a configuration that makes these codes missing, to offer in a message."""
+    key = name if re.fullmatch(r"[A-Za-z]\w*", name) else json.dumps(name, ensure_ascii=False)
+    entries = (text if as_number(text) is not None else json.dumps(text, ensure_ascii=False) for text in codes)
+    return f"`missing: {{{key}: [{', '.join(entries)}]}}`"
 
 
 def is_missing(column: Column) -> Mask:
@@ -91,25 +113,6 @@ def is_missing(column: Column) -> Mask:
 
 def blanked(column: Column, missing: Mask) -> Column:
     return np.where(missing, np.array(None if is_text(column) else np.nan), column)
-
-
-def having(column: Column, codes: Collection[str], ranges: Collection[tuple[float, float]] = ()) -> Mask:
-    """The values that are one of these codes, or lie in one of these closed ranges."""
-    if is_text(column):
-        numbers = {text: as_number(text.strip()) for text in set(column) if text} if ranges else {}
-        texts = {text for text, n in numbers.items() if n is not None and any(a <= n <= b for a, b in ranges)}
-        texts |= {text for text in set(column) if text and code(text) in codes}
-        return np.array([text in texts for text in column], dtype=bool)
-    found = np.zeros(column.shape, dtype=bool)
-    for number in filter(lambda number: number is not None, map(as_number, codes)):
-        found |= column == number
-    for low, high in ranges:
-        found |= (low <= column) & (column <= high)
-    return found
-
-
-def without(column: Column, codes: Collection[str], ranges: Collection[tuple[float, float]] = ()) -> Column:
-    return blanked(column, having(column, codes, ranges)) if codes or ranges else column
 
 
 def factorize(column: Column) -> tuple[Indices, list[str]]:

@@ -1,12 +1,11 @@
 """Which codes a number or a text means, when it is compared with a variable."""
 
-import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from msgspec import Struct
 
-from deffcube.codes import as_number, code, is_blank
+from deffcube.codes import as_number, folded, is_blank
 from deffcube.errors import InputError, listing
 
 
@@ -19,12 +18,6 @@ class Constant(NamedTuple):
     @property
     def is_word(self) -> bool:
         return not is_blank(self.code) and as_number(self.code) is None
-
-
-def folded(text: str) -> str:
-    """The spelling that a label has in common with all ways to type it."""
-    plain = unicodedata.normalize("NFKC", code(text)).replace("\u2019", "'")
-    return " ".join(plain.casefold().split())
 
 
 class Codebook(Struct, frozen=True):
@@ -84,7 +77,7 @@ class Codebook(Struct, frozen=True):
         if not constant.is_word:
             such_as = f" ({words})" if words else ""
             return InputError(f"{name} has words{such_as}, so it is never {constant.code}. Name a word, in quotes.")
-        if self.labels:
+        if any(self.labels.values()) or (self.labels and not self.words):
             labels = listing((f'"{label}"' for label in self.labels), 20)
             return InputError(f'{name} has no label "{constant.code}". Name a code, or one of its labels: {labels}.')
         if self.words:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from deffcube.codes import as_number, code
 from deffcube.errors import InputError, listing
 from deffcube.formats import limits
+from deffcube.formats.datafile import ColumnFacts
 from deffcube.formats.syntax import Command, commands
 
 _NUMERIC = ("F", "N", "E")
@@ -17,12 +18,9 @@ _OPEN_ENDS = {"LO": -math.inf, "LOWEST": -math.inf, "HI": math.inf, "HIGHEST": m
 class Field:
     start: int  # counted from 0
     stop: int
-    is_text: bool = False
-    decimals: int = 0  # implied, where a number has no point
+    decimals: int  # implied, where a number has no point
+    facts: ColumnFacts
     label: str = ""
-    value_labels: dict[str, str] = field(default_factory=dict)
-    missing: list[str] = field(default_factory=list)
-    missing_ranges: list[tuple[float, float]] = field(default_factory=list)
 
 
 @dataclass
@@ -32,7 +30,7 @@ class Control:
 
     @property
     def width(self) -> int:
-        return max(own.stop for own in self.fields.values())
+        return max(variable.stop for variable in self.fields.values())
 
 
 def parse_control(text: str) -> Control:
@@ -43,21 +41,8 @@ def parse_control(text: str) -> Control:
         if command.name == "DATA LIST":
             _data_list(command, control.fields)
         while command.peek().kind != "end":
-            if command.skip("/"):
-                continue
-            names = _variables(command, list(control.fields))
-            fields = [control.fields[name] for name in names if name in control.fields]
-            if command.name == "MISSING VALUES":
-                unknown += [name for name in names if name not in control.fields]
-                _missing_values(command, fields)
-            elif command.name == "VARIABLE LABELS":
-                label = command.take("a label in quotes", "text").strip()
-                for own in fields:
-                    own.label = label
-            else:
-                labels = _value_labels(command, control.fields)
-                for own in fields:
-                    own.value_labels = own.value_labels | labels if command.name.startswith("ADD") else labels
+            if not command.skip("/"):
+                unknown += _describe_variables(command, control.fields)
         if not command.ended:
             control.warnings.append(f"ends inside {command.name}. If it was cut short, missing codes are lacking.")
     if not control.fields:
@@ -65,6 +50,24 @@ def parse_control(text: str) -> Control:
     if unknown:
         control.warnings.append(f"declares missing values of {listing(unknown, 5)}, which its DATA LIST lacks.")
     return control
+
+
+def _describe_variables(command: Command, fields: dict[str, Field]) -> list[str]:
+    """Take one list of variables with what the command says of them. Returns those whose missing codes are lost."""
+    names = _variables(command, list(fields))
+    described = [fields[name] for name in names if name in fields]
+    if command.name == "MISSING VALUES":
+        _missing_values(command, described)
+        return [name for name in names if name not in fields]
+    if command.name == "VARIABLE LABELS":
+        label = command.take("a label in quotes", "text").strip()
+        for variable in described:
+            variable.label = label
+    else:
+        labels = _value_labels(command, fields)
+        for variable in described:
+            variable.facts.labels = variable.facts.labels | labels if command.name.startswith("ADD") else labels
+    return []
 
 
 def _data_list(command: Command, fields: dict[str, Field]) -> None:
@@ -84,7 +87,7 @@ def _data_list(command: Command, fields: dict[str, Field]) -> None:
             if name in fields:
                 raise command.fault(f"has {name} twice")
             start = first - 1 + number * width
-            fields[name] = Field(start, start + width, is_text, decimals)
+            fields[name] = Field(start, start + width, decimals, ColumnFacts(is_text=is_text))
 
 
 def _settings(command: Command) -> None:
@@ -177,5 +180,5 @@ def _missing_values(command: Command, fields: list[Field]) -> None:
             ranges.append((low, high))
         else:
             codes.append(value if quoted else code(number(value)))
-    for own in fields:
-        own.missing, own.missing_ranges = codes, ranges
+    for variable in fields:
+        variable.facts.declared, variable.facts.declared_ranges = codes, ranges

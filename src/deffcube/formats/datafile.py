@@ -5,13 +5,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Literal
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from deffcube.errors import InputError
 from deffcube.formats.archive import open_entry
+
+if TYPE_CHECKING:  # planning a run needs no numpy
+    from deffcube.arrays import Column, Indices
 
 R_FORMATS = (".rdata", ".rda", ".rds")
 TEXT = (".txt", ".dat")  # data, a control file or prose: only the content tells
@@ -96,7 +99,7 @@ class Metadata(Struct, frozen=True):
     def only(self, variables: list[str]) -> "Metadata":
         """What is needed to read these."""
         names = {variable: self.names[variable] for variable in variables}
-        positions = {own[0]: self.positions[own[0]] for own in names.values() if self.positions}
+        positions = {first: self.positions[first] for first, *_ in names.values() if self.positions}
         return replace(self, names=names, labels={}, positions=positions)
 
     @staticmethod
@@ -109,10 +112,27 @@ class Metadata(Struct, frozen=True):
 
 
 @dataclass
+class ColumnFacts:
+    """What a file says about a column. A reader only reports this; `ingest.meaning` decides what follows from it."""
+
+    labels: dict[str, str] = field(default_factory=dict)  # by code
+    declared: list[str] = field(default_factory=list)  # the codes that it declares missing
+    declared_ranges: list[tuple[float, float]] = field(default_factory=list)
+    marks: "dict[str, Indices]" = field(default_factory=dict)  # such as .A or NA, with the rows that they leave empty
+    is_text: bool | None = None  # None where the format has no types
+    is_factor: bool = False  # its values are the positions 1, 2, … of its labels
+    categories: list[str] = field(default_factory=list)  # the texts that it may hold, whether they occur or not
+    precision: Literal["double", "single", "cut"] = "double"  # SAS cuts a double's last bytes off
+
+
+@dataclass
 class Chunk:
     """Some rows of a file. A column is an array of floats with NaN, or of text with None, under its own spelling."""
 
-    columns: dict[str, Any]
-    value_labels: dict[str, dict[str, str]] = field(default_factory=dict)
+    columns: "dict[str, Column]"
+    facts: dict[str, ColumnFacts]
     warnings: list[str] = field(default_factory=list)  # about the whole file
-    factors: list[str] = field(default_factory=list)  # columns whose codes only number their labels
+
+    @property
+    def value_labels(self) -> dict[str, dict[str, str]]:
+        return {name: facts.labels for name, facts in self.facts.items() if facts.labels}

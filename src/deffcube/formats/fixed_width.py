@@ -10,10 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from deffcube.arrays import Column, Floats
-from deffcube.codes import as_number, without
+from deffcube.codes import as_number
 from deffcube.errors import InputError
 from deffcube.formats.control import Control, Field
-from deffcube.formats.datafile import Chunk, DataFile, Metadata
+from deffcube.formats.datafile import Chunk, ColumnFacts, DataFile, Metadata
 from deffcube.formats.integrity import NO_LAST_BREAK, cut_short
 from deffcube.formats.text_files import read_control
 from deffcube.text import Decoder, marked_encoding
@@ -26,8 +26,12 @@ def read_metadata(file: DataFile) -> Metadata:
     control = read_control(file)
     with file.open() as stream:
         _check_width(file, control, {len(line) for line in next(_blocks(stream, 2**16, control, Decoder("")))[0]})
-    labels = {name: own.label for name, own in control.fields.items() if own.label}
+    labels = {name: field.label for name, field in control.fields.items() if field.label}
     return Metadata(Metadata.spellings(list(control.fields)), labels)
+
+
+def read_facts(file: DataFile) -> dict[str, ColumnFacts]:
+    return {name: field.facts for name, field in read_control(file).fields.items()}
 
 
 def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range | None) -> Chunk:
@@ -39,27 +43,20 @@ def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range
             kind = "S" if isinstance(lines[0], bytes) else "U"
             letters = np.array(lines, dtype=f"{kind}{control.width}").view(f"{kind}1").reshape(len(lines), -1)
             for name in names:
-                own = control.fields[name]
-                cells = letters[:, own.start : own.stop].copy().view(f"{kind}{own.stop - own.start}")[:, 0]
-                if own.is_text:
+                field = control.fields[name]
+                cells = letters[:, field.start : field.stop].copy().view(f"{kind}{field.stop - field.start}")[:, 0]
+                if field.facts.is_text:
                     parts[name].append(_texts(cells, decoder))
                 else:
-                    parts[name].append(_numbers(cells, own, name, len(lengths), lettered))
+                    parts[name].append(_numbers(cells, field, name, len(lengths), lettered))
             lengths += map(len, lines)
     _check_rows(lengths, ended)
     warnings = [f"{file.control and file.control.name} {warning}" for warning in control.warnings] + decoder.warnings
     warnings += [f"{name} has single letters among its numbers, which count as missing." for name in sorted(lettered)]
     if not ended and lengths[-1] < control.width:
         warnings.append(NO_LAST_BREAK)
-    fields = {name: control.fields[name] for name in names}
-    return Chunk(
-        {
-            name: without(np.concatenate(parts.pop(name)), own.missing, own.missing_ranges)
-            for name, own in fields.items()
-        },
-        {name: own.value_labels for name, own in fields.items()},
-        warnings,
-    )
+    columns = {name: np.concatenate(parts.pop(name)) for name in names}
+    return Chunk(columns, {name: control.fields[name].facts for name in names}, warnings)
 
 
 def _blocks(stream: IO[bytes], size: int, control: Control, decoder: Decoder) -> Iterator[tuple[list[Any], bool]]:
@@ -90,7 +87,7 @@ def _misfit(lengths: set[int], width: int) -> tuple[int, int]:
 
 
 def _check_width(file: DataFile, control: Control, lengths: set[int]) -> None:
-    last = max(own.start for own in control.fields.values())
+    last = max(field.start for field in control.fields.values())
     if len(lengths) == 1 and max(lengths) <= last and file.size > 2 * max(lengths) + 4:
         raise InputError(
             f"has rows of {max(lengths):,} characters, but {file.control and file.control.name} describes "
@@ -114,7 +111,7 @@ def _texts(cells: Any, decoder: Decoder) -> Column:
     return np.array(texts, dtype=object)[index]
 
 
-def _numbers(cells: Any, own: Field, name: str, before: int, lettered: set[str]) -> Floats:
+def _numbers(cells: Any, field: Field, name: str, before: int, lettered: set[str]) -> Floats:
     """`lettered` collects the variables in which a lone letter stands for a missing value."""
     try:
         texts = pc.ascii_trim_whitespace(pa.array(cells).cast(pa.string()))
@@ -129,11 +126,11 @@ def _numbers(cells: Any, own: Field, name: str, before: int, lettered: set[str])
     except pa.ArrowInvalid:
         row, text = _first_misfit(cells)
         raise InputError(
-            f"row {before + row + 1:,} has {text!r} in columns {own.start + 1} to {own.stop}, where {name} should be "
+            f"row {before + row + 1:,} has {text!r} in columns {field.start + 1} to {field.stop}, where {name} should be "
             "a number. The file is damaged, or its control file is another version's."
         ) from None
-    if own.decimals:
-        numbers = pc.if_else(pc.match_substring(texts, "."), numbers, pc.divide(numbers, 10.0**own.decimals))
+    if field.decimals:
+        numbers = pc.if_else(pc.match_substring(texts, "."), numbers, pc.divide(numbers, 10.0**field.decimals))
     return np.asarray(numbers.to_numpy(zero_copy_only=False))
 
 

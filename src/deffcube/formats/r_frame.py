@@ -13,10 +13,10 @@ import numpy as np
 from isal import igzip, isal_zlib
 
 from deffcube.arrays import Column
-from deffcube.codes import as_number, code, is_blank, without
+from deffcube.codes import code
 from deffcube.errors import InputError, cause_of, listing
 from deffcube.formats import limits
-from deffcube.formats.datafile import Chunk, DataFile, Metadata
+from deffcube.formats.datafile import Chunk, ColumnFacts, DataFile, Metadata
 from deffcube.formats.r_objects import INTEGER, LIST, LOGICAL, PAIRS, REAL, STRINGS, RObject, Walk
 from deffcube.text import Decoder
 
@@ -48,8 +48,14 @@ def read_metadata(file: DataFile) -> Metadata:
         )
 
 
+def read_facts(file: DataFile) -> dict[str, ColumnFacts]:
+    with _walk(file, _ABOUT_VALUES, Decoder(file.encoding)) as walk:
+        frame = _only_frame(walk.item(keep=False))
+        return {name: _facts(column) for name, column in zip(frame.get("names"), frame.values, strict=True)}
+
+
 def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range | None) -> Chunk:
-    chunk, decoder = Chunk({}), Decoder(file.encoding)
+    chunk, decoder = Chunk({}, {}), Decoder(file.encoding)
     with _walk(file, _ABOUT_VALUES, decoder) as walk:
         walk.symbols = list(metadata.symbols)
         for name in sorted(names, key=metadata.positions.__getitem__):
@@ -57,10 +63,9 @@ def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range
             vector = walk.item(keep=True)
             if not _is_plain(vector) or vector.length != metadata.rows:
                 raise InputError(f"{name} is a list or matrix, not one value a row. Give each part its own column.")
-            if "factor" in vector.get("class"):
-                _add_factor(chunk, name, vector)
-            else:
-                chunk.columns[name], chunk.value_labels[name] = _declared(vector), _value_labels(vector)
+            chunk.columns[name], chunk.facts[name] = _column(vector), _facts(vector)
+            if chunk.facts[name].is_factor and (chunk.columns[name] > len(chunk.facts[name].labels)).any():
+                raise ValueError(f"{name} has codes without a level")
     chunk.warnings = decoder.warnings
     return chunk
 
@@ -116,7 +121,7 @@ def _as_xdr(stream: IO[bytes]) -> IO[bytes]:
 
 def _only_frame(top: RObject) -> RObject:
     objects: dict[str, RObject] = top.values if top.kind == PAIRS else {"": top}
-    frames = {name: one for name, one in objects.items() if one.kind == LIST and "data.frame" in one.get("class")}
+    frames = {name: item for name, item in objects.items() if item.kind == LIST and "data.frame" in item.get("class")}
     if len(frames) != 1:
         held = f"several data frames ({listing(frames, 5)})" if frames else "no data frame"
         raise InputError(f"holds {held}. Save the one with the rows in a file of its own, with saveRDS().")
@@ -131,24 +136,14 @@ def _first_text(vector: RObject, *attributes: str) -> str:
     return next((text for name in attributes for text in vector.get(name) if isinstance(text, str)), "")
 
 
-def _add_factor(chunk: Chunk, name: str, vector: RObject) -> None:
-    levels = [(level or "").strip() for level in vector.get("levels")]
-    declared = {str(level).strip() for level in vector.get("missings")}
-    answers = {number: level for number, level in enumerate(levels, 1) if not is_blank(level) and level not in declared}
-    numbers = {number: as_number(level) for number, level in answers.items()}
-    if None in numbers.values():
-        numbers = {number: float(number) for number in answers}
-        chunk.value_labels[name] = {str(number): level for number, level in answers.items()}
-        chunk.factors.append(name)
-    values = np.array([numbers.get(number) for number in range(len(levels) + 1)], dtype=float)
-    chunk.columns[name] = values[np.nan_to_num(vector.values).astype(np.intp)]
-
-
-def _declared(vector: RObject) -> Column:
-    """The values, without those that are declared missing."""
+def _facts(vector: RObject) -> ColumnFacts:
     declared = [code(value) for value in [*vector.get("na_values"), *vector.get("missings")] if value is not None]
+    if "factor" in vector.get("class"):
+        levels = {str(position): (level or "").strip() for position, level in enumerate(vector.get("levels"), 1)}
+        positions = [position for position, level in levels.items() if code(level) in declared]
+        return ColumnFacts(levels, positions, is_text=False, is_factor=True)
     ranges = [(ends[0], ends[1])] if len(ends := vector.get("na_range")) == 2 and vector.kind != STRINGS else []
-    return without(_column(vector), declared, ranges)
+    return ColumnFacts(_value_labels(vector), declared, ranges, is_text=vector.kind == STRINGS)
 
 
 def _column(vector: RObject) -> Column:

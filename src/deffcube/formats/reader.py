@@ -4,7 +4,7 @@ from importlib import import_module
 from types import ModuleType
 
 from deffcube.errors import InputError, at
-from deffcube.formats.datafile import DELIMITED, R_FORMATS, Chunk, DataFile, Metadata
+from deffcube.formats.datafile import DELIMITED, R_FORMATS, Chunk, ColumnFacts, DataFile, Metadata
 
 _MODULES = {".parquet": "parquet"} | dict.fromkeys(DELIMITED, "delimited") | dict.fromkeys(R_FORMATS, "r_frame")
 _IMPOSTORS = {
@@ -36,10 +36,16 @@ def read_chunk(file: DataFile, metadata: Metadata, variables: list[str], rows: r
     chunk: Chunk = reader_of(file).read_chunk(file, metadata, list(spellings), rows)
     return Chunk(
         {variable: chunk.columns[name] for name, variable in spellings.items()},
-        {variable: chunk.value_labels[name] for name, variable in spellings.items() if chunk.value_labels.get(name)},
+        {variable: chunk.facts[name] for name, variable in spellings.items()},
         chunk.warnings,
-        [spellings[name] for name in chunk.factors],
     )
+
+
+def read_value_labels(file: DataFile) -> dict[str, ColumnFacts]:
+    """What a file tells of every variable without its rows, by the names in upper case."""
+    with at(file.name):
+        facts: dict[str, ColumnFacts] = reader_of(file).read_facts(file)
+    return {variable: facts[first] for variable, (first, *_) in Metadata.spellings(list(facts)).items()}
 
 
 def reader_of(file: DataFile) -> ModuleType:

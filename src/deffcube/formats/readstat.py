@@ -9,10 +9,10 @@ from typing import IO, Any
 import numpy as np
 import pyreadstat
 
-from deffcube.arrays import Column
+from deffcube.arrays import Column, Indices
 from deffcube.codes import code
 from deffcube.errors import InputError
-from deffcube.formats.datafile import Chunk, DataFile, Metadata
+from deffcube.formats.datafile import Chunk, ColumnFacts, DataFile, Metadata
 from deffcube.formats.integrity import check_length, cut_short, single_data_set
 from deffcube.text import FALLBACK_ENCODING, guessed_encoding
 
@@ -29,18 +29,21 @@ _FALLBACKS = (FALLBACK_ENCODING, "ISO-8859-1")  # the second fits any bytes
 
 def read_metadata(file: DataFile) -> Metadata:
     with file.open() as stream:
-        (_, meta), encoding = _read(
-            _READERS[file.format], stream, _encodings(file), metadataonly=True, output_format="dict"
-        )
+        meta, encoding = _read_header(file, stream)
         rows = meta.number_rows if (meta.number_rows or 0) > 0 else None
         check_length(file, stream, rows, list(meta.variable_storage_width.values()))
     labels = {name.upper(): label for name, label in meta.column_names_to_labels.items() if name and label}
     return Metadata(Metadata.spellings(meta.column_names), labels, rows, meta.file_label or "", encoding)
 
 
+def read_facts(file: DataFile) -> dict[str, ColumnFacts]:
+    with file.open() as stream:
+        meta, _ = _read_header(file, stream)
+    return _facts(file, meta, [])
+
+
 def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range | None) -> Chunk:
-    """User-missing values and SAS's special ones arrive as missing, which is pyreadstat's default."""
-    options = {"row_offset": rows.start, "row_limit": len(rows)} if rows else {}
+    options = _keeping_missing_codes(file) | ({"row_offset": rows.start, "row_limit": len(rows)} if rows else {})
     with single_data_set(file) if file.format == ".xpt" else file.open() as source:
         (lists, meta), encoding = _read(
             _READERS[file.format],
@@ -56,20 +59,59 @@ def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range
     found, promised = len(lists[names[0]]), len(rows) if rows else metadata.rows
     if promised is not None and found != promised:
         raise cut_short(f"it should have {metadata.rows:,} rows")
-    labels = meta.variable_value_labels
     notes = [guessed_encoding(encoding)] if encoding in _FALLBACKS and encoding != _iconv_name(file.encoding) else []
     if promised is None and file.format == ".sav":
         notes.append(f"it does not say how many rows it has, so a cut would not show. Check that there are {found:,}.")
+    facts, columns = _facts(file, meta, notes), {}
+    for name in names:
+        cells = lists.pop(name)
+        if name in meta.missing_user_values:
+            facts[name].marks = _take_special_values(cells)
+        columns[name] = _column(cells, bool(facts[name].is_text))
+    return Chunk(columns, facts, notes)
+
+
+def _read_header(file: DataFile, stream: IO[bytes]) -> tuple[Any, str | None]:
+    options = _keeping_missing_codes(file) | {"metadataonly": True, "output_format": "dict"}
+    (_, meta), encoding = _read(_READERS[file.format], stream, _encodings(file), **options)
+    return meta, encoding
+
+
+def _keeping_missing_codes(file: DataFile) -> dict[str, Any]:
+    """pyreadstat leaves them empty otherwise, as it always does in these two formats."""
+    return {} if file.format in (".por", ".xpt") else {"user_missing": True}
+
+
+def _facts(file: DataFile, meta: Any, notes: list[str]) -> dict[str, ColumnFacts]:
+    labels = meta.variable_value_labels
     if file.catalog:
         try:
             labels = _catalog_labels(file, meta.variable_to_label)
         except InputError:  # ReadStat cannot read the catalogs of every version of SAS
             notes.append(f"{PurePath(file.catalog).name} cannot be read, so its codes go without labels.")
-    return Chunk(
-        {name: _column(lists.pop(name), meta.readstat_variable_types[name] == "string") for name in names},
-        {name: {code(value): str(label) for value, label in values.items()} for name, values in labels.items()},
-        notes,
-    )
+    found = {}
+    for name, storage in meta.readstat_variable_types.items():
+        facts = found[name] = ColumnFacts(is_text=storage == "string")
+        facts.labels = {code(value): str(label) for value, label in labels.get(name, {}).items()}
+        for ends in meta.missing_ranges.get(name, []):
+            if ends["lo"] == ends["hi"]:
+                facts.declared.append(code(ends["lo"]))
+            else:
+                facts.declared_ranges.append((ends["lo"], ends["hi"]))
+        if storage == "float":
+            facts.precision = "single"
+        elif file.format in (".sas7bdat", ".xpt") and meta.variable_storage_width.get(name) == 4:
+            facts.precision = "cut"
+    return found
+
+
+def _take_special_values(cells: list[Any]) -> dict[str, Indices]:
+    """The rows of each special value of SAS or Stata, which stands as a letter among the numbers. Empties them."""
+    rows: dict[str, list[int]] = {}
+    for row in [row for row, cell in enumerate(cells) if type(cell) is str]:
+        rows.setdefault(f".{cells[row]}", []).append(row)
+        cells[row] = None
+    return {mark: np.array(found) for mark, found in rows.items()}
 
 
 def _catalog_labels(file: DataFile, formats: dict[str, str]) -> dict[str, Any]:
@@ -78,7 +120,8 @@ def _catalog_labels(file: DataFile, formats: dict[str, str]) -> dict[str, Any]:
     def plain(style: str) -> str:
         return style.rstrip("0123456789.").upper()
 
-    (_, catalog), _ = _read(pyreadstat.read_sas7bcat, file.catalog, _encodings(file), output_format="dict")
+    with file.companions[0].open() as stream:
+        (_, catalog), _ = _read(pyreadstat.read_sas7bcat, stream, _encodings(file), output_format="dict")
     labels = {plain(style): values for style, values in catalog.value_labels.items()}
     return {name: labels.get(plain(style), {}) for name, style in formats.items() if style}
 
@@ -104,12 +147,11 @@ def _iconv_name(encoding: str) -> str:
 
 
 def _read(
-    reader: Callable[..., Any], source: str | IO[bytes], encodings: list[str | None], **options: Any
+    reader: Callable[..., Any], source: IO[bytes], encodings: list[str | None], **options: Any
 ) -> tuple[Any, Any]:
     """The reader's result, and the encoding that it took if the file's own did not fit."""
     for encoding in encodings:
-        if not isinstance(source, str):
-            source.seek(0)
+        source.seek(0)
         try:
             with warnings.catch_warnings(action="ignore"):
                 return reader(source, **options, **({"encoding": encoding} if encoding else {})), encoding

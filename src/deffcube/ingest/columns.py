@@ -40,5 +40,5 @@ def read_columns(path: Path, names: list[str] | None = None) -> dict[str, Column
             parts = [np.frombuffer(part.buffers()[1], float, len(part), 8 * part.offset) for part in column.chunks]
             columns[name] = parts[0] if len(parts) == 1 else np.concatenate(parts)
         else:
-            columns[name] = np.array(column.to_pylist(), dtype=object)
+            columns[name] = np.array([text or None for text in column.to_pylist()], dtype=object)
     return columns

@@ -1,6 +1,34 @@
 """What the store knows of an ingested file."""
 
+from enum import StrEnum, auto
+
 from msgspec import Struct
+
+from deffcube.ingest.reading import MissingCode
+
+
+class ColumnType(StrEnum):
+    NUMBERS = auto()
+    LABELLED = auto()  # numbers, of which some answers have labels
+    FACTOR = auto()  # the positions 1, 2, … of its labels, which each file numbers in its own way
+    SAVED_FACTOR = auto()  # a few such positions, whose labels are other numbers
+    LEVEL_NUMBERS = auto()  # the numbers that a factor's labels spelt
+    TEXT = auto()
+
+
+class Tally(Struct, frozen=True, array_like=True):
+    """One country's values of a column."""
+
+    present: int
+    distinct: int
+    ends: tuple[float, float] | None  # the least and the greatest
+    numbers: list[float]  # the distinct ones, if they are few
+    words: list[str]  # likewise, of text
+    missing_codes: list[MissingCode]
+
+    @property
+    def is_text(self) -> bool:
+        return self.present > 0 and self.ends is None
 
 
 class Partition(Struct, frozen=True):
@@ -9,19 +37,30 @@ class Partition(Struct, frozen=True):
     file: str
     rows: int
     size: int
+    tallies: dict[str, Tally]
 
 
 class Manifest(Struct, frozen=True):
-    """Written last: without it, a folder's content counts for nothing."""
+    """Written last: without it, a folder's content counts for nothing. Its mappings are by column."""
 
     key: str
-    columns: list[str]
     partitions: list[Partition]
     sha256: str
-    value_labels: dict[str, dict[str, str]]
-    warnings: dict[str, list[str]]  # by column; those of the whole file under ""
-    stray_codes: dict[str, list[str]] = {}  # by column
-    ends: dict[str, list[str]] = {}  # the least and greatest numbers of each chunk of a column
-    texts: dict[str, list[str]] = {}  # the codes of columns of text, and the levels of factors
-    factors: list[str] = []
-    companions: list[tuple[str, str, int, str]] = []  # path, entry, size and SHA-256 of its control file or catalog
+    companions: list[tuple[str, str, int, str]]  # path, entry, size and SHA-256 of its control file or catalog
+    types: dict[str, ColumnType] = {}
+    value_labels: dict[str, dict[str, str]] = {}
+    warnings: dict[str, list[str]] = {}  # those of the whole file under ""
+    stray_codes: dict[str, list[str]] = {}
+    categories: dict[str, list[str]] = {}  # texts that a column may hold, whether they occur or not
+    recodings: dict[str, dict[str, str]] = {}  # which make its codes those of the other files; not stored
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.types)
+
+    def tallies(self, column: str) -> list[Tally]:
+        return [partition.tallies[column] for partition in self.partitions if column in partition.tallies]
+
+    def words(self, column: str) -> list[str]:
+        """Its codes that are text, unless they are very many."""
+        return list(dict.fromkeys(word for tally in self.tallies(column) for word in tally.words))

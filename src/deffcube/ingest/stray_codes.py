@@ -1,7 +1,7 @@
 """Codes such as 9, 98 or 9999 that nothing declares missing, but that lie far from a variable's other values."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from itertools import takewhile
 
 import numpy as np
@@ -14,27 +14,22 @@ _FAR = 0.4  # of the other values' range: 9 is far from 1 to 6, and not from 1 t
 _HEAP, _STEPS = 5, 10  # so many rows with one code are far at so many of the steps between the nearest values
 
 
-def stray_codes(column: Floats, labelled: Collection[str]) -> list[str]:
-    """A code with a label is an answer."""
+def stray_codes(column: Floats) -> list[str]:
     found = []
     for sign, end in ((1, np.fmax.reduce(column)), (-1, np.fmin.reduce(column))):
         if sign * end > 0 and np.isfinite(end) and _CODE.fullmatch(code(end)):
             values, counts = np.unique(sign * column[np.isfinite(column)], return_counts=True)
             start = _codes_at_end(-values[::-1])  # codes at the other end must not widen the range
             found += [code(sign * value) for value in _far_above(values[start:], counts[start:])]
-    return [value for value in found if value not in labelled]
+    return found
 
 
-def ends_of(column: Floats) -> list[str]:
-    """Its least and greatest value."""
-    return [code(end) for end in (np.fmin.reduce(column), np.fmax.reduce(column)) if np.isfinite(end)]
-
-
-def codes_of_whole_files(ends: Sequence[Sequence[str]], labelled: Collection[str]) -> list[str]:
+def codes_of_whole_files(ends: Sequence[Sequence[float]]) -> list[str]:
     """A country that did not ask a question may have only a code, which nothing but the other files shows up."""
-    lone = {end for own in ends if all(map(_CODE.fullmatch, own)) for end in own}
-    pooled = np.array([end for own in ends for end in own], dtype=float)
-    return [value for value in stray_codes(pooled, labelled) if value in lone] if lone else []
+    distinct = [list(map(code, pair)) for pair in set(map(tuple, ends))]
+    lone = {end for pair in distinct if all(map(_CODE.fullmatch, pair)) for end in pair}
+    pooled = np.array([end for pair in ends for end in pair])
+    return [value for value in stray_codes(pooled) if value in lone] if lone else []
 
 
 def _far_above(values: Floats, counts: Indices) -> list[float]:

@@ -10,6 +10,21 @@ from deffcube.recipe.sample_design import Link, SampleDesign
 
 SYNTHETIC = "Synthetic data from deffcube"  # the file label that marks results as synthetic
 
+_ROLES = (
+    *("weight", "replicated_weight", "zone", "half", "stratum", "cluster", "variance_stratum", "variance_unit"),
+    *("person", "country", "nested_in"),
+)
+
+
+def design_roles(design: SampleDesign) -> dict[str, str]:
+    """The key of the design that names each of its variables."""
+    roles = dict.fromkeys(design.replicate_weights, "replicate_weights") | dict.fromkeys(
+        design.base_weight, "base_weight"
+    )
+    if design.per_country:
+        roles |= dict.fromkeys(filter(None, [design.per_country.replicates, design.per_country.fay]), "method")
+    return roles | {getattr(design, role): role for role in reversed(_ROLES) if getattr(design, role)}
+
 
 class Source(Struct, frozen=True):
     """A file, and what to read from it."""
@@ -21,6 +36,8 @@ class Source(Struct, frozen=True):
     named_country: str | None
     key: str
     missing_letters: str = ""
+    missing: dict[str, list[str]] = {}  # the codes that the configuration adds, by column
+    population: tuple[str, str] | None = None  # the variable and code of the rows to take, in a file of all levels
 
     @property
     def columns(self) -> list[str]:
@@ -63,6 +80,11 @@ class Recipe(Struct, frozen=True):
     @property
     def sources(self) -> list[Source]:
         return [source for table in self.tables for source in table.sources]
+
+    @property
+    def identifiers(self) -> set[str]:
+        """The variables of the design and the joins, whose labels are no answers."""
+        return {*design_roles(self.design), *self.identity, *(name for table in self.tables for name in table.key)}
 
     def narrowed(self, analyses: list[Analysis]) -> "Recipe":
         """The recipe with just what these analyses use."""

@@ -13,6 +13,7 @@ from deffcube.recipe.catalogue import Catalogue
 from deffcube.recipe.cycles import CURRENT, Cycle, carried_over, cycle_config, cycle_names, link_of
 from deffcube.recipe.design import country_variable, identity_of, resolve_design, teacher_notes
 from deffcube.recipe.filesets import sort_files
+from deffcube.recipe.missing import check_missing, missing_rules
 from deffcube.recipe.model import SYNTHETIC, Recipe
 from deffcube.recipe.sample_design import SampleDesign
 from deffcube.recipe.sources import (
@@ -48,8 +49,8 @@ def resolve_cycles(
     recipes, faults = {CURRENT: resolve(config, describe, faults, known)}, Faults()
     for name, earlier in zip(cycle_names(config), config.earlier, strict=True):
         with faults.collect(), at(f"earlier ({name})"):
-            _check_output(own := cycle_config(config, earlier))
-            recipes[name] = _resolve(own, describe, Faults(), None, Cycle(name, earlier, recipes[CURRENT]))
+            _check_output(keys := cycle_config(config, earlier))
+            recipes[name] = _resolve(keys, describe, Faults(), None, Cycle(name, earlier, recipes[CURRENT]))
     since = [recipe.link.since for recipe in recipes.values() if recipe.link]
     for twice in {name for name in since if since.count(name) > 1}:
         faults.add(f"earlier: {twice} is listed twice. Put all its files under one `data`.")
@@ -62,8 +63,8 @@ def _check_output(config: Config) -> None:
     output = Path(os.path.realpath(config.output))
     for location in [*config.data, *(path for join in config.join for path in join.data)]:
         place = Path(os.path.realpath(location))
-        own = output == (place if os.path.isdir(place) else place.parent)  # noqa: PTH112
-        if own or (output.is_relative_to(place) and _holds_data(output)):
+        is_same = output == (place if os.path.isdir(place) else place.parent)  # noqa: PTH112
+        if is_same or (output.is_relative_to(place) and _holds_data(output)):
             raise InputError(
                 f"output: {config.output} would put results in the data's folder, among its files. Name a new folder."
             )
@@ -85,7 +86,7 @@ def _resolve(
         faults.add(f"average.groups: the tables use the name {name.lower()} already. Choose another.")
     filesets = sort_files(config, describe)
     keep_countries(filesets, countries, may_lack=bool(earlier))
-    for fileset in [filesets.own, *filesets.joined]:
+    for fileset in filesets.named:
         _ = fileset.labels  # a damaged file is one fault, not one for each variable
         filesets.notes += fileset.notes
     catalogue = Catalogue(filesets, config, earlier.keys.derive if earlier else ())
@@ -108,7 +109,12 @@ def _resolve(
         check_beyond_row(config, analyses, design, uses, faults)
     uses = uses.union(*(analysis.uses for analysis in analyses))
 
-    tables = source_tables(filesets, catalogue, uses, country, by_name=config.design.country != "NONE")
+    missing: dict[str, list[str]] = {}
+    with faults.collect(), at("missing"):
+        missing = missing_rules(config, catalogue)
+    if not earlier:
+        check_missing(config, filesets, describe, faults)
+    tables = source_tables(filesets, catalogue, uses, country, missing, by_name=config.design.country != "NONE")
     if not earlier and (country or config.design.country in (None, "NONE")):  # else its own fault hides the countries
         with faults.collect(), at("countries"):
             check_countries(countries, tables[0], known)

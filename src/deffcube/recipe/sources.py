@@ -1,14 +1,16 @@
 """What to read from which file."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
 
-from deffcube.codes import code, factorize, typed
+from deffcube.codes import as_number, code, factorize, from_text, is_text
 from deffcube.errors import Faults, InputError, at, listing
 from deffcube.formats.datafile import DataFile
 from deffcube.formats.reader import read_chunk
 from deffcube.recipe.catalogue import Catalogue, require
 from deffcube.recipe.filesets import FileSet, FileSets
 from deffcube.recipe.keys import source_key
+from deffcube.recipe.missing import codes_by_column
 from deffcube.recipe.model import Source, SourceTable
 from deffcube.studies.countries import COUNTRY_LETTERS, check_among, countries_by_code, country_code, country_name
 from deffcube.studies.preset import presets
@@ -25,9 +27,9 @@ def country_codes(given: list[str]) -> list[str]:
 
 def keep_countries(filesets: FileSets, countries: list[str], *, may_lack: bool) -> None:
     """Drop the files that their names show to be of other countries, before any is opened."""
-    named = {named_country(file) for files in filesets.own.kinds.values() for file in files}
+    named = {named_country(file) for files in filesets.main.kinds.values() for file in files}
     if countries and (set(countries) <= named or None in named or (may_lack and named.intersection(countries))):
-        for fileset in [filesets.own, *filesets.siblings]:
+        for fileset in [filesets.main, *filesets.siblings]:
             fileset.kinds = {
                 kind: [file for file in files if named_country(file) in (None, *countries)]
                 for kind, files in fileset.kinds.items()
@@ -35,13 +37,19 @@ def keep_countries(filesets: FileSets, countries: list[str], *, may_lack: bool) 
 
 
 def source_tables(
-    filesets: FileSets, catalogue: Catalogue, uses: Collection[str], country: str | None, *, by_name: bool
+    filesets: FileSets,
+    catalogue: Catalogue,
+    uses: Collection[str],
+    country: str | None,
+    missing: Mapping[str, list[str]],
+    *,
+    by_name: bool,
 ) -> list[SourceTable]:
-    """`by_name` lets a file's name tell its country."""
+    """`missing` has codes by name or pattern. `by_name` lets a file's name tell its country."""
     faults, tables = Faults(), []
     keys: set[str] = set()
-    letters = _missing_letters(filesets)
-    for fileset in reversed(filesets.searched):  # the rows' own fileset last, because it needs the others' keys
+    source = partial(_source, country=country, by_name=by_name, letters=_missing_letters(filesets), missing=missing)
+    for fileset in reversed(filesets.searched):  # the main fileset last, because it needs the others' keys
         supplies = sorted(name for name in uses if catalogue.supplier.get(name) is fileset)
         if fileset in filesets.joined:  # it also fills the gaps of a column that the files before it have
             also = {name for name in uses if name in catalogue.supplier and name in fileset.labels}
@@ -49,12 +57,12 @@ def source_tables(
         if fileset in filesets.joined or supplies:
             with faults.collect(), at("join"):
                 require(fileset, fileset.key, "the key of the join")
-                require(filesets.own, fileset.key, "the key of the join")
-        if supplies or fileset is filesets.own:
+                require(filesets.main, fileset.key, "the key of the join")
+        if supplies or fileset is filesets.main:
             keys.update(fileset.key)
-            wanted = [*supplies, *(keys if fileset is filesets.own else fileset.key)]
+            wanted = [*supplies, *(keys if fileset is filesets.main else fileset.key)]
             with faults.collect():
-                sources = [_source(fileset, file, wanted, country, by_name, letters) for file in fileset.files]
+                sources = [source(fileset, file, wanted) for file in fileset.files]
                 _check_twice(sources)
                 tables.append(SourceTable(fileset.name, sources, fileset.key, supplies))
     faults.raise_any()
@@ -65,14 +73,14 @@ def _missing_letters(filesets: FileSets) -> str:
     """An extract that the user's own design describes still has its study's weight."""
     if filesets.preset:
         return filesets.preset.missing_letters
-    known = (preset for preset in presets().values() if preset.design.get("weight") in filesets.own.labels)
+    known = (preset for preset in presets().values() if preset.design.get("weight") in filesets.main.labels)
     return max((preset.missing_letters for preset in known), default="")
 
 
 def countryless_joins(tables: list[SourceTable]) -> list[str]:
     """Warnings of joined files that name no country, where the rows may be of several."""
-    own = tables[0].sources
-    if len(own) == 1 and (own[0].named_country or not own[0].country_variable):
+    main = tables[0].sources
+    if len(main) == 1 and (main[0].named_country or not main[0].country_variable):
         return []
     return [
         f"{source.file.name} names no country, so it is joined to the rows of every country. "
@@ -92,33 +100,48 @@ def check_countries(wanted: list[str], table: SourceTable, known: Known | None) 
             ingested = known(source) if known else None
             if not ingested and (slow or source.file.member) and not source.named_country:
                 return
-            found.update(ingested or _countries_in(source))
+            if (countries := ingested or _countries_in(source)) is None:
+                return
+            found.update(countries)
     check_among(wanted, found)
 
 
-def _countries_in(source: Source) -> list[str]:
+def _countries_in(source: Source) -> list[str] | None:
+    """None if only ingesting can tell."""
     if not (variable := source.country_variable) or source.file.member:
         return []
     with at(source.file.name):
         chunk = read_chunk(source.file, source.metadata, [variable])
-    codes = factorize(typed(chunk.columns[variable]))[1]
-    return list(countries_by_code(codes, source.named_country, chunk.value_labels.get(variable, {})).values())
+    values, labels = chunk.columns[variable], chunk.facts[variable].labels
+    if any(as_number(label.strip()) is not None for label in labels.values()):  # which may be a factor's values
+        return None
+    codes = factorize(from_text(values) if is_text(values) else values)[1]
+    return list(countries_by_code(codes, source.named_country, labels).values())
 
 
 def _source(
-    fileset: FileSet, file: DataFile, wanted: list[str], country: str | None, by_name: bool, letters: str
+    fileset: FileSet,
+    file: DataFile,
+    wanted: list[str],
+    *,
+    country: str | None,
+    by_name: bool,
+    letters: str,
+    missing: Mapping[str, list[str]],
 ) -> Source:
     check_path(file.place + "".join(other.place for other in file.companions))
     full = fileset.describe(file)
     country = country if country in full.names else None
-    named = named_country(file) if by_name else None
-    wanted = [*wanted, COUNTRY_LETTERS] if named and not country_name(named) else wanted
-    columns = sorted({name for name in [*wanted, country or ""] if name in full.names} or list(full.names)[:1])
+    named, population = named_country(file) if by_name else None, fileset.population(file)
+    placing = [country, population and population[0], COUNTRY_LETTERS if named and not country_name(named) else None]
+    columns = sorted(full.names.keys() & {*wanted, *placing} or list(full.names)[:1])
     for name in columns:
         if len(full.names[name]) > 1:
             raise InputError(f"{file.name} has the variable {name} twice ({listing(full.names[name])}). Rename one.")
-    key = source_key(file, named, letters)
-    return Source(file, fileset.files[file], full.only(columns), country, named, key, letters)
+    codes = codes_by_column(missing, full.names)  # of all columns, so that the key stays when others are wanted
+    key = source_key(file, named, letters, codes, population)
+    codes = {name: codes[name] for name in columns if name in codes}
+    return Source(file, fileset.files[file], full.only(columns), country, named, key, letters, codes, population)
 
 
 def _check_twice(sources: list[Source]) -> None:

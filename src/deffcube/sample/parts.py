@@ -1,14 +1,18 @@
 """Which Parquet files make up each country. Only these small descriptions travel to the workers."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
 from msgspec import Struct
 
+from deffcube.config.codebook import Codebook
 from deffcube.errors import InputError, at
-from deffcube.ingest.manifest import Manifest
+from deffcube.ingest.levels import with_common_codes
+from deffcube.ingest.manifest import ColumnType, Manifest
 from deffcube.ingest.store import Store
 from deffcube.recipe.model import Recipe, Source, SourceTable
 from deffcube.sample.cautions import with_cautions
+from deffcube.sample.codebooks import Codebooks
 from deffcube.studies.countries import ALL, AVERAGE, check_among, exclusions_to_find
 
 
@@ -24,9 +28,14 @@ class Part(Struct, frozen=True):
     path: str
     columns: list[str]
     rows: int
-    labels: dict[str, dict[str, str]] = {}  # of the variables whose codes mean nothing without them
-    levels: dict[str, dict[str, str]] = {}  # of the keys that are factors, which each file numbers in its own way
-    shared_levels: dict[str, dict[str, str]] = {}  # of the factors that several tables supply
+    labels: dict[str, dict[str, str]]  # of the design's variables whose codes mean nothing without them
+    recodings: dict[str, dict[str, str]]  # which make its codes those of the other files
+    levels: dict[str, dict[str, str]]  # of the keys that are factors, and so are joined by their labels
+
+    @property
+    def folder(self) -> str:
+        """Its name in the store."""
+        return Path(self.path).parent.name
 
 
 class Joined(Struct, frozen=True):
@@ -36,17 +45,30 @@ class Joined(Struct, frozen=True):
 
 
 class Country(Struct, frozen=True):
-    own: Part
+    main: Part
     joined: list[Joined]
+    codebooks: dict[str, Codebook]
+
+    @property
+    def own(self) -> Part:
+        return self.main
 
 
 def manifests_of(recipe: Recipe, store: Store) -> dict[str, Manifest]:
-    """By the source's folder in the store."""
-    manifests: dict[str, Manifest] = {}
-    for table in recipe.tables:
-        own = with_cautions(recipe, table, [_manifest(source, store) for source in table.sources])
-        for source, manifest in zip(table.sources, own, strict=True):
-            manifests.setdefault(store.folder(source).name, manifest)
+    """By the source's folder in the store, with the codes and warnings that only all files together tell."""
+    folders = [[store.folder(source).name for source in table.sources] for table in recipe.tables]
+    manifests = {store.folder(source).name: _manifest(source, store) for source in recipe.sources}
+    identifiers = recipe.identifiers
+    for name in sorted({name for table in recipe.tables for name in [*table.supplies, *table.key]}):
+        holders = [held for table, held in zip(recipe.tables, folders, strict=True) if name in table.supplies]
+        # A key is matched by its levels, so each table's files need agree only among themselves.
+        is_key = any(name in table.key for table in recipe.tables)
+        for tables in [[held] for held in folders] if is_key else [holders]:
+            files = [[manifests[folder] for folder in held] for held in tables]
+            common = with_common_codes(name, files, of_design=name in identifiers)
+            manifests |= dict(zip((folder for held in tables for folder in held), common, strict=True))
+    for table, held in zip(recipe.tables, folders, strict=True):
+        manifests |= dict(zip(held, with_cautions(recipe, table, [manifests[folder] for folder in held]), strict=True))
     return manifests
 
 
@@ -64,45 +86,48 @@ def countries_of(recipe: Recipe, store: Store, manifests: Mapping[str, Manifest]
     def parts(table: SourceTable, wanted: set[str]) -> list[Part]:
         return [part for source in table.sources for part in _parts(source, wanted, recipe, store, manifests)]
 
-    own, *others = recipe.tables
+    main, *others = recipe.tables
     keys = {name for table in others for name in table.key}
-    rows = parts(own, {*own.supplies, *keys})
-    _check_countries(rows, recipe)
-    joined = [(table, parts(table, {*table.supplies, *table.key})) for table in others]
-    return [
-        Country(part, [Joined(table.key, table.supplies, _matching(part, its)) for table, its in joined])
-        for part in sorted(rows, key=lambda part: part.country)
-        if not recipe.countries or part.country.upper() in ("", *recipe.countries)
-    ]
+    main_parts = parts(main, {*main.supplies, *keys})
+    _check_countries(main_parts, recipe)
+    joinable = [(table, parts(table, {*table.supplies, *table.key})) for table in others]
+    codebooks, countries = Codebooks(recipe, manifests), []
+    for part in sorted(main_parts, key=lambda part: part.country):
+        if not recipe.countries or part.country.upper() in ("", *recipe.countries):
+            joined = [Joined(table.key, table.supplies, _matching(part, candidates)) for table, candidates in joinable]
+            folders = [part.folder, *(other.folder for join in joined for other in join.parts)]
+            countries.append(Country(part, joined, codebooks.of_country(folders)))
+    return countries
 
 
 def _parts(
     source: Source, wanted: set[str], recipe: Recipe, store: Store, manifests: Mapping[str, Manifest]
 ) -> list[Part]:
-    folder, file = store.folder(source), source.file
+    folder, file, design = store.folder(source), source.file, recipe.design
     columns = [name for name in source.columns if name in wanted]
     manifest = manifests[folder.name]
-    by_label = [recipe.design.per_country.method] if recipe.design.per_country else []
-    labels = {name: own for name, own in manifest.value_labels.items() if name in by_label}
-    factors = {name: manifest.value_labels.get(name, {}) for name in manifest.factors}
-    levels = {name: own for name, own in factors.items() if any(name in table.key for table in recipe.tables)}
-    shared = {name: own for name, own in factors.items() if sum(name in table.supplies for table in recipe.tables) > 1}
+    methods = [design.per_country.method, design.per_country.method_in_words] if design.per_country else []
+    labels = {name: found for name, found in manifest.value_labels.items() if name in (design.grade, *methods)}
+    keys = {name for table in recipe.tables for name in table.key}
+    levels = {
+        name: manifest.value_labels.get(name, {}) for name in keys if manifest.types.get(name) == ColumnType.FACTOR
+    }
     return [
         Part(
             source=file.name,
             place=file.place,
             kind=source.kind,
-            country=one.country,
-            code=one.code,
-            named=one.country == source.named_country,
-            path=str(folder / one.file),
+            country=partition.country,
+            code=partition.code,
+            named=partition.country == source.named_country,
+            path=str(folder / partition.file),
             columns=columns,
-            rows=one.rows,
+            rows=partition.rows,
             labels=labels,
+            recodings=manifest.recodings,
             levels=levels,
-            shared_levels=shared,
         )
-        for one in manifest.partitions
+        for partition in manifest.partitions
     ]
 
 
@@ -141,15 +166,15 @@ def _check_countries(parts: list[Part], recipe: Recipe) -> None:
         check_among(exclusions_to_find(recipe.exclude, recipe.countries), found)
 
 
-def _matching(own: Part, parts: list[Part]) -> list[Part]:
+def _matching(main: Part, parts: list[Part]) -> list[Part]:
     """Identifiers repeat across countries, so only a file that names no country serves them all."""
-    if own.country == ALL:
+    if main.country == ALL:
         return parts
     matching = []
     for kind in dict.fromkeys(part.kind for part in parts):
         of_kind = [part for part in parts if part.kind == kind]
-        same = [part for part in of_kind if part.country.upper() == own.country.upper()]
+        same = [part for part in of_kind if part.country.upper() == main.country.upper()]
         # A file's name and its codes can spell one country in two ways, such as ROM and 642.
-        same = same or [part for part in of_kind if part.code == own.code != ALL and part.named != own.named]
+        same = same or [part for part in of_kind if part.code == main.code != ALL and part.named != main.named]
         matching += same or [part for part in of_kind if part.country == ALL]
     return matching

@@ -5,13 +5,16 @@ from functools import cached_property
 import numpy as np
 
 from deffcube.arrays import Column, Floats, Indices, Mask
-from deffcube.codes import alike, combine, factorize, first_text, is_missing, is_text
+from deffcube.codes import alike, first_text, is_missing, is_text, missing_key, words_in
 from deffcube.config.codebook import Codebook
 from deffcube.config.expressions import Expression
 from deffcube.config.terms import Operand
 from deffcube.errors import InputError, at
 from deffcube.recipe.model import Recipe
+from deffcube.sample.nesting import clusters_of
 from deffcube.sample.rows import Rows
+
+_FEW_WORDS = 10  # that a message offers to take as missing
 
 
 class Variables:
@@ -20,6 +23,7 @@ class Variables:
     def __init__(self, rows: Rows, recipe: Recipe) -> None:
         self.count, self.labels, self.notes = rows.count, rows.labels, rows.notes
         self._columns, self.recipe = rows.columns, recipe
+        self._codebooks = rows.codebooks
         self._known: dict[str, Operand] = {}
         self._deriving: list[str] = []
 
@@ -29,9 +33,11 @@ class Variables:
     def numbers(self, name: str) -> Floats:
         values = self.get(name)
         if is_text(values):
-            raise InputError(
-                f"{name} must be numeric, but has text such as {first_text(values)!r}. Use recode() on it."
-            )
+            words = words_in(values)
+            way_out = "Give its words numbers with recode()."
+            if name not in self.recipe.derive and len(words) <= _FEW_WORDS:
+                way_out = f"If that is no answer, add {missing_key(name, words)}. Else use recode() on it."
+            raise InputError(f"{name} must be numeric, but has text such as {first_text(values)!r}. {way_out}")
         if np.isinf(values).any():
             raise InputError(f"{name} has infinite values. Mend them in the data.")
         return values
@@ -64,8 +70,9 @@ class Variables:
     @cached_property
     def school(self) -> Indices:
         """Each row's, numbered from 0, or −1."""
-        design = self.recipe.design
-        return combine([factorize(self.get(name)[0])[0] for name in filter(None, [design.stratum, design.cluster])])
+        clusters = clusters_of(self.recipe, self.get)
+        assert clusters is not None, "a recipe that has school_mean() has clusters"
+        return clusters
 
     def warn(self, message: str) -> None:
         if message not in self.notes:
@@ -80,14 +87,19 @@ class Variables:
             self._deriving.pop()
 
     def _stored(self, name: str) -> Operand:
+        codebook = self._codebooks.get(name, Codebook())
         if name not in self.recipe.plausible_values:
-            return Operand(self._column(name)[None], Codebook())
+            return Operand(self._column(name)[None], codebook)
         values = np.stack(alike(*map(self._column, self.recipe.plausible_values[name])))
         values[:, is_missing(values).any(axis=0)] = None if is_text(values) else np.nan
-        return Operand(values, Codebook())
+        return Operand(values, codebook)
 
     def _column(self, name: str) -> Column:
-        return self._columns[name] if name in self._columns else np.full(self.count, np.nan)
+        if name in self._columns:
+            return self._columns[name]
+        if not any(name in analysis.uses for analysis in self.recipe.analyses):
+            raise InputError(f"there is no variable {name} among those that were read.")
+        return np.full(self.count, np.nan)  # other countries' files have it
 
     def _evaluate(self, text: str) -> Operand:
         expression = Expression(text)

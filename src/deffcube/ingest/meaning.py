@@ -1,0 +1,223 @@
+"""What a column means: its type, its labels and its missing codes. Decided here, alike for every format."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from deffcube.arrays import Column, Floats, Indices
+from deffcube.codes import NO_NUMBERS, as_number, code, folded, from_text, is_blank, is_text, missing_key, recoded
+from deffcube.formats.datafile import ColumnFacts
+from deffcube.ingest.decimals import as_printed
+from deffcube.ingest.manifest import ColumnType
+from deffcube.ingest.missing import missing_codes
+
+FEW_LEVELS = 20  # so many codes may well be a question's own, whatever their labels
+_DECLARED, _GIVEN, _MARK = "declared in the file", "listed under `missing`", "a mark for no value"
+_LABELLED, _WORDED, _LETTER = "its label says so", "its words say so", "the study's letter for no answer"
+
+
+class MissingRows(NamedTuple):
+    code: str
+    reason: str
+    rows: Indices
+
+
+@dataclass
+class Meaning:
+    values: Column  # numbers with NaN, or codes with None
+    type: ColumnType
+    labels: dict[str, str]
+    missing: list[MissingRows] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def interpret(
+    name: str,
+    values: Column,
+    facts: ColumnFacts,
+    given: Collection[str] = (),
+    letters: str = "",
+    *,
+    of_design: bool = False,
+) -> Meaning:
+    """`given` are the missing codes that the user lists, and `letters` those that the study uses in text."""
+    labels = {value: unicodedata.normalize("NFC", label) for value, label in facts.labels.items()}
+    if is_text(values):
+        meaning = _of_text(name, values, labels, facts, given, letters)
+    elif facts.is_factor:
+        meaning = _of_factor(name, values, labels, facts, given, letters)
+    else:
+        meaning = _of_numbers(name, as_printed(values, facts.precision), labels, facts, given, of_design=of_design)
+    meaning.missing += [MissingRows(mark, _MARK, rows) for mark, rows in facts.marks.items()]
+    meaning.missing = [missing for missing in meaning.missing if missing.code not in ("", ".")]  # plainly empty
+    return meaning
+
+
+def labels_as_values(name: str) -> str:
+    """The warning that goes with taking a saved factor's labels for its values."""
+    return (
+        f"{name} has the codes 1, 2, … with other numbers as their labels, as a factor gets when it is saved from R. "
+        "The labels are taken as its values."
+    )
+
+
+def _of_numbers(
+    name: str, values: Floats, labels: dict[str, str], facts: ColumnFacts, given: Collection[str], *, of_design: bool
+) -> Meaning:
+    labels = {value: label for value, label in labels.items() if as_number(value) is not None}
+    levels = _saved_levels(labels)
+    reasons = dict.fromkeys(missing_codes(labels), _LABELLED)
+    reasons |= dict.fromkeys(missing_codes(levels, coded=False), _LABELLED)
+    reasons |= dict.fromkeys(_given_codes(given, labels, levels, by_code=len(levels) <= FEW_LEVELS), _GIVEN)
+    reasons |= dict.fromkeys(facts.declared, _DECLARED)
+    for low, high in facts.declared_ranges:
+        within = [*np.unique(values[(low <= values) & (values <= high)]).tolist(), *map(float, labels)]
+        reasons |= {code(value): _DECLARED for value in within if low <= value <= high}
+    answers = {value: label for value, label in labels.items() if value not in reasons}
+    meaning = Meaning(values, ColumnType.LABELLED if answers else ColumnType.NUMBERS, labels)
+    _take_out(name, meaning, reasons)
+    if not levels or not answers.keys() <= levels.keys():
+        return meaning
+    if not _are_numbers(answers.values()):
+        meaning.warnings += _word_among_levels(name, answers) if len(levels) > FEW_LEVELS else []
+    elif len(levels) > FEW_LEVELS or of_design:
+        _take_levels_as_values(meaning, answers)
+        meaning.warnings.append(labels_as_values(name))
+    else:
+        meaning.type = ColumnType.SAVED_FACTOR
+    return meaning
+
+
+def _saved_levels(labels: Mapping[str, str]) -> dict[str, str]:
+    """The labels of the codes 1 to K, if most are numbers and some are not their own code."""
+    levels: dict[str, str] = {}
+    while (position := str(len(levels) + 1)) in labels:
+        levels[position] = labels[position]
+    numbers = {position: code(level) for position, level in levels.items() if as_number(level.strip()) is not None}
+    words = len(levels) - len(numbers) - len(missing_codes(levels, coded=False)) if numbers else 0
+    is_saved = len(numbers) > words and any(position != number for position, number in numbers.items())
+    return levels if is_saved else {}
+
+
+def _of_factor(
+    name: str, values: Floats, levels: dict[str, str], facts: ColumnFacts, given: Collection[str], letters: str
+) -> Meaning:
+    first: dict[str, str] = {}
+    twins = {position: first.setdefault(level, position) for position, level in levels.items()}
+    if len(first) < len(levels):  # one text in two Unicode forms
+        values, levels = recoded(values, twins), {position: level for level, position in first.items()}
+    by_level = _reasons_of_words(list(map(code, levels.values())), given, letters)
+    reasons = {position: by_level[code(level)] for position, level in levels.items() if code(level) in by_level}
+    reasons = {position: _LABELLED if reason == _WORDED else reason for position, reason in reasons.items()}
+    reasons |= dict.fromkeys(facts.declared, _DECLARED)
+    answers = {position: level for position, level in levels.items() if position not in reasons}
+    if not _are_numbers(answers.values()):  # so that its positions are its codes
+        reasons |= dict.fromkeys(set(given) - set(map(code, levels.values())), _GIVEN)
+    meaning = Meaning(values, ColumnType.FACTOR, {key: level for key, level in levels.items() if not is_blank(level)})
+    _take_out(name, meaning, reasons)
+    meaning.missing = [missing._replace(code=levels.get(missing.code, missing.code)) for missing in meaning.missing]
+    if _are_numbers(answers.values()):
+        _take_levels_as_values(meaning, answers)
+    else:
+        meaning.warnings += _word_among_levels(name, answers)
+    return meaning
+
+
+def _of_text(
+    name: str, values: Column, labels: dict[str, str], facts: ColumnFacts, given: Collection[str], letters: str
+) -> Meaning:
+    texts = values.tolist()
+    spelt = {text: code(text or "") for text in set(texts)}
+    codes = sorted(set(spelt.values()))
+    reasons = dict.fromkeys(missing_codes(labels), _LABELLED)
+    reasons |= dict.fromkeys(_given_codes(given, labels, {}, by_code=True), _GIVEN)
+    reasons |= dict.fromkeys(facts.declared, _DECLARED)
+    for low, high in facts.declared_ranges:
+        reasons |= {text: _DECLARED for text in codes if as_number(text) is not None and low <= float(text) <= high}
+    possible = dict.fromkeys([*codes, *map(code, facts.categories)])
+    reasons |= _reasons_of_words([text for text in possible if text not in reasons], given, letters)
+
+    position = {text: number for number, text in enumerate(codes)}
+    index = np.array([position[spelt[text]] for text in texts], dtype=np.intp)
+    answers = from_text([None if text in reasons else text for text in codes])
+    has_labels = bool(labels.keys() - reasons.keys())
+    kind = ColumnType.TEXT if is_text(answers) else ColumnType.LABELLED if has_labels else ColumnType.NUMBERS
+    meaning = Meaning(answers[index], kind, labels)
+    for text in filter(position.__contains__, reasons):
+        _record(name, meaning, MissingRows(text, reasons[text], np.flatnonzero(index == position[text])))
+    return meaning
+
+
+def _reasons_of_words(texts: list[str], given: Collection[str], letters: str) -> dict[str, str]:
+    """Why some of a column's texts, or of a factor's levels, are missing."""
+    words = [text for text in texts if as_number(text) is None]
+    reasons = dict.fromkeys(missing_codes({word: word for word in words}, coded=False), _WORDED)
+    reasons |= dict.fromkeys(filter(is_blank, words), _MARK)
+    for entry in given:
+        found = [entry] if entry in texts else [word for word in words if folded(word) == folded(entry)]
+        reasons |= dict.fromkeys(found, _GIVEN)
+    # Other letters show that they are codes, as those of industries are.
+    single = [word for word in words if word not in reasons and re.fullmatch(r"[A-Za-z]", word)]
+    if all(letter.upper() in letters for letter in single):
+        reasons |= dict.fromkeys(single, _LETTER)
+    rest = [word for word in words if word not in reasons]
+    if all(word.lower() in NO_NUMBERS for word in rest):
+        reasons |= dict.fromkeys(rest, _MARK)
+    return reasons
+
+
+def _given_codes(
+    given: Collection[str], labels: Mapping[str, str], levels: Mapping[str, str], *, by_code: bool
+) -> list[str]:
+    """A word means the codes with that label. A number means a saved factor's level, or else a code."""
+    codes = []
+    for entry in given:
+        searched = labels if as_number(entry) is None else levels
+        found = [value for value, label in searched.items() if folded(label) == folded(entry)]
+        codes += found or ([entry] if by_code or entry not in levels else [])
+    return codes
+
+
+def _take_out(name: str, meaning: Meaning, reasons: Mapping[str, str]) -> None:
+    """Empty the rows that have these codes, in a column of numbers."""
+    for value, reason in reasons.items():
+        if (number := as_number(value)) is not None and len(rows := np.flatnonzero(meaning.values == number)):
+            _record(name, meaning, MissingRows(value, reason, rows))
+    if meaning.missing:
+        meaning.values = meaning.values.copy()
+        meaning.values[np.concatenate([missing.rows for missing in meaning.missing])] = np.nan
+
+
+def _record(name: str, meaning: Meaning, missing: MissingRows) -> None:
+    if missing.reason == _LABELLED:
+        label = meaning.labels[missing.code]
+        meaning.warnings.append(
+            f'{name}: code {missing.code} is not declared missing, but counts so for its label "{label}".'
+        )
+        missing = missing._replace(reason=f'labelled "{label}"')
+    elif missing.reason == _WORDED:
+        meaning.warnings.append(f'{name}: the text "{missing.code}" marks a missing answer, and counts as one.')
+    meaning.missing.append(missing)
+
+
+def _are_numbers(levels: Collection[str]) -> bool:
+    return all(as_number(level.strip()) is not None for level in levels)
+
+
+def _take_levels_as_values(meaning: Meaning, answers: Mapping[str, str]) -> None:
+    meaning.values = recoded(meaning.values, answers)
+    meaning.type, meaning.labels = ColumnType.LEVEL_NUMBERS, {}
+
+
+def _word_among_levels(name: str, answers: Mapping[str, str]) -> list[str]:
+    words = [level for level in answers.values() if as_number(level.strip()) is None]
+    if 2 * len(words) >= len(answers):
+        return []
+    return [
+        f'{name} is a factor whose levels are numbers, but for "{min(words)}". Its codes are therefore the levels\' '
+        f"positions 1, 2, …, and not those numbers. If that is no answer, add {missing_key(name, words)}."
+    ]

@@ -1,0 +1,32 @@
+"""Processes that read side by side."""
+
+import multiprocessing
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from typing import Any, cast
+
+
+@contextmanager
+def mapper(processes: int) -> Iterator[Callable[..., Iterator[Any]]]:
+    """Like `map`, in so many processes."""
+    if processes < 2:
+        yield map
+        return
+    pool = ProcessPoolExecutor(processes, initializer=_end_with_parent)
+    try:
+        yield pool.map
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _end_with_parent() -> None:
+    """A worker would otherwise wait for ever on a job that was killed."""
+
+    def watch() -> None:
+        cast(multiprocessing.Process, multiprocessing.parent_process()).join()
+        signal.raise_signal(signal.SIGTERM)
+
+    threading.Thread(target=watch, daemon=True).start()

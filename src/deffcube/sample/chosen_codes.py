@@ -1,0 +1,49 @@
+"""The codes that an analysis means, where its `reference` or `categorical` names a label."""
+
+from collections.abc import Mapping, Sequence
+
+from msgspec.structs import replace
+
+from deffcube.config.codebook import Codebook, Constant
+from deffcube.errors import InputError, at, listing
+from deffcube.recipe.analysis import EACH, Analysis
+from deffcube.recipe.model import Recipe
+from deffcube.sample.parts import Country
+from deffcube.sample.rows import Rows
+from deffcube.sample.variables import Variables
+
+
+def with_codes(recipe: Recipe, countries: Sequence[Country]) -> Recipe:
+    """The recipe with codes in the place of those labels."""
+    # An empty row is enough to tell what a derived variable's codes can be.
+    scopes = [Variables(Rows(1, {}, codebooks=country.codebooks), recipe) for country in countries]
+    analyses = []
+    for analysis in recipe.analyses:
+        with at(f"analyses.{analysis.name}: reference"):
+            reference = _codes(analysis.reference, analysis, scopes)
+        with at(f"analyses.{analysis.name}: categorical"):
+            bases = _codes(analysis.bases, analysis, scopes)
+        analyses.append(replace(analysis, reference=reference, bases=bases))
+    return replace(recipe, analyses=analyses)
+
+
+def _codes(chosen: Mapping[str, str], analysis: Analysis, scopes: Sequence[Variables]) -> dict[str, str]:
+    codes = dict(chosen)
+    for name, text in chosen.items():
+        if text != EACH and name not in analysis.quantiles:
+            try:
+                codes[name] = _code(name, Constant(text), [scope.operand(name).codebook for scope in scopes])
+            except InputError:
+                if name not in analysis.matched:  # a pattern's choice need not fit all that it matches
+                    raise
+    return codes
+
+
+def _code(name: str, constant: Constant, codebooks: Sequence[Codebook]) -> str:
+    found = [codebook.codes_for(constant) for codebook in codebooks]
+    if codebooks and all(codes is None for codes in found):
+        raise codebooks[0].refusal(name, constant)
+    codes = list(dict.fromkeys(value for codes in found for value in codes or ()))
+    if len(codes) > 1:
+        raise InputError(f'"{constant.code}" stands for several codes of {name}: {listing(codes)}. Name one of them.')
+    return codes[0] if codes else constant.code

@@ -1,0 +1,100 @@
+"""Each country's codebook of the variables that the configuration compares with something."""
+
+from collections.abc import Mapping, Sequence
+
+from deffcube.codes import as_number, code, folded
+from deffcube.config.codebook import Codebook
+from deffcube.config.expressions import Expression
+from deffcube.ingest.manifest import ColumnType, Manifest
+from deffcube.recipe.model import Recipe
+from deffcube.studies.countries import countries_by_code, country_name
+
+
+class Codebooks:
+    def __init__(self, recipe: Recipe, manifests: Mapping[str, Manifest]) -> None:
+        """`manifests` are by their folder's name."""
+        texts = [*recipe.derive.values(), recipe.where, *(analysis.where for analysis in recipe.analyses)]
+        expressions = [Expression(text) for text in texts if text]
+        chosen = {name: text for a in recipe.analyses for name, text in [*a.reference.items(), *a.bases.items()]}
+        names = dict.fromkeys([*(name for expression in expressions for name in expression.names), *chosen])
+        self._manifests = manifests
+        self._columns = {name: recipe.plausible_values.get(name, [name])[0] for name in names}
+        self._countries = {recipe.design.country, recipe.design.nested_in}
+        self._words = [*(word for expression in expressions for word in expression.words), *chosen.values()]
+        self._shared = {column: self._of_all_countries(column) for column in self._columns.values()}
+        self._known: dict[tuple[str, str], Codebook] = {}
+
+    def of_country(self, folders: Sequence[str]) -> dict[str, Codebook]:
+        """`folders` are those of its files."""
+        codebooks = {}
+        for name, column in self._columns.items():
+            folder = next((folder for folder in folders if column in self._manifests[folder].types), None)
+            if folder and (folder, column) not in self._known:
+                self._known[folder, column] = self._of_file(column, self._manifests[folder])
+            codebooks[name] = self._known[folder, column] if folder else self._shared[column]
+        return codebooks
+
+    def _of_all_countries(self, column: str) -> Codebook:
+        labels: dict[str, list[str]] = {}
+        words: dict[str, None] = {}
+        tallies = [tally for manifest in self._manifests.values() for tally in manifest.tallies(column)]
+        for manifest in self._manifests.values():
+            words |= dict.fromkeys([*manifest.words(column), *manifest.categories.get(column, [])])
+            for value, label in manifest.value_labels.get(column, {}).items():
+                if value not in labels.setdefault(label, []):
+                    labels[label].append(value)
+        for missing in (missing for tally in tallies for missing in tally.missing_codes):
+            if as_number(missing.code) is None:  # a word that may be named, though no row has it any more
+                labels.setdefault(missing.code, [])
+        return Codebook(
+            labels=labels,
+            words=[word for word in words if as_number(word) is None],
+            has_numbers=any(tally.ends for tally in tallies) or any(as_number(word) is not None for word in words),
+            more_words=any(tally.is_text and not tally.words for tally in tallies),
+        )
+
+    def _of_file(self, column: str, manifest: Manifest) -> Codebook:
+        """The file's labels count. Another file's label counts for a code that has none here."""
+        shared, here = self._shared[column], manifest.value_labels.get(column, {})
+        codes_here: dict[str, list[str]] = {}
+        for value, label in here.items():
+            codes_here.setdefault(folded(label), []).append(value)
+        labels, reworded = {}, []
+        for label, codes in shared.labels.items():
+            labels[label] = codes_here.get(folded(label)) or [value for value in codes if value not in here]
+            if codes and not labels[label] and column not in self._countries:
+                reworded.append(label)
+        if column in self._countries:
+            labels |= self._country_codes(column, manifest)
+        return Codebook(labels, shared.words, shared.has_numbers, shared.more_words, reworded)
+
+    def _country_codes(self, column: str, manifest: Manifest) -> dict[str, list[str]]:
+        """By their three letters. A country that the run lacks has no code, if all that it has are known."""
+        countries = _countries_in(column, manifest)
+        everywhere = {
+            country for other in self._manifests.values() for country in _countries_in(column, other).values()
+        }
+        asked = [word.upper() for word in self._words if country_name(word.upper())]
+        names = {folded(country_name(letters)): letters for letters in asked}
+        all_known = all(len(country) == 3 or country.isdigit() or folded(country) in names for country in everywhere)
+        spelt_out = {names[folded(country)] for country in everywhere if folded(country) in names}
+        codes: dict[str, list[str]] = {
+            letters: [] for letters in [*sorted(everywhere), *(asked if all_known else spelt_out)]
+        }
+        for value, country in countries.items():
+            for letters in {country, names.get(folded(country), country)}:
+                codes[letters].append(value)
+        return codes
+
+
+def _countries_in(column: str, manifest: Manifest) -> dict[str, str]:
+    """By their codes in this column."""
+    values = {
+        partition.code: [*map(code, partition.tallies[column].numbers), *partition.tallies[column].words]
+        for partition in manifest.partitions
+        if column in partition.tallies
+    }
+    if all(found in ([], [value]) for value, found in values.items()):  # the rows were split by it
+        return {partition.code: partition.country for partition in manifest.partitions if values.get(partition.code)}
+    labels = manifest.value_labels.get(column, {}) if manifest.types[column] != ColumnType.NUMBERS else {}
+    return countries_by_code(sorted({value for found in values.values() for value in found}), None, labels)
