@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test test-quick test-cluster lint bench validate schema pins
+.PHONY: install demo test test-quick test-fresh test-cluster lint bench validate schema pins
 
 install: $(READY)
 
@@ -20,7 +20,11 @@ test: install
 	$(BIN)/python -m pytest --numprocesses 2
 
 test-quick: install
-	$(BIN)/python -m pytest --numprocesses 2 -m "not slow and not cluster"
+	$(BIN)/python -m pytest --numprocesses 2 -m "not slow and not cluster and not fresh"
+
+# Needs a package index.
+test-fresh: install
+	$(BIN)/python -m pytest -m fresh
 
 # Needs a running Slurm: see docs/cluster.md.
 test-cluster: install
