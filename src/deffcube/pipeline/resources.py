@@ -49,7 +49,7 @@ def effort(recipe: Recipe) -> int:
     (analysis,) = recipe.analyses
     values = sum(len(recipe.plausible_values.get(name, [name])) for name in analysis.variables)
     fits = values * sum(1 + len(by) for by in analysis.groupings) * (1 + len(analysis.predictors))
-    return fits if find_statistic(analysis.statistic).pooled else 10 * fits
+    return fits if find_statistic(analysis.statistic).batched else 10 * fits
 
 
 def table_needs(recipe: Recipe) -> Needs:
