@@ -16,15 +16,15 @@ _PACKAGES: dict[Stage, tuple[str, ...]] = {
     "columns": (),
     "cubes": ("cube", "designs", "estimation", "formulas", "sample", "statistics"),
     "tables": ("effects", "pipeline", "provenance"),
-    "report": ("exhibits", "export", "report", "writers"),
+    "report": ("exhibits", "writers"),
 }
 _LIBRARIES: dict[Stage, tuple[str, ...]] = {
     "columns": ("numpy", "pandas", "pyarrow", "pycountry", "pyreadstat", "rdata"),
     "cubes": ("dask", "scipy"),
     "tables": ("snakemake", "xarray"),  # which the provenance names
-    "report": ("jinja2", "python-docx", "xlsxwriter"),
+    "report": ("jinja2", "matplotlib", "python-docx", "resvg-py", "xlsxwriter"),
 }
-_NO_STAGE = ("_workflow", "api.py", "cli", "notebook", "synthetic")
+_NO_STAGE = ("_workflow", "api", "cli", "synthetic")
 _ROOT = Path(__file__).parent
 
 

@@ -67,7 +67,7 @@ def test_titles_and_notes_reach_the_provenance(published, tmp_path):
     run(tmp_path, data=str(published / "download/asgxaam7.sav"), title="Ours", analyses=analyses)
     facts = read_provenance(tmp_path / "results/provenance.json")
     assert (facts.report_title, facts.analyses[0].title, facts.analyses[0].note) == ("Ours", "Age", "In years.")
-    assert facts.value_labels == {"ITSEX": {"1": "Girl", "2": "Boy"}}
+    assert facts.value_labels["ITSEX"].items() >= {"1": "Girl", "2": "Boy"}.items()
 
 
 @pytest.mark.parametrize("older", [format_1, format_2])

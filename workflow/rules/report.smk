@@ -19,11 +19,11 @@ rule workbook:
 
 
 rule report:
-    """Write the HTML page, with its figures and the tables for papers."""
+    """Write the HTML page and the Word document, with their figures and the tables for papers."""
     input:
         dated(TABULATED),
     output:
-        report(result(paths.REPORT), category="Report"),
+        report([result(paths.REPORT), result(paths.WORD)], category="Report"),
         expand([result(path) for path in paths.PAPERS], analysis=project.analyses),
     log:
         log_file("report"),

@@ -116,7 +116,7 @@ class Project:
 
     def files(self, *, with_report: bool = True) -> list[str]:
         papers = [path.format(analysis=name) for path in paths.PAPERS for name in self.analyses]
-        documents = [paths.REPORT, paths.WORKBOOK, *papers] if with_report else []
+        documents = [paths.REPORT, paths.WORD, paths.WORKBOOK, *papers] if with_report else []
         return [*self._computed(), *paths.TABLES.values(), paths.PROVENANCE, *documents]
 
     def start(self) -> None:
