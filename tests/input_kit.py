@@ -1,7 +1,9 @@
 """For the tests of inputs: files in each format, and an estimate by a plain loop to compare with."""
 
 import json
+import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ import pyreadstat
 import pytest
 from kit import students
 
+from deffcube.config.document import parse_document
 from deffcube.config.load import parse_config
 from deffcube.effects.tables import tables_of
 from deffcube.errors import InputError
@@ -16,6 +19,7 @@ from deffcube.estimation.build import build_cube
 from deffcube.formats.discovery import find_files
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.formats.reader import read_chunk, read_metadata
+from deffcube.ingest.meaning import interpret
 from deffcube.ingest.split import ingest
 from deffcube.ingest.store import Store
 from deffcube.recipe.resolve import resolve
@@ -41,10 +45,16 @@ def write(frame, path, **options):
 
 
 def read(path):
-    """All of a file, as its reader returns it."""
+    """All of a file: its columns and their labels as they are understood, and its reader's warnings."""
     (file,) = find_files([path])
     metadata = read_metadata(file)
-    return read_chunk(file, metadata, list(metadata.names))
+    chunk = read_chunk(file, metadata, list(metadata.names))
+    meanings = {name: interpret(name, values, chunk.facts[name]) for name, values in chunk.columns.items()}
+    return SimpleNamespace(
+        columns={name: meaning.values for name, meaning in meanings.items()},
+        value_labels={name: meaning.labels for name, meaning in meanings.items() if meaning.labels},
+        warnings=chunk.warnings,
+    )
 
 
 def pupils(country=40):
@@ -72,14 +82,19 @@ def refusal(folder, **keys):
     return str(caught.value)
 
 
+def offered(message):
+    """The keys that a message offers as ways out, each as a configuration would hold it."""
+    return [parse_document(keys) for keys in re.findall(r"`(\w+: [^`]*)`", message)]
+
+
 def provenance(folder):
     return json.loads((folder / "results" / "provenance.json").read_bytes())
 
 
 def zone_weights(weight, zone, half, *, full=True):
     return [
-        weight * np.where(zone == one, 2 * (half == doubled), 1)
-        for one in np.unique(zone)
+        weight * np.where(zone == number, 2 * (half == doubled), 1)
+        for number in np.unique(zone)
         for doubled in ((1, 0) if full else (1,))
     ]
 
@@ -90,7 +105,7 @@ def looped_mean(values, weight, replicates, factor, *, first=False):
     means, variances = [], []
     for y in values[used].to_numpy(float).T:
         means.append(np.average(y, weights=weight[used]))
-        variances.append(factor * sum((np.average(y, weights=own[used]) - means[-1]) ** 2 for own in replicates))
+        variances.append(factor * sum((np.average(y, weights=w[used]) - means[-1]) ** 2 for w in replicates))
     imputation = (1 + 1 / len(means)) * np.var(means, ddof=1) if len(means) > 1 else 0
     return used.sum(), np.mean(means), np.sqrt((variances[0] if first else np.mean(variances)) + imputation)
 

@@ -80,7 +80,7 @@ def test_chunks_give_each_row_once_and_in_order(tmp_path, monkeypatch, form):
         np.testing.assert_allclose(columns[country]["ASMMAT01"], expected, rtol=1e-13)
 
 
-@pytest.mark.parametrize(("form", "usual", "last"), [("compressed", "01", "x"), ("parquet", 1, 2**60 + 1)])
+@pytest.mark.parametrize(("form", "usual", "last"), [("compressed", "1", "x"), ("parquet", 1, 2**60 + 1)])
 def test_chunks_read_side_by_side_keep_codes_that_are_numbers_in_only_some(tmp_path, monkeypatch, form, usual, last):
     frame = pupils()
     frame["TRACK"] = [usual] * (len(frame) - 1) + [last]
@@ -96,7 +96,8 @@ def test_ingesting_an_spss_file_does_not_import_pandas(tmp_path):
 import sys
 from pathlib import Path
 from deffcube.config.load import parse_config
-from deffcube.ingest.split import Store, ingest, read_metadata
+from deffcube.formats.reader import read_metadata
+from deffcube.ingest.split import Store, ingest
 from deffcube.recipe.resolve import resolve
 ingest(resolve(parse_config({"data": "data"}, Path.cwd()), read_metadata).sources, Store(Path("results")))
 print("pandas" in sys.modules)

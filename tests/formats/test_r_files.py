@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import rdata
-from input_kit import SCORES, found, pupils, read, recipe, refusal, table, timss_mean
+from input_kit import MATH, SCORES, found, pupils, read, recipe, refusal, table, timss_mean
 from r_writer import R, factor, frame, integers, named, serialised, write_r
 
 from deffcube.errors import InputError
@@ -98,12 +98,14 @@ def test_factors_join_by_their_levels_and_not_by_their_numbers(tmp_path):
     assert found(effects) == timss_mean(pupils(), ["IDSCHOOL"])
 
 
-def test_a_factor_that_two_countries_number_differently_gets_a_warning(tmp_path):
+def test_a_factor_that_two_countries_number_differently_is_numbered_alike(tmp_path):
     for country, levels in {"aut": ["City", "Town"], "nor": ["Town", "Village"]}.items():
         place = factor([levels[row % 2] for row in pupils().index])
         write_r(students(PLACE=place), tmp_path / "data" / f"asg{country}m7.rds")
-    notes = table(tmp_path, analyses={"first": {"variables": "ASMMAT", "by": "PLACE"}}).attrs["notes"]
-    assert 'PLACE is a factor whose code 1 is "City" in one file and "Town" in another' in notes
+    effects = table(tmp_path, analyses={"first": {"variables": "ASMMAT", "by": "PLACE"}})
+    assert found(effects, country="AUT", group="PLACE=2") == timss_mean(pupils().assign(**pupils()[MATH][1::2]))
+    assert found(effects, country="NOR", group="PLACE=2") == timss_mean(pupils().assign(**pupils()[MATH][::2]))
+    assert 'numbered alike: 1 "City", 2 "Town", 3 "Village"' in effects.attrs["notes"]
 
 
 def test_a_sequence_that_r_stores_as_a_rule_is_written_out(tmp_path):
@@ -198,4 +200,4 @@ def test_a_joined_factor_fills_gaps_by_its_levels_and_not_by_their_numbers(tmp_p
     assert found(effects, group="PLACE=2") == timss_mean(pupils()[gaps])
     assert found(effects, group="PLACE=1") == timss_mean(pupils()[~gaps])
     write_r(frame({"IDSTUD": pupils()["IDSTUD"], "PLACE": factor(["Farm"] * len(gaps))}), tmp_path / "more.rds")
-    assert "would fill its gaps with a level that the first file lacks" in refusal(tmp_path, **keys)
+    assert found(table(tmp_path, **keys), group_label="Farm") == timss_mean(pupils()[gaps])

@@ -1,13 +1,10 @@
 """Codes for no answer that nothing declares."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
-from input_kit import MATH, found, pupils, table, timss_mean, write
+from input_kit import MATH, found, offered, pupils, table, timss_mean, write
 
-from deffcube.config.document import parse_document
 from deffcube.ingest.stray_codes import stray_codes
 
 SCORES = np.linspace(150.5, 850.5, 500)
@@ -35,22 +32,24 @@ SCORES = np.linspace(150.5, 850.5, 500)
     ],
 )
 def test_only_a_code_far_from_the_other_values_is_a_stray_one(values, codes):
-    assert stray_codes(np.array(values, dtype=float), ()) == codes
+    assert stray_codes(np.array(values, dtype=float)) == codes
 
 
-def test_a_code_with_a_label_is_an_answer():
-    assert stray_codes(np.array([1.0, 2, 98, 99]), {"99": "Other"}) == ["98"]
+def test_a_label_does_not_silence_the_warning(tmp_path):
+    rows = pupils().assign(X=np.resize([1, 2, 3, 99.0], len(pupils())))
+    write(rows, tmp_path / "data" / "asgautm7.sav", variable_value_labels={"X": {99: "Other"}})
+    assert table(tmp_path, analyses={"first": {"variables": "X"}}).attrs["notes"].startswith('X has 99 ("Other"), far')
 
 
+@pytest.mark.parametrize(("way_out", "variable"), [(0, "ASDAGE"), (1, "ASDAGE_VALID")])
 @pytest.mark.parametrize(("suffix", "kind"), [(".csv", float), (".sav", str)])
-def test_the_derive_in_the_warning_removes_the_code_and_the_warning(tmp_path, suffix, kind):
+def test_each_way_out_removes_the_code_and_the_warning(tmp_path, suffix, kind, way_out, variable):
     gaps = pupils().index % 20 == 0
     ages = pupils()["ASDAGE"].mask(gaps, 9998).astype(kind)
     write(pupils().assign(ASDAGE=ages), tmp_path / "data" / f"asgautm7{suffix}")
     note = table(tmp_path, analyses={"first": {"variables": "ASDAGE"}}).attrs["notes"]
     assert note.startswith("ASDAGE has 9998, far from its other values")
-    keys = parse_document(re.search("`(.*)`", note)[1])
-    effects = table(tmp_path, analyses={"first": {"variables": "ASDAGE_VALID"}}, **keys)
+    effects = table(tmp_path, analyses={"first": {"variables": variable}}, **offered(note)[way_out])
     assert found(effects) == timss_mean(pupils()[~gaps], ["ASDAGE"])
     assert effects.attrs["notes"] == ""
 
@@ -65,12 +64,12 @@ def test_a_country_that_has_nothing_but_a_code_is_shown_up_by_the_others(tmp_pat
     assert notes.startswith(f"X has {only}, far from") == warned
 
 
-def test_a_set_of_plausible_values_gets_one_warning_and_one_derive(tmp_path):
+@pytest.mark.parametrize(("way_out", "variable"), [(0, "ASMMAT"), (1, "ASMMAT_VALID")])
+def test_a_set_of_plausible_values_gets_one_warning_for_all(tmp_path, way_out, variable):
     gaps = pupils().index % 20 == 0
     write(pupils().assign(**pupils()[MATH].mask(pd.Series(gaps), 999999, axis=0)), tmp_path / "data" / "asgautm7.csv")
     (note,) = table(tmp_path, analyses={"first": {"variables": "ASMMAT"}}).attrs["notes"].splitlines()
-    keys = parse_document(re.search("`(.*)`", note)[1])
-    effects = table(tmp_path, analyses={"first": {"variables": "ASMMAT_VALID"}}, **keys)
+    effects = table(tmp_path, analyses={"first": {"variables": variable}}, **offered(note)[way_out])
     assert found(effects) == timss_mean(pupils()[~gaps])
     assert effects.attrs["notes"] == ""
 

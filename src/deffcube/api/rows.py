@@ -61,7 +61,7 @@ def _chosen_rows(recipe: Recipe, countries: list[Country]) -> Iterator[tuple[str
                     "`where` chooses other rows for each plausible value, and a data frame has one set of rows. "
                     "Put the condition under `derive`, and ask for that variable."
                 )
-            yield country.own.country, loaded, np.flatnonzero(selected[0])
+            yield country.main.country, loaded, np.flatnonzero(selected[0])
 
 
 def _columns(code: str, loaded: LoadedCountry, rows: Indices, recipe: Recipe) -> dict[str, Column]:

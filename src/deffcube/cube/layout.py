@@ -6,6 +6,7 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from deffcube.ingest.inputs import InputFile
+from deffcube.ingest.reading import VariableReading
 from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.sample_design import Link, SampleDesign
 
@@ -157,3 +158,4 @@ class About(Struct, frozen=True):
     value_labels: dict[str, dict[str, str]] = {}  # of the variables that the analysis names
     link: Link | None = None  # of an earlier cycle
     pooled: list[str] = []  # the countries in the one called `pooled`
+    readings: list[VariableReading] = []  # how each variable in use was read

@@ -133,8 +133,26 @@ COLUMNS["tests"] = (
     | _FLAGS
     | LABELS
 )
+COLUMNS["variables"] = {
+    "cycle": "The earlier cycle, as `since` names it; empty for the current one",
+    "country": "Three-letter code; `all` without a country variable",
+    "variable": "The column's name",
+    "file": "The file that it was read from",
+    "type": "`numbers`, `labelled` numbers, a `factor`'s positions, `text`, or `absent` from the country's files",
+    "rows_present": "The file's rows of this country that have a value, before any selection",
+    "rows_missing": "Those that have none",
+    "least": "The least value",
+    "greatest": "The greatest value",
+    "codes": "The number of different values",
+    "missing_codes": "Each code that was taken as missing, with its rows and the reason",
+    "label": "The variable's label in the file",
+    "stem": "Of a plausible value, its set",
+    "role": "Of a variable of the design, the key that names it",
+    "synthetic": LABELS["synthetic"],
+}
 # All other columns hold numbers.
 TEXTS = {*KEYS, *LABELS, "flags", "base", "stratum", "other", "other_name", "since", "test", "method"} - {"synthetic"}
+TEXTS |= {"cycle", "file", "type", "missing_codes", "label", "stem", "role"}
 
 FLAGS = {
     "few_cases": f"Fewer than {FEW_CASES} rows",

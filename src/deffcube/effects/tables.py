@@ -16,11 +16,13 @@ from deffcube.effects.inference import with_inference
 from deffcube.effects.joint_tests import joint_test_rows
 from deffcube.effects.traits import for_each, traits_of
 from deffcube.effects.trends import trend_notes, trends
+from deffcube.effects.variables import variable_rows
 
 
 def tables_of(cubes: Sequence[Cube]) -> dict[str, pd.DataFrame]:
     """By name, one analysis below the other."""
     by_analysis = [_tables(cube, earlier) for cube, earlier in _with_earlier(cubes)]
+    by_analysis.append({"variables": variable_rows(cubes)})
     return {
         name: pd.concat(filled, ignore_index=True)
         if (filled := [tables[name] for tables in by_analysis if name in tables])
@@ -90,10 +92,9 @@ def _tables(cube: Cube, earlier: list[Cube]) -> dict[str, pd.DataFrame]:
 
 
 def _trends(now: pd.DataFrame, about: About, then: Cube) -> pd.DataFrame:
-    assert then.about.link
     if about.pooled != then.about.pooled:
         now = now[~is_pooled(now, about)]
-    return trends(now, with_design_effects(cell_rows(then)), about, then.about.link)
+    return trends(now, with_design_effects(cell_rows(then)), about, then.about)
 
 
 def _without_country_terms(table: pd.DataFrame, about: About) -> pd.DataFrame:

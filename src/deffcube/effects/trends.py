@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from msgspec.structs import replace
 from scipy.special import fdtri
 
 from deffcube.arrays import Column, Indices
@@ -25,10 +24,8 @@ _PAIRED = [*_RESULT, "term"]
 _CELL = ["variable", "group", "reference", "term"]
 
 
-def trends(now: pd.DataFrame, then: pd.DataFrame, about: About, earlier: About | Link) -> pd.DataFrame:
+def trends(now: pd.DataFrame, then: pd.DataFrame, about: About, earlier: About) -> pd.DataFrame:
     """Now minus then, from the countries' rows. An average is over the countries that are in both."""
-    if isinstance(earlier, Link):
-        earlier = replace(about, link=earlier, samples={})
     assert earlier.link
     link, statistic = earlier.link, traits_of(about.analysis)
     now, then = (rows[rows["estimate"].notna()] for rows in (now, then))

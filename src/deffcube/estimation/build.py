@@ -7,7 +7,6 @@ import numpy as np
 from msgspec.structs import replace
 
 from deffcube.arrays import Column
-from deffcube.codes import code
 from deffcube.config.settings import Scheduler
 from deffcube.cube.cube import Cube
 from deffcube.cube.layout import About
@@ -24,8 +23,10 @@ from deffcube.ingest.store import Store
 from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.recipe.keys import cube_key
 from deffcube.recipe.model import Recipe
+from deffcube.sample.chosen_codes import with_codes
 from deffcube.sample.parts import Country, countries_of, manifests_of
-from deffcube.studies.countries import ALL, check_among, country_code, exclusions_to_find
+from deffcube.sample.readings import readings_of
+from deffcube.studies.countries import ALL
 from deffcube.versions import versions
 
 _THREADS = Scheduler()
@@ -38,17 +39,17 @@ def build_cube(
     by_folder = manifests_of(recipe, store)
     manifests = [by_folder[store.folder(source).name] for source in recipe.sources]
     countries = countries_of(recipe, store, by_folder)
+    key, recipe = cube_key(recipe), with_codes(recipe, countries)
     (analysis,) = recipe.analyses
-    _check_labelled_countries(recipe, countries)
     with at(f"analyses.{analysis.name}"):
         members = _pooled_countries(recipe, countries)
 
     measured = run_tasks(_tasks(recipe, countries, members), recipe.plugins, scheduler, cores, progress)
     pooled = {POOLED: measured.pop(0)} if members else {}
     if measured and all(result.sample.rows_dropped == result.sample.rows_read for result in measured):
-        files = listing(dict.fromkeys(country.own.source for country in countries), 3)
+        files = listing(dict.fromkeys(country.main.source for country in countries), 3)
         raise InputError(f"no row of {files} has a positive {recipe.design.weight}. Is that the right weight?")
-    by_code = {country.own.country: result for country, result in zip(countries, measured, strict=True)}
+    by_code = {country.main.country: result for country, result in zip(countries, measured, strict=True)}
     by_code.pop("", None)  # rows without a country, none of which has a weight
 
     labels = _labels(recipe, manifests, measured)
@@ -78,11 +79,12 @@ def build_cube(
         inputs=input_files(recipe.sources, manifests),
         notes=list(dict.fromkeys(notes)),
         versions=versions(),
-        key=cube_key(recipe),
+        key=key,
         averages=recipe.averages,
         value_labels=labels.in_files(name for name in analysis.named if name not in analysis.quantiles),
         link=recipe.link,
-        pooled=[country.own.country for country in members],
+        pooled=[country.main.country for country in members],
+        readings=readings_of(recipe, countries, by_folder),
     )
     coordinates = axes.coordinates(labels) | _country_coordinates(measurements, countries, labels, assembly)
     return Cube(about, coordinates | assembly.arrays, assembly.replicates)
@@ -104,11 +106,13 @@ def _supplies(recipe: Recipe) -> list[list[str]]:
 def _pooled_countries(recipe: Recipe, countries: list[Country]) -> list[Country]:
     if not recipe.analyses[0].pool:
         return []
-    if any(country.own.country.lower() == POOLED for country in countries) or POOLED in map(str.lower, recipe.averages):
+    if any(country.main.country.lower() == POOLED for country in countries) or POOLED in map(
+        str.lower, recipe.averages
+    ):
         raise InputError(f"pool: a country or an average is called {POOLED} already. Rename it.")
-    members = [country for country in countries if country.own.country.upper() not in ("", *recipe.exclude)]
+    members = [country for country in countries if country.main.country.upper() not in ("", *recipe.exclude)]
     if len(members) < 2 and not recipe.link:
-        found = listing(country.own.country for country in members) or "none"
+        found = listing(country.main.country for country in members) or "none"
         raise InputError(
             f"pool: it takes two countries, but besides `average.exclude` there is {found}. Remove the key."
         )
@@ -120,13 +124,6 @@ def _tasks(recipe: Recipe, countries: list[Country], pooled: list[Country]) -> l
     travelling, count = replace(recipe, tables=[], labels={}), len(countries)
     tasks: list[Task] = [partial(measure_country, travelling, country, count) for country in countries]
     return [partial(measure_pooled, travelling, pooled, count), *tasks] if pooled else tasks
-
-
-def _check_labelled_countries(recipe: Recipe, countries: list[Country]) -> None:
-    labelled = [country_code(code(country)) for country in recipe.given_labels.countries if country.lower() != POOLED]
-    if not recipe.link:  # an earlier cycle may lack any
-        with at("labels.countries"):
-            check_among(exclusions_to_find(labelled, recipe.countries), [country.own.country for country in countries])
 
 
 def _labels(recipe: Recipe, manifests: list[Manifest], measured: list[Measurement]) -> Labels:
@@ -146,7 +143,7 @@ def _country_coordinates(
     measurements: dict[str, Measurement], countries: list[Country], labels: Labels, assembly: Assembly
 ) -> dict[str, Column]:
     """With those of the dimensions that the countries' designs decide."""
-    in_files = {country.own.country: country.own.code for country in countries}
+    in_files = {country.main.country: country.main.code for country in countries}
     names = [labels.country(country, in_files.get(country, "")) for country in measurements]
     coordinates = {"country": texts(list(measurements)), "country_name": texts(names)}
     coordinates |= {dim: np.arange(1, assembly.sizes[dim] + 1) for dim in ("pv", "replicate")}
@@ -171,7 +168,7 @@ def _analysis_notes(analysis: Analysis, axes: Axes, results: list[Measurement]) 
 
 def _country_notes(countries: list[Country], results: list[Measurement], analysis: Analysis) -> Iterator[str]:
     for country, result in zip(countries, results, strict=True):
-        place = country.own.source if country.own.country in (ALL, "") else country.own.country
+        place = country.main.source if country.main.country in (ALL, "") else country.main.country
         for columns, note in result.notes:
             if not columns or set(columns).intersection(analysis.uses):
                 yield f"{place}: {note}"

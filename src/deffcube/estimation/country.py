@@ -33,7 +33,7 @@ class LoadedCountry(NamedTuple):
 
 def place_of(country: Country) -> str:
     """For the start of an error's message."""
-    main = country.own
+    main = country.main
     return main.source if main.named or main.country in (ALL, "") else f"{main.source}, {main.country}"
 
 
@@ -44,7 +44,7 @@ def load_country(recipe: Recipe, country: Country) -> LoadedCountry | None:
         rows = rows.take(weighted_rows(recipe.design, Variables(rows, recipe)))
         if not rows.count:
             return None
-        if not country.own.country:
+        if not country.main.country:
             raise InputError(
                 f"{recipe.design.country} is missing in {rows.count:,} rows that have a weight. Mend them."
             )
@@ -55,7 +55,7 @@ def load_country(recipe: Recipe, country: Country) -> LoadedCountry | None:
 
 
 def measure_country(recipe: Recipe, country: Country, countries: int) -> Measurement:
-    (analysis,), read, loaded = recipe.analyses, country.own.rows, load_country(recipe, country)
+    (analysis,), read, loaded = recipe.analyses, country.main.rows, load_country(recipe, country)
     if loaded is None:
         return Measurement(sample=CountrySample(read, read), notes=_dropped(read, read))
     sample, variables, selected, notes = loaded
@@ -63,7 +63,7 @@ def measure_country(recipe: Recipe, country: Country, countries: int) -> Measure
         space = Workspace(_in_one_country(analysis, recipe.design.country), sample, variables, recipe.suppress)
         result = measure(space, selected & variables.selection(analysis.where), selected, countries)
         result.codes = {name: factorize(variables.get(name))[1] for name in recipe.given_labels.values}
-    _log.info("computed %s", country.own.country)
+    _log.info("computed %s", country.main.country)
     dropped, used = read - variables.count, int(selected.any(axis=0).sum())
     replication = sample.method, sample.design.replicates, sample.fay
     result.sample = CountrySample(read, dropped, variables.count - used, used, *replication, sample.grade)
@@ -77,7 +77,7 @@ def measure_pooled(recipe: Recipe, members: Sequence[Country], countries: int) -
     def loaded_in_turn() -> Iterator[tuple[str, Sample, Variables]]:
         for country in members:
             if loaded := load_country(recipe, country):
-                yield country.own.country, loaded.sample, loaded.variables
+                yield country.main.country, loaded.sample, loaded.variables
 
     with at(f"analyses.{analysis.name}"):
         if not (pooled := pool(loaded_in_turn(), analysis)):

@@ -54,7 +54,8 @@ def cycle_config(config: Config, cycle: Earlier) -> Config:
         "join": cycle.join,
         "derive": config.derive | cycle.derive,
     }
-    keys |= {"encoding": cycle.encoding or config.encoding, "earlier": [], "average": Average()}
+    keys |= {"encoding": cycle.encoding or config.encoding, "earlier": []}
+    keys["average"] = Average(exclude=config.average.exclude)  # which also says whom not to pool
     return config.model_copy(update=keys | {"design": DesignSpec.model_validate(inherited | overrides)})
 
 

@@ -3,10 +3,12 @@
 from msgspec import Struct, field
 from msgspec.structs import replace
 
+from deffcube.codes import code
 from deffcube.config.settings import GivenLabels, Suppress
 from deffcube.formats.datafile import DataFile, Metadata
-from deffcube.recipe.analysis import Analysis
+from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.recipe.sample_design import Link, SampleDesign
+from deffcube.studies.countries import country_code
 
 SYNTHETIC = "Synthetic data from deffcube"  # the file label that marks results as synthetic
 
@@ -18,12 +20,16 @@ _ROLES = (
 
 def design_roles(design: SampleDesign) -> dict[str, str]:
     """The key of the design that names each of its variables."""
-    roles = dict.fromkeys(design.replicate_weights, "replicate_weights") | dict.fromkeys(
-        design.base_weight, "base_weight"
-    )
+    roles = dict.fromkeys(design.replicate_weights, "replicate_weights")
+    roles |= dict.fromkeys(design.base_weight, "base_weight")
     if design.per_country:
         roles |= dict.fromkeys(filter(None, [design.per_country.replicates, design.per_country.fay]), "method")
     return roles | {getattr(design, role): role for role in reversed(_ROLES) if getattr(design, role)}
+
+
+def labelled_countries(labels: GivenLabels) -> list[str]:
+    """Those that the user gives a name, which the data must therefore have."""
+    return [country_code(code(country)) for country in labels.countries if country.lower() != POOLED]
 
 
 class Source(Struct, frozen=True):

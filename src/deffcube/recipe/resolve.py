@@ -14,7 +14,7 @@ from deffcube.recipe.cycles import CURRENT, Cycle, carried_over, cycle_config, c
 from deffcube.recipe.design import country_variable, identity_of, resolve_design, teacher_notes
 from deffcube.recipe.filesets import sort_files
 from deffcube.recipe.missing import check_missing, missing_rules
-from deffcube.recipe.model import SYNTHETIC, Recipe
+from deffcube.recipe.model import SYNTHETIC, Recipe, labelled_countries
 from deffcube.recipe.sample_design import SampleDesign
 from deffcube.recipe.sources import (
     Known,
@@ -118,10 +118,10 @@ def _resolve(
     if not earlier and (country or config.design.country in (None, "NONE")):  # else its own fault hides the countries
         with faults.collect(), at("countries"):
             check_countries(countries, tables[0], known)
-        with faults.collect(), at("average.exclude"):
-            check_countries(exclusions_to_find(exclude, countries), tables[0], known)
-        for name, members in averages.items():
-            with faults.collect(), at(f"average.groups.{name}"):
+        named = {"average.exclude": exclude, "labels.countries": labelled_countries(config.labels)}
+        named |= {f"average.groups.{name}": members for name, members in averages.items()}
+        for key, members in named.items():
+            with faults.collect(), at(key):
                 check_countries(exclusions_to_find(members, countries), tables[0], known)
     faults.raise_any()
     return Recipe(

@@ -10,7 +10,7 @@ from deffcube.errors import InputError, at
 from deffcube.ingest.levels import with_common_codes
 from deffcube.ingest.manifest import ColumnType, Manifest
 from deffcube.ingest.store import Store
-from deffcube.recipe.model import Recipe, Source, SourceTable
+from deffcube.recipe.model import Recipe, Source, SourceTable, labelled_countries
 from deffcube.sample.cautions import with_cautions
 from deffcube.sample.codebooks import Codebooks
 from deffcube.studies.countries import ALL, AVERAGE, check_among, exclusions_to_find
@@ -48,10 +48,6 @@ class Country(Struct, frozen=True):
     main: Part
     joined: list[Joined]
     codebooks: dict[str, Codebook]
-
-    @property
-    def own(self) -> Part:
-        return self.main
 
 
 def manifests_of(recipe: Recipe, store: Store) -> dict[str, Manifest]:
@@ -164,6 +160,8 @@ def _check_countries(parts: list[Part], recipe: Recipe) -> None:
         check_among(recipe.countries, found)
     with at("average.exclude"):
         check_among(exclusions_to_find(recipe.exclude, recipe.countries), found)
+    with at("labels.countries"):
+        check_among(exclusions_to_find(labelled_countries(recipe.given_labels), recipe.countries), found)
 
 
 def _matching(main: Part, parts: list[Part]) -> list[Part]:
