@@ -53,7 +53,9 @@ def memory(what, run, *, at_most):
 
 
 def memory_growth(what, large, small, *, at_most=None):
-    return Score(what, f"{large.peak_mib:,.0f} MiB / {small.peak_mib:,.0f} MiB", large.peak_mib / small.peak_mib, at_most)
+    return Score(
+        what, f"{large.peak_mib:,.0f} MiB / {small.peak_mib:,.0f} MiB", large.peak_mib / small.peak_mib, at_most
+    )
 
 
 def stages(what, run):

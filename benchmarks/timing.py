@@ -76,7 +76,10 @@ def in_turn(*measures):
     start, rounds = time.perf_counter(), []
     while len(rounds) < _REPEATS and time.perf_counter() - start < _ENOUGH_SECONDS * len(measures):
         rounds.append([measure() for measure in measures])
-    return [_median_run(results) if isinstance(results[0], Run) else median(results) for results in zip(*rounds, strict=True)]
+    return [
+        _median_run(results) if isinstance(results[0], Run) else median(results)
+        for results in zip(*rounds, strict=True)
+    ]
 
 
 def _median_run(runs):

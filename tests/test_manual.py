@@ -162,9 +162,13 @@ def test_the_cluster_page_has_every_key_of_dask():
 @pytest.mark.parametrize("name", COLUMNS)
 def test_a_tables_row_in_the_manual_has_its_columns(name):
     (row,) = (row for table in tables("outputs") for row in table if row[0].strip("`") == name)
-    in_most = {column for column in COLUMNS[name] if 2 * sum(column in other for other in COLUMNS.values()) > len(COLUMNS)}
+    in_most = {
+        column for column in COLUMNS[name] if 2 * sum(column in other for other in COLUMNS.values()) > len(COLUMNS)
+    }
     in_general = in_most & in_code(" ".join(passages("outputs")))
-    by_example = {re.sub(r"^(deff\d|deft|roh)_", "deff3_", column) if name == "summary" else column for column in COLUMNS[name]}
+    by_example = {
+        re.sub(r"^(deff\d|deft|roh)_", "deff3_", column) if name == "summary" else column for column in COLUMNS[name]
+    }
     assert by_example - in_general - in_code(row[-1]) == set()
 
 

@@ -16,7 +16,17 @@ if TYPE_CHECKING:
     from deffcube.statistics.custom import register_statistic
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "estimate", "make_report", "open_cube", "open_study", "register_statistic", "save_cube", "snakefile", "tabulate"]
+__all__ = [
+    "InputError",
+    "estimate",
+    "make_report",
+    "open_cube",
+    "open_study",
+    "register_statistic",
+    "save_cube",
+    "snakefile",
+    "tabulate",
+]
 
 _HOMES = {
     "InputError": "errors",

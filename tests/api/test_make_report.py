@@ -33,7 +33,10 @@ def test_a_saved_report_has_every_form_and_analyses_of_one_name_stay_apart(repor
     assert report.save(tmp_path / "new") == tmp_path / "new/report.html"
     assert {"report.html", "tables.xlsx", "figures", "latex"} <= {path.name for path in (tmp_path / "new").iterdir()}
     table = read_table(tmp_path / "new")
-    assert dict(zip(table["analysis"], table["variable"], strict=True)) == {"analysis": "ASMMAT", "analysis_2": "ASSSCI"}
+    assert dict(zip(table["analysis"], table["variable"], strict=True)) == {
+        "analysis": "ASMMAT",
+        "analysis_2": "ASSSCI",
+    }
 
 
 def test_a_workflows_cube_makes_a_report_which_does_not_overwrite_its_run(release, tmp_path):

@@ -56,7 +56,9 @@ def test_predictors_follow_the_variable_and_a_mapping_names_terms():
     table = table_of(line, predictors="ASBG04").set_index("term")
     regression = results(students(), "ASDAGE", statistic="regression", predictors="ASBG04", design=JK2)
     assert table.index.tolist() == ["intercept", "ASBG04"]
-    np.testing.assert_allclose(table[["estimate", "se"]], regression.set_index("term").loc[table.index, ["estimate", "se"]])
+    np.testing.assert_allclose(
+        table[["estimate", "se"]], regression.set_index("term").loc[table.index, ["estimate", "se"]]
+    )
 
 
 def test_quantile_groups_are_cut_anew_in_each_replicate():
@@ -86,7 +88,9 @@ def test_a_replicate_without_the_group_is_not_passed_to_the_function_and_is_flag
 
 
 def test_nan_gives_a_flag():
-    table = table_of(lambda y, x, weights: weighted_mean(y, weights) if x[0] == 1 else np.nan, predictors="ITSEX", **GAP)
+    table = table_of(
+        lambda y, x, weights: weighted_mean(y, weights) if x[0] == 1 else np.nan, predictors="ITSEX", **GAP
+    )
     assert table["estimate"].isna().tolist() == table["flags"].str.contains("not_converged").tolist()
     assert table["estimate"].isna().tolist() == [False, True, True]
 

@@ -47,15 +47,11 @@ class Report:
         texts = {name: csv_text(table) for name, table in tables_of(cubes).items()}
         self._csv = {f"tables/{name}.csv": text for name, text in texts.items()}
         self._tables = {name: csv_table(text) for name, text in texts.items()}  # as the workflow's report reads them
-        provenance = provenance_of(
-            [cube.about for cube in cubes],
-            configuration=configuration,
-            notes=notes_of(cubes),
-            tables={path: hashlib.sha256(text).hexdigest() for path, text in self._csv.items()},
-        )
+        provenance = provenance_of([cube.about for cube in cubes], configuration=configuration, notes=notes_of(cubes))
+        hashes = {path: hashlib.sha256(text).hexdigest() for path, text in self._csv.items()}
         # Unlike a workflow's analyses, these may be of different countries.
         samples = {code: sample for cube in cubes if not cube.about.link for code, sample in cube.about.samples.items()}
-        self._provenance = replace(provenance, countries=dict(sorted(samples.items())))
+        self._provenance = replace(provenance, tables=hashes, countries=dict(sorted(samples.items())))
         self._documents = documents(self._tables, self._provenance)
 
     def save(self, folder: Location) -> Path:

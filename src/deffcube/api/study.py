@@ -126,7 +126,9 @@ class Study:
 
     def _repr_html_(self) -> str:
         left = 'style="text-align: left"'
-        lines = (f"<tr><th {left}>{key}</th><td {left}>{html.escape(text)}</td></tr>" for key, text in self._facts().items())
+        lines = (
+            f"<tr><th {left}>{key}</th><td {left}>{html.escape(text)}</td></tr>" for key, text in self._facts().items()
+        )
         return f"<table>{''.join(lines)}</table>"
 
     def _cube(self, keys: Keys, name: str) -> tuple[xr.Dataset, list[str]]:

@@ -33,8 +33,9 @@ class FunctionOfRows(Statistic):
         self._names_weights = self._check_signature()
         self._terms: dict[str, list[str]] = {}  # by variable
 
-    def terms_given(self, inputs: Sequence[Input], values: Sequence[Floats], weight: Floats) -> list[str]:
+    def terms_given(self, inputs: Sequence[Input], rows: Callable[[], tuple[list[Floats], Floats]]) -> list[str]:
         """Those that the function returns for all of a country's rows."""
+        values, weight = rows()
         try:
             terms = list(self._call(values, weight, "")) if len(weight) else []
         except InputError:  # it will recur in a group, which the message can then name

@@ -106,7 +106,9 @@ def true_nulls(trial: Trial) -> Iterator[Check]:
         found = tables(frame, design, "SCORE", compare="average", average={"groups": groups}, earlier=earlier)
         average_of = {str(code): name for name, members in groups.items() for code in members}
         rows = {
-            "Test against the average": found["comparisons"][lambda rows: rows["country"].map(average_of) == rows["other"]],
+            "Test against the average": found["comparisons"][
+                lambda rows: rows["country"].map(average_of) == rows["other"]
+            ],
             "Test of a trend": found["trends"][lambda rows: rows["country"].isin(average_of)],
         }
         return pd.concat([table.assign(analysis=name) for name, table in rows.items()])
@@ -114,5 +116,3 @@ def true_nulls(trial: Trial) -> Iterator[Check]:
     for design, table in trial.collect(results).items():
         for name, rows in table.groupby("analysis", sort=False):
             yield Check(design, f"{name}: true nulls rejected", (rows["significant"] != 0).mean(), FIVE_PERCENT)
-
-
