@@ -133,11 +133,10 @@ def texts(svg):
     return [element.text or "" for element in ElementTree.fromstring(svg).iter(f"{SVG}text")]
 
 
-def markdown_table(files, analysis, caption):
+def markdown_table(files, analysis, caption=""):
     """The rows of the first table with these words in its caption, by their first cell, and its notes."""
-    _, table, notes, *_ = next(
-        part for part in files[f"markdown/{analysis}.md"].split("Table: ") if caption in part.partition("\n")[0]
-    ).split("\n\n")
+    parts = files[f"markdown/{analysis}.md"].split("Table: ")[1:]
+    _, table, *_, notes = next(part for part in parts if caption in part.partition("\n")[0]).strip().split("\n\n")
     header, _, *rows = ([cell.strip(" *") for cell in line[1:-1].split(" | ")] for line in table.splitlines())
     return {label: cells for label, *cells in [header, *rows]}, notes
 

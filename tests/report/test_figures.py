@@ -23,10 +23,10 @@ from report_kit import (
 
 from deffcube.cli.demo import write_demo_project
 from deffcube.config.load import load_config
-from deffcube.pipeline.direct import run_directly
-from deffcube.report import sources
-from deffcube.exhibits.figures import gallery, lettering, panels
+from deffcube.exhibits.figures import lettering, panels
 from deffcube.exhibits.figures.marks import BLUE, GREY, INK, ORANGE, PALE, WHITE
+from deffcube.pipeline.direct import run_directly
+from deffcube.writers import page, page_data
 from deffcube.writers.documents import documents
 
 NUMBER = r"(-?[\d.]+)"
@@ -100,8 +100,9 @@ def test_in_a_single_country_the_rows_are_the_groups_and_each_is_drawn_once():
 
 
 def test_the_page_says_what_its_caps_leave_out(monkeypatch):
-    for module, name, cap in [(panels, "MOST_PANELS", 2), (gallery, "MOST_FIGURES", 1), (sources, "MOST_ROWS", 120)]:
-        monkeypatch.setattr(module, name, cap)
+    monkeypatch.setattr(panels, "MOST_PANELS", 2)
+    monkeypatch.setattr(page, "MOST_SCREEN_FIGURES", 1)
+    monkeypatch.setattr(page_data, "MOST_ROWS", 120)
     files = documents(*groups(130))
     text = section(files, "analysis-1")
     assert "holds 120 of 130 rows" in text

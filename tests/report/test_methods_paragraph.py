@@ -7,9 +7,9 @@ from report_kit import computed, countries, one_country, three_countries
 
 from deffcube.config.model import Method
 from deffcube.cube.layout import CountrySample
+from deffcube.exhibits.methods import methods
 from deffcube.exhibits.results import results_of
 from deffcube.recipe.sample_design import SampleDesign
-from deffcube.exhibits.methods import methods
 
 SUPPLIED = {"replicate_weights": [f"R{number}" for number in range(1, 81)]}
 ZONES, STRATA = {"zone": "Z", "half": "H"}, {"stratum": "S", "cluster": "C"}
@@ -30,7 +30,7 @@ DESIGNS = [
 def paragraph(study, **changes):
     tables, provenance = study
     provenance = replace(provenance, **changes)
-    return methods(results_of(tables, provenance), provenance)
+    return " ".join(methods(results_of(tables, provenance), provenance))
 
 
 def sample(method, replicates, fay=None):

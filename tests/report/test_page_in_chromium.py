@@ -11,7 +11,7 @@ from deffcube.writers.documents import documents
 CHROMIUM = shutil.which("chromium")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="chromium is not on PATH")
 
-GRID = "document.querySelector('.effects .grid')"
+GRID = "document.querySelector('.design_effects .grid')"
 # As text these sort otherwise, and the extremes lie past the rows that the page shows at first.
 ESTIMATES = [*range(2, 246), float("nan"), -3, -20, 1000, 0, 12000]
 
@@ -58,7 +58,7 @@ def texts(page, selector):
     return [" ".join(text.split()) for text in page.evaluate(f"{found}.map(one => one.innerText)")]
 
 
-def lines(study, analysis, caption):
+def lines(study, analysis, caption=""):
     """A table's body as Markdown has it."""
     rows = list(markdown_table(files_of(study), analysis, caption)[0].items())[1:]
     return [" ".join([label, *cells]).strip() for label, cells in rows]
@@ -148,7 +148,7 @@ def test_in_print_no_table_is_clipped_and_no_control_shown(page):
 
 
 def test_labels_stay_text_in_the_page_also_in_rows_that_its_script_makes(browser, tmp_path, monkeypatch):
-    monkeypatch.setattr("deffcube.exhibits.sources.FIRST_ROWS", 4)
+    monkeypatch.setattr("deffcube.writers.page_data.FIRST_ROWS", 4)
     (tmp_path / "report.html").write_text(documents(*awkward())["report.html"], "utf-8")
     browser.open(tmp_path / "report.html")
     click(browser, "Show all 24")
@@ -159,7 +159,7 @@ def test_labels_stay_text_in_the_page_also_in_rows_that_its_script_makes(browser
 
 def test_a_standard_table_is_that_of_the_paper_and_its_headings_rank_it_on_each_side_of_the_line(visit):
     page, table = visit(international), "#analysis-2 .pair .standard"
-    assert texts(page, f"{table} tbody tr") == lines(international, "kinds", "Estimates")
+    assert texts(page, f"{table} tbody tr") == lines(international, "kinds")
     orders = []
     for heading in (1, 1, 2, 0):
         page.evaluate(f"document.querySelectorAll('{table} button')[{heading}].click()")

@@ -15,8 +15,8 @@ from report_kit import (
     with_effects,
 )
 
-from deffcube.exhibits.papers import paper_tables
-from deffcube.exhibits.results import results_of
+from deffcube.exhibits.outline import Outline
+from deffcube.writers.markdown import markdown
 
 MARKS = {1: " ▲", 0: "", -1: " ▼"}
 
@@ -25,15 +25,15 @@ def cell(row, significant=0):
     return f"{row['estimate']:z.0f} ({row['se']:.1f}){MARKS[significant]}".replace("-", "−")
 
 
-def table_of(tables, provenance, analysis="maths", caption="Estimates"):
-    results = next(one for one in results_of(tables, provenance) if one.analysis.name == analysis)
-    return markdown_table({f"markdown/{analysis}.md": paper_tables(results)[0]}, analysis, caption)
+def table_of(tables, provenance, analysis="maths", caption=""):
+    chapter = next(chapter for chapter in Outline(tables, provenance).chapters if chapter.name == analysis)
+    return markdown_table({f"markdown/{analysis}.md": markdown(chapter.tables)}, analysis, caption)
 
 
 def test_countries_are_ranked_around_the_average_with_the_excluded_below_the_line():
     effects = rows_of(international, "design_effects", "analysis == 'maths'")
     ranked = effects.drop("Germany").sort_values("estimate", ascending=False).rename({"Average": "Average of 3"})
-    table, _ = markdown_table(files_of(international), "maths", "Estimates")
+    table, _ = markdown_table(files_of(international), "maths")
     assert list(table) == ["Country", *ranked.index, "Not in the average", "Germany"]
     assert table["Average of 3"] == [cell(effects.loc["Average"])]
 
@@ -41,7 +41,7 @@ def test_countries_are_ranked_around_the_average_with_the_excluded_below_the_lin
 def test_a_cell_has_the_estimate_its_error_and_the_mark_of_its_test_against_the_average():
     effects = rows_of(international, "design_effects", "analysis == 'maths'")
     tests = rows_of(international, "comparisons", "analysis == 'maths' and other == 'average'")["significant"]
-    table, notes = markdown_table(files_of(international), "maths", "Estimates")
+    table, notes = markdown_table(files_of(international), "maths")
     assert set(tests) == set(MARKS)
     assert {name: table[name] for name in tests.index} == {
         name: [cell(effects.loc[name], test)] for name, test in tests.items()
@@ -51,7 +51,7 @@ def test_a_cell_has_the_estimate_its_error_and_the_mark_of_its_test_against_the_
 
 
 def test_without_a_test_there_is_neither_a_mark_nor_a_legend():
-    table, notes = markdown_table(files_of(three_countries), "maths", "Estimates")
+    table, notes = markdown_table(files_of(three_countries), "maths")
     assert all(cells[0].endswith(")") for cells in list(table.values())[1:])
     assert notes == "Standard errors are in brackets."
 
@@ -98,7 +98,7 @@ def test_a_result_that_needs_caution_has_a_dagger_and_its_reason():
 def test_a_trend_table_has_both_cycles_and_the_change_with_its_mark_and_link_error():
     now = rows_of(international, "design_effects", "analysis == 'maths'")
     trends = rows_of(international, "trends", "analysis == 'maths'")
-    table, notes = markdown_table(files_of(international), "maths", "Trends")
+    table, notes = markdown_table(files_of(international), "maths", "trends")
     assert trends["significant"].to_dict() == {"Austria": 1, "Chile": 0, "Germany": 0, "Japan": 0, "Average": 1}
     for name, trend in trends.iterrows():
         then = {"estimate": trend["estimate_then"], "se": trend["se_then"]}
@@ -112,14 +112,14 @@ def test_cycles_stand_in_the_order_of_their_years():
     trends, cycle = tables["trends"], provenance.earlier[0]
     tables = tables | {"trends": trends.assign(since=trends["country"].eq("AUT").map({True: "b", False: "a"}))}
     earlier = [replace(cycle, since="a", title="Study 2019"), replace(cycle, since="b", title="Study 2015")]
-    table, _ = table_of(tables, replace(provenance, earlier=earlier, title="Study 2023"), caption="Trends")
+    table, _ = table_of(tables, replace(provenance, earlier=earlier, title="Study 2023"), caption="trends")
     assert table["Country"][:4] == ["Study 2015", "Study 2019", "Study 2023", "Change since Study 2015"]
     assert [bool(text) for text in table["Austria"]] == [True, False, True, True, False]
 
 
 def test_each_country_lists_those_from_which_it_does_not_differ():
     rows = rows_of(international, "comparisons", "analysis == 'maths' and significant == 0")
-    table, _ = markdown_table(files_of(international), "maths", "Comparisons")
+    table, _ = markdown_table(files_of(international), "maths", "do not differ")
     others = rows["other_name"].replace({"Average": "Average of 3"}).groupby("country_name").agg(set)
     listed = {name: set(cells[-1].split("; ")) for name, cells in list(table.items())[1:] if cells[-1] != "None"}
     assert listed == others.to_dict() != {}
@@ -127,7 +127,7 @@ def test_each_country_lists_those_from_which_it_does_not_differ():
 
 def test_latex_has_the_same_cells_and_the_line():
     latex = files_of(international)["latex/maths.tex"]
-    estimate, se, _ = markdown_table(files_of(international), "maths", "Estimates")[0]["Germany"][0].split()
+    estimate, se, _ = markdown_table(files_of(international), "maths")[0]["Germany"][0].split()
     line = r"\midrule \multicolumn{3}{l}{\itshape Not in the average} \\*"
     assert f"{line}\nGermany & {estimate} & {se} $\\blacktriangledown$ \\\\" in latex
     assert latex.isascii()
@@ -135,7 +135,7 @@ def test_latex_has_the_same_cells_and_the_line():
 
 def test_the_workbook_has_the_same_table_with_unrounded_numbers():
     sheet = openpyxl.load_workbook(io.BytesIO(files_of(international)["tables.xlsx"]), read_only=True)["Table 1 maths"]
-    table, _ = markdown_table(files_of(international), "maths", "Estimates")
+    table, _ = markdown_table(files_of(international), "maths")
     rows = list(sheet.iter_rows(min_row=3, max_row=2 + len(table), max_col=4))
     assert [row[0].value for row in rows] == list(table)
     germany = rows_of(international, "design_effects", "analysis == 'maths'").loc["Germany"]

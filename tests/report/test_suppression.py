@@ -51,7 +51,7 @@ def test_nor_does_an_almanac():
 
 
 def test_a_small_group_and_its_difference_become_a_footnoted_symbol_and_keep_their_values_in_the_csv():
-    table, notes = markdown_table(files_of(international), "kinds", "Estimates")
+    table, notes = markdown_table(files_of(international), "kinds")
     assert {name: cells[1:] for name, cells in table.items() if "‡" in cells} == {"Chile": ["‡", "‡"]}
     assert "‡ Not shown: it rests on a result from fewer than 30 students." in notes
     kept = rows_of(international, "design_effects", "analysis == 'kinds' and group == 'KIND=2'").loc["Chile"]
@@ -60,7 +60,7 @@ def test_a_small_group_and_its_difference_become_a_footnoted_symbol_and_keep_the
 
 
 def test_a_trend_is_hidden_if_either_cycle_is():
-    table, _ = markdown_table(files_of(international), "kinds", "KIND=2. Trends")
+    table, _ = markdown_table(files_of(international), "kinds", "KIND=2 · trends")
     hidden = {name: [cell == "‡" for cell in cells] for name, cells in table.items() if "‡" in cells}
     assert hidden == {"Japan": [True, False, True], "Chile": [True, True, True]}
 

@@ -70,7 +70,7 @@ class Crosstab:
         if self.side != "Country":
             return self
         pooled, excluded = [row.kind == "pooled" for row in self.rows], [row.excluded for row in self.rows]
-        return self.only(np.lexsort((-keys, pooled, excluded)))
+        return self.only(np.lexsort([-keys, np.array(pooled), np.array(excluded)]))
 
     def blocks(self) -> list[tuple[str, list[RowLabel]]]:
         """The rows above the line, and those below it under their heading."""

@@ -58,7 +58,7 @@ def _across_countries(rows: pd.DataFrame, results: Results, marked: MarkedResult
 
 def _in_one_country(rows: pd.DataFrame, results: Results, marked: MarkedResults) -> list[str]:
     def value(position: int) -> str:
-        return marked.estimate_text[position] + _unit(rows.loc[position], results)
+        return f"{marked.estimate_text[position]}{_unit(rows.loc[position], results)}"
 
     if len(rows) == 1:
         (position, row), verdict = next(rows.iterrows()), ""

@@ -125,7 +125,7 @@ class Gallery:
                 return np.asarray(chosen & (effects.groupby("variable")["term"].transform("nunique") <= MOST_SHARES))
             case "variance_split":
                 return np.asarray(chosen & effects["term"].isin(SPLIT_TERMS) & (effects["term"] == "icc").any())
-        return np.zeros_like(chosen)
+        return np.zeros(len(effects), bool)
 
     def _worth_an_interval(self) -> Mask:
         """Of a model, the slopes. Its intercept and its measures of fit stay in the table."""

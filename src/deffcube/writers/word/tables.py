@@ -19,7 +19,7 @@ _TWIPS = 20  # in a point
 
 
 def needs_landscape(grid: Grid) -> bool:
-    return sum(sum(_widths(column, wrap=True)) for column in grid.columns) > styles.UPRIGHT_WIDTH.pt
+    return sum(sum(_widths(column, wrap=True)) for column in grid.columns) > float(styles.UPRIGHT_WIDTH.pt)
 
 
 def add_table(document: Document, grid: Grid) -> None:
