@@ -35,6 +35,12 @@ def students(number=0, schools=20):
     return frame.assign(ASBG04=frame["ASBG04"].mask(frame["ASBG04"] == 9))
 
 
+def countries(schools=(20, 16, 12)):
+    """The students of XAA, XAB and so on, whose code is in CNT."""
+    frames = [students(number, size).assign(CNT="XA" + "ABCDEF"[number]) for number, size in enumerate(schools)]
+    return pd.concat(frames, ignore_index=True)
+
+
 def school_file(number=0, schools=20):
     return _country(number, schools)[1].copy()
 
@@ -58,6 +64,11 @@ def results(data, variables, **keys):
     tables = deffcube.tabulate(deffcube.estimate(data, variables, **keys))
     components = tables["variance_components"]
     return tables["design_effects"].join(components[components.columns.difference(tables["design_effects"].columns)])
+
+
+def tables(data, variables, **keys):
+    """All tables of one analysis."""
+    return deffcube.tabulate(deffcube.estimate(data, variables, **keys))
 
 
 def command(*arguments, cwd=None, env=None, **options):

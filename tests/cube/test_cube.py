@@ -23,7 +23,7 @@ def test_a_saved_cube_opens_with_plain_xarray_and_describes_itself(engine, tmp_p
     assert (
         plain["estimate"].dims == plain["var_rep"].dims == plain["var_srs"].dims == plain["replicate_estimate"].dims[:5]
     )
-    assert plain.attrs["format_version"] == 2
+    assert plain.attrs["format_version"] == 3
     assert '"jk2_full"' in plain.attrs["design"]
     girls = plain.sel(group="ITSEX=1", variable="ASMMAT")
     np.testing.assert_allclose(
@@ -61,10 +61,10 @@ def test_the_workflows_cube_is_the_one_that_estimate_returns(engine, tmp_path):
 
 def test_a_cube_of_a_later_format_or_another_file_is_refused(tmp_path):
     deffcube.save_cube(
-        deffcube.estimate(students(), "ASMMAT", design=JK2).assign_attrs(format_version=3), tmp_path / "a.nc"
+        deffcube.estimate(students(), "ASMMAT", design=JK2).assign_attrs(format_version=99), tmp_path / "a.nc"
     )
     (tmp_path / "b.nc").write_text("text")
-    with pytest.raises(deffcube.InputError, match=r"format 3.*Upgrade"):
+    with pytest.raises(deffcube.InputError, match=r"format 99.*Upgrade"):
         deffcube.open_cube(tmp_path / "a.nc")
     with pytest.raises(deffcube.InputError, match=r"b\.nc cannot be opened"):
         deffcube.open_cube(tmp_path / "b.nc")

@@ -34,12 +34,22 @@ def table(frame, name, design):
 
 
 @few
-@given(FRAMES, STATISTICS, DESIGNS)
-def test_deff5_is_deff1_times_deff2_and_deff3_times_deff4(frame, name, design):
-    rows = table(frame, name, design).query("var_rep > 0 and var_srs > 0")
-    assert len(rows)
-    np.testing.assert_allclose(rows["deff1"] * rows["deff2"], rows["deff5"], rtol=1e-12)
-    np.testing.assert_allclose(rows["deff3"] * rows["deff4"], rows["deff5"], rtol=1e-12)
+@given(FRAMES, st.sampled_from(["jk1", "taylor"]))
+def test_a_simple_random_sample_loses_precision_through_imputation_alone(frame, method):
+    scores = frame[[f"ASMMAT0{pv}" for pv in range(1, 6)]]
+    loss = 1 + 1.2 * scores.mean().var() / scores.sem().pow(2).mean()
+    design = {"method": method, "weight": "none", "cluster": "ROW"}
+    row = results(frame.assign(ROW=range(len(frame))), "ASMMAT", design=design).iloc[0]
+    np.testing.assert_allclose(row[DEFFS].to_numpy(float), [loss, 1, 1, loss, loss], rtol=1e-9)
+
+
+@few
+@given(FRAMES, st.sampled_from(["mean", "sd", "benchmark", "correlation"]), DESIGNS, st.integers(2, 4))
+def test_copies_of_each_row_multiply_deff3_and_leave_deff4(frame, name, design, copies):
+    once, copied = (table(pd.concat([frame] * count), name, design) for count in (1, copies))
+    n = once["n"]
+    np.testing.assert_allclose(copied["deff3"], once["deff3"] * (copies * n - 1) / (n - 1), rtol=1e-8)
+    np.testing.assert_allclose(copied["deff4"], once["deff4"], rtol=1e-8)
 
 
 @few

@@ -1,6 +1,7 @@
 """The explaining tables against the formulas applied to the rows by hand."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from kit import JK2, students
 
@@ -23,7 +24,23 @@ def test_a_groups_parts_come_from_its_own_rows_and_are_averaged_over_the_values(
     assert row["deff_base_weights"] == pytest.approx(formulas.kish_effect(w / girls["WGTADJ3"]))
     assert row["b_mean"] == pytest.approx(girls.groupby("IDSCHOOL").size().mean())
     assert row["icc"] == pytest.approx(np.mean([formulas.icc(values, girls["IDSCHOOL"]) for values in y]))
-    assert row["deff3"] == pytest.approx(row["deff_weights"] * (1 + (row["b_mean"] - 1) * row["roh"]))
+
+
+def test_roh_is_what_clustering_adds_for_each_further_row_of_a_school():
+    # Two schools with totals 4 and 12 around a mean of 4: var_rep = 2 (4² + 4²) / 4² and var_srs = (20/3) / 4.
+    frame = pd.DataFrame({"school": [1, 1, 2, 2], "y": [1, 3, 5, 7]})
+    design = {"method": "taylor", "weight": "none", "cluster": "school"}
+    row = deffcube.tabulate(deffcube.estimate(frame, "y", design=design))["decomposition"].iloc[0]
+    assert row[["deff3", "deff_weights", "b_mean", "roh"]].tolist() == pytest.approx([2.4, 1, 2, 1.4])
+
+
+def test_roh_leaves_out_what_unequal_weights_add():
+    # The mean is 5, and the schools' linearised totals are ∓6/8. Σw(y − 5)² = 32, and K = 4 · 20 / 8².
+    frame = pd.DataFrame({"school": [1, 1, 2, 2], "y": [1, 3, 5, 7], "w": [1, 1, 3, 3]})
+    design = {"method": "taylor", "weight": "w", "cluster": "school"}
+    row = deffcube.tabulate(deffcube.estimate(frame, "y", design=design))["decomposition"].iloc[0]
+    deff3 = 4 * 0.75**2 / (32 / 8 / 3)
+    assert row[["deff_clustering", "roh"]].tolist() == pytest.approx([deff3 / 1.25, deff3 / 1.25 - 1])
 
 
 def test_the_crossclass_prediction_uses_the_whole_countrys_roh():

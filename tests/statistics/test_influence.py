@@ -48,7 +48,9 @@ def derivative(function, step=1e-6):
 
 
 def test_every_built_in_statistic_has_a_naive_twin():
-    assert set(naive.OPTIONS) == built_in()
+    assert built_in() - set(naive.OPTIONS) == {
+        "two_level"
+    }  # which has no influence values, and its twin in its own tests
 
 
 @pytest.mark.parametrize("name", sorted(set(naive.OPTIONS) - {"percentile"}))

@@ -3,9 +3,9 @@
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from deffcube.config.fields import Keyed, Many, Name, Section, distinct
+from deffcube.config.fields import STRICT, Keyed, Many, Name, distinct
 from deffcube.config.settings import Models, Plan
 
 
@@ -35,6 +35,10 @@ Gap = Annotated[Many[Percent], Field(min_length=2, max_length=2), AfterValidator
 Bases = Annotated[
     Keyed[dict[Name, str | None]], BeforeValidator(_bases, json_schema_input_type=dict[str, Any] | list[str] | str)
 ]
+
+
+class Section(BaseModel):
+    model_config = STRICT | ConfigDict(frozen=True, defer_build=True)
 
 
 class AnalysisSpec(Section):

@@ -1,12 +1,58 @@
-"""What the sections of a configuration share."""
+"""What the sections of a configuration share.
+
+Jobs read some sections back from a recipe and check nothing. So that they need not import pydantic, the checks here
+reach it through its protocol for annotations.
+"""
 
 from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
+from annotated_types import MaxLen
+
+if TYPE_CHECKING:
+    from pydantic import ConfigDict, GetCoreSchemaHandler
+    from pydantic_core import CoreSchema
 
 T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Before:
+    """As pydantic's BeforeValidator."""
+
+    convert: Callable[[Any], Any]
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: "GetCoreSchemaHandler") -> "CoreSchema":
+        from pydantic_core import core_schema
+
+        return core_schema.no_info_before_validator_function(self.convert, handler(source))
+
+
+@dataclass(frozen=True)
+class After:
+    """As pydantic's AfterValidator."""
+
+    convert: Callable[[Any], Any]
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: "GetCoreSchemaHandler") -> "CoreSchema":
+        from pydantic_core import core_schema
+
+        return core_schema.no_info_after_validator_function(self.convert, handler(source))
+
+
+class Text:
+    """As pydantic's StringConstraints."""
+
+    def __init__(self, **constraints: Any) -> None:
+        self._constraints = constraints
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: "GetCoreSchemaHandler") -> "CoreSchema":
+        from pydantic_core import core_schema
+
+        return core_schema.str_schema(**self._constraints)
 
 
 def _as_list(value: Any) -> Any:
@@ -31,14 +77,9 @@ def _path(value: Any) -> Any:
     return str(value) if type(value) is int else value
 
 
-Name = Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True, min_length=1)]
-Many = Annotated[list[T], Field(max_length=2000), BeforeValidator(_as_list), AfterValidator(distinct)]
-Keyed = Annotated[T, BeforeValidator(_distinct_keys)]
-Location = Annotated[Path, BeforeValidator(_path)]
+Name = Annotated[str, Text(strip_whitespace=True, to_upper=True, min_length=1)]
+Many = Annotated[list[T], MaxLen(2000), Before(_as_list), After(distinct)]
+Keyed = Annotated[T, Before(_distinct_keys)]
+Location = Annotated[Path, Before(_path)]
 
-
-STRICT = ConfigDict(extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False)
-
-
-class Section(BaseModel):
-    model_config = STRICT | ConfigDict(frozen=True, defer_build=True)
+STRICT: "ConfigDict" = {"extra": "forbid", "coerce_numbers_to_str": True, "allow_inf_nan": False}

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, model_validator
 
-from deffcube.config.analysis import AnalysisName, AnalysisSpec
-from deffcube.config.fields import Keyed, Location, Many, Name, Section
+from deffcube.config.analysis import AnalysisName, AnalysisSpec, Section
+from deffcube.config.fields import Keyed, Location, Many, Name
 from deffcube.config.settings import GivenLabels, Scheduler, Suppress
 from deffcube.text import encoding_name
 

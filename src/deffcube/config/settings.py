@@ -7,16 +7,17 @@ The text below a key is its help in the JSON schema.
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, with_config
+from annotated_types import Ge, Gt, MinLen
 
-from deffcube.config.fields import STRICT, Keyed, Many, Name
-
-_section = with_config(STRICT | {"use_attribute_docstrings": True})
+from deffcube.config.fields import STRICT, Keyed, Many, Name, Text
 
 
-@_section
+class _Checked:
+    __pydantic_config__ = STRICT | {"use_attribute_docstrings": True}
+
+
 @dataclass(frozen=True)
-class Models:
+class Models(_Checked):
     """Model-based design effects for single-stage samples."""
 
     draw_probability: Name | None = None
@@ -27,31 +28,28 @@ class Models:
     """`practools` copies PracTools 1.7.5."""
 
 
-@_section
 @dataclass(frozen=True)
-class Plan:
+class Plan(_Checked):
     """The sample that the next cycle needs."""
 
-    se: Annotated[float, Field(gt=0)]
+    se: Annotated[float, Gt(0)]
     """The standard error to reach."""
-    cluster_sizes: Annotated[Many[Annotated[float, Field(ge=1)]], Field(min_length=1)]
+    cluster_sizes: Annotated[Many[Annotated[float, Ge(1)]], MinLen(1)]
     """Rows per school to try."""
 
 
-@_section
 @dataclass(frozen=True)
-class Suppress:
+class Suppress(_Checked):
     """The report and the workbook hide results that rest on fewer cases or clusters."""
 
-    cases: Annotated[int, Field(ge=0)] = 0
+    cases: Annotated[int, Ge(0)] = 0
     """The fewest rows that are shown."""
-    clusters: Annotated[int, Field(ge=0)] = 0
+    clusters: Annotated[int, Ge(0)] = 0
     """The fewest schools or other clusters that are shown."""
 
 
-@_section
 @dataclass(frozen=True)
-class GivenLabels:
+class GivenLabels(_Checked):
     """The author's own words, which replace those of the files."""
 
     countries: Keyed[dict[Name, str]] = field(default_factory=dict)
@@ -68,18 +66,17 @@ class GivenLabels:
         return GivenLabels(self.countries, variables, values)
 
 
-@_section
 @dataclass(frozen=True)
-class Jobqueue:
+class Jobqueue(_Checked):
     """Workers started through dask-jobqueue."""
 
     system: Literal["slurm", "pbs", "sge", "lsf", "oar", "moab", "htcondor"]
     """The batch system."""
     interface: str
     """The network interface on which workers reach the scheduler, such as ib0."""
-    jobs: Annotated[int, Field(ge=1)] = 1
+    jobs: Annotated[int, Ge(1)] = 1
     """How many worker jobs to submit."""
-    cores: Annotated[int, Field(ge=1)] = 1
+    cores: Annotated[int, Ge(1)] = 1
     """Cores of each job."""
     memory: str = "4GB"
     """Memory of each job."""
@@ -87,11 +84,10 @@ class Jobqueue:
     """Further arguments of the cluster class, such as queue."""
 
 
-@_section
 @dataclass(frozen=True)
-class Scheduler:
+class Scheduler(_Checked):
     """Where the replicate stage computes. No result depends on it."""
 
-    scheduler: Annotated[str, Field(pattern=r"^(threads|processes|jobqueue|(tcp|tls)://\S+)$")] = "threads"
+    scheduler: Annotated[str, Text(pattern=r"^(threads|processes|jobqueue|(tcp|tls)://\S+)$")] = "threads"
     """threads, processes, jobqueue, or the address of a running scheduler."""
     jobqueue: Jobqueue | None = None

@@ -1,7 +1,7 @@
 """Cubes as xarray's datasets, which is how users meet them."""
 
 from collections.abc import Sequence
-from itertools import count, takewhile
+from itertools import count
 from math import prod
 from os import PathLike
 from pathlib import Path
@@ -11,6 +11,8 @@ import numpy as np
 import xarray as xr
 
 from deffcube import limits
+from deffcube.arrays import Column
+from deffcube.cube.check import HOW_TO_SELECT, check_cube
 from deffcube.cube.cube import Cube, about_of, attributes, field_attributes
 from deffcube.cube.layout import COORDINATES, FIELDS, REPLICATES
 from deffcube.cube.netcdf import reading, writing
@@ -35,18 +37,32 @@ def as_dataset(cubes: Sequence[Cube]) -> xr.Dataset:
 
 
 def cubes_in(dataset: xr.Dataset) -> list[Cube]:
-    """What `as_dataset` was given, without the replicates."""
+    """What `as_dataset` was given, or the part that a user selected, without the replicates."""
+    if not isinstance(dataset, xr.Dataset):
+        raise InputError(
+            f"a cube is an xarray Dataset, as `estimate` and `open_cube` give, not a {type(dataset).__name__}."
+        )
     cubes = []
-    for prefix in takewhile(lambda own: not own or f"{own}format_version" in dataset.attrs, map(_prefix, count())):
-        stored = {str(name).removeprefix(prefix): v for name, v in dataset.attrs.items() if name.startswith(prefix)}
+    for prefix in map(_prefix, count()):
+        if prefix and f"{prefix}format_version" not in dataset.attrs:
+            break
+        stored = {name.removeprefix(prefix): value for name, value in dataset.attrs.items() if name.startswith(prefix)}
         about = about_of(stored)
-        arrays = {
-            name: dataset.variables[prefix + name].transpose(*(prefix + dim for dim in field.dims)).to_numpy()
-            for name, field in FIELDS.items()
-            if prefix + name in dataset.variables and name != REPLICATES
-        }
-        cubes.append(Cube(about, arrays))
+        names = [name for name in FIELDS if prefix + name in dataset.variables and name != REPLICATES]
+        cubes.append(Cube(about, {name: _array(dataset, prefix, name) for name in names}))
+        check_cube(cubes[-1])
     return cubes
+
+
+def _array(dataset: xr.Dataset, prefix: str, name: str) -> Column:
+    """With the layout's dimensions in order, and again those that selecting one label has dropped."""
+    variable, dims = dataset.variables[prefix + name], [prefix + dim for dim in FIELDS[name].dims]
+    selected = [dim for dim in dims if dim in dataset.variables and not dataset.variables[dim].ndim]
+    if set(variable.dims) != set(dims) - set(selected):
+        found = ", ".join(map(str, variable.dims))
+        raise InputError(f"the cube's {name} has the dimensions ({found}), not ({', '.join(dims)}). {HOW_TO_SELECT}")
+    array: Column = variable.set_dims(dims).to_numpy()
+    return array
 
 
 def save_cube(cube: xr.Dataset, path: str | PathLike[str]) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 import netCDF4
 import numpy as np
 
+from deffcube.cube.check import check_cube
 from deffcube.cube.cube import Cube, about_of, attributes, field_attributes
 from deffcube.cube.layout import COORDINATES, FIELDS, REPLICATES
 from deffcube.errors import InputError
@@ -48,7 +49,9 @@ def read_cube(path: Path) -> Cube:
     with reading(path), netCDF4.Dataset(path.absolute()) as file:
         file.set_auto_maskandscale(False)
         arrays = {name: stored[...] for name, stored in file.variables.items() if name in FIELDS.keys() - {REPLICATES}}
-        return Cube(about_of(file.__dict__), arrays)
+        cube = Cube(about_of(file.__dict__), arrays)
+        check_cube(cube)
+        return cube
 
 
 @contextmanager

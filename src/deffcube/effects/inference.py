@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtr, stdtr, stdtrit
 
-from deffcube.arrays import Column, Floats
+from deffcube.arrays import Column, Floats, Indices, Mask
 from deffcube.effects.traits import for_each
+from deffcube.errors import InputError, listing
 from deffcube.statistics.base import Statistic
 
 _NORMAL = 1.96  # as the studies round it
@@ -24,15 +25,23 @@ def with_inference(rows: pd.DataFrame, statistic: Statistic, intervals: str) -> 
             ends = np.where(is_difference, ends, bounded)
         logarithm = for_each(rows["term"], statistic.logarithm, object)
         if (odds := (logarithm != "") & ~is_difference).any():
-            keys = rows[["country", "variable", "group", "reference", "term"]]
-            wanted = pd.MultiIndex.from_frame(keys.assign(term=logarithm)[odds])
             # An average of odds ratios is no exp of the average coefficient, so it goes by its own relative error.
             relative = (estimate * np.exp(np.multiply.outer([-1, 1], margin / estimate)))[:, odds]
-            of_logarithm = np.exp(ends[:, pd.MultiIndex.from_frame(keys).get_indexer(wanted)])
-            ends[:, odds] = relative if "countries" in rows else of_logarithm
+            ends[:, odds] = relative if "countries" in rows else np.exp(ends[:, _rows_of(rows, odds, logarithm)])
     tested = is_difference | for_each(rows["term"], statistic.is_tested)
     found = tests(np.where(tested, estimate, np.nan), se, df, intervals)
     return rows.assign(ci_low=ends[0], ci_high=ends[1], t=found["t"], p=found["p"])
+
+
+def _rows_of(rows: pd.DataFrame, odds: Mask, logarithm: Column) -> Indices:
+    """The positions of the coefficients that belong to the odds ratios."""
+    keys = rows[["country", "variable", "group", "reference", "term"]]
+    wanted = pd.MultiIndex.from_frame(keys.assign(term=logarithm)[odds])
+    positions: Indices = pd.MultiIndex.from_frame(keys).get_indexer(wanted)
+    if (positions < 0).any():
+        lacking = listing(dict.fromkeys(logarithm[odds][positions < 0]))
+        raise InputError(f"an odds ratio's interval comes from its coefficient. Keep the term {lacking} in the cube.")
+    return positions
 
 
 def tests(estimate: Floats, se: Floats, df: Floats, intervals: str) -> dict[str, Column]:

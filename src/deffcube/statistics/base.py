@@ -98,7 +98,6 @@ class Statistic:
     also: ClassVar[tuple[str, ...]] = ()  # what that key may ask for
     fewest_variables: ClassVar[int] = 1
     batched: ClassVar[bool] = False  # cells of different variables and groupings may be fitted together
-    pooled: ClassVar[bool] = False
     stacks: ClassVar[bool] = False  # variables with the same missing rows may share one batch
     linear: ClassVar[bool] = False  # a mean or total of y, which the decomposition can explain
     by_stratum: ClassVar[bool] = False  # it has rows in strata.csv
