@@ -12,6 +12,8 @@ import pytest
 
 import deffcube
 from deffcube.config.load import parse_config
+from deffcube.cube.dataset import cubes_in
+from deffcube.effects.tables import tables_of
 from deffcube.pipeline.direct import run_directly
 from deffcube.synthetic.release import Shape, sample_country
 
@@ -61,9 +63,9 @@ def run(folder, *, tables_only=True, **keys):
 
 def results(data, variables, **keys):
     """One analysis's design effects with their components, through the Python interface."""
-    tables = deffcube.tabulate(deffcube.estimate(data, variables, **keys))
-    components = tables["variance_components"]
-    return tables["design_effects"].join(components[components.columns.difference(tables["design_effects"].columns)])
+    cubes = cubes_in(deffcube.estimate(data, variables, **keys))
+    effects, components = tables_of(cubes, ["design_effects", "variance_components"]).values()
+    return effects.join(components[components.columns.difference(effects.columns)])
 
 
 def tables(data, variables, **keys):

@@ -73,6 +73,6 @@ def test_an_odds_ratio_is_refused_without_its_coefficient():
 def test_joined_cubes_with_bases_of_their_own_are_refused():
     keys = {"statistic": "regression", "predictors": "ASBG04", "categorical": "ASBG04", "design": DESIGN}
     cubes = [deffcube.estimate(countries(), "ASMMAT", countries=[code], **keys) for code in ("XAA", "XAB")]
-    joined = xr.concat(cubes, "country", data_vars="minimal", coords="minimal", compat="override")
+    joined = xr.concat(cubes, "country", join="outer", data_vars="minimal", coords="minimal", compat="override")
     with pytest.raises(deffcube.InputError, match="joined from several"):
         deffcube.tabulate(joined)

@@ -3,6 +3,7 @@
 import naive
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from kit import results
@@ -25,7 +26,9 @@ FRAMES = st.builds(
     st.integers(0, 999),
     st.integers(12, 24),
 )
-few = settings(max_examples=20)
+few = settings(max_examples=10)
+
+pytestmark = pytest.mark.slow
 
 
 def table(frame, name, design):

@@ -15,8 +15,9 @@ TAYLOR = {"method": "taylor", "weight": "TOTWGT", "stratum": "IDSTRATE", "cluste
 def test_two_groups_have_the_t_test_of_their_difference(design):
     found = tables(students(), "ASMMAT", by="ITSEX", reference={"ITSEX": 1}, tests="groups", design=design)
     difference, test = found["design_effects"].iloc[-1], found["tests"].iloc[0]
+    df = found["variance_components"]["df"].iloc[-1]
     assert test[["test", "method", "group"]].tolist() == ["ITSEX", "wald", "all"]
-    assert test[["f", "df1", "df2", "p"]].tolist() == pytest.approx([difference["t"] ** 2, 1, *difference[["df", "p"]]])
+    assert test[["f", "df1", "df2", "p"]].tolist() == pytest.approx([difference["t"] ** 2, 1, df, difference["p"]])
 
 
 def test_several_groups_have_hotellings_test_of_the_replicates_covariance():

@@ -11,7 +11,7 @@ import deffcube
 CLUSTERS = {"weight": "TOTWGT", "stratum": "IDSTRATE", "cluster": "IDSCHOOL"}
 FAY = {"method": "fay", "fay": 0.5, "weight": "TOTWGT", "replicate_weights": "R#", "cluster": "IDSCHOOL"}
 DESIGN = JK2 | {"country": "CNT"}
-NUMBERS = ["n", "estimate", "se", "df", "deff3"]
+NUMBERS = ["n", "estimate", "se", "ci_low", "deff3"]
 
 
 def with_replicates(frame):
@@ -23,7 +23,8 @@ def as_one_country(frame, pool="equal"):
     nesting = 10_000 * frame["CNT"].factorize()[0]
     factor = 1000 / frame.groupby("CNT")["TOTWGT"].transform("sum") if pool == "equal" else 1
     weights = {name: frame[name] * factor for name in frame.filter(regex=r"^(TOTWGT|R\d+|SCHOOL_W)$")}
-    return frame.assign(**weights, IDSCHOOL=frame["IDSCHOOL"] + nesting, IDSTRATE=frame["IDSTRATE"] + nesting)
+    nested = {name: frame[name] + nesting for name in ("IDSCHOOL", "IDSTRATE")}
+    return frame.assign(**weights, **nested).drop(columns="IDCNTRY").rename(columns={"CNT": "LAND"})
 
 
 def pooled(frame, variable="ASMMAT", design=JK2, pool="equal", **keys):
@@ -55,7 +56,8 @@ def test_the_country_is_a_predictor_in_the_pooled_sample_alone():
     keys = {"statistic": "regression", "predictors": ["ITSEX", "CNT"], "categorical": "CNT", "tests": "predictors"}
     found = tables(countries(), "ASMMAT", design=DESIGN, pool="equal", **keys)
     rows = found["design_effects"]
-    expected = results(as_one_country(countries()), "ASMMAT", design=JK2, **keys)
+    of_lands = keys | {"predictors": ["ITSEX", "LAND"], "categorical": "LAND"}
+    expected = results(as_one_country(countries()), "ASMMAT", design=JK2, **of_lands)
     np.testing.assert_allclose(rows.query("country == 'pooled'")[NUMBERS], expected[NUMBERS], rtol=1e-8)
     assert rows.query("country == 'XAB'")["term"].tolist() == ["intercept", "ITSEX", "r2"]
     assert found["tests"].query("test == 'CNT'")["country"].tolist() == ["pooled"]
@@ -76,7 +78,7 @@ def test_the_pool_has_a_trend_only_if_it_has_the_same_countries(earlier, has_tre
     now = countries()
     now.to_parquet(tmp_path / "now.parquet")
     now[now["CNT"].isin(earlier)].assign(ASDAGE=now["ASDAGE"] - 1).to_parquet(tmp_path / "then.parquet")
-    cycles = [{"data": "then.parquet", "design": DESIGN, "name": "then"}]
+    cycles = [{"data": "then.parquet", "design": DESIGN}]
     analyses = {"age": {"variables": "ASDAGE", "pool": "equal"}}
     run(tmp_path, data="now.parquet", design=DESIGN, earlier=cycles, analyses=analyses)
     trend = read_table(tmp_path / "results", "trends").query("country == 'pooled'")

@@ -43,7 +43,7 @@ class After:
         return core_schema.no_info_after_validator_function(self.convert, handler(source))
 
 
-class Text:
+class TextRules:
     """As pydantic's StringConstraints."""
 
     def __init__(self, **constraints: Any) -> None:
@@ -77,7 +77,7 @@ def _path(value: Any) -> Any:
     return str(value) if type(value) is int else value
 
 
-Name = Annotated[str, Text(strip_whitespace=True, to_upper=True, min_length=1)]
+Name = Annotated[str, TextRules(strip_whitespace=True, to_upper=True, min_length=1)]
 Many = Annotated[list[T], MaxLen(2000), Before(_as_list), After(distinct)]
 Keyed = Annotated[T, Before(_distinct_keys)]
 Location = Annotated[Path, Before(_path)]

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 from annotated_types import Ge, Gt, MinLen
 
-from deffcube.config.fields import STRICT, Keyed, Many, Name, Text
+from deffcube.config.fields import STRICT, Keyed, Many, Name, TextRules
 
 
 class _Checked:
@@ -88,6 +88,6 @@ class Jobqueue(_Checked):
 class Scheduler(_Checked):
     """Where the replicate stage computes. No result depends on it."""
 
-    scheduler: Annotated[str, Text(pattern=r"^(threads|processes|jobqueue|(tcp|tls)://\S+)$")] = "threads"
+    scheduler: Annotated[str, TextRules(pattern=r"^(threads|processes|jobqueue|(tcp|tls)://\S+)$")] = "threads"
     """threads, processes, jobqueue, or the address of a running scheduler."""
     jobqueue: Jobqueue | None = None

@@ -25,8 +25,8 @@ class Cube:
     def shape(self, name: str) -> tuple[int, ...]:
         sizes = {
             dim: size
-            for own, array in self.arrays.items()
-            for dim, size in zip(FIELDS[own].dims, array.shape, strict=True)
+            for field, array in self.arrays.items()
+            for dim, size in zip(FIELDS[field].dims, array.shape, strict=True)
         }
         return tuple(sizes[dim] for dim in FIELDS[name].dims)
 

@@ -17,8 +17,9 @@ class Replicates:
         self._pair = (pv_count > 0).cumsum().reshape(pv_count.shape) - 1
         self._shape = (groups, pvs, replicates)
         self._pieces: list[list[tuple[Indices, Indices, Floats]]] = [[] for _ in range(countries)]
-        each = len(self.pairs) * groups * pvs * replicates
-        self.size, self.slab_countries = each * countries, max(1, min(countries, _SLAB_VALUES // max(each, 1)))
+        per_country = len(self.pairs) * groups * pvs * replicates
+        self.size = per_country * countries
+        self.slab_countries = max(1, min(countries, _SLAB_VALUES // max(per_country, 1)))
 
     def add(self, country: int, group: Indices, variable: Indices, term: Indices, values: Floats) -> None:
         """`values` is (…, pv, replicate), and the positions have its other axes."""

@@ -9,7 +9,7 @@ from deffcube.designs.base import Design
 from deffcube.grouping import Cells, Grouping, Summer
 
 
-class _Strata:
+class _ClustersInStrata:
     """Clusters in strata, both counted from 0 without gaps.
 
     A cluster's peers are the clusters of its stratum or, if it is alone there, all clusters.
@@ -42,7 +42,7 @@ class DeleteOneJackknife(Design):
     """Drop one cluster and scale up its peers: `jkn`, or `jk1` when there is one stratum."""
 
     def __init__(self, weight: Floats, stratum: Indices, cluster: Indices, *, fixed_df: bool) -> None:
-        self._strata = strata = _Strata(stratum, cluster)
+        self._strata = strata = _ClustersInStrata(stratum, cluster)
         # The square makes a lonely cluster add (u − ū)² to the variance of a total, as it does under Taylor.
         scale = np.where(strata.lonely, strata.growth**-2, 1 / strata.growth)
         super().__init__(weight, scale, strata.df if fixed_df else None)
@@ -71,7 +71,7 @@ class Taylor(Design):
     """No replicates: the variance is that of the linearised values' cluster totals within strata."""
 
     def __init__(self, weight: Floats, stratum: Indices, cluster: Indices) -> None:
-        self._strata = strata = _Strata(stratum, cluster)
+        self._strata = strata = _ClustersInStrata(stratum, cluster)
         super().__init__(weight, np.where(strata.lonely, 1.0, strata.growth), strata.df)
         self.lonely = strata.lonely_rows()
 

@@ -9,6 +9,7 @@ from deffcube.arrays import Floats, Mask
 from deffcube.cube.layout import About, Flag
 from deffcube.effects.columns import KEYS, LABELS
 from deffcube.effects.design_effects import with_design_effects
+from deffcube.effects.frames import with_columns
 from deffcube.effects.inference import satterthwaite, uncertainty
 from deffcube.effects.traits import for_each
 from deffcube.recipe.analysis import POOLED
@@ -48,6 +49,8 @@ def _comparable(rows: pd.DataFrame) -> pd.DataFrame:
 def average(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     """The plain mean of K ≥ 2 countries' estimates. Each variance is their sum over K², and n their sum."""
     _, first, cell, count = np.unique(rows["cell"], return_index=True, return_inverse=True, return_counts=True)
+    if not (count >= 2).any():
+        return rows.iloc[:0].assign(countries=0)
 
     def total(values: pd.Series | Floats) -> Floats:
         return np.bincount(cell, np.asarray(values, dtype=float), len(count)).astype(float)
@@ -61,7 +64,8 @@ def average(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     # A two-level model has no var_srs in any country, and that is no fault.
     lacks_srs = ~(numbers["var_srs"] > 0) & (total(rows["var_srs"].notna() | (rows["n"] < 2)) > 0)
     flags += int(Flag.zero_variance) * (lacks_srs | ~(numbers["var_rep"] > 0))
-    result = result.assign(
+    result = with_columns(
+        result,
         **numbers,
         country=name,
         country_name="Average" if name == AVERAGE else name,

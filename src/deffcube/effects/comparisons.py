@@ -28,7 +28,7 @@ class _Contrasts(NamedTuple):
 def comparisons(countries: pd.DataFrame, averages: Sequence[CountryAverage], about: About) -> pd.DataFrame:
     """`countries` has every cell of every country, country by country."""
     compare = about.analysis.compare
-    if not compare or countries.empty:
+    if countries.empty:
         return countries.iloc[:0]
     rows = pd.concat([countries, *(average.rows for average in averages)], ignore_index=True)
     estimate, variance, df, flags = (rows[name].to_numpy() for name in ("estimate", "var_total", "df", "flags"))

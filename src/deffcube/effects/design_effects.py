@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import chdtri
 
 from deffcube.cube.layout import Flag
+from deffcube.effects.frames import with_columns
 from deffcube.formulas import effective_sample_size
 
 
@@ -25,7 +26,8 @@ def with_design_effects(rows: pd.DataFrame) -> pd.DataFrame:
         df = rows["df"] if "df" in rows else 1 / ((rep / total) ** 2 / df_rep + (imp / total) ** 2 / between)
         deff3 = effects["deff3"]
         distinct, position = np.unique(np.where(is_rough(rows), np.nan, df_rep), return_inverse=True)
-        return rows.assign(
+        return with_columns(
+            rows,
             **effects,
             var_total=total,
             se=np.sqrt(total),

@@ -21,8 +21,6 @@ def with_decomposition(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def strata(cube: Cube, rows: pd.DataFrame) -> pd.DataFrame:
-    if "stratum_n" not in cube.arrays:
-        return rows.iloc[:0]
     country, variable, stratum = np.nonzero(cube.arrays["stratum_n"])
     factors = pd.DataFrame({name: cube.arrays[name][country, variable, stratum] for name in STRATA}).assign(
         country=cube.arrays["country"][country],
@@ -37,8 +35,9 @@ def summary(rows: pd.DataFrame) -> pd.DataFrame:
     """Each design effect's range and centre over the countries."""
     rows = rows[rows["deff3"].notna()]
     cells = rows.groupby("cell")
-    pooled = cells[list(SUMMARISED)].agg(["min", "median", "mean", "max"])
-    pooled.columns = [f"{name}_{measure}" for name, measure in pooled.columns]
+    effects = cells[list(SUMMARISED)]
+    measures = [effects.agg(measure).add_suffix(f"_{measure}") for measure in ("min", "median", "mean", "max")]
+    pooled = pd.concat(measures, axis=1)
     keys = rows.drop_duplicates("cell").set_index("cell").loc[pooled.index]
     return keys.join(pooled).assign(country=ALL, country_name="", countries=cells.size())
 
@@ -46,19 +45,12 @@ def summary(rows: pd.DataFrame) -> pd.DataFrame:
 def typical(rows: pd.DataFrame) -> pd.DataFrame:
     """Each country's design effects pooled over its results without a flag, to carry them to another survey (Kish)."""
     sound = rows[["deft", "deff3", "roh"]].where(rows["flags"] == 0).groupby(rows["country"], sort=False)
-    pooled = sound.agg(
-        results=("deff3", "count"),
-        deft_mean=("deft", "mean"),
-        deff3_median=("deff3", "median"),
-        roh_median=("roh", "median"),
-    )
+    pooled = sound.median().add_suffix("_median").assign(results=sound["deff3"].count(), deft_mean=sound["deft"].mean())
     return rows[["country", "country_name"]].drop_duplicates("country").join(pooled, on="country")
 
 
-def plan(rows: pd.DataFrame, target: Plan | None) -> pd.DataFrame:
+def plan(rows: pd.DataFrame, target: Plan) -> pd.DataFrame:
     """The sample that reaches the target error at each cluster size, if weights and strata stay as they are."""
-    if target is None:
-        return rows.iloc[:0]
     size = np.tile(target.cluster_sizes, len(rows))
     rows = rows.loc[rows.index.repeat(len(target.cluster_sizes))]
     # Stratifying schools lowers the variance between them, and leaves that within them.

@@ -11,8 +11,6 @@ from deffcube.cube.layout import HYPOTHESES, TESTS
 def joint_test_rows(cube: Cube, results: pd.DataFrame) -> pd.DataFrame:
     """Those of the variables and terms that `results`, the cube's rows, still have."""
     arrays = cube.arrays
-    if "test_f" not in arrays:
-        return results.iloc[:0]
     country, test = np.indices(arrays["test_f"].shape).reshape(2, -1)
     words = {name.removeprefix("test_"): arrays[name][test] for name in HYPOTHESES}
     words |= {name: arrays[name][country] for name in ("country", "country_name")}

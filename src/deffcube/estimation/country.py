@@ -34,7 +34,7 @@ class LoadedCountry(NamedTuple):
 def place_of(country: Country) -> str:
     """For the start of an error's message."""
     main = country.main
-    return main.source if main.named or main.country in (ALL, "") else f"{main.source}, {main.country}"
+    return main.source if main.country in (ALL, "") else f"{main.source}, {main.country}"
 
 
 def load_country(recipe: Recipe, country: Country) -> LoadedCountry | None:

@@ -73,7 +73,9 @@ def of_models(batch: Batch, weight: Floats, models: Models, variables: AnyVariab
                     values, w, np.array(covariates).T, practools=practools
                 )
     shape = (batch.cells.count, y.shape[1], len(y))
-    return {name: np.reshape([one[name] for one in effects], shape).T.reshape(-1, shape[0]) for name in effects[0]}
+    return {
+        name: np.reshape([of_cell[name] for of_cell in effects], shape).T.reshape(-1, shape[0]) for name in effects[0]
+    }
 
 
 def averaged(parts: Parts, batch: Batch) -> Parts:

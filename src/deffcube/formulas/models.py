@@ -11,7 +11,7 @@ from deffcube.formulas.arguments import numbers, per_row, positive, ratio
 from deffcube.formulas.weighting import kish_effect
 
 
-class _Regression:
+class _LinearFit:
     """The weighted regression of y (…, row) on x (column, row)."""
 
     def __init__(self, y: ArrayLike, weights: ArrayLike, x: ArrayLike | None, name: str) -> None:
@@ -39,13 +39,13 @@ class _Regression:
 
 def spencer_short_effect(y: ArrayLike, weights: ArrayLike, p: ArrayLike | None = None) -> Floats:
     """(1 − ρ²) K + (α/σ)² (K − 1): Spencer's effect for a total, if residuals and weights are uncorrelated."""
-    fit = _Regression(y, weights, p, "p")
+    fit = _LinearFit(y, weights, p, "p")
     return (1 - fit.r2) * fit.kish + ratio(fit.intercept**2, fit.variance) * (fit.kish - 1)
 
 
 def spencer_effect(y: ArrayLike, weights: ArrayLike, p: ArrayLike | None = None, *, practools: bool = False) -> Floats:
     """The short form plus n (cov(e², w) + 2α cov(e, w)) / (N σ²): Spencer's effect for a total."""
-    fit = _Regression(y, weights, p, "p")
+    fit = _LinearFit(y, weights, p, "p")
     k = (fit.n - 1) / fit.n if practools else 1.0
     short = (1 - k**2 * fit.r2) * fit.kish + k * ratio(fit.intercept**2, fit.variance) * (fit.kish - 1)
     cross = 0.0 if practools else 2 * fit.intercept * fit.with_weights(fit.residual)
@@ -54,14 +54,14 @@ def spencer_effect(y: ArrayLike, weights: ArrayLike, p: ArrayLike | None = None,
 
 def park_lee_effect(y: ArrayLike, weights: ArrayLike, p: ArrayLike | None = None) -> Floats:
     """(1 − ρ²) K + ρ² (K − 1) / cv²(p): Park and Lee's effect for a mean."""
-    fit = _Regression(y, weights, p, "p")
+    fit = _LinearFit(y, weights, p, "p")
     gain = (fit.kish - 1) * fit.x_mean[0] ** 2 / fit.x_variance[0] if fit.x_variance[0] else 0.0
     return (1 - fit.r2) * fit.kish + fit.r2 * gain
 
 
 def henry_effect(y: ArrayLike, weights: ArrayLike, covariates: ArrayLike, *, practools: bool = False) -> Floats:
     """K E[g²]/σ² + n cov(g², w) / (N σ²): Henry's effect for a total calibrated to `covariates` (row, column)."""
-    fit = _Regression(y, weights, numbers(covariates).T, "each column of covariates")
+    fit = _LinearFit(y, weights, numbers(covariates).T, "each column of covariates")
     first = fit.kish * (1 - fit.r2)
     if not practools:
         return first + fit.with_weights(fit.residual**2)
