@@ -66,12 +66,12 @@ def recipe(folder, **keys):
     return resolve(parse_config({"data": "data"} | keys, Path(folder)), MetadataCache())
 
 
-def table(folder, **keys):
-    """The design effects of the files in `folder`/data, with the warnings as attrs["notes"]. Saves no cube: quick."""
+def table(folder, name="design_effects", **keys):
+    """A table of the files in `folder`/data, with the warnings as attrs["notes"]. Saves no cube, and so is quick."""
     resolved, store = recipe(folder, **keys), Store(folder / "results" / "parquet")
     ingest(resolved.sources, store)
     cubes = [build_cube(resolved.narrowed([analysis]), store) for analysis in resolved.analyses]
-    effects = tables_of(cubes)["design_effects"]
+    effects = tables_of(cubes, [name])[name]
     effects.attrs["notes"] = "\n".join(dict.fromkeys(note for cube in cubes for note in cube.about.notes))
     return effects
 

@@ -32,7 +32,7 @@ def rows_frame(recipe: Recipe, store: Store, *, replicates: bool) -> tuple[pd.Da
     for code, loaded, rows in _chosen_rows(recipe, countries):
         count, width = count + len(rows), len(_columns(code, loaded, rows, recipe))
         scales[code] = loaded.sample.design.scale.tolist()
-        notes += [f"{code}: {note}" for note in [*(note for _, note in loaded.notes), *loaded.sample.notes]]
+        notes += [f"{code}: {note}" for note in [*(note for _, note in loaded.notes), *loaded.warnings]]
     if not scales:
         raise InputError(f"no row has a positive {recipe.design.weight}. Is that the right weight?")
     most = max(map(len, scales.values())) if replicates else 0

@@ -30,6 +30,11 @@ class LoadedCountry(NamedTuple):
     selected: Mask  # (pv, row), by the top-level `where`
     notes: list[tuple[list[str], str]]  # the columns that each is about, if not all
 
+    @property
+    def warnings(self) -> list[str]:
+        """Of its design, and of the expressions that have been evaluated so far."""
+        return [*self.sample.notes, *self.variables.notes]
+
 
 def place_of(country: Country) -> str:
     """For the start of an error's message."""
@@ -67,7 +72,7 @@ def measure_country(recipe: Recipe, country: Country, countries: int) -> Measure
     dropped, used = read - variables.count, int(selected.any(axis=0).sum())
     replication = sample.method, sample.design.replicates, sample.fay
     result.sample = CountrySample(read, dropped, variables.count - used, used, *replication, sample.grade)
-    result.notes = [*notes, *_dropped(dropped, read), *(([], note) for note in sample.notes)]
+    result.notes = [*notes, *_dropped(dropped, read), *(([], note) for note in loaded.warnings)]
     return result
 
 

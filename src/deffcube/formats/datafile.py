@@ -132,7 +132,3 @@ class Chunk:
     columns: "dict[str, Column]"
     facts: dict[str, ColumnFacts]
     warnings: list[str] = field(default_factory=list)  # about the whole file
-
-    @property
-    def value_labels(self) -> dict[str, dict[str, str]]:
-        return {name: facts.labels for name, facts in self.facts.items() if facts.labels}

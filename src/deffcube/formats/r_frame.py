@@ -153,6 +153,8 @@ def _column(vector: RObject) -> Column:
         return np.array([None if n == -(2**63) else str(n) for n in vector.values.view(">i8").tolist()], dtype=object)
     values = vector.values.astype(float)
     values[np.isnan(values)] = np.nan  # R's NA is a signalling one, at which numpy would warn
+    if "factor" in vector.get("class"):
+        values[values == 0] = np.nan  # as the Python package rdata writes a missing one
     return np.asarray(values)
 
 

@@ -92,10 +92,6 @@ class FileSets:
     data: list[DataFile] = field(default_factory=list)  # all files under `data`, read or not
 
     @property
-    def own(self) -> FileSet:
-        return self.main
-
-    @property
     def named(self) -> list[FileSet]:
         """Those that are read whatever the analyses use."""
         return [self.main, *self.joined]

@@ -77,7 +77,6 @@ def make_sample(spec: SampleDesign, variables: Variables) -> Sample:
         sample.base_weight = product if (product > 0).all() else None
     if spec.grade:
         sample.grade = _commonest_grade(spec.grade, weight, variables)
-    sample.notes += variables.notes
     return sample
 
 

@@ -29,4 +29,4 @@ def check_identity(variables: Variables) -> None:
         )
         if recipe.study:
             raise InputError(message)
-        variables.notes.append(message)  # without a study, the rows are whatever the user means them to be
+        variables.warn(message)  # without a study, the rows are whatever the user means them to be
