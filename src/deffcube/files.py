@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 PARTIAL = ".deffcube-partial"
 STATE = ".deffcube"  # the folder of bookkeeping in an output folder
+MARK = f"{STATE}/mark"  # names the latest run there, and ends in `inode_of` the folder
 
 
 @contextmanager
@@ -37,3 +38,14 @@ def relative(path: str | Path, folder: Path) -> str:
         return Path(os.path.relpath(path, folder)).as_posix()
     except ValueError:  # on another drive, to which there is no way
         return Path(path).as_posix()
+
+
+def inode_of(output: Path) -> str:
+    """It stays when an output folder is moved within its disk, and changes when it is copied or unpacked."""
+    return str((output / STATE).stat().st_ino)
+
+
+def was_written_here(output: Path) -> bool:
+    """Whether the folder's latest run took place in this very folder, and not in one that it is a copy of."""
+    mark = output / MARK
+    return mark.is_file() and mark.read_bytes().split()[-1:] == [inode_of(output).encode()]

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
-from kit import command, contents, run
+from kit import contents, run
 
 from deffcube.config.load import parse_config
 from deffcube.errors import InputError
@@ -17,6 +17,7 @@ from deffcube.pipeline.project import Project
 from deffcube.pipeline.resources import growth
 
 
+@pytest.mark.slow
 def test_the_users_files_in_the_output_folder_survive_every_rerun(project):
     mine = [
         "notes.txt",
@@ -45,7 +46,7 @@ def test_somebody_elses_file_is_not_overwritten(project):
 
 def test_the_data_folder_is_never_written_to(project):
     before = contents(project / "data")
-    run(project, data="data", tables_only=False)
+    run(project, data="data")
     (project / "link").symlink_to(project / "data")
     for data, output in (
         ("data", "data"),
@@ -58,10 +59,11 @@ def test_the_data_folder_is_never_written_to(project):
     assert contents(project / "data") == before
 
 
-def test_a_folder_in_use_is_refused_and_free_again_afterwards(project):
+@pytest.mark.slow
+def test_a_folder_in_use_is_refused_and_free_again_afterwards(project, deffcube):
     with taken(project / "results"):
-        done = command("run", project / "config.yaml")
-    assert (done.returncode, "in use by another run" in done.stderr) == (2, True)
+        status, _, errors = deffcube("run", project / "config.yaml")
+    assert (status, "in use by another run" in errors) == (2, True)
     with taken(project / "results"):
         assert not (project / "results/tables").exists()
 
@@ -90,6 +92,7 @@ def test_a_faulty_configuration_leaves_no_folder(project):
     assert not (project / "results").exists()
 
 
+@pytest.mark.slow
 def test_tables_only_removes_the_report_of_an_earlier_configuration(project):
     run(project, data="data", tables_only=False)
     run(project, data="data")

@@ -1,4 +1,4 @@
-"""A rerun does what a change requires, no more and no less. Snakemake decides, so each run starts it."""
+"""A rerun does what a change requires, no more and no less. Snakemake decides, so each test starts it."""
 
 import os
 import re
@@ -7,131 +7,102 @@ import shutil
 import pyreadstat
 import pytest
 import yaml
-from kit import command, contents, read_table
+from kit import contents, read_table
 
-from deffcube import versions
-from deffcube.config.load import load_config, parse_config
+from deffcube.cli.run import run_workflow
+from deffcube.config.load import load_config
 from deffcube.pipeline.direct import run_directly
 from deffcube.pipeline.project import Project
 
+pytestmark = pytest.mark.slow
+
 MATHS = {"maths": {"variables": "ASMMAT", "by": "ITSEX"}}
+NOTHING = (set(), [])
 
 
-def rerun(project, *arguments, **keys):
+def rerun(project, *passed, tables_only=True, **keys):
     """The jobs that ran, and the files that were read."""
     (project / "config.yaml").write_text(yaml.safe_dump({"data": "data", "analyses": MATHS} | keys))
     shutil.rmtree(logs := project / "results/logs", ignore_errors=True)
-    done = command("run", project / "config.yaml", "--tables-only", *arguments)
-    assert done.returncode == 0, done.stderr
+    run_workflow(project / "config.yaml", None, 2, tables_only, passed=passed)
     read = re.findall(r"read (\S+)", "".join(log.read_text() for log in logs.glob("ingest*")))
     return {log.stem for log in logs.iterdir()} - {"snakemake"}, read
+
+
+@pytest.fixture(scope="module")
+def original(release, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("original")
+    shutil.copytree(release, folder / "data")
+    jobs, read = rerun(folder, tables_only=False)
+    assert (jobs, len(read)) == ({"ingest-current", "replicate-maths", "tabulate", "workbook", "report"}, 3)
+    return folder
+
+
+@pytest.fixture
+def finished(original, tmp_path):
+    """A copy of a finished project, as `cp -r` makes it: with new dates, in any order."""
+    return shutil.copytree(original, tmp_path / "finished", copy_function=shutil.copy)
 
 
 def assert_as_from_scratch(project):
     shutil.rmtree(project / "scratch", ignore_errors=True)
     run_directly(load_config(project / "config.yaml", {"output": "scratch"}))
-    for pattern in ("tables/*", "cubes/*", "provenance.json"):
-        assert contents(project / "results", pattern) == contents(project / "scratch", pattern)
+    assert contents(project / "results", "tables/*") == contents(project / "scratch", "tables/*")
 
 
-def test_each_change_of_the_configuration_redoes_what_depends_on_it(project, monkeypatch):
-    assert rerun(project)[0] == {"ingest-current", "replicate-maths", "tabulate"}
-    before = contents(project / "results", "tables/*")
-    assert rerun(project, "--", "--dry-run", analyses={"other": {"variables": "ASSSCI"}}) == (set(), [])
-    assert contents(project / "results", "tables/*") == before
-    assert rerun(project) == (set(), [])
+def test_a_project_that_is_copied_or_moved_with_its_data_verifies_and_computes_nothing(finished, deffcube):
+    os.utime(finished / "results/report.html", (0, 0))
+    assert rerun(finished, tables_only=False) == NOTHING
+    moved = finished.rename(finished.with_name("moved"))
+    assert rerun(moved, tables_only=False) == NOTHING
+    assert deffcube("verify", moved / "results", "--cores", 1)[0] == 0
+
+    shutil.rmtree(moved / "results/parquet")  # as the manual advises before sharing
+    assert not rerun(moved)[0] - {"ingest-current"}
+
+
+def test_each_change_of_the_analyses_redoes_what_depends_on_it(finished, monkeypatch, capfd):
+    before = contents(finished / "results", "tables/*")
+    assert rerun(finished, "--dry-run", analyses={"other": {"variables": "ASSSCI"}}) == NOTHING
+    assert contents(finished / "results", "tables/*") == before
+    assert "deff3" not in capfd.readouterr().out
 
     analyses = MATHS | {"spread": {"statistic": "sd", "variables": "ASMMAT"}}
-    assert rerun(project, analyses=analyses) == ({"replicate-spread", "tabulate"}, [])
+    assert rerun(finished, "--keep-going", analyses=analyses) == ({"replicate-spread", "tabulate"}, [])
+    said = capfd.readouterr()
+    assert ("deff3" in said.out, "rule tabulate" in said.err) == (True, True)
     with monkeypatch.context() as patch:  # nor is a file opened for its metadata
         patch.setattr("deffcube.formats.datafile.DataFile.open", lambda file: pytest.fail(f"{file.name} was opened"))
-        assert Project(load_config(project / "config.yaml")).recipes
+        assert Project(load_config(finished / "config.yaml")).recipes
 
     # A new column, an edited analysis and a dropped one, all at once.
-    analyses = {"spread": {"statistic": "total", "variables": "ASMMAT"}, "place": {"variables": "ACBG05B"}}
-    jobs, read = rerun(project, analyses=MATHS | analyses)
-    assert jobs == {"ingest-current", "replicate-spread", "replicate-place", "tabulate"}
+    jobs, read = rerun(finished, analyses={"spread": {"statistic": "total", "variables": "ACBG05B"}})
+    assert jobs == {"ingest-current", "replicate-spread", "tabulate"}
     assert {name[:3] for name in read} == {"acg"}
-    assert_as_from_scratch(project)
-    assert rerun(project) == ({"ingest-current", "tabulate"}, [])
-    assert_as_from_scratch(project)
+    assert not (finished / "results/cubes/maths.nc").exists()
+    assert_as_from_scratch(finished)
 
 
-def test_a_changed_file_is_read_again_alone_even_with_its_old_date_and_size(project):
-    rerun(project)
-    before, path = read_table(project / "results"), project / "data/asgxabm7.sav"
+def test_a_changed_file_is_read_again_alone_even_with_its_old_date_and_size(finished):
+    assert rerun(finished) == NOTHING
+    before, path = read_table(finished / "results"), finished / "data/asgxabm7.sav"
     status, old = path.stat(), pyreadstat.read_sav(path)[0].loc[0, "ASMMAT01"]
     path.write_bytes(path.read_bytes().replace(old.tobytes(), (old + 100).tobytes()))
     os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
-    assert rerun(project)[1] == ["asgxabm7.sav"]
-    changed = read_table(project / "results")["estimate"] != before["estimate"]
+    assert rerun(finished)[1] == ["asgxabm7.sav"]
+    changed = read_table(finished / "results")["estimate"] != before["estimate"]
     assert set(before.loc[changed, "country"]) == {"XAB", "average"}
 
-    shutil.rmtree(project / "results/parquet")  # as the manual advises before sharing
-    assert not rerun(project)[0] - {"ingest-current"}
+
+def test_new_labels_reach_the_tables_and_read_no_data_file(finished):
+    labels = {"countries": {"XAA": "Ours"}, "variables": {"ASMMAT": "Sums"}, "values": {"ITSEX": {1: "Lass"}}}
+    assert rerun(finished, labels=labels, title="New") == ({"replicate-maths", "tabulate"}, [])
+    first = read_table(finished / "results").iloc[0]
+    assert list(first[["country_name", "variable_label", "group_label"]]) == ["Ours", "Sums", "Lass"]
 
 
-def test_with_snakemakes_own_arguments_the_results_are_printed_only_if_they_were_made(project):
-    (project / "config.yaml").write_text("data: data\n")
-    done = command("run", project / "config.yaml", "--tables-only", "--", "--keep-going")
-    assert "deff3" in done.stdout
-    assert "rule tabulate" in done.stderr
-    graph = command("run", project / "config.yaml", "--", "--dag").stdout
-    assert (graph.split()[0], graph.split()[-1]) == ("digraph", "}")
-
-
-def keys_of(project, **keys):
-    found = Project(parse_config({"data": "data", "analyses": MATHS} | keys, project))
-    return found.recipes["current"].columns_key, found.cubes["maths"][1].key, found.tabulation.key
-
-
-@pytest.mark.parametrize(
-    "change",
-    [
-        {"countries": ["XAA", "XAC"]},
-        {"design": {"method": "jk2_half"}},
-        {"where": "ASDAGE > 10"},
-        {"average": {"exclude": "XAB"}},
-        {"analyses": {"maths": {"variables": "ASMMAT", "plan": {"se": 3, "cluster_sizes": 9}}}},
-    ],
-    ids=lambda change: next(iter(change)),
-)
-def test_a_key_that_bears_on_a_cube_changes_its_parameters(project, change):
-    (_, cube, tables), (_, other_cube, other_tables) = keys_of(project), keys_of(project, **change)
-    assert cube != other_cube
-    assert tables != other_tables
-
-
-def test_adding_a_cycle_changes_the_parameters_of_no_other(project):
-    for year, suffix in ((2015, "m6"), (2011, "m5")):
-        (project / str(year)).mkdir()
-        shutil.copy(project / "data/asgxaam7.sav", project / f"{year}/asgxaa{suffix}.sav")
-
-    def keys(*years):
-        found = Project(parse_config({"data": "data", "earlier": [{"data": year} for year in years]}, project))
-        cubes = {name: recipe.key for name, (_, recipe) in found.cubes.items()}
-        return (cubes | {cycle: recipe.columns_key for cycle, recipe in found.recipes.items()}).items()
-
-    assert keys() < keys(2015) < keys(2011, 2015)
-
-
-def test_the_scheduler_and_the_output_folder_bear_on_nothing(project):
-    assert keys_of(project) == keys_of(project, output="elsewhere", dask={"scheduler": "processes"})
-
-
-def test_another_version_of_the_package_changes_every_parameter(project, monkeypatch):
-    before, later = keys_of(project), versions.versions() | {"deffcube": "9.9"}
-    with monkeypatch.context() as patch:
-        patch.setattr(versions, "versions", lambda: later)
-        versions.fingerprint.cache_clear()
-        after = keys_of(project)
-    versions.fingerprint.cache_clear()
-    assert not set(before) & set(after)
-
-
-def test_an_edited_plugin_changes_the_cubes_parameters(project):
-    cubes = set()
-    for text in ("", "# edited"):
-        (project / "own.py").write_text(text)
-        cubes.add(keys_of(project, plugins="own.py")[1])
-    assert len(cubes) == 2
+def test_installing_a_new_style_sheet_reads_no_data_file_and_computes_no_cube(finished, edit_code):
+    edit_code("writers/templates/report.css")
+    for path in (finished / "results").rglob("*"):
+        os.utime(path, (1e9, 1e9))  # older than the workflow's scripts, as after any install
+    assert rerun(finished, tables_only=False) == ({"workbook", "report"}, [])

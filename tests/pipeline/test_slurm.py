@@ -46,13 +46,13 @@ def test_slurm_jobs_give_the_local_tables(project):
 
 
 def test_a_job_that_dies_is_retried_with_twice_the_memory(project):
-    (project / "own.py").write_text(
+    (project / "plugin.py").write_text(
         "import os, pathlib, signal\n"
         "once = pathlib.Path(__file__).with_name('died')\n"
         "if 'SLURM_JOB_ID' in os.environ and not once.exists():\n"
         "    once.touch(); os.kill(os.getpid(), signal.SIGKILL)\n"
     )
-    (project / "config.yaml").write_text("data: data\nplugins: own.py\n")
+    (project / "config.yaml").write_text("data: data\nplugins: plugin.py\n")
     assert on_slurm(project).returncode == 0
     first, second = (int(re.search(r"MinMemoryNode=(\d+)M", job)[1]) for job in submitted(project)[:2])
     assert second == pytest.approx(2 * first, abs=2)

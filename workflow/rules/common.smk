@@ -81,7 +81,15 @@ def source_files(wildcards):
 
 def dated(files):
     """A copy has its files' dates in any order. There the keys alone decide."""
-    return ancient(list(files)) if project.is_copy else files
+    return ancient(files) if resolved().is_copy else files
+
+
+def cube_files(wildcards):
+    return dated(expand(result(paths.CUBE), cube=resolved().cubes))
+
+
+def tabulated(wildcards):
+    return dated([result(path) for path in (*paths.TABLES.values(), paths.PROVENANCE)])
 
 
 def ingested_columns(wildcards):

@@ -1,10 +1,7 @@
-TABULATED = [result(path) for path in (*paths.TABLES.values(), paths.PROVENANCE)]
-
-
 rule workbook:
     """Write the tables as an Excel workbook."""
     input:
-        dated(TABULATED),
+        tabulated,
     output:
         report(result(paths.WORKBOOK), category="Report"),
     log:
@@ -21,7 +18,7 @@ rule workbook:
 rule report:
     """Write the HTML page and the Word document, with their figures and the tables for papers."""
     input:
-        dated(TABULATED),
+        tabulated,
     output:
         report([result(paths.REPORT), result(paths.WORD)], category="Report"),
         expand([result(path) for path in paths.PAPERS], analysis=project.analyses),

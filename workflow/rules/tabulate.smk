@@ -1,7 +1,7 @@
 rule tabulate:
     """Derive the design effects, their components and the provenance from the cubes."""
     input:
-        lambda wildcards: dated(expand(result(paths.CUBE), cube=resolved().cubes)),
+        cube_files,
     output:
         report([result(path) for path in paths.TABLES.values()], category="Tables"),
         report(result(paths.PROVENANCE), category="Provenance"),

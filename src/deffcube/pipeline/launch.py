@@ -4,7 +4,6 @@ import io
 import json
 import os
 import re
-import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import chdir, contextmanager, redirect_stderr, suppress
 from functools import partial
@@ -16,7 +15,7 @@ from platformdirs import user_cache_path
 from deffcube import snakefile
 from deffcube.errors import InputError, listing
 from deffcube.files import STATE, relative, write_whole
-from deffcube.pipeline import paths
+from deffcube.pipeline import paths, snakemake_insides
 from deffcube.pipeline.failures import RunError, cause_in
 from deffcube.pipeline.inventory import Inventory
 from deffcube.pipeline.locks import locked
@@ -24,6 +23,9 @@ from deffcube.pipeline.project import Project, require_cluster_package
 from deffcube.provenance.places import with_paths
 
 _CONFIG = f"{STATE}/config.json"  # for the jobs on other nodes, whatever becomes of the user's file meanwhile
+# Without the trigger `code`, which redoes every job whose script is newer, as all are after an install.
+# The rules' keys tell which code has really changed.
+_SETTINGS = ("--rerun-triggers", "mtime", "params", "input", "--rerun-incomplete", "--scheduler", "greedy")
 
 
 def find_profile(name: str) -> Path:
@@ -50,8 +52,7 @@ def taken(output: Path) -> Iterator[None]:
         for surviving_job in (output / paths.LOCKS).glob("*.log"):
             with locked(surviving_job):
                 pass
-        for leftover in ("locks", "backups"):
-            shutil.rmtree(output / ".snakemake" / leftover, ignore_errors=True)
+        snakemake_insides.clear_leftovers(output)
         Inventory(output).remove_partial_files()
         yield
 
@@ -62,17 +63,17 @@ def run_snakemake(project: Project, arguments: Sequence[str], on_text: Callable[
 
     output, log = project.output, project.output / paths.SNAKEMAKE_LOG
     given = project.config.model_dump(mode="json", exclude_unset=True) | {"output": ".."}
-    write_whole(output / _CONFIG, json.dumps(with_paths(given, partial(relative, folder=(output / STATE).resolve()))))
+    from_state = partial(relative, folder=(output / STATE).resolve())
+    write_whole(output / _CONFIG, json.dumps(with_paths(given, from_state)))
     project.remember_files()
     try:
         user_cache_path("snakemake", ensure_exists=True)
     except OSError:  # no home folder
         os.environ["XDG_CACHE_HOME"] = str(output / ".snakemake" / "cache")
-    settings = ["--snakefile", snakefile(), "--configfile", _CONFIG, "--rerun-incomplete", "--scheduler", "greedy"]
     log.parent.mkdir(exist_ok=True)
     with chdir(output), _Messages(log, on_text) as messages, redirect_stderr(messages):
         try:
-            main([*settings, *arguments])
+            main(["--snakefile", snakefile(), "--configfile", _CONFIG, *_SETTINGS, *arguments])
         except SystemExit as end:
             if end.code:
                 raise _failure(output, messages.getvalue()) from None

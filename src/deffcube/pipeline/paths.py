@@ -9,4 +9,4 @@ PARQUET = "parquet/{cycle}"
 CUBE, PAPERS = "cubes/{cube}.nc", ("markdown/{analysis}.md", "latex/{analysis}.tex")
 STAMPS = f"{STATE}/stamps-{{cycle}}.json"
 SNAKEMAKE_LOG = "logs/snakemake.log"
-METADATA, LOCKS, MARK = f"{STATE}/metadata.json", f"{STATE}/locks", f"{STATE}/mark"
+METADATA, LOCKS = f"{STATE}/metadata.json", f"{STATE}/locks"

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError
-from deffcube.files import STATE, relative, write_whole
+from deffcube.files import MARK, inode_of, relative, was_written_here, write_whole
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.ingest.inputs import input_paths
 from deffcube.ingest.store import Store
@@ -47,7 +47,7 @@ class Project:
         self._stamps = {cycle: Stamps(self.output, cycle) for cycle in self.cycles}
         # Snakemake keeps its records in its working directory. The same mark there and here says that they are of
         # these results, and not of some that a run from elsewhere, or an older release, has replaced.
-        self._marks = [self.output / paths.MARK]
+        self._marks = [self.output / MARK]
         if workdir:
             place = os.path.realpath(self.output)
             place = os.path.relpath(place, workdir) if Path(place).is_relative_to(workdir) else place
@@ -66,8 +66,7 @@ class Project:
     @cached_property
     def is_copy(self) -> bool:
         """Whether the output folder was copied since its last job, so that its files' dates tell nothing."""
-        mark = self.output / paths.MARK
-        return mark.is_file() and mark.read_bytes().split()[-1:] != [self._inode().encode()]
+        return (self.output / MARK).is_file() and not was_written_here(self.output)
 
     @cached_property
     def recipes(self) -> dict[str, Recipe]:
@@ -88,8 +87,8 @@ class Project:
         cubes = {}
         for cycle, recipe in self.recipes.items():
             for analysis in recipe.analyses:
-                name = analysis.name if cycle == CURRENT else f"{cycle}/{analysis.name}"
-                cubes[name] = cycle, recipe.narrowed([replace(analysis, title="", note="")])
+                uncaptioned = replace(analysis, title="", note="")  # so that new words compute nothing
+                cubes[_cube_name(cycle, analysis.name)] = cycle, recipe.narrowed([uncaptioned])
         return cubes
 
     @cached_property
@@ -126,12 +125,12 @@ class Project:
         with suppress(OSError, ValueError, LookupError, TypeError):
             key = msgspec.json.decode((self.output / paths.PROVENANCE).read_bytes())["key"]
         if not self.is_on_record:
-            inventory.keep_only([paths.SNAKEMAKE_LOG, *(paths.PARQUET.format(cycle=cycle) for cycle in self.cycles)])
+            inventory.keep_only([paths.SNAKEMAKE_LOG, *self._stores()])
         elif not key or key != self.tabulation.key:
             inventory.keep_only([paths.SNAKEMAKE_LOG, *self._computed()])
         inventory.claim([path for path in self.files() if not os.path.lexists(self.output / path)])
         self.remember_files()
-        token = f"{uuid.uuid4().hex} {self._inode()}"
+        token = f"{uuid.uuid4().hex} {inode_of(self.output)}"
         for mark in self._marks:
             write_whole(mark, token)
 
@@ -141,12 +140,13 @@ class Project:
         for stamps in self._stamps.values():
             stamps.save()
 
-    def _inode(self) -> str:
-        return str((self.output / STATE).stat().st_ino)
-
     def _computed(self) -> list[str]:
-        names = [*self.analyses, *(f"{cycle}/{name}" for cycle in self.cycles[1:] for name in self.analyses)]
-        return [
-            *(paths.PARQUET.format(cycle=cycle) for cycle in self.cycles),
-            *(paths.CUBE.format(cube=n) for n in names),
-        ]
+        cubes = [_cube_name(cycle, analysis) for cycle in self.cycles for analysis in self.analyses]
+        return [*self._stores(), *(paths.CUBE.format(cube=name) for name in cubes)]
+
+    def _stores(self) -> list[str]:
+        return [paths.PARQUET.format(cycle=cycle) for cycle in self.cycles]
+
+
+def _cube_name(cycle: str, analysis: str) -> str:
+    return analysis if cycle == CURRENT else f"{cycle}/{analysis}"

@@ -1,5 +1,9 @@
-"""All that the workflow needs of Snakemake and that Snakemake does not document. Its own test guards each."""
+"""All that the workflow needs of Snakemake and that Snakemake does not document.
 
+tests/pipeline/test_snakemake_insides.py tries them on a Snakefile of a few lines, and names any that breaks.
+"""
+
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -22,3 +26,9 @@ def config_overrides(workflow: Any) -> dict[str, Any]:
 def force(workflow: Any, rules: list[Any]) -> None:
     """As --forcerun does, which a Snakefile cannot ask for. Snakemake would trust results that it has no record of."""
     workflow.dag.forcerules.update(proxy.rule for proxy in rules)
+
+
+def clear_leftovers(workdir: Path) -> None:
+    """A killed run's locks, and its copies of `update` outputs. --unlock would cost a second start, and keep those."""
+    for name in ("locks", "backups"):
+        shutil.rmtree(workdir / ".snakemake" / name, ignore_errors=True)

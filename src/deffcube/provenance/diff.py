@@ -40,7 +40,12 @@ def diff(old: Path, new: Path) -> RunDifferences:
 
 
 def _inputs(then: Provenance, now: Provenance) -> Iterator[str]:
-    """By content, so that a file that has only moved is no cause."""
+    """By content, so that a file that has only moved is no cause. Its name is one, since variables.csv has it."""
+    names_now = {file.name for file in now.inputs}
+    names_by_content = {file.sha256: file.name for file in now.inputs}
+    for file in then.inputs:
+        if file.name not in names_now and file.sha256 in names_by_content:
+            yield f"Input: {file.name} is now named {names_by_content[file.sha256]}, with the same content."
     gone, came = _lacking(then.inputs, now.inputs), _lacking(now.inputs, then.inputs)
     for old in gone:
         if new := next((file for file in came if file.name.lower() == old.name.lower()), None):
@@ -88,10 +93,13 @@ def _flattened(section: dict[str, Any], prefix: str = "") -> Iterator[tuple[str,
 
 
 def _plugins(then: Provenance, now: Provenance) -> Iterator[str]:
-    old, new = ({sha256: PurePath(path).name for path, sha256 in run.plugins.items()} for run in (then, now))
-    gone, came = ([name for sha256, name in a.items() if sha256 not in b] for a, b in ((old, new), (new, old)))
-    for name in dict.fromkeys([*gone, *came]):
-        yield f"Plugin: {name} {'is gone' if name not in came else 'has changed' if name in gone else 'is new'}."
+    gone, came = _plugins_only_in(then, now), _plugins_only_in(now, then)
+    yield from (f"Plugin: {name} {'has changed' if name in came else 'is gone'}." for name in gone)
+    yield from (f"Plugin: {name} is new." for name in came if name not in gone)
+
+
+def _plugins_only_in(run: Provenance, other: Provenance) -> list[str]:
+    return [PurePath(path).name for path, sha256 in run.plugins.items() if sha256 not in other.plugins.values()]
 
 
 def _versions(then: Provenance, now: Provenance) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """A replication package: all that a reader needs to prove the tables, but the data."""
 
+import hashlib
 import io
 import zipfile
 from pathlib import Path
@@ -10,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 import yaml
+from msgspec.structs import replace
 
 from deffcube.errors import InputError, counted, listing
 from deffcube.files import write_whole
@@ -31,6 +33,7 @@ def pack(results: Path, package: Path) -> list[str]:
         }
         documents = [name for name in DOCUMENTS if (run.folder / name).is_file()]
         written = {path: (run.folder / path).read_bytes() for path in [*provenance.tables, *documents]}
+    provenance = replace(provenance, documents={name: hashlib.sha256(written[name]).hexdigest() for name in documents})
     cautions = _cautions(written["tables/design_effects.csv"])
     files = {
         README: _readme(provenance, documents, cautions).encode(),
@@ -64,7 +67,7 @@ def _check(run: StoredRun, package: Path) -> None:
             "these results are of an older release, whose report shows their author's folders. "
             "Run the configuration again, and pack those."
         )
-    if changed := [*run.changed(provenance.tables), *run.changed(provenance.plugins)]:
+    if changed := run.changed(provenance.tables | provenance.plugins | provenance.documents):
         raise InputError(f"{listing(changed)} changed after the run, so no reader could verify it. Run it again.")
     if package.exists() and not _is_package(package):
         raise InputError(f"{package} exists, and is no package. Move it away, or choose another --output.")

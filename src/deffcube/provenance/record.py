@@ -59,21 +59,18 @@ class Provenance(Struct, frozen=True):
     code: str = ""  # a hash of the code and libraries that computed the tables
     processor: str = ""  # what else decides their last digits
     packaged: bool = False  # written by `pack`, with the paths of the package
+    documents: dict[str, str] = {}  # in a package, the report's files to their SHA-256
 
 
 def provenance_of(
-    every: Sequence[About],
+    abouts: Sequence[About],
     *,
     notes: list[str],
     configuration: dict[str, Any] | None = None,
 ) -> Provenance:
     """Of some cubes, those of earlier cycles included. A run adds what it knows of its files."""
     configuration = configuration or {}
-    cubes, earlier = [cube for cube in every if not cube.link], dict[str, EarlierCycle]()
-    for cube in every:
-        if link := cube.link:
-            cycle = earlier.setdefault(link.since, EarlierCycle(link.since, cube.title, cube.design, cube.samples, {}))
-            cycle.link_errors.update(link.errors)
+    cubes = [cube for cube in abouts if not cube.link]
     first = cubes[0]
     return Provenance(
         format_version=FORMAT_VERSION,
@@ -88,14 +85,14 @@ def provenance_of(
         exclude=first.exclude,
         labels={name: label for cube in cubes for name, label in cube.labels.items()},
         analyses=[_captioned(cube.analysis, configuration) for cube in cubes],
-        inputs=list(dict.fromkeys(file for cube in every for file in cube.inputs)),
+        inputs=list(dict.fromkeys(file for cube in abouts for file in cube.inputs)),
         plugins={},
         countries=first.samples,
         notes=notes,
         versions=first.versions,
         tables={},
         averages=first.averages,
-        earlier=list(earlier.values()),
+        earlier=_earlier_cycles(abouts),
         report_title=configuration.get("title", ""),
         value_labels={
             name: labels
@@ -104,6 +101,15 @@ def provenance_of(
             if name in cube.analysis.by or name in cube.analysis.categorical
         },
     )
+
+
+def _earlier_cycles(abouts: Sequence[About]) -> list[EarlierCycle]:
+    cycles: dict[str, EarlierCycle] = {}
+    for cube in abouts:
+        if link := cube.link:
+            cycle = cycles.setdefault(link.since, EarlierCycle(link.since, cube.title, cube.design, cube.samples, {}))
+            cycle.link_errors.update(link.errors)
+    return list(cycles.values())
 
 
 def _captioned(analysis: Analysis, configuration: dict[str, Any]) -> Analysis:

@@ -17,7 +17,7 @@ from msgspec.structs import replace
 from deffcube.config.load import parse_config
 from deffcube.config.model import Config
 from deffcube.errors import InputError, at, cause_of
-from deffcube.files import STATE
+from deffcube.files import STATE, was_written_here
 from deffcube.formats.archive import open_entry
 from deffcube.provenance.places import Configuration, data_locations
 from deffcube.provenance.record import PROVENANCE, Provenance, read_provenance
@@ -40,8 +40,19 @@ class StoredRun:
         return Path(os.path.normpath(self.folder / path))
 
     def changed(self, hashes: dict[str, str]) -> list[str]:
-        """Those of the provenance's tables or plugins that are gone, or no longer what the run had."""
+        """Those of the provenance's tables, plugins or documents that are gone, or no longer what the run had."""
         return [path for path, sha256 in hashes.items() if file_sha256(self.locate(path)) != sha256]
+
+    @property
+    def brought_plugins(self) -> list[str]:
+        """The code that came with it. A stranger can dress a package as an output folder, so that counts too."""
+        plugins = list(self.provenance.plugins)
+        if self.is_package:
+            return plugins
+        if was_written_here(self.folder):
+            return []
+        relative = [path for path in plugins if not Path(path).is_absolute()]  # as an older run's are not
+        return [path for path in relative if self.locate(path).is_relative_to(self.folder)]
 
 
 @contextmanager
@@ -85,10 +96,12 @@ def _run_in(folder: Path, *, is_zip: bool) -> StoredRun:
         provenance = replace(provenance, configuration=checked_configuration(provenance.configuration, folder))
         if strange := [path for path in provenance.tables if not _TABLE.fullmatch(path)]:
             raise InputError(f"{strange[0]!r} is no file in tables/, and so no table of a run.")
+        if strange := [path for path in provenance.documents if path not in DOCUMENTS]:
+            raise InputError(f"{strange[0]!r} is no document of a run.")
         if not provenance.tables:
             raise InputError("it lists no table. Run the configuration again.")
     # A stranger can take `packaged` out, so what a folder holds counts too.
-    looks_packed = not (folder / STATE).is_dir() and all((folder / n).exists() for n in (CONFIG, REQUIREMENTS))
+    looks_packed = not (folder / STATE).is_dir() and (folder / CONFIG).exists() and (folder / REQUIREMENTS).exists()
     run = StoredRun(folder, provenance, is_package=is_zip or provenance.packaged or looks_packed)
     if run.is_package:
         _confine_package(run)
@@ -103,7 +116,7 @@ def _confine_package(run: StoredRun) -> None:
             _require_inside(file.path, DATA)
         if set(provenance.configuration.get("plugins", [])) != set(provenance.plugins):
             raise InputError("its configuration names other plugins than those whose hashes it lists. Do not run it.")
-    for path in [PROVENANCE, CONFIG, REQUIREMENTS, *provenance.tables, *provenance.plugins]:
+    for path in [PROVENANCE, CONFIG, REQUIREMENTS, *DOCUMENTS, *provenance.tables, *provenance.plugins]:
         if Path(os.path.realpath(run.folder / path)) != run.folder / path:
             raise InputError(f"{path} is a link, which could lead outside the package. Do not run it.")
 

@@ -21,7 +21,6 @@ from deffcube.provenance.relocation import as_packaged
 from deffcube.provenance.stored import (
     CONFIG,
     DATA,
-    DOCUMENTS,
     README,
     REQUIREMENTS,
     StoredRun,
@@ -47,8 +46,14 @@ def verify(
     with open_run(results) as run, tempfile.TemporaryDirectory() as scratch:
         then, folder = run.provenance, Path(scratch).resolve()
         if run.is_package:
-            _check_package(run, verdict, run_plugins=run_plugins)
-        verdict.differences += [f"{path} is not the file that the run wrote." for path in run.changed(then.tables)]
+            _check_package(run, verdict)
+        if run.brought_plugins and not run_plugins:
+            raise InputError(
+                "this package has Python code of its own, which can do whatever you can: "
+                f"{listing(run.brought_plugins)}. Read it, and add --run-plugins if you trust it."
+            )
+        edited = run.changed(then.tables | then.documents)
+        verdict.differences += [f"{path} is not the file that the run wrote." for path in edited]
         if plugins := run.changed(then.plugins):
             verdict.differences += [f"The plugin {path} has changed or is gone." for path in plugins]
             return verdict
@@ -69,7 +74,7 @@ def verify(
     return verdict
 
 
-def _check_package(run: StoredRun, verdict: Verdict, *, run_plugins: bool) -> None:
+def _check_package(run: StoredRun, verdict: Verdict) -> None:
     """Its README has the reader install its pins and run its configuration, so those must be what is verified."""
     provenance = run.provenance
     with at(CONFIG):
@@ -77,18 +82,17 @@ def _check_package(run: StoredRun, verdict: Verdict, *, run_plugins: bool) -> No
         confine(configuration)
     with at(REQUIREMENTS):
         foreign = foreign_pins(run.folder / REQUIREMENTS)
-    if plugins := {*provenance.plugins, *configuration.get("plugins", [])} if not run_plugins else None:
-        raise InputError(
-            f"this package has Python code of its own, which can do whatever you can: {listing(sorted(plugins))}. "
-            "Read it, and add --run-plugins if you trust it."
-        )
+    if unlisted := sorted(set(configuration.get("plugins", [])) - set(provenance.plugins)):
+        raise InputError(f"{CONFIG} runs {listing(unlisted)}, which {PROVENANCE} does not list. Do not run it.")
     if configuration != provenance.configuration:
         verdict.differences.append(f"{CONFIG} is not the configuration that {PROVENANCE} records.")
     if foreign:
         verdict.remarks.append(f"{REQUIREMENTS} installs {listing(foreign)}, which this deffcube does not need.")
-    known = {README, CONFIG, REQUIREMENTS, PROVENANCE, DATA, "tables", *DOCUMENTS}
+    known = {README, CONFIG, REQUIREMENTS, PROVENANCE, DATA, "tables", *provenance.documents}
     known |= {Path(plugin).parts[0] for plugin in provenance.plugins}
-    if others := sorted(path.name for path in run.folder.iterdir() if path.name not in known):
+    others = [path.name for path in sorted(run.folder.iterdir()) if path.name not in known]
+    tables = [f"tables/{path.name}" for path in sorted(run.folder.glob("tables/*"))]
+    if others := others + [path for path in tables if path not in provenance.tables]:
         verdict.remarks.append(f"Not checked, as `pack` does not write them: {listing(others)}.")
 
 
