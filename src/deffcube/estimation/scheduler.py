@@ -6,7 +6,7 @@ from functools import cache, partial
 from itertools import count
 from typing import Any
 
-from dask import threaded
+from dask import local, threaded
 from dask.base import compute
 from dask.callbacks import Callback
 from dask.delayed import delayed
@@ -27,7 +27,7 @@ Progress = Callable[[int, int], None]  # gets the tasks that are done, and all
 def run_tasks(
     tasks: Sequence[Task], plugins: Mapping[str, str], scheduler: Scheduler, cores: int, progress: Progress | None
 ) -> list[Measurement]:
-    """One graph of independent tasks, each of which reads its addresses files."""
+    """One graph of independent tasks, each of which reads its own files."""
     if scheduler.scheduler != "threads":
         remote = [partial(_on_worker, task, tuple(plugins.items())) for task in tasks]
         with _client(scheduler, cores) as client:
@@ -38,8 +38,9 @@ def run_tasks(
     )
     # Countries are the parallel unit. BLAS threads would compete with them, and sum in another order.
     # Named as "threads", the scheduler would make dask load distributed to look for a client.
+    get = threaded.get if cores > 1 else local.get_sync  # which an interrupt stops at once
     with threadpool_limits(1), callback:
-        return list(compute(*_graph(tasks), scheduler=threaded.get, num_workers=cores))
+        return list(compute(*_graph(tasks), scheduler=get, num_workers=cores))
 
 
 def _graph(tasks: Sequence[Task]) -> list[Any]:
