@@ -28,6 +28,7 @@ class Codebook(Struct, frozen=True):
     has_numbers: bool = False
     more_words: bool = False  # too many to list
     reworded: list[str] = []  # labels of other countries, whose codes have other labels here
+    missing: list[str] = []  # the codes and words that its file has, and that count as missing
 
     @classmethod
     def of_constant(cls, constant: Constant) -> "Codebook":
@@ -70,6 +71,12 @@ class Codebook(Struct, frozen=True):
 
     def is_reworded(self, constant: Constant) -> bool:
         return constant.quoted and folded(constant.code) in map(folded, self.reworded)
+
+    def is_missing(self, constant: Constant) -> bool:
+        """Whether it names only answers that no row has any more."""
+        codes = self.codes_for(constant)
+        is_listed = constant.is_word and folded(constant.code) in map(folded, self.missing)
+        return is_listed or (bool(codes) and set(codes or ()).issubset(self.missing))
 
     def refusal(self, name: str, constant: Constant) -> InputError:
         """For a constant that has no codes."""

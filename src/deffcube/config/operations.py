@@ -10,12 +10,16 @@ from deffcube.codes import alike, blanked, factorize, first_text, from_text, is_
 from deffcube.errors import InputError
 
 
+class TextAsNumberError(InputError):
+    """Its argument is the word."""
+
+    def __str__(self) -> str:
+        return f"text such as {self.args[0]!r} can only be compared with ==, != and in."
+
+
 def numbers(operand: Column) -> Floats:
     if is_text(operand):
-        raise InputError(
-            f"text such as {first_text(operand)!r} can only be compared with ==, != and in. "
-            "If it stands for no answer, list it under `missing`."
-        )
+        raise TextAsNumberError(first_text(operand))
     return operand
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from deffcube.arrays import Column, Floats, Indices
-from deffcube.codes import from_text
+from deffcube.codes import from_text, is_blank
 from deffcube.config import beyond_row, operations
 from deffcube.config.codebook import NUMBERS, Codebook, Constant
 from deffcube.errors import InputError, listing
@@ -71,6 +71,7 @@ def among(variable: Evaluator, name: str, constants: Sequence[Constant], *, want
 
     def evaluate(scope: Scope) -> Operand:
         values, codebook = variable(scope)
+        _warn_of_missing(constants if wanted else [], codebook, name, scope)
         table = {old: str(int(wanted)) for codes in _codes(constants, codebook, name, scope) for old in codes}
         return Operand(operations.recode(table, values, np.array([float(not wanted)])), NUMBERS)
 
@@ -84,6 +85,7 @@ def recoded(
 
     def evaluate(scope: Scope) -> Operand:
         values, codebook = variable(scope)
+        _warn_of_missing([old for old, new in pairs if not is_blank(new.code)], codebook, name, scope)
         table: dict[str, str] = {}
         for codes, (_, new) in zip(_codes([old for old, _ in pairs], codebook, name, scope), pairs, strict=True):
             for old in codes:
@@ -115,6 +117,11 @@ def _codes(constants: Sequence[Constant], codebook: Codebook, name: str, scope: 
             "If its codes mean the same, name the code."
         )
     return [codes or [] for codes in found]
+
+
+def _warn_of_missing(sought: Sequence[Constant], codebook: Codebook, name: str, scope: Scope) -> None:
+    if missing := [constant for constant in sought if not is_blank(constant.code) and codebook.is_missing(constant)]:
+        scope.warn(f"{_quoted(missing)} is a missing answer of {name}, so no row has it. Test for missing({name}).")
 
 
 def _quoted(constants: Sequence[Constant]) -> str:

@@ -1,15 +1,39 @@
 """Numbers that were once kept in four bytes, as the decimals that they print as: 2.3, not 2.2999999523."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from deffcube.arrays import Floats
+from deffcube.codes import as_number, code
+from deffcube.formats.datafile import ColumnFacts
 
 _SURE_DIGITS, _ALL_DIGITS = 6, 9  # a decimal of so many survives four bytes; so many tell any two such numbers apart
 _CUT = 2.0**-20  # the share of a number that SAS may lose, as it keeps four of a double's bytes
 _GLANCE = 64  # values that rule out nearly every column of true doubles
 
 
-def as_printed(values: Floats, precision: str) -> Floats:
+def in_decimals(values: Floats, facts: ColumnFacts) -> tuple[Floats, ColumnFacts]:
+    """The codes that the file labels or declares missing change with the values, so that they still fit them."""
+    printed = _as_printed(values, facts.precision)
+    if printed is values:
+        return values, facts
+
+    def decimal(number: float) -> float:
+        return float(_as_printed(np.array([number]), "cut" if facts.precision == "cut" else "single")[0])
+
+    def respelt(value: str) -> str:
+        return value if (number := as_number(value)) is None else code(decimal(number))
+
+    return printed, replace(
+        facts,
+        labels={respelt(value): label for value, label in facts.labels.items()},
+        declared=list(map(respelt, facts.declared)),
+        declared_ranges=[(decimal(low), decimal(high)) for low, high in facts.declared_ranges],
+    )
+
+
+def _as_printed(values: Floats, precision: str) -> Floats:
     """Whole numbers stay. Doubles change only if all are short decimals that passed through four bytes."""
     with np.errstate(all="ignore"):
         if precision == "double" and not _fit_four_bytes(values[:_GLANCE]):

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from itertools import count, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from deffcube.arrays import Column, Floats, Indices
 from deffcube.codes import NO_NUMBERS, as_number, code, folded, from_text, is_blank, is_text, missing_key, recoded
 from deffcube.formats.datafile import ColumnFacts
-from deffcube.ingest.decimals import as_printed
+from deffcube.ingest.decimals import in_decimals
 from deffcube.ingest.manifest import ColumnType
 from deffcube.ingest.missing import missing_codes
 
@@ -45,13 +46,15 @@ def interpret(
     of_design: bool = False,
 ) -> Meaning:
     """`given` are the missing codes that the user lists, and `letters` those that the study uses in text."""
+    if not is_text(values):
+        values, facts = in_decimals(values, facts)
     labels = {value: unicodedata.normalize("NFC", label) for value, label in facts.labels.items()}
     if is_text(values):
         meaning = _of_text(name, values, labels, facts, given, letters)
     elif facts.is_factor:
         meaning = _of_factor(name, values, labels, facts, given, letters)
     else:
-        meaning = _of_numbers(name, as_printed(values, facts.precision), labels, facts, given, of_design=of_design)
+        meaning = _of_numbers(name, values, labels, facts, given, of_design=of_design)
     meaning.missing += [MissingRows(mark, _MARK, rows) for mark, rows in facts.marks.items()]
     meaning.missing = [missing for missing in meaning.missing if missing.code not in ("", ".")]  # plainly empty
     return meaning
@@ -93,10 +96,9 @@ def _of_numbers(
 
 
 def _saved_levels(labels: Mapping[str, str]) -> dict[str, str]:
-    """The labels of the codes 1 to K, if most are numbers and some are not their own code."""
-    levels: dict[str, str] = {}
-    while (position := str(len(levels) + 1)) in labels:
-        levels[position] = labels[position]
+    """The labels of the codes 1 to K, if most are numbers and some are not their own code. pandas counts from 0."""
+    positions = takewhile(labels.__contains__, map(str, count(0 if "0" in labels else 1)))
+    levels = {position: labels[position] for position in positions}
     numbers = {position: code(level) for position, level in levels.items() if as_number(level.strip()) is not None}
     words = len(levels) - len(numbers) - len(missing_codes(levels, coded=False)) if numbers else 0
     is_saved = len(numbers) > words and any(position != number for position, number in numbers.items())

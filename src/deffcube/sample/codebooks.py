@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+from msgspec.structs import replace
+
 from deffcube.codes import as_number, code, folded
 from deffcube.config.codebook import Codebook
 from deffcube.config.expressions import Expression
@@ -66,7 +68,8 @@ class Codebooks:
                 reworded.append(label)
         if column in self._countries:
             labels |= self._country_codes(column, manifest)
-        return Codebook(labels, shared.words, shared.has_numbers, shared.more_words, reworded)
+        missing = {missing.code for tally in manifest.tallies(column) for missing in tally.missing_codes}
+        return replace(shared, labels=labels, reworded=reworded, missing=sorted(missing))
 
     def _country_codes(self, column: str, manifest: Manifest) -> dict[str, list[str]]:
         """By their three letters. A country that the run lacks has no code, if all that it has are known."""

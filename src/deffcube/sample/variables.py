@@ -8,6 +8,7 @@ from deffcube.arrays import Column, Floats, Indices, Mask
 from deffcube.codes import alike, first_text, is_missing, is_text, missing_key, words_in
 from deffcube.config.codebook import Codebook
 from deffcube.config.expressions import Expression
+from deffcube.config.operations import TextAsNumberError
 from deffcube.config.terms import Operand
 from deffcube.errors import InputError, at
 from deffcube.recipe.model import Recipe
@@ -33,11 +34,7 @@ class Variables:
     def numbers(self, name: str) -> Floats:
         values = self.get(name)
         if is_text(values):
-            words = words_in(values)
-            way_out = "Give its words numbers with recode()."
-            if name not in self.recipe.derive and len(words) <= _FEW_WORDS:
-                way_out = f"If that is no answer, add {missing_key(name, words)}. Else use recode() on it."
-            raise InputError(f"{name} must be numeric, but has text such as {first_text(values)!r}. {way_out}")
+            raise InputError(f"{name} must be numeric, but has text such as {first_text(values)!r}. {self._cure(name)}")
         if np.isinf(values).any():
             raise InputError(f"{name} has infinite values. Mend them in the data.")
         return values
@@ -78,6 +75,14 @@ class Variables:
         if message not in self.notes:
             self.notes.append(message)
 
+    def _cure(self, name: str) -> str:
+        """The way to make numbers of a variable that has words."""
+        words = words_in(self.get(name))
+        if name in self.recipe.derive:
+            return f"Give the words of {name} numbers with recode()."
+        key = missing_key(name, words) if len(words) <= _FEW_WORDS else f"it to `missing`, under {name}"
+        return f"If that is no answer, add {key}. Else give the words numbers with recode()."
+
     def _derived(self, name: str) -> Operand:
         self._deriving.append(name)
         try:
@@ -105,5 +110,9 @@ class Variables:
         expression = Expression(text)
         for name in expression.names:  # first, so that a chain of derived variables does not nest their expressions
             self.operand(name)
-        values, codebook = expression.evaluate(self)
+        try:
+            values, codebook = expression.evaluate(self)
+        except TextAsNumberError as error:
+            holders = [name for name in expression.names if is_text(self.get(name)) and error.args[0] in self.get(name)]
+            raise InputError(" ".join([str(error), *map(self._cure, holders[:1])])) from None
         return Operand(np.broadcast_to(values, np.broadcast_shapes(values.shape, (1, self.count))), codebook)
