@@ -84,12 +84,14 @@ def reruns():
     assert (len(sources), len(cubes)) == (len(data.timss()), len(_MEANS))
     workflow.keys["analyses"] = _MEANS | {"spread": {"statistic": "sd", "variables": _SCALES, "by": "ITSEX"}}
     run = workflow.rerun()
-    assert (redone := _rewritten(sources | cubes)) == 0, redone
+    redone = _rewritten(sources | cubes)
+    assert redone == 0, redone
     yield Score("D. A new analysis: files read and other cubes redone", f"{run.seconds:.3g} s", redone, 0, unit="")
 
     shutil.copy(data.small_and_large_country()[0], folder)
     run = workflow.rerun()
-    assert (read := _rewritten(sources)) == 1, read
+    read = _rewritten(sources)
+    assert read == 1, read
     yield Score(f"D. One changed file: files read, of {len(sources)}", f"{run.seconds:.3g} s", read, 1, unit="")
 
 

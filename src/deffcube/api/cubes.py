@@ -34,8 +34,7 @@ def estimate(
     ['Girl', 'Boy']
     """
     with closing(Workbench({"data": data})) as workbench:
-        config = workbench.configure({"statistic": statistic, "variables": variables, "by": by, **keys}, name)
-        return workbench.cube(config, workbench.resolve(config))
+        return workbench.estimate({"statistic": statistic, "variables": variables, "by": by, **keys}, name)
 
 
 def tabulate(cubes: xr.Dataset | Iterable[xr.Dataset]) -> dict[str, pd.DataFrame]:

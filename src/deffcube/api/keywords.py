@@ -64,11 +64,17 @@ class QuestionKeys(DataKeys, total=False):
     note: str
 
 
+class _NotGiven:
+    def __repr__(self) -> str:
+        return "..."
+
+
 def spelled_out(function: _Function) -> _Function:
     """List the keywords behind `**keys: Unpack[…]` in the signature, where Jupyter and `help` look for them."""
     signature = inspect.signature(function)
     *parameters, keys = signature.parameters.values()
     (typed_keys,) = get_args(keys.annotation)
-    parameters += [inspect.Parameter(name, keys.KEYWORD_ONLY, default=...) for name in typed_keys.__annotations__]
+    for name in typed_keys.__annotations__:
+        parameters.append(inspect.Parameter(name, keys.KEYWORD_ONLY, default=_NotGiven()))
     vars(function)["__signature__"] = signature.replace(parameters=parameters)
     return function

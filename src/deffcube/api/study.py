@@ -1,8 +1,10 @@
 """A release that is opened once, and asked many questions."""
 
 import html
+import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Unpack
@@ -11,14 +13,15 @@ import msgspec
 import pandas as pd
 import xarray as xr
 
-from deffcube.api.codebook import variables_table
-from deffcube.api.cubes import tabulate
 from deffcube.api.keywords import Data, DataKeys, Keys, Names, QuestionKeys, StudyKeys, spelled_out
 from deffcube.api.progress import progress_bar
 from deffcube.api.rows import rows_frame
+from deffcube.api.variables import VariableCatalogue
 from deffcube.api.workbench import WORKFLOW_KEYS, Workbench, merged
 from deffcube.config.load import load_config
 from deffcube.config.model import Config
+from deffcube.cube.dataset import cubes_in
+from deffcube.effects.tables import tables_of
 from deffcube.errors import InputError, listing
 from deffcube.recipe.cycles import CURRENT
 from deffcube.recipe.filesets import sort_files
@@ -52,7 +55,8 @@ class Study:
         self._workbench.anchor()
         self._outline = _outline(self._workbench)
         self._stamps = {source.file.place: source.file.stamp for source in self._outline.sources}
-        self._warned: set[str] = set()
+        self._catalogue = VariableCatalogue(self._workbench.describe)
+        self._warned: list[str] = []
 
     @property
     def variables(self) -> pd.DataFrame:
@@ -61,7 +65,7 @@ class Study:
         >>> study.variables.query("label.str.contains('Books')")[["name", "kind"]].values.tolist()
         [['ASBG04', 'labelled']]
         """
-        return variables_table(self._workbench.configure({}), self._workbench.describe)
+        return self._catalogue.table(self._workbench.configure({}))
 
     @spelled_out
     def estimate(
@@ -100,7 +104,7 @@ class Study:
         """
         cube, notes = self._cube({"statistic": statistic, "variables": variables, "by": by, **keys}, name)
         self._warn(notes)
-        return tabulate(cube)["design_effects"]
+        return tables_of(cubes_in(cube), ["design_effects"])["design_effects"]
 
     @spelled_out
     def rows(self, variables: Names, *, replicates: bool = False, **keys: Unpack[DataKeys]) -> pd.DataFrame:
@@ -114,28 +118,28 @@ class Study:
         """
         if others := sorted(keys.keys() - DataKeys.__optional_keys__):
             raise InputError(f"rows takes no `{others[0]}`. Name the variables that you need, and choose by `where`.")
-        config = self._workbench.configure({"variables": variables, **keys, "earlier": []}, "rows")
-        recipe = self._workbench.resolve(config)[CURRENT]
-        store = self._workbench.read(CURRENT, recipe)
-        frame, notes = rows_frame(recipe, store, replicates=replicates)
+        with _question("rows"):
+            config = self._workbench.configure({"variables": variables, **keys, "earlier": []}, "rows")
+            recipe = self._workbench.resolve(config)[CURRENT]
+            store = self._workbench.read(CURRENT, recipe)
+            frame, notes = rows_frame(recipe, store, replicates=replicates)
         self._warn([*self._changes([recipe]), *notes])
         return frame
 
     def __repr__(self) -> str:
-        return "\n".join(f"{heading + ':':<11}{text}" for heading, text in self._facts().items())
+        return "\n".join(f"{heading + ':':<11}{text}" for heading, text in self._facts())
 
     def _repr_html_(self) -> str:
-        left = 'style="text-align: left"'
-        lines = (
-            f"<tr><th {left}>{key}</th><td {left}>{html.escape(text)}</td></tr>" for key, text in self._facts().items()
-        )
+        line = '<tr><th style="text-align: left">{}</th><td style="text-align: left">{}</td></tr>'
+        lines = (line.format(heading, html.escape(text)) for heading, text in self._facts())
         return f"<table>{''.join(lines)}</table>"
 
     def _cube(self, keys: Keys, name: str) -> tuple[xr.Dataset, list[str]]:
         """With its warnings."""
-        config = self._workbench.configure(keys, name)
-        recipes = self._workbench.resolve(config)
-        cube = self._workbench.cube(config, recipes)
+        with _question(name):
+            config = self._workbench.configure(keys, name)
+            recipes = self._workbench.resolve(config)
+            cube = self._workbench.cube(config, recipes)
         return cube, [*self._changes(recipes.values()), *msgspec.json.decode(cube.attrs["notes"])]
 
     def _changes(self, recipes: Iterable[Recipe]) -> list[str]:
@@ -153,23 +157,33 @@ class Study:
         for note in notes:
             if note not in self._warned:
                 warnings.warn(note, stacklevel=3)
-                self._warned.add(note)
+                self._warned.append(note)
 
-    def _facts(self) -> dict[str, str]:
+    def _facts(self) -> list[tuple[str, str]]:
+        """With the warnings so far, which a notebook forgets when their cell runs again."""
         recipe, design = self._outline, self._outline.design
         sources = recipe.tables[0].sources
         countries = recipe.countries or [source.named_country for source in sources if source.named_country]
-        roles = {"weight": design.weight, "clusters": design.cluster}
-        facts = {
-            "Study": (recipe.title or "of the design below") + " (synthetic data)" * recipe.synthetic,
-            "Rows": f"{recipe.rows} in {listing((source.file.name for source in sources), 3)}",
-            "Countries": listing(countries, 100) or (design.country and f"by the variable {design.country}"),
-            "Design": ", ".join(
-                [design.method or "each country's own", *(f"{role} {name}" for role, name in roles.items() if name)]
-            ),
-            "Where": recipe.where,
-        }
-        return {heading: text for heading, text in facts.items() if text}
+        roles = {"weight": design.weight, "strata": design.stratum, "clusters": design.cluster}
+        named_roles = [f"{role} {name}" for role, name in roles.items() if name]
+        facts = [
+            ("Study", f"{recipe.title} {'(synthetic data)' if recipe.synthetic else ''}".strip()),
+            ("Rows", f"{recipe.rows} in {listing((source.file.name for source in sources), 3)}"),
+            ("Countries", listing(countries, 100) or (design.country and f"by the variable {design.country}")),
+            ("Design", ", ".join([design.method or "each country's method", *named_roles])),
+            ("Where", recipe.where),
+            *(("Warning", note) for note in self._warned),
+        ]
+        return [(heading, text) for heading, text in facts if text]
+
+
+@contextmanager
+def _question(name: str) -> Iterator[None]:
+    """A fault names the keyword and not its place in a configuration, and comes without the package's traceback."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(re.sub(rf"\banalyses\.{re.escape(name)}(: |\.)", "", str(error))) from None
 
 
 def _outline(workbench: Workbench) -> Recipe:
@@ -179,7 +193,8 @@ def _outline(workbench: Workbench) -> Recipe:
     if not names:
         raise InputError("data: no variable has a name of letters and digits. Is the header line missing?")
     question = workbench.configure({"variables": min(names)}, "outline")
-    return resolve(question, workbench.describe, known=lambda source: _presumed_countries(source, config))
+    with _question("outline"):
+        return resolve(question, workbench.describe, known=lambda source: _presumed_countries(source, config))
 
 
 def _presumed_countries(source: Source, config: Config) -> list[str]:

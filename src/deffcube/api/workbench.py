@@ -22,7 +22,7 @@ from deffcube.config.model import Config
 from deffcube.cube.cube import Cube
 from deffcube.cube.dataset import as_dataset
 from deffcube.effects.tables import notes_of
-from deffcube.errors import InputError
+from deffcube.errors import InputError, listing, nearest
 from deffcube.estimation.build import build_cube
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.ingest.split import ingest
@@ -39,9 +39,10 @@ class Workbench:
     """Each question is resolved anew, so it sees the files as they are now. Only new columns are read."""
 
     def __init__(self, keys: Keys, bar: Bar = no_bar) -> None:
+        _check_not_workflows(keys)
         self._scratch = Path(os.path.realpath(tempfile.mkdtemp(prefix="deffcube-")))
         self.close = weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
-        self.bar, self.describe = bar, MetadataCache()
+        self._bar, self.describe = bar, MetadataCache()
         self._keys = with_files(keys, self._scratch / "frames")
 
     def anchor(self) -> None:
@@ -50,8 +51,7 @@ class Workbench:
 
     def configure(self, keys: Keys, name: str | None = None) -> Config:
         """With these further keys. Those of an analysis go into one of this name."""
-        if refused := sorted(WORKFLOW_KEYS & {*self._keys, *keys}):
-            raise InputError(f"{refused[0]} is a key of the workflow only. Use `deffcube run` for it.")
+        _check_question(keys)
         analysis = {key: value for key, value in keys.items() if key in AnalysisSpec.model_fields}
         others = with_files({key: keys[key] for key in keys if key not in analysis}, self._scratch / "frames")
         document = merged(self._keys, others) | {"output": self._scratch / "results"}
@@ -62,12 +62,14 @@ class Workbench:
 
     def read(self, cycle: str, recipe: Recipe) -> Store:
         store = self._store(cycle)
-        if unread := [source for source in recipe.sources if not store.has(source)]:
-            with self.bar("Reading") as advance:
-                for number, source in enumerate(unread, 1):
-                    ingest([source], store)
-                    advance(number, len(unread))
+        if not all(map(store.has, recipe.sources)):
+            with self._bar("Reading") as advance:
+                ingest(recipe.sources, store, progress=advance)
         return store
+
+    def estimate(self, keys: Keys, name: str) -> xr.Dataset:
+        config = self.configure(keys, name)
+        return self.cube(config, self.resolve(config))
 
     def cube(self, config: Config, recipes: Mapping[str, Recipe]) -> xr.Dataset:
         """Of the configuration's one analysis, with its earlier cycles."""
@@ -79,13 +81,28 @@ class Workbench:
     def _build(self, cycle: str, recipe: Recipe) -> Cube:
         """Its inputs leave out the files that only stand for data frames."""
         store = self.read(cycle, recipe)
-        with self.bar("Computing") as advance:
+        with self._bar("Computing") as advance:
             cube = build_cube(recipe, store, progress=advance)
         frames = {source.file.name for source in recipe.sources if Path(source.file.path).is_relative_to(self._scratch)}
         return with_about(cube, inputs=[file for file in cube.about.inputs if Path(file.path).name not in frames])
 
     def _store(self, cycle: str) -> Store:
         return Store(self._scratch / "parquet" / cycle)
+
+
+def _check_not_workflows(keys: Keys) -> None:
+    if refused := sorted(WORKFLOW_KEYS.intersection(keys)):
+        raise InputError(f"{refused[0]} is a key of the workflow only. Use `deffcube run` for it.")
+
+
+def _check_question(keys: Keys) -> None:
+    _check_not_workflows(keys)
+    if "data" in keys:
+        raise InputError("a study's `data` is fixed. Open another study for other files, or add them with `join`.")
+    known = sorted({*AnalysisSpec.model_fields, *Config.model_fields} - WORKFLOW_KEYS - {"data"})
+    for key in keys:
+        if key not in known:
+            raise InputError(f"{key} is an unknown key.{nearest(key, known) or f' Known here: {listing(known, 60)}.'}")
 
 
 def with_about(cube: Cube, **changes: object) -> Cube:
@@ -98,5 +115,6 @@ def merged(keys: Mapping[Any, Any], more: Mapping[Any, Any]) -> dict[Any, Any]:
     result = dict(keys)
     for key, value in more.items():
         before = result.pop(spellings.pop(str(key).upper(), None), None)
-        result[key] = merged(before, value) if isinstance(before, Mapping) and isinstance(value, Mapping) else value
+        adds_up = isinstance(before, Mapping) and isinstance(value, Mapping | None)
+        result[key] = merged(before, value or {}) if adds_up else value
     return result

@@ -32,14 +32,15 @@ class FunctionOfRows(Statistic):
         self._name = type(self).__name__
         self._names_weights = self._check_signature()
         self._terms: dict[str, list[str]] = {}  # by variable
+        self._failures: dict[str, InputError] = {}  # on all of a country's rows
 
     def terms_given(self, inputs: Sequence[Input], rows: Callable[[], tuple[list[Floats], Floats]]) -> list[str]:
         """Those that the function returns for all of a country's rows."""
         values, weight = rows()
         try:
             terms = list(self._call(values, weight, "")) if len(weight) else []
-        except InputError:  # it will recur in a group, which the message can then name
-            terms = [""]
+        except InputError as error:  # a group may still have a value, or else the message can name the group
+            terms, self._failures[inputs[0].name] = [""], error
         self._terms[inputs[0].name] = terms
         return terms
 
@@ -47,18 +48,27 @@ class FunctionOfRows(Statistic):
         terms = self._terms[inputs[0].name]
         columns_by_pv = list(zip(*values, strict=True))
         results = [self._call(columns, domain.weight, "") for columns in columns_by_pv]
-        if unknown := [term for result in results for term in result if term not in terms]:
-            raise InputError(
-                f"{self._name} returns the term {unknown[0]!r} here, but not for all of the country's rows. "
-                "Let it return the same terms each time, with NaN for those that it cannot estimate."
-            )
+        self._check_terms(results, inputs[0].name)
         estimate = np.array([_in_order(result, terms) for result in results])
         shifts = self._replicated(columns_by_pv, terms, estimate, domain) - estimate[..., None]
         if not domain.wants_srs:
             return Fit(estimate, shifts)
         var_srs = np.array([self._srs_variance(columns, pv, terms, domain) for pv, columns in enumerate(columns_by_pv)])
-        absent = [number for number, term in enumerate(terms) if all(term not in result for result in results)]
+        returned = {term for result in results for term in result}
+        absent = [] if "" in returned else [number for number, term in enumerate(terms) if term not in returned]
         return Fit(estimate, shifts, var_srs=var_srs, absent=absent, flags=("simulated_srs",))
+
+    def _check_terms(self, results: Sequence[dict[str, float]], variable: str) -> None:
+        """A group adds no term to the country's. A bare NaN stands for all of them."""
+        for term, value in (pair for result in results for pair in result.items()):
+            if term in self._terms[variable] or np.isnan(value):
+                continue
+            if failure := self._failures.get(variable):
+                raise InputError(f"the terms are taken from all of the country's rows, and there {failure}")
+            raise InputError(
+                f"{self._name} returns {f'the term {term!r}' if term else 'one number'} here, but not for all of the "
+                "country's rows. Let it return the same terms each time, with NaN for those that it cannot estimate."
+            )
 
     def _replicated(
         self, columns_by_pv: Sequence[Sequence[Floats]], terms: list[str], estimate: Floats, domain: Domain
@@ -100,17 +110,20 @@ class FunctionOfRows(Statistic):
         return self._by_term(result)
 
     def _by_term(self, result: Any) -> dict[str, float]:
-        """A pandas Series counts as a mapping."""
+        """A pandas Series counts as a mapping, and an empty one as NaN."""
         pairs = result.items() if hasattr(result, "items") else [("", result)]
         try:
-            return {str(term): float(np.asarray(value).item()) for term, value in pairs}
+            return {str(term): float(np.asarray(value).item()) for term, value in pairs} or {"": np.nan}
         except (TypeError, ValueError):
             found = " ".join(repr(result).split())
             raise InputError(f"{self._name} must return a number or {{term: number}}, not {found:.80}.") from None
 
     def _check_signature(self) -> bool:
         """Whether the function takes the weights by the name `weights`. Otherwise they come last."""
-        signature, columns = inspect.signature(type(self).function), [None, *self.options.predictors]
+        try:
+            signature, columns = inspect.signature(type(self).function), [None, *self.options.predictors]
+        except ValueError:  # a compiled function may not tell
+            return False
         parameter = signature.parameters.get("weights")
         by_name = parameter is not None and parameter.kind != parameter.POSITIONAL_ONLY
         try:

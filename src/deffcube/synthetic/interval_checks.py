@@ -7,7 +7,7 @@ import pandas as pd
 
 from deffcube.arrays import Floats
 from deffcube.synthetic.checks import AT_LEAST_90, FIVE_PERCENT, NOMINAL, UNBIASED, Check, coverage
-from deffcube.synthetic.trial import Trial, tables
+from deffcube.synthetic.trial import Samples, Trial
 
 IN_AVERAGE = 5  # samples
 _GROUP_SCHOOLS = (5, 10, 40)
@@ -19,8 +19,9 @@ def means(trial: Trial, sizes: Iterable[int] = _GROUP_SCHOOLS) -> Iterator[Check
     schools = {"ALL": 10**6} | {f"IN{size}": size for size in sizes}
     derive = {group: f"TURN < {count}" for group, count in schools.items()}
 
-    def results(frame: pd.DataFrame, design: str) -> pd.DataFrame:
-        table = tables(frame, design, "SCORE", by_each=list(schools), derive=derive)["design_effects"]
+    def results(samples: Samples) -> pd.DataFrame:
+        frame = samples.frame
+        table = samples.tables("SCORE", by_each=list(schools), derive=derive)["design_effects"]
         return pd.concat(
             table[table["group"] == f"{group}=1"].assign(exact=_true_means(frame[frame["TURN"] < count]))
             for group, count in schools.items()
@@ -64,8 +65,8 @@ def tails(trial: Trial) -> Iterator[Check]:
         "Woodruff's percentile": percentile | {"percentile_variance": "woodruff"},
     }
 
-    def results(frame: pd.DataFrame, design: str) -> pd.DataFrame:
-        by_analysis = {name: tables(frame, design, "TRUE", **keys)["design_effects"] for name, keys in analyses.items()}
+    def results(samples: Samples) -> pd.DataFrame:
+        by_analysis = {name: samples.tables("TRUE", **keys)["design_effects"] for name, keys in analyses.items()}
         return pd.concat([rows.assign(analysis=name) for name, rows in by_analysis.items()])
 
     for design, table in trial.collect(results).items():
@@ -79,7 +80,7 @@ def plans(trial: Trial) -> Iterator[Check]:
     """Each sample makes a plan for half and twice its cluster size. The median one is carried out."""
     sizes = {"half": _PRESENT_SIZE // 2, "twice": 2 * _PRESENT_SIZE}
     plan = {"se": _TARGET_SE, "cluster_sizes": list(sizes.values())}
-    found = trial.collect(lambda frame, design: tables(frame, design, "SCORE", plan=plan)["plan"], _PRESENT_SIZE)
+    found = trial.collect(lambda samples: samples.tables("SCORE", plan=plan)["plan"], _PRESENT_SIZE)
     achieved: dict[tuple[int, int], float] = {}
     for design, table in found.items():
         for word, size in sizes.items():
@@ -94,7 +95,8 @@ def plans(trial: Trial) -> Iterator[Check]:
 def true_nulls(trial: Trial) -> Iterator[Check]:
     """All samples are of one population, so none differs from its average of five, nor from an earlier one."""
 
-    def results(frame: pd.DataFrame, design: str) -> pd.DataFrame:
+    def results(samples: Samples) -> pd.DataFrame:
+        frame = samples.frame
         codes, position = np.unique(frame["SAMPLE"], return_inverse=True)
         groups = {f"A{number}": members.tolist() for number, members in enumerate(codes.reshape(-1, IN_AVERAGE))}
         # The next sample stands for the earlier cycle, on a scale that is off by a link error.
@@ -103,7 +105,7 @@ def true_nulls(trial: Trial) -> Iterator[Check]:
             "data": frame.assign(SAMPLE=np.roll(codes, 1)[position], **shifted),
             "link_error": {"SCORE": _LINK_ERROR},
         }
-        found = tables(frame, design, "SCORE", compare="average", average={"groups": groups}, earlier=earlier)
+        found = samples.tables("SCORE", compare="average", average={"groups": groups}, earlier=earlier)
         average_of = {str(code): name for name, members in groups.items() for code in members}
         rows = {
             "Test against the average": found["comparisons"][

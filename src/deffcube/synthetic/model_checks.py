@@ -1,73 +1,87 @@
 """The two-level model's intraclass correlation and the joint tests, against known truth."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
 from deffcube.synthetic.checks import FIVE_PERCENT, NOMINAL, UNBIASED, Check, coverage
-from deffcube.synthetic.trial import DESIGNS, Trial, tables
+from deffcube.synthetic.trial import Samples, Trial
 
 # Chance alone forms these groups, so they do not differ in the population. Rows that recode leaves out are in none.
-ACROSS_SCHOOLS = "3 groups across schools"
-GROUPINGS = {
-    ACROSS_SCHOOLS: "STUDENT % 3",
-    "3 groups of a third of the schools": "TURN % 3",
-    "10 groups of a tenth of the schools": "TURN % 10",
-    "3 groups of 5 schools": "recode(TURN // 5, {0: 0, 1: 1, 2: 2})",
+_CHANCE = {
+    "ACROSS": "STUDENT % 3",
+    "THIRDS": "TURN % 3",
+    "TENTHS": "TURN % 10",
+    "FIVES": "recode(TURN // 5, {0: 0, 1: 1, 2: 2})",
+    "FIVES_AND_REST": "(TURN >= 5) + (TURN >= 10)",
 }
-_FEW_SCHOOLS = (40, 10)
+_CASES = {
+    "ACROSS": "3 groups across schools",
+    "THIRDS": "3 groups of a third of the schools",
+    "TENTHS": "10 groups of a tenth of the schools",
+    "FIVES": "3 groups of 5 schools",
+    "FIVES_AND_REST": "2 groups of 5 schools, and the rest",
+}
+_GROUPINGS = ["ACROSS", "THIRDS", "TENTHS", "FIVES"]
+_PREDICTORS = ["ACROSS", "THIRDS", "TENTHS", "FIVES_AND_REST"]  # in one model, so none may leave rows out
 
 
-def intraclass_correlation(trial: Trial) -> Iterator[Check]:
+def models(trial: Trial) -> Iterator[Check]:
+    """Both on the same samples, whose reading takes as long as a question."""
+
+    def results(samples: Samples) -> pd.DataFrame:
+        return pd.concat([*_icc_rows(samples, few_schools=(40, 10)), *_test_rows(samples)])
+
+    for design, table in trial.collect(results).items():
+        is_test = table["test"].notna()
+        yield from _icc_checks(design, table[~is_test], trial.population.icc)
+        yield from _test_checks(design, table[is_test])
+
+
+def _icc_rows(samples: Samples, few_schools: Sequence[int]) -> Iterator[pd.DataFrame]:
     """With either kind of school weight, and in groups of few schools."""
-    few = {f"IN{count}": f"recode(TURN < {count}, {{1: 1}})" for count in _FEW_SCHOOLS}
-    names = {f"IN{count}=1": f"ICC in {count} schools" for count in _FEW_SCHOOLS}
+    if samples.method == "taylor":  # which a two-level model refuses
+        return
 
-    def results(frame: pd.DataFrame, design: str) -> pd.DataFrame:
-        def icc(**keys: object) -> pd.DataFrame:
-            table = tables(frame, design, "SCORE", statistic="two_level", **keys)["design_effects"]
-            return table[table["term"] == "icc"]
+    def icc(**keys: object) -> pd.DataFrame:
+        table = samples.tables("SCORE", statistic="two_level", **keys)["design_effects"]
+        return table[table["term"] == "icc"]
 
-        if DESIGNS[design]["method"] == "taylor":  # which a two-level model refuses
-            return pd.DataFrame(columns=["case"])
-        return pd.concat(
-            [
-                icc().assign(case="ICC"),
-                icc(cluster_weight="CLASS_WEIGHT").assign(case="ICC with `cluster_weight`"),
-                icc(by_each=list(few), derive=few).assign(case=lambda rows: rows["group"].map(names)),
-            ]
-        )
-
-    truth = trial.population.icc
-    for design, table in trial.collect(results).items():
-        for case, rows in table.groupby("case", sort=False):
-            is_large = case not in names.values()
-            ratio = rows["estimate"].mean() / truth
-            yield Check(design, f"{case}: estimated / true", ratio, UNBIASED if is_large else None)
-            yield Check(design, f"{case}: coverage", coverage(rows, "ci", truth), NOMINAL if is_large else None)
+    yield icc().assign(case="ICC")
+    if samples.method == "fay":  # the estimates below would be the jackknife's, and they take long
+        return
+    yield icc(cluster_weight="CLASS_WEIGHT").assign(case="ICC with `cluster_weight`")
+    derive = {f"IN{count}": f"recode(TURN < {count}, {{1: 1}})" for count in few_schools}
+    cases = {f"IN{count}=1": f"ICC in {count} schools" for count in few_schools}
+    yield icc(by_each=list(derive), derive=derive).assign(case=lambda rows: rows["group"].map(cases))
 
 
-def joint_tests(trial: Trial, groupings: Mapping[str, str] = GROUPINGS) -> Iterator[Check]:
+def _icc_checks(design: str, table: pd.DataFrame, truth: float) -> Iterator[Check]:
+    for case, rows in table.groupby("case", sort=False):
+        of_all_schools = (rows["group"] == "all").all()
+        ratio = rows["estimate"].mean() / truth
+        yield Check(design, f"{case}: estimated / true", ratio, UNBIASED if of_all_schools else None)
+        yield Check(design, f"{case}: coverage", coverage(rows, "ci", truth), NOMINAL if of_all_schools else None)
+
+
+def _test_rows(samples: Samples) -> Iterator[pd.DataFrame]:
+    groups = {"by_each": _GROUPINGS, "tests": "groups"}
+    model = {"predictors": ["BOOKS", *_PREDICTORS], "categorical": _PREDICTORS, "tests": "predictors"}
+    questions: dict[str, tuple[str, dict[str, object]]] = {
+        "Wald on groups": ("SCORE", {**groups}),
+        "Wald on a predictor": ("SCORE", {"statistic": "regression", **model}),
+        "Rao–Scott": ("BOOKS", {"statistic": "percentage", **groups}),
+    }
+    for name, (variable, keys) in questions.items():
+        tests = samples.tables(variable, derive=_CHANCE, **keys)["tests"]
+        yield tests[tests["test"].isin(_CASES)].assign(case=name)
+
+
+def _test_checks(design: str, table: pd.DataFrame) -> Iterator[Check]:
     """How often each test rejects a true null at 5%, of the samples in which there is a test."""
-    cases = {f"G{number}": case for number, case in enumerate(groupings)}
-    derive = {variable: groupings[case] for variable, case in cases.items()}
-
-    def results(frame: pd.DataFrame, design: str) -> pd.DataFrame:
-        def tests(variable: str, **keys: object) -> pd.DataFrame:
-            return tables(frame, design, variable, derive=derive, **keys)["tests"]
-
-        model = {"statistic": "regression", "tests": "predictors"}
-        by_test = {
-            "Wald on groups": tests("SCORE", by_each=list(cases), tests="groups"),
-            "Wald on predictors": pd.concat(tests("SCORE", predictors=g, categorical=g, **model) for g in cases),
-            "Rao–Scott": tests("BOOKS", statistic="percentage", by_each=list(cases), tests="groups"),
-        }
-        return pd.concat(table.assign(analysis=name) for name, table in by_test.items())
-
-    for design, table in trial.collect(results).items():
-        for (name, variable), rows in table[table["test"].isin(cases)].groupby(["analysis", "test"], sort=False):
-            p, case = rows["p"].dropna(), cases[variable]
-            expected = FIVE_PERCENT if case == ACROSS_SCHOOLS else None
-            yield Check(design, f"{name}, {case}: true nulls rejected", (p < 0.05).mean(), expected)
-            if len(p) < len(rows):
-                yield Check(design, f"{name}, {case}: samples without a test", 1 - len(p) / len(rows))
+    for (name, variable), rows in table.groupby(["case", "test"], sort=False):
+        p, quantity = rows["p"].dropna(), f"{name}, {_CASES[variable]}"
+        expected = FIVE_PERCENT if variable == "ACROSS" else None
+        yield Check(design, f"{quantity}: true nulls rejected", (p < 0.05).mean(), expected)
+        if len(p) < len(rows):
+            yield Check(design, f"{quantity}: samples without a test", 1 - len(p) / len(rows))

@@ -1,12 +1,14 @@
 """Many samples of one known population, each of which goes through deffcube as a country."""
 
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from deffcube.api.cubes import estimate, tabulate
+from deffcube.api.cubes import tabulate
+from deffcube.api.workbench import Workbench
 from deffcube.synthetic.measurement import plausible_values
 from deffcube.synthetic.population import make_population
 from deffcube.synthetic.sampling import draw_sample, fay_weights
@@ -19,21 +21,36 @@ DESIGNS: dict[str, dict[str, Any]] = {
 _AT_ONCE = 50
 
 
+class Samples:
+    """Some samples under one design."""
+
+    def __init__(self, frame: pd.DataFrame, design: str) -> None:
+        self.method = DESIGNS[design]["method"]
+        self.frame = frame if self.method == "fay" else frame.filter(regex="^(?!FAY)")
+        roles = DESIGNS[design] | {"weight": "WEIGHT", "cluster": "SCHOOL", "country": "SAMPLE"}
+        self.workbench = Workbench({"data": self.frame, "design": roles})
+
+    def tables(self, variable: str, **keys: object) -> dict[str, pd.DataFrame]:
+        """Without the average over the samples. design_effects has the variance components too."""
+        found = tabulate(self.workbench.estimate({"variables": variable, **keys}, "analysis"))
+        found["design_effects"] = found["design_effects"].join(found["variance_components"].filter(like="var_"))
+        return {name: table[table["country"] != "average"] for name, table in found.items() if "country" in table}
+
+
 class Trial:
     def __init__(self, samples: int, seed: int, schools: int, designs: tuple[str, ...] = tuple(DESIGNS)) -> None:
         self.samples, self.schools, self.designs, self.rng = samples, schools, designs, np.random.default_rng(seed)
         # So many schools that sampling without replacement hardly matters.
         self.population = make_population(self.rng, 100 * schools)
 
-    def collect(
-        self, results: Callable[[pd.DataFrame, str], pd.DataFrame], per_school: int = 0
-    ) -> dict[str, pd.DataFrame]:
-        """By design, the rows that `results` makes of all samples. It gets a frame of some, and the design's name."""
+    def collect(self, results: Callable[[Samples], pd.DataFrame], per_school: int = 0) -> dict[str, pd.DataFrame]:
+        """By design, the rows that `results` makes of all samples, some at a time."""
         parts: dict[str, list[pd.DataFrame]] = {design: [] for design in self.designs}
         for frame in self._frames(per_school):
-            without_weights = frame.filter(regex="^(?!FAY)")
             for design in self.designs:
-                parts[design].append(results(frame if "fay" in DESIGNS[design] else without_weights, design))
+                samples = Samples(frame, design)
+                with closing(samples.workbench):
+                    parts[design].append(results(samples))
         return {design: pd.concat(rows) for design, rows in parts.items()}
 
     def planned_mean(self, schools: int, per_school: int) -> float:
@@ -66,11 +83,3 @@ class Trial:
         if "Fay's method" in self.designs:
             columns |= {f"FAY{replicate}": w for replicate, w in enumerate(fay_weights(draw), 1)}
         return pd.DataFrame(columns)
-
-
-def tables(frame: pd.DataFrame, design: str, variable: str, **keys: Any) -> dict[str, pd.DataFrame]:
-    """Without the average over the samples. design_effects has the variance components too."""
-    roles = DESIGNS[design] | {"weight": "WEIGHT", "cluster": "SCHOOL", "country": "SAMPLE"}
-    found = tabulate(estimate(frame, variable, design=roles, **keys))
-    found["design_effects"] = found["design_effects"].join(found["variance_components"].filter(like="var_"))
-    return {name: table[table["country"] != "average"] for name, table in found.items()}

@@ -5,10 +5,10 @@ import sys
 
 from deffcube.synthetic.checks import markdown
 from deffcube.synthetic.interval_checks import IN_AVERAGE, means, plans, tails, true_nulls
-from deffcube.synthetic.model_checks import intraclass_correlation, joint_tests
+from deffcube.synthetic.model_checks import models
 from deffcube.synthetic.trial import Trial
 
-_PARTS = {"intervals": (means, tails, plans, true_nulls), "models": (intraclass_correlation, joint_tests)}
+_PARTS = {"intervals": (means, tails, plans, true_nulls), "models": (models,)}
 
 
 def main() -> None:
