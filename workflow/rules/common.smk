@@ -80,8 +80,8 @@ def source_files(wildcards):
 
 
 def dated(files):
-    """A copy has its files' dates in any order. There the keys alone decide."""
-    return ancient(files) if resolved().is_copy else files
+    """A copy has its files' dates in any order. Only while none is due, since a new ancient file starts no job."""
+    return ancient(files) if resolved().is_finished_copy else files
 
 
 def cube_files(wildcards):

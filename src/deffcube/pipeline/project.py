@@ -3,7 +3,7 @@
 import os
 import sys
 import uuid
-from contextlib import redirect_stdout, suppress
+from contextlib import redirect_stdout
 from functools import cache, cached_property, partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -64,9 +64,11 @@ class Project:
         return len(marks) == 1 and None not in marks
 
     @cached_property
-    def is_copy(self) -> bool:
-        """Whether the output folder was copied since its last job, so that its files' dates tell nothing."""
-        return (self.output / MARK).is_file() and not was_written_here(self.output)
+    def is_finished_copy(self) -> bool:
+        """Whether the output folder was copied since its last job, with all tables of this configuration."""
+        if not (self.output / MARK).is_file() or was_written_here(self.output):
+            return False
+        return self._has_current_provenance() and all((self.output / path).exists() for path in paths.TABLES.values())
 
     @cached_property
     def recipes(self) -> dict[str, Recipe]:
@@ -120,13 +122,11 @@ class Project:
 
     def start(self) -> None:
         """Before the first job, so that a run that fails leaves no table of an earlier configuration."""
-        inventory, key = Inventory(self.output), ""
+        inventory = Inventory(self.output)
         inventory.check(self.files(with_report=False))
-        with suppress(OSError, ValueError, LookupError, TypeError):
-            key = msgspec.json.decode((self.output / paths.PROVENANCE).read_bytes())["key"]
         if not self.is_on_record:
             inventory.keep_only([paths.SNAKEMAKE_LOG, *self._stores()])
-        elif not key or key != self.tabulation.key:
+        elif not self._has_current_provenance():
             inventory.keep_only([paths.SNAKEMAKE_LOG, *self._computed()])
         inventory.claim([path for path in self.files() if not os.path.lexists(self.output / path)])
         self.remember_files()
@@ -139,6 +139,13 @@ class Project:
         self._metadata.save()
         for stamps in self._stamps.values():
             stamps.save()
+
+    def _has_current_provenance(self) -> bool:
+        try:
+            key = msgspec.json.decode((self.output / paths.PROVENANCE).read_bytes())["key"]
+        except (OSError, ValueError, LookupError, TypeError):
+            return False
+        return bool(key == self.tabulation.key)
 
     def _computed(self) -> list[str]:
         cubes = [_cube_name(cycle, analysis) for cycle in self.cycles for analysis in self.analyses]
