@@ -17,7 +17,7 @@ _PEERS_RESULTS = data.WORK / "peer.csv"
 
 
 def survey(task, cores, files, workflow):
-    """Seconds from start to end, and those spent in survey's estimators."""
+    """Seconds from start to end, and the processor's in survey's estimators."""
     whole = seconds("Rscript", PEERS / "survey.R", task, cores, _PEERS_RESULTS, *files, env=_ONE_THREAD)
     # R's logistic fit stops at a relative change of 1e-8 in the deviance, which leaves fewer digits.
     return whole, _agreeing(workflow, 1e-4 if task == "logistic" else 1e-6)
@@ -35,7 +35,7 @@ def svy_python():
 
 
 def svy(files, workflow):
-    """Seconds spent in svy's estimator, on one thread."""
+    """The processor's seconds in svy's estimator, on one thread."""
     seconds(svy_python(), PEERS / "with_svy.py", _PEERS_RESULTS, *files, env=_ONE_THREAD)
     return _agreeing(workflow, 1e-6)
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import deffcube
-from benchmarks import agreement, data, icils
+from benchmarks import agreement, data, engine, icils
 from benchmarks.scores import Score, cost, memory, memory_growth, stages
 from benchmarks.timing import CORES, bare_read, in_turn, seconds
 from benchmarks.workflow import DEFFCUBE, Workflow
@@ -43,6 +43,11 @@ def icils_almanac():
     yield stages("E. Stages", everything)
     yield memory("E. Peak memory", everything, at_most=1536)
     yield Score("E. The page", "", (whole.output / "report.html").stat().st_size / 1e6, 5, unit=" MB")
+    describing = engine.describing_variables(whole)
+    measured = f"{describing:.3g} s / {everything.seconds:.3g} s"
+    yield Score(
+        "E. variables.csv and its exhibit / everything", measured, 100 * describing / everything.seconds, 5, "%"
+    )
     yield cost("E. `init --report` and `run` / that bare read", standard, yardstick, at_most=10)
 
 
@@ -70,7 +75,7 @@ def pisa_almanac():
 def growth():
     thirty, three_hundred = [f"ASQ00{k}?X" for k in range(3)], [f"ASQ0{k}??X" for k in range(3)]
     few, many = (
-        Workflow("questions", {"data": data.timss()[0].parent, "analyses": _almanac(questions, "ASMMAT")}).cold()
+        Workflow("questions", {"data": data.timss()[:20], "analyses": _almanac(questions, "ASMMAT")}).cold()
         for questions in (thirty, three_hundred)
     )
     yield cost("H. Time for 10 times the questions", many.seconds, few.seconds, at_most=11)

@@ -1,5 +1,6 @@
 """ICILS 2023's student files as SPSS: the real release if ../shared has it, else a synthetic one of its shape."""
 
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -17,10 +18,10 @@ REAL = Path(__file__).parents[2] / "shared" / "data" / "icils2023" / "Data"
 
 def release():
     if not REAL.is_dir():
-        names = [f"BSG{country_letters(number)}I3.sav" for number in range(35)]
-        return [made(WORK / "icils-synthetic" / n, lambda to, k=k: _synthetic(k, to)) for k, n in enumerate(names)]
+        paths = [WORK / "icils-synthetic" / f"BSG{country_letters(number)}I3.sav" for number in range(35)]
+        return [made(path, partial(_synthetic, number)) for number, path in enumerate(paths)]
     sources = sorted(REAL.glob("BSG*"))
-    return [made(WORK / "icils" / f"{one.stem}.sav", lambda to, one=one: _converted(one, to)) for one in sources]
+    return [made(WORK / "icils" / f"{source.stem}.sav", partial(_converted, source)) for source in sources]
 
 
 def _converted(source, path):
@@ -29,9 +30,9 @@ def _converted(source, path):
     chunk = read_chunk(file, metadata, list(metadata.names))
     frame = pd.DataFrame(chunk.columns)
     labels = {
-        name: {as_number(code): label for code, label in own.items() if as_number(code) is not None}
-        for name, own in chunk.value_labels.items()
-        if own and not is_text(chunk.columns[name])
+        name: {as_number(code): label for code, label in by_code.items() if as_number(code) is not None}
+        for name, by_code in chunk.value_labels.items()
+        if by_code and not is_text(chunk.columns[name])
     }
     names = [metadata.labels.get(name) for name in frame]
     pyreadstat.write_sav(frame, path, "", names, row_compress=True, variable_value_labels=labels)

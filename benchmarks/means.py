@@ -3,36 +3,29 @@
 import shutil
 import sys
 
-from benchmarks import agreement, computation, data
+from benchmarks import agreement, data
 from benchmarks.scores import Score, cost, memory, memory_growth, speedup, stages
 from benchmarks.timing import CORES, bare_read, in_turn, seconds
 from benchmarks.workflow import Workflow
 from deffcube.synthetic.release import SCALES
 
 _SCALES = list(SCALES)[:16]
-_MEANS = {
+MEANS = {
     "overall": {"variables": _SCALES},
     "by_sex": {"variables": _SCALES, "by": "ITSEX"},
     "by_books": {"variables": _SCALES, "by": "ASBG04"},
 }
-_SOME = 3  # countries on which computation alone is compared
 
 
 def timss_size():
     files = data.timss()
-    workflow = Workflow("timss", {"data": files[0].parent, "analyses": _MEANS})
+    workflow = Workflow("timss", {"data": files[0].parent, "analyses": MEANS})
     columns = workflow.columns()
     run, start, read = in_turn(workflow.cold, _snakemakes_start, lambda: bare_read(CORES, columns, files))
     yield cost("A. deffcube / (Snakemake's start + bare read on two cores)", run.seconds, start + read, at_most=2.5)
     yield stages("A. Stages", run)
     survey, _ = agreement.survey("mean", CORES, files, workflow)
     yield speedup("A. Files to tables: survey / deffcube", survey, run.seconds)
-
-    _, survey = agreement.survey("mean", 1, files[:_SOME], workflow)
-    alone, decomposed = (computation.seconds(workflow, _SOME, decomposes=wanted) for wanted in (False, True))
-    yield speedup("A. Replicates alone: survey / deffcube", survey, alone, at_least=100)
-    yield speedup("A. Replicates alone: svy / deffcube", agreement.svy(files[:_SOME], workflow), alone, at_least=100)
-    yield speedup("A. The same, with the decomposition: survey / deffcube", survey, decomposed)
 
 
 def _snakemakes_start():
@@ -53,36 +46,22 @@ def growth():
     files = data.timss()
     sizes = {"countries": (files[:4], files[:40]), "rows of a country": data.small_and_large_country()}
     for what, pair in sizes.items():
-        small, large = (Workflow("growth", {"data": given, "analyses": _MEANS}).cold() for given in pair)
+        small, large = (Workflow("growth", {"data": given, "analyses": MEANS}).cold() for given in pair)
         yield cost(f"C. Time for 10 times the {what}", large.seconds, small.seconds, at_most=11)
         limit = 1.5 if what == "countries" else None
         yield memory_growth(f"C. Peak memory for 10 times the {what}", large, small, at_most=limit)
-
-    model = {"predictors": ["ASDAGE", "ITSEX"]}
-    tasks = {
-        "percentile": {"percentiles": [5, 25, 50, 75, 95]},
-        "regression": model,
-        "logistic": model | {"variables": "HIGH"},
-    }
-    for task, keys in tasks.items():
-        analyses = {task: {"statistic": task, "variables": "ASMMAT"} | keys}
-        workflow = Workflow(task, {"data": files[:_SOME], "derive": {"HIGH": "ASMMAT >= 500"}, "analyses": analyses})
-        workflow.cold()
-        _, survey = agreement.survey(task, 1, files[:_SOME], workflow)
-        what = f"C. {task.capitalize()}: survey / deffcube"
-        yield speedup(what, survey, computation.seconds(workflow, _SOME), at_least=10)
 
 
 def reruns():
     folder = data.WORK / "changing"
     shutil.copytree(data.timss()[0].parent, folder, dirs_exist_ok=True)
-    workflow = Workflow("reruns", {"data": folder, "analyses": _MEANS})
+    workflow = Workflow("reruns", {"data": folder, "analyses": MEANS})
     cold = workflow.cold()
     yield cost("D. Nothing changed / cold", workflow.rerun().seconds, cold.seconds)
 
     sources, cubes = (_stamps(workflow.output, pattern) for pattern in ("parquet/*/*/manifest.json", "cubes/*.nc"))
-    assert (len(sources), len(cubes)) == (len(data.timss()), len(_MEANS))
-    workflow.keys["analyses"] = _MEANS | {"spread": {"statistic": "sd", "variables": _SCALES, "by": "ITSEX"}}
+    assert (len(sources), len(cubes)) == (len(data.timss()), len(MEANS))
+    workflow.keys["analyses"] = MEANS | {"spread": {"statistic": "sd", "variables": _SCALES, "by": "ITSEX"}}
     run = workflow.rerun()
     redone = _rewritten(sources | cubes)
     assert redone == 0, redone

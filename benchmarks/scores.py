@@ -1,10 +1,7 @@
-"""What a benchmark measures, beside its target and the figure on record."""
+"""What a benchmark measures, beside its target."""
 
-import json
 from dataclasses import dataclass
-from pathlib import Path
 
-RECORD = Path(__file__).with_name("recorded.json")
 CLEAR_LOSS = 1.5  # times worse than the record: more than a shared machine's drift explains
 HEADER = "| Benchmark | Measured | Result | Target |\n|---|---|---|---|"
 
@@ -21,7 +18,7 @@ class Score:
     @property
     def is_recorded(self):
         """Seconds say more about the machine than about the code."""
-        return self.unit in ("×", " MiB", " MB") and self.value is not None
+        return self.unit in ("×", "%", " MiB", " MB") and self.value is not None
 
     def is_worse_than(self, figure, factor=1):
         return self.value * factor < figure if self.more_is_better else self.value > figure * factor
@@ -35,7 +32,7 @@ class Score:
         digits = 0 if self.value >= 30 or isinstance(self.value, int) else 1 if self.value >= 3 else 2
         result, target = f"{self.value:,.{digits}f}{self.unit}", ""
         if self.target is not None:
-            result += " (unmet)" * self.is_worse_than(self.target)
+            result += " (unmet)" if self.is_worse_than(self.target) else ""
             target = f"{'≥' if self.more_is_better else '≤'} {self.target:,}{self.unit}"
         return f"| {self.what} | {self.measured} | {result} | {target} |"
 
@@ -62,16 +59,3 @@ def stages(what, run):
     names = ("start", "ingest", "replicate", "tabulate", "report")
     shares = (f"{name} {stage / sum(run.stages):.0%}" for name, stage in zip(names, run.stages, strict=False))
     return Score(what, ", ".join(shares))
-
-
-def read_record():
-    return json.loads(RECORD.read_text("utf-8"))
-
-
-def write_record(scores):
-    """The figures of benchmarks that were not run stay."""
-    letters = {score.what[0] for score in scores}
-    record = {what: figure for what, figure in read_record().items() if what[0] not in letters}
-    record |= {score.what: float(f"{score.value:.3g}") for score in scores if score.is_recorded}
-    in_order = sorted(record.items(), key=lambda item: item[0][0])
-    RECORD.write_text(json.dumps(dict(in_order), indent=2) + "\n", "utf-8")

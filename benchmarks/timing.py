@@ -15,7 +15,7 @@ import psutil
 
 PEERS = Path(__file__).with_name("peers")
 CORES = 2
-_REPEATS, _ENOUGH_SECONDS = 3, 15  # a long run evens out the machine's noise by itself
+ROUNDS, _ENOUGH_SECONDS = 3, 10  # a long run evens out the machine's noise by itself
 _GLANCE_SECONDS, _GLANCES_PER_SEARCH = 0.01, 20  # looking for new processes costs far more than a glance at known ones
 
 
@@ -74,7 +74,7 @@ def _resident_bytes(process):
 def in_turn(*measures):
     """The median result of each. They take turns, in case the machine's speed drifts."""
     start, rounds = time.perf_counter(), []
-    while len(rounds) < _REPEATS and time.perf_counter() - start < _ENOUGH_SECONDS * len(measures):
+    while len(rounds) < ROUNDS and time.perf_counter() - start < _ENOUGH_SECONDS * len(measures):
         rounds.append([measure() for measure in measures])
     return [
         _median_run(results) if isinstance(results[0], Run) else median(results)

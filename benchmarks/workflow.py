@@ -12,6 +12,7 @@ from benchmarks.data import WORK
 from benchmarks.timing import CORES, watched
 from deffcube.config.load import parse_config
 from deffcube.formats.metadata_cache import MetadataCache
+from deffcube.pipeline.direct import run_directly
 from deffcube.recipe.resolve import resolve
 
 DEFFCUBE = Path(sys.executable).with_name("deffcube")
@@ -27,8 +28,11 @@ class Workflow:
     def output(self):
         return WORK / "results" / self.name
 
+    def config(self):
+        return parse_config(self.keys | {"output": self.output}, WORK)
+
     def recipe(self):
-        return resolve(parse_config(self.keys | {"output": self.output}, WORK), MetadataCache())
+        return resolve(self.config(), MetadataCache())
 
     def columns(self):
         """Those that it reads."""
@@ -42,6 +46,11 @@ class Workflow:
     def cold(self):
         shutil.rmtree(self.output, ignore_errors=True)
         return self.rerun()
+
+    def run_here(self):
+        """For its results alone, without Snakemake."""
+        shutil.rmtree(self.output, ignore_errors=True)
+        run_directly(self.config())
 
     def table(self, name="design_effects"):
         return read_table(self.output / f"tables/{name}.csv")

@@ -35,7 +35,8 @@ country <- function(path) {
   weights <- d$TOTWGT * cbind(ifelse(inside, 2 * d$JKREP, 1), ifelse(inside, 2 - 2 * d$JKREP, 1))
   design <- svrepdesign(data = d, weights = ~TOTWGT, repweights = weights, type = "other", scale = 0.5,
                         rscales = rep(1, ncol(weights)), mse = TRUE)
-  seconds <- system.time(result <- tasks[[task]](design, setdiff(names(d), needed)), gcFirst = FALSE)[["elapsed"]]
+  times <- system.time(result <- tasks[[task]](design, setdiff(names(d), needed)), gcFirst = FALSE)
+  seconds <- times[["user.self"]] + times[["sys.self"]]
   cbind(file = basename(path), result, seconds)
 }
 results <- mclapply(arguments[-(1:3)], country, mc.cores = as.integer(arguments[2]))

@@ -22,14 +22,14 @@ def country(path):
     data = data.with_columns(pl.Series(f"R{number}", column) for number, column in enumerate(weights, 1))
     design = svy.Design(wgt="TOTWGT", rep_wgts=svy.JackknifeWgts(prefix="R", n_reps=len(weights), scale=0.5))
     sample, options = svy.Sample(data, design), {"method": "replication", "variance_center": "estimate"}
-    start = time.perf_counter()
+    start = time.process_time()
     fits = {by: sample.estimation.mean(scores, by=by, drop_nulls=True, **options) for by in (None, "ITSEX", "ASBG04")}
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     for by, estimates in fits.items():
         for column, estimate in zip(scores, estimates, strict=True):
-            for one in estimate.estimates:
-                group = f"{by}={float(one.by_level[0]):g}" if by else "all"
-                yield Path(path).name, column, group, "", one.est, one.se**2, seconds
+            for mean in estimate.estimates:
+                group = f"{by}={float(mean.by_level[0]):g}" if by else "all"
+                yield Path(path).name, column, group, "", mean.est, mean.se**2, seconds
 
 
 if __name__ == "__main__":
