@@ -60,3 +60,13 @@ def test_an_edited_table_is_a_cause(published, copied):
     assert "Edit: the new tables/variance_components.csv is not what its run wrote." in said
     assert "variance_components.csv: 6 rows changed (in df)" in said
     assert "Only the old run has tables/plan.csv." in said
+
+
+def test_a_renamed_file_is_the_cause_of_its_new_name_in_the_variables(tmp_path):
+    for name in ("old", "new"):
+        students().to_csv(tmp_path / f"{name}.csv", index=False)
+        run(tmp_path, data=f"{name}.csv", design=JK2, output=name, analyses={"age": {"variables": "ASDAGE"}})
+    said = diff(tmp_path / "old", tmp_path / "new")[1]
+    assert said.startswith("Input: old.csv is now named new.csv, with the same content.\n")
+    assert "file was old.csv and is new.csv" in said
+    assert "design_effects" not in said

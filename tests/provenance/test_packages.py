@@ -86,6 +86,7 @@ def test_pack_refuses_edited_tables_and_spares_other_files(copied):
         pack(copied / "results", copied / "results.zip")
 
 
+@pytest.mark.slow
 def test_cycles_joins_and_plugins_travel_and_the_code_runs_only_when_allowed(tmp_path):
     for folder in ("now", "then", "schools", "code", "download"):
         (tmp_path / folder).mkdir()
@@ -119,6 +120,12 @@ def test_cycles_joins_and_plugins_travel_and_the_code_runs_only_when_allowed(tmp
     for form in (package, tmp_path / "unpacked"):
         with pytest.raises(InputError, match=r"plain\.py.*--run-plugins"):
             verify(form, run_directly, [tmp_path / "download"])
+    (tmp_path / "unpacked/.deffcube").mkdir()  # dressed as an output folder
+    (record := tmp_path / "unpacked/provenance.json").write_text(
+        json.dumps(json.loads(record.read_text()) | {"packaged": False})
+    )
+    with pytest.raises(InputError, match=r"plain\.py.*--run-plugins"):
+        verify(tmp_path / "unpacked", run_directly, [tmp_path / "download"])
     assert not witness.exists()
     assert verify(package, run_directly, [tmp_path / "download"], run_plugins=True).differences == []
     assert witness.exists()
@@ -136,6 +143,13 @@ def test_a_changed_last_digit_fails_by_name(published, tmp_path, hash_too):
     differences = verify(zipped(tmp_path / "p.zip", files), run_directly, [published / "download"]).differences
     assert len(differences) == 2 - hash_too
     assert f"{path} differs from the recomputed table: [maths XAA ASMMAT ITSEX=1] var_rep was" in differences[-1]
+
+
+def test_an_edited_report_fails_by_name(copied):
+    (copied / "results/report.html").write_text("505.5")
+    pack(copied / "results", copied / "p.zip")
+    edited = zipped(copied / "edited.zip", entries(copied / "p.zip") | {"report.html": b"505.6"})
+    assert verify(edited, must_not_compute).differences[0] == "report.html is not the file that the run wrote."
 
 
 def test_a_package_without_its_data_says_what_to_download(published):
@@ -184,6 +198,9 @@ def test_a_configuration_that_points_elsewhere_is_refused(published, tmp_path, f
         ("provenance.json", b'"data/asgxaam7.sav"', b'"../asgxaam7.sav"', "leads outside"),
         ("provenance.json", b'"tables/plan.csv"', b'"tables/../../plan.csv"', "no file in tables/"),
         ("provenance.json", b'"plugins": {}', b'"plugins": {"../plain.py": ""}', "other plugins"),
+        ("provenance.json", b'"documents": {}', b'"documents": {"../a.html": ""}', "no document"),
+        ("provenance.json", b'"format_version": 3', b'"format_version": 1', "wrote no packages"),
+        ("config.yaml", b"analyses:", b"plugins: more.py\nanalyses:", "does not list"),
         ("requirements.txt", b"numpy==", b"--find-links .\nnumpy==", "is no pin"),
         ("requirements.txt", b"numpy==", b"./wheels/numpy-", "is no pin"),
         ("requirements.txt", b"numpy==", b"# more\x0c--editable .\nnumpy==", "is no pin"),

@@ -18,5 +18,5 @@ def verify_results(results: Path, data: Sequence[Path], run_plugins: bool, cores
         print(printable(line), flush=True)
     if verdict.differences:
         raise RunError("The results could not be verified.", 1)
-    rest = ", but for those corrections. Run the configuration again to get them" if verdict.corrected else ""
+    rest = ", but for those corrections. Run the configuration again to get them" if verdict.corrections else ""
     print(f"The inputs are unchanged, and the recomputed tables are the same{rest}.")

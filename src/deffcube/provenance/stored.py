@@ -111,6 +111,8 @@ def _run_in(folder: Path, *, is_zip: bool) -> StoredRun:
 def _confine_package(run: StoredRun) -> None:
     provenance = run.provenance
     with at(PROVENANCE):
+        if provenance.format_version < 3:  # whose tables may differ by the corrections since
+            raise InputError("it is of an older release, which wrote no packages. Name the run's own output folder.")
         confine(provenance.configuration)
         for file in provenance.inputs:
             _require_inside(file.path, DATA)

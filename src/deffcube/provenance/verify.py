@@ -35,7 +35,7 @@ from deffcube.provenance.stored import (
 class Verdict:
     differences: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
-    corrected: bool = False
+    corrections: dict[str, set[str]] = field(default_factory=dict)  # since an older run: reasons to their columns
 
 
 def verify(
@@ -153,6 +153,8 @@ def _compare(run: StoredRun, recomputed: StoredRun, verdict: Verdict) -> None:
             _compare_table(path, run, recomputed, verdict)
         elif stored is None and path not in then.tables and then.code == now.code:
             verdict.differences.append(f"{path} is missing.")
+    for why, columns in verdict.corrections.items():
+        verdict.remarks.append(f"deffcube has a correction in {listing(sorted(columns))}: {why}.")
     if faults and faults == len(verdict.differences):
         verdict.remarks.append("The recomputed tables agree with those that are there, even so.")
     verdict.remarks += [
@@ -174,17 +176,15 @@ def _compare_table(path: str, run: StoredRun, recomputed: StoredRun, verdict: Ve
     changes = [f"it has a column {column}" for column in table.old if column not in table.new]
     changes += [f"[{row}] is only in the stored one" for row in table.dropped.index]
     changes += [f"[{row}] is only in the recomputed one" for row in table.added.index]
-    corrections: dict[str, set[str]] = {}
+    is_corrected = False
     for row, column, old, new in table.cells(0 if is_exact else ROUNDING).itertuples(index=False):
         if why := correction(Path(path).stem, column, old, new, then, now):
-            corrections.setdefault(why, set()).add(column)
+            verdict.corrections.setdefault(why, set()).add(column)
+            is_corrected = True
         else:
             changes.append(describe_cell(row, column, old, new))
-    verdict.corrected |= bool(corrections)
-    for why, columns in corrections.items():
-        verdict.remarks.append(f"{path} has a correction in {listing(sorted(columns))}: {why}.")
     if changes or is_exact:
         what = listing(changes, 3) or "its rows or columns are arranged otherwise"
         verdict.differences.append(f"{path} differs from the recomputed table: {what}.")
-    elif not corrections:
+    elif not is_corrected:
         verdict.remarks.append(f"{path} agrees to nine digits in its columns, not byte for byte.")
