@@ -55,7 +55,7 @@ def serialised(content):
         return integers(1) + text(name)
 
     def pairs(objects):
-        cells = [integers(2 | 1 << 10) + symbol(name) + item(one) for name, one in objects.items()]
+        cells = [integers(2 | 1 << 10) + symbol(name) + item(value) for name, value in objects.items()]
         return b"".join(cells) + integers(254)
 
     def item(one):

@@ -131,7 +131,7 @@ def test_mangled_syntax_is_read_or_refused_with_its_line():
         except InputError as error:
             refusals.append(str(error))
         else:
-            assert all(0 <= own.start < own.stop <= limits.CONTROL_COLUMNS for own in fields)
+            assert all(0 <= field.start < field.stop <= limits.CONTROL_COLUMNS for field in fields)
     assert len(refusals) > 300
     assert all(re.match(r"line \d+: .*Mend that line|has no DATA LIST", message) for message in refusals)
 

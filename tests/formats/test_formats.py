@@ -109,7 +109,7 @@ def test_the_same_data_as_spss_and_sas_is_read_once(tmp_path):
     for form in ("plain", "sas7bdat", "xpt5"):
         save(pupils(), tmp_path, form)
     assert found(run(tmp_path, data="data"), variable="ASMMAT") == timss_mean(pupils())
-    assert [one["path"][-4:] for one in provenance(tmp_path)["inputs"]] == [".sav"]
+    assert [file["path"][-4:] for file in provenance(tmp_path)["inputs"]] == [".sav"]
 
 
 def test_two_formats_of_one_name_with_other_rows_are_refused(tmp_path):

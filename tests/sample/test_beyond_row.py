@@ -60,3 +60,17 @@ def test_what_the_design_cannot_tell_is_refused_before_reading(tmp_path, design,
     derive = {"M": "school_mean(W)", "MEAN": "country_mean(W)", "HOUSE": "W / MEAN"}
     with pytest.raises(InputError, match=cause):
         recipe(tmp_path, design=STRATIFIED | design, derive=derive, where=where, analyses={"a": {"variables": "M"}})
+
+
+def test_a_joined_variable_is_standardized_over_the_students_and_forms_groups(tmp_path):
+    schools = pupils()[["IDCNTRY", "IDSCHOOL"]].drop_duplicates().eval("SIZE = IDSCHOOL ** 2")[1:]
+    write(pupils(), tmp_path / "data" / "asgautm7.sav")
+    write(schools, tmp_path / "data" / "acgautm7.sav")
+    derive = {"Z": "standardize(SIZE)", "LARGE": "SIZE > country_mean(SIZE)", "BOTH": "row_count(SIZE, ASMMAT)"}
+    analyses = {"z": {"variables": "Z", "by": "LARGE"}, "both": {"variables": "BOTH"}}
+    effects = table(tmp_path, derive=derive, analyses=analyses)
+    frame = pupils().merge(schools, how="left")
+    frame["GAP"] = frame["SIZE"] - weighted_means(frame, "SIZE", ["IDCNTRY"])
+    frame["Z"] = frame["GAP"] / weighted_means(frame.eval("SQUARE = GAP ** 2"), "SQUARE", ["IDCNTRY"]) ** 0.5
+    assert found(effects, group="LARGE=1") == timss_mean(frame.assign(Z=frame["Z"].where(frame["GAP"] > 0)), ["Z"])
+    assert found(effects, variable="BOTH") == timss_mean(frame.assign(BOTH=1.0 + frame["SIZE"].notna()), ["BOTH"])

@@ -70,8 +70,8 @@ def test_where_a_join_differs_the_main_files_values_stay_with_a_warning(tmp_path
 
 def test_text_has_one_unicode_form_and_near_twins_stay_apart_with_a_warning(tmp_path):
     places = {"aut": ["S\u00fcd", "Su\u0308d", "South", "1.5"], "nor": ["SOUTH", "North-East", "North East", "15"]}
-    for country, own in places.items():
-        write(pupils().assign(PLACE=np.resize(own, len(pupils()))), tmp_path / "data" / f"asg{country}m7.csv")
+    for country, spellings in places.items():
+        write(pupils().assign(PLACE=np.resize(spellings, len(pupils()))), tmp_path / "data" / f"asg{country}m7.csv")
     effects = table(tmp_path, analyses={"first": {"variables": "ASMMAT", "by": "PLACE"}})
     assert found(effects, country="AUT", group="PLACE=S\u00fcd") == timss_mean(pupils()[pupils().index % 4 < 2])
     assert {"PLACE=South", "PLACE=SOUTH"} <= set(effects["group"])

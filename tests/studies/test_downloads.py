@@ -211,6 +211,8 @@ def test_piaac_of_an_unknown_cycle_assumes_no_method(tmp_path):
     assert "Set `study` to the cycle, or `design.method`" in refusal(tmp_path, study="piaac")
     assert "jk2_half is assumed" in table(tmp_path, study="piaac-cycle-1").attrs["notes"]
     assert table(tmp_path, study="piaac", design={"method": "jk1"}).attrs["notes"] == ""
+    fill(tmp_path, adults(40, 1, 20).drop(columns="VEMETHODN").assign(PVPSL1=1.0), "mine")
+    assert "jk2_half is assumed" in table(tmp_path, study="piaac").attrs["notes"]
 
 
 @pytest.mark.slow

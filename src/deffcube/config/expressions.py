@@ -44,6 +44,7 @@ class Expression:
 
     def __init__(self, text: str) -> None:
         self.names: list[str] = []  # the variables that it reads, in upper case
+        self.as_numbers: set[str] = set()  # those of them that it does more with than recode, or compare with labels
         self.words: list[str] = []  # the texts in it that are no numbers
         self.beyond_row: list[str] = []  # its functions that look at a row's school or country
         self._evaluate = self._compile(_parse(text), 1)
@@ -53,7 +54,7 @@ class Expression:
         with np.errstate(all="ignore"):
             return self._evaluate(scope)
 
-    def _compile(self, node: ast.expr, depth: int) -> Evaluator:
+    def _compile(self, node: ast.expr, depth: int, *, as_number: bool = True) -> Evaluator:
         if depth > limits.EXPRESSION_DEPTH:
             raise _too_deep()
 
@@ -64,6 +65,8 @@ class Expression:
             case ast.Name(id=name):
                 if name not in self.names:
                     self.names.append(name)
+                if as_number:
+                    self.as_numbers.add(name)
                 return lambda scope: scope.operand(name)
             case ast.Constant():
                 return terms.literal(self._constant(node))
@@ -91,7 +94,8 @@ class Expression:
 
     def _among(self, variable: ast.expr, items: list[ast.expr], depth: int, *, wanted: bool) -> Evaluator:
         constants = [self._constant(item) for item in items]
-        return terms.among(self._compile(variable, depth), _shown(variable), constants, wanted=wanted)
+        compiled = self._compile(variable, depth, as_number=not all(constant.quoted for constant in constants))
+        return terms.among(compiled, _shown(variable), constants, wanted=wanted)
 
     def _equality(self, node: ast.expr, left: ast.expr, right: ast.expr, depth: int, *, wanted: bool) -> Evaluator:
         for variable, other in ((left, right), (right, left)):
@@ -103,7 +107,8 @@ class Expression:
         compiled = partial(self._compile, depth=depth)
         match function, operands:
             case "recode", [operand, ast.Dict() as mapping, *others] if len(others) < 2:
-                return terms.recoded(compiled(operand), _shown(operand), self._pairs(mapping), *map(compiled, others))
+                variable = compiled(operand, as_number=False)
+                return terms.recoded(variable, _shown(operand), self._pairs(mapping), *map(compiled, others))
             case "ifelse", [condition, then, otherwise]:
                 return terms.chosen(compiled(condition), compiled(then), compiled(otherwise))
             case "school_mean" | "country_mean" | "standardize", [operand] if not isinstance(operand, ast.Constant):

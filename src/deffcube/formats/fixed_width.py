@@ -126,8 +126,8 @@ def _numbers(cells: Any, field: Field, name: str, before: int, lettered: set[str
     except pa.ArrowInvalid:
         row, text = _first_misfit(cells)
         raise InputError(
-            f"row {before + row + 1:,} has {text!r} in columns {field.start + 1} to {field.stop}, where {name} should be "
-            "a number. The file is damaged, or its control file is another version's."
+            f"row {before + row + 1:,} has {text!r} in columns {field.start + 1} to {field.stop}, where {name} "
+            "should be a number. The file is damaged, or its control file is another version's."
         ) from None
     if field.decimals:
         numbers = pc.if_else(pc.match_substring(texts, "."), numbers, pc.divide(numbers, 10.0**field.decimals))

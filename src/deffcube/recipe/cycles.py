@@ -19,14 +19,7 @@ from deffcube.statistics.registry import statistic_of
 from deffcube.studies.preset import Preset, presets
 
 CURRENT = "current"  # the cycle under `data`
-_REPLICATION = {
-    "zone",
-    "half",
-    "replicate_weights",
-    "replicate_factors",
-    "fay",
-    "stratum",
-}  # keys that belong to a method
+_KEYS_OF_METHOD = {"zone", "half", "replicate_weights", "replicate_factors", "fay", "stratum"}
 
 
 class Cycle(NamedTuple):
@@ -46,17 +39,20 @@ def cycle_names(config: Config) -> list[str]:
 
 
 def cycle_config(config: Config, cycle: Earlier) -> Config:
+    """The current cycle's keys, with the earlier one's in their place."""
     overrides = cycle.design.model_dump(exclude_unset=True)
-    inherited = config.design.model_dump(exclude_unset=True, exclude=_REPLICATION if "method" in overrides else None)
-    keys: dict[str, object] = {
+    inherited = config.design.model_dump(exclude_unset=True, exclude=_KEYS_OF_METHOD if "method" in overrides else None)
+    keys = {
         "data": cycle.data,
         "study": cycle.study,
         "join": cycle.join,
         "derive": config.derive | cycle.derive,
+        "encoding": cycle.encoding or config.encoding,
+        "design": DesignSpec.model_validate(inherited | overrides),
+        "average": Average(exclude=config.average.exclude),  # which also says whom not to pool
+        "earlier": [],
     }
-    keys |= {"encoding": cycle.encoding or config.encoding, "earlier": []}
-    keys["average"] = Average(exclude=config.average.exclude)  # which also says whom not to pool
-    return config.model_copy(update=keys | {"design": DesignSpec.model_validate(inherited | overrides)})
+    return config.model_copy(update=keys)
 
 
 def carried_over(

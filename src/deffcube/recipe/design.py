@@ -10,15 +10,11 @@ from deffcube.config.model import DesignSpec
 from deffcube.errors import Faults, InputError, at, listing
 from deffcube.recipe.catalogue import Catalogue, require
 from deffcube.recipe.filesets import FileSets
-from deffcube.recipe.sample_design import SampleDesign
+from deffcube.recipe.sample_design import ROLES, SampleDesign
 from deffcube.studies.preset import Level, Preset, presets
 from deffcube.studies.recognition import kind_in
 from deffcube.studies.selection import variables_of
 
-_ROLES = (
-    *("weight", "replicated_weight", "zone", "half", "stratum", "cluster", "variance_stratum", "variance_unit"),
-    *("person", "nested_in", "grade"),
-)
 _DISPENSABLE = ("cluster", "base_weight", "variance_stratum", "variance_unit", "nested_in", "grade", "per_country")
 _STATING = ("method", "method_in_words", "replicates", "fay")  # the keys of `per_country` that name variables
 _PAIRED = ("jk2_full", "jk2_half")
@@ -253,7 +249,7 @@ def _matching(pattern: str, keys: dict[str, Any], filesets: FileSets) -> list[st
 
 
 def _variables(keys: dict[str, Any]) -> dict[str, list[str]]:
-    named = {role: [keys[role]] for role in _ROLES if keys.get(role)}
+    named = {role: [keys[role]] for role in ROLES if keys.get(role)}
     named |= {key: keys.get(key, []) for key in ("replicate_weights", "base_weight")}
     named["replicate_weights"] = [name for name in named["replicate_weights"] if "#" not in name]
     if per_country := keys.get("per_country"):

@@ -7,15 +7,10 @@ from deffcube.codes import code
 from deffcube.config.settings import GivenLabels, Suppress
 from deffcube.formats.datafile import DataFile, Metadata
 from deffcube.recipe.analysis import POOLED, Analysis
-from deffcube.recipe.sample_design import Link, SampleDesign
+from deffcube.recipe.sample_design import ROLES, Link, SampleDesign
 from deffcube.studies.countries import country_code
 
 SYNTHETIC = "Synthetic data from deffcube"  # the file label that marks results as synthetic
-
-_ROLES = (
-    *("weight", "replicated_weight", "zone", "half", "stratum", "cluster", "variance_stratum", "variance_unit"),
-    *("person", "country", "nested_in"),
-)
 
 
 def design_roles(design: SampleDesign) -> dict[str, str]:
@@ -24,7 +19,9 @@ def design_roles(design: SampleDesign) -> dict[str, str]:
     roles |= dict.fromkeys(design.base_weight, "base_weight")
     if design.per_country:
         roles |= dict.fromkeys(filter(None, [design.per_country.replicates, design.per_country.fay]), "method")
-    return roles | {getattr(design, role): role for role in reversed(_ROLES) if getattr(design, role)}
+    # The grade is left out: its labels are answers, and no variance rests on it.
+    named = {role: getattr(design, role) for role in ("country", *ROLES) if role != "grade"}
+    return roles | {name: role for role, name in reversed(named.items()) if name}
 
 
 def labelled_countries(labels: GivenLabels) -> list[str]:

@@ -21,8 +21,11 @@ def matches(name: str, pattern: str) -> bool:
 
 def spread(settings: Mapping[str, T], names: Sequence[str]) -> dict[str, T]:
     """A pattern's setting for each of the names that it matches, unless the name has its own."""
-    found = {key: [key] if key in names else [n for n in names if matches(n, key)] or [key] for key in settings}
-    return {name: settings.get(name, value) for key, value in settings.items() for name in found[key]}
+    by_name: dict[str, T] = {}
+    for key, value in settings.items():
+        matched = [] if key in names else [name for name in names if matches(name, key)]
+        by_name |= {name: settings.get(name, value) for name in matched or [key]}
+    return by_name
 
 
 class Patterns:

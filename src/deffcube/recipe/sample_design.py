@@ -3,6 +3,11 @@
 from msgspec import Struct
 from msgspec.structs import replace
 
+ROLES = (  # the keys that name one variable of the rows
+    *("weight", "replicated_weight", "zone", "half", "stratum", "cluster", "variance_stratum", "variance_unit"),
+    *("person", "nested_in", "grade"),
+)
+
 
 class PerCountry(Struct, frozen=True):
     """The variables that tell each country's replication method. One that no file has is empty."""

@@ -149,8 +149,7 @@ def _is_taken_as_number(name: str, recipe: Recipe) -> bool:
         return name in analysis.named and not is_grouping and not statistic_of(analysis).is_categorical(name)
 
     texts = [*recipe.derive.values(), recipe.where, *(analysis.where for analysis in recipe.analyses)]
-    computed = (text for text in texts if text and not re.search(r"(?i)recode|['\"]", text))
-    return any(map(in_analysis, recipe.analyses)) or any(name in Expression(text).names for text in computed)
+    return any(map(in_analysis, recipe.analyses)) or any(name in Expression(text).as_numbers for text in texts if text)
 
 
 def _regions(recipe: Recipe, manifests: Sequence[Manifest]) -> Iterator[str]:

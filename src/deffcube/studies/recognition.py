@@ -45,16 +45,21 @@ def by_variables(file: DataFile, variables: Collection[str]) -> Claims:
     """Main samples only: a further one has the same variables."""
     kinds = {preset.name: kind_in(preset, variables) for preset in presets().values() if not preset.beside}
     fitting = [presets()[name] for name, kind in kinds.items() if kind]
-    marked = [preset for preset in fitting if preset.marker and _has(preset.marker, variables)]
+    marked = [preset for preset in fitting if has_marker(preset, variables)]
     fitting = marked or [preset for preset in fitting if not preset.cycle_of]
-    # Only a study's own name makes a year in the file's name more than a guess.
-    hinted = [
-        preset
-        for preset in fitting
-        if re.search(r"\W?_?".join(re.sub(r"(?<=\d)-.*", "", preset.name).split("-")), file.stem)
-        or (preset.file_name and re.search(preset.file_name, file.stem))
-    ]
+    hinted = [preset for preset in fitting if _is_named_after(file, preset)]
     return {preset.name: kinds[preset.name] for preset in hinted or fitting}
+
+
+def has_marker(preset: Preset, variables: Collection[str]) -> bool:
+    return bool(preset.marker) and _has(preset.marker, variables)
+
+
+def _is_named_after(file: DataFile, preset: Preset) -> bool:
+    """Only a study's own name makes a year in the file's name more than a guess."""
+    study_and_year = re.sub(r"(?<=\d)-.*", "", preset.name).split("-")
+    patterns = [r"\W?_?".join(study_and_year), preset.file_name]
+    return any(re.search(pattern, file.stem) for pattern in patterns if pattern)
 
 
 def kind_in(preset: Preset, variables: Collection[str]) -> str:

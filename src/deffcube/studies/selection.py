@@ -8,7 +8,15 @@ from deffcube.errors import InputError, listing
 from deffcube.formats.datafile import DELIMITED, FORMATS, DataFile, Metadata
 from deffcube.studies.names import iea_name
 from deffcube.studies.preset import Level, Preset, find_presets, presets
-from deffcube.studies.recognition import Claims, by_name, by_variables, has_iea_name, kind_in, may_hold_all_levels
+from deffcube.studies.recognition import (
+    Claims,
+    by_name,
+    by_variables,
+    has_iea_name,
+    has_marker,
+    kind_in,
+    may_hold_all_levels,
+)
 
 Describe = Callable[[DataFile], Metadata]
 
@@ -159,11 +167,21 @@ def _on_trust(
     if alternatives or any(map(has_iea_name, files)):
         hint = f"The files are of {_names(found)}." if found else f"Choose one of {listing(p.name for p in wanted)}."
         raise InputError(f"study: no file in `data` is of {study}. {hint}")
+    preset = _marked_cycle(preset, files, describe) or preset
     release = Release(preset, _kinds_by_variables(preset, level, files, describe))
     akin = {preset.beside, preset.cycle_of} & {other.preset.name for other in found}
     if found and (not akin or any(map(by_name, files))):
         release.notes.append(f"The files look like {_names(found)}, but are taken as {study}, as `study` says.")
     return release
+
+
+def _marked_cycle(study: Preset, files: Mapping[DataFile, bool], describe: Describe) -> Preset | None:
+    """Of a preset that stands for any of its cycles, the one whose variables the files have."""
+    if not (cycles := [preset for preset in presets().values() if preset.cycle_of == study.name]):
+        return None
+    variables = {name for file, named in files.items() for name in variables_of(file, named, describe)}
+    marked = [cycle for cycle in cycles if has_marker(cycle, variables)]
+    return marked[0] if len(marked) == 1 else None
 
 
 def _kinds_by_variables(

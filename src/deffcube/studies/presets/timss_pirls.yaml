@@ -84,7 +84,8 @@ parts:
   - &two_grades
     note: >-
       TIMSS 1995 holds two adjacent grades in one file. They are pooled unless you select one: `where: IDGRADER == 2`
-      takes the upper, which is not the grade of later cycles in every country.
+      takes the upper, which is not the grade of later cycles in Australia and Slovenia, nor in grade 8 in Colombia
+      and Sweden.
 
 studies:
   timss-1995-g4: {<<: [*g4, *half, *two_grades], title: TIMSS 1995 grade 4, suffix: m1}
