@@ -88,6 +88,7 @@ class StandardReport:
             return
         everything, scales = [*scales, *self._further_scales], scales or self._further_scales
         compared = {"compare": ["average"]} if len(self._found.countries) - len(self._excluded) > 1 else {}
+        yield "  # An analysis of means also gets the table of design effects and effective sample sizes."
         yield from _analysis("means", f"Average {preset.outcome}", variables=everything, **compared)
         title = f"Percentiles of {preset.outcome}"
         yield from _analysis("percentiles", title, "percentile", variables=scales, percentiles=[5, 25, 50, 75, 95])
@@ -102,11 +103,6 @@ class StandardReport:
             yield _left_out("scores by home background", roles.background)
         yield from self._by_status(scales)
         yield from self._between_schools(scales)
-        if self._status:
-            title = "Design effects and effective sample sizes"
-            yield from _analysis("precision", title, variables=[*scales, self._status])
-        else:
-            yield "  # The table of design effects and effective sample sizes comes with `means`."
 
     def _levels(self, scales: list[str]) -> Iterator[str]:
         rows = self._rows.capitalize()
@@ -167,7 +163,8 @@ def _analysis(name: str, title: str, statistic: str = "mean", /, **keys: Any) ->
     """A value that is text is YAML already."""
     note = {"note": keys.pop("note")} if "note" in keys else {}
     keys = {"title": title, **note, "statistic": statistic, **keys}
-    return [f"  {name}:", *(f"    {key}: {_listed(v) if isinstance(v, list) else v}" for key, v in keys.items())]
+    values = {key: _listed(value) if isinstance(value, list) else value for key, value in keys.items()}
+    return [f"  {name}:", *(f"    {key}: {value}" for key, value in values.items())]
 
 
 def _left_out(exhibit: str, variables: Collection[str]) -> str:

@@ -4,7 +4,7 @@ import csv
 import json
 from collections import Counter
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, starmap
 from operator import itemgetter
 from pathlib import Path
 
@@ -32,17 +32,14 @@ def print_results(output: Path, tables_only: bool) -> None:
     for row in shown:
         row["group"] += row["reference"] and f" - {row['reference']}"
     keys = [key for key in _KEYS if any(row[key] not in ("", "all") for row in shown)]
-    cells = [
-        [*(row[key] for key in keys), *(row[k] and format(float(row[k]), style) for k, style in _NUMBERS.items())]
-        for row in shown
-    ]
+    cells = [[row[key] for key in keys] + _numbers(row) for row in shown]
     marks = ["", *(row["flags"] for row in shown)]
     print()
     for line, mark in zip(aligned([[*keys, *_NUMBERS], *cells], left=len(keys)), marks, strict=True):
         print(f"{line}  {mark}".rstrip())
     if len(all_flags) > _ROWS:
         print(f"... and {counted(len(all_flags) - _ROWS, 'more row')}")
-    if flags := Counter(flag for own in all_flags if own for flag in own.split(";")):
+    if flags := Counter(flag for joined in all_flags if joined for flag in joined.split(";")):
         print("\nFlagged rows:", ", ".join(f"{count:,} {flag}" for flag, count in flags.most_common()))
     if notes := json.loads((output / PROVENANCE).read_bytes())["notes"]:
         more = [f"... and {len(notes) - _NOTES} more, in {PROVENANCE}"] if len(notes) > _NOTES else []
@@ -50,6 +47,10 @@ def print_results(output: Path, tables_only: bool) -> None:
     print(f"\nTables: {output / 'tables'}")
     if not tables_only:
         print(f"Excel:  {output / WORKBOOK}\nReport: {output / REPORT}")
+
+
+def _numbers(row: dict[str, str]) -> list[str]:
+    return [format(float(row[name]), style) if row[name] else "" for name, style in _NUMBERS.items()]
 
 
 def printable(text: str) -> str:
@@ -60,12 +61,8 @@ def printable(text: str) -> str:
 def aligned(rows: Sequence[Sequence[str]], left: int) -> list[str]:
     """The first `left` columns flush left, the others right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        printable(
-            "  ".join(
-                cell.ljust(width) if number < left else cell.rjust(width)
-                for number, (cell, width) in enumerate(zip(row, widths, strict=True))
-            )
-        )
-        for row in rows
-    ]
+
+    def padded(column: int, cell: str) -> str:
+        return cell.ljust(widths[column]) if column < left else cell.rjust(widths[column])
+
+    return [printable("  ".join(starmap(padded, enumerate(row)))) for row in rows]

@@ -23,7 +23,7 @@ class Chapter:
         self.results, self.number, self.title = results, results.number, results.title
         self.name = results.analysis.name  # of its files
         self.tables = AnalysisTables(results, analyses)
-        self.gallery = Gallery(results, self.tables)
+        self.gallery = Gallery(results, self.tables, analyses)
 
     @cached_property
     def lead(self) -> str:

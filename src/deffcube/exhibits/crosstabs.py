@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from deffcube.arrays import Column, Floats, Indices
+from deffcube.arrays import Column, Floats, Indices, Mask
 from deffcube.exhibits.grid import GridColumn, RowKind, Unrounded
 from deffcube.exhibits.names import NAMES, average_name, sorted_as
-from deffcube.exhibits.phrases import span
 
 SIDES = ("Country", "Group", "Term", "Variable")  # the first of them that varies takes the side
 _ACROSS = (*NAMES, "Cycle")
@@ -71,6 +70,10 @@ class Crosstab:
             return self
         pooled, excluded = [row.kind == "pooled" for row in self.rows], [row.excluded for row in self.rows]
         return self.only(np.lexsort([-keys, np.array(pooled), np.array(excluded)]))
+
+    def with_results(self, known: Mask | pd.Series) -> "Crosstab":
+        """Without the countries that have none of these results."""
+        return self.only(np.flatnonzero(self.of(known, False).any(axis=1))) if self.side == "Country" else self
 
     def blocks(self) -> list[tuple[str, list[RowLabel]]]:
         """The rows above the line, and those below it under their heading."""
@@ -152,7 +155,7 @@ def _split(
     by_outermost: dict[str, list[int]] = {}
     for column in columns:
         by_outermost.setdefault(column_names[column][names[0]], []).append(column)
-    if len(by_outermost) == len(columns) and not must_split:  # even parts, rather than a table for each column
+    if len(by_outermost) == len(columns) and most > 1 and not must_split:  # rather than a table for each column
         parts = np.array_split(columns, -(-len(columns) // most))
         yield from ((part.tolist(), f"part {number} of {len(parts)}") for number, part in enumerate(parts, 1))
         return
@@ -201,7 +204,7 @@ class _Side:
         excluded = self._excluded[some] & ~self._excluded[some].all()
         texts = [text or "All" for text in self._texts[some]]
         for row in np.flatnonzero(self._kinds[some] == "average"):
-            counts = span(self._counts[at[row][at[row] >= 0]].astype(int).tolist())
+            counts = self._counts[at[row][at[row] >= 0]].astype(int).tolist()
             texts[row] = average_name(self._codes[some[row]], counts) + self._remarks[some[row]]
         return list(map(RowLabel, texts, self._kinds[some], excluded.tolist()))
 

@@ -9,7 +9,7 @@ Topic = Literal["results", "trends", "comparisons", "design_effects"]
 MOST_PRINTED_ROWS = 60  # of a listing; a longer one is for the screen and the workbook
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Exhibit:
     number: str  # such as 2.1, for the first of the second analysis; empty outside the analyses
     title: str
@@ -18,7 +18,7 @@ class Exhibit:
     printed: bool = True  # in Word, and when the page is printed
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class TableExhibit(Exhibit):
     grid: Grid
     tests: list[Grid] = field(default_factory=list)  # beneath it

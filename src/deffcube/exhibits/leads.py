@@ -1,20 +1,23 @@
 """An analysis's main result in words, for those who read no table."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from deffcube.exhibits.digits import number
 from deffcube.exhibits.marked import LEVEL, MarkedResults, against_average
-from deffcube.exhibits.names import NAMES, of_countries
-from deffcube.exhibits.phrases import capitalised, statistic_name
+from deffcube.exhibits.names import NAMES, capitalised, of_countries
+from deffcube.exhibits.phrases import statistic_name
 from deffcube.exhibits.results import Results
 from deffcube.studies.countries import AVERAGE
 
 _MOST_LISTED = 6  # results of a single country
+_MEDIAN = "50"
 
 
 def lead(results: Results, marked: MarkedResults) -> list[str]:
-    """About the first variable: its first difference, or else its main term."""
+    """About the first variable: a difference, or else its main term."""
     if results.almanac:
         return []
     rows = of_countries(results.effects).dropna(subset="estimate")
@@ -23,7 +26,9 @@ def lead(results: Results, marked: MarkedResults) -> list[str]:
     rows = _main_results(rows[rows["variable"] == rows["variable"].iloc[0]], results)
     if rows["country"].nunique() == 1:
         return _in_one_country(rows, results, marked)
-    return _across_countries(rows[rows["cell"] == rows["cell"].iloc[0]], results, marked)
+    # Of the differences between parts of equal weight, the last is that between the ends.
+    cell = rows["cell"].iloc[-1 if results.analysis.quantiles and rows["term"].nunique() == 1 else 0]
+    return _groups_on_average(rows, results, marked) or _across_countries(rows[rows["cell"] == cell], results, marked)
 
 
 def _main_results(rows: pd.DataFrame, results: Results) -> pd.DataFrame:
@@ -32,24 +37,38 @@ def _main_results(rows: pd.DataFrame, results: Results) -> pd.DataFrame:
     if statistic.is_model:
         preferred += [~terms.isin(list(statistic.term_names)), terms == "icc"]
     if statistic.figure == "bands" and rows["country"].nunique() > 1:
-        preferred.append(terms == "50")
+        preferred.append(terms == _MEDIAN)
     for chosen in preferred:
         if chosen[rows.index].any():
             rows = rows[chosen[rows.index]]
     return rows
 
 
-def _across_countries(rows: pd.DataFrame, results: Results, marked: MarkedResults) -> list[str]:
-    effects, unit = results.effects, _unit(rows.iloc[0], results)
+def _groups_on_average(rows: pd.DataFrame, results: Results, marked: MarkedResults) -> list[str]:
+    """The lowest and the highest, where there are groups and no difference between them."""
+    effects = results.effects
+    averages = effects[(effects["country"] == AVERAGE) & effects["cell"].isin(rows["cell"])].dropna(subset="estimate")
+    if len(averages) < 2 or averages["term"].nunique() > 1 or (averages["reference"] != "").any():
+        return []
     low, high = (
-        f"{marked.estimate_text[end]}{unit} in {effects.at[end, 'Country']}"
+        f"{_value(end, results, marked)} in the group “{effects.at[end, 'Group']}”"
+        for end in (averages["estimate"].idxmin(), averages["estimate"].idxmax())
+    )
+    what = _what(averages.assign(Group="").iloc[0], results)
+    return [f"On average over the countries, {what} runs from {low} to {high}."]
+
+
+def _across_countries(rows: pd.DataFrame, results: Results, marked: MarkedResults) -> list[str]:
+    effects = results.effects
+    low, high = (
+        f"{_value(end, results, marked)} in {effects.at[end, 'Country']}"
         for end in (rows["estimate"].idxmin(), rows["estimate"].idxmax())
     )
     what = capitalised(_what(rows.iloc[0], results))
     sentences = [f"{what} runs from {low} to {high}." if len(rows) > 1 else f"{what} is {low}."]
     same_cell = (effects["cell"] == rows["cell"].iloc[0]) & effects["estimate"].notna()
     for average in effects.index[same_cell & (effects["country"] == AVERAGE)]:
-        sentences.append(f"The average is {marked.estimate_text[average]}{unit}.")
+        sentences.append(f"The average is {_value(average, results, marked)}.")
     if rows["p"].notna().any():
         return [*sentences, _tally((np.sign(rows["estimate"]) * (rows["p"] < LEVEL))[rows["p"].notna()], "0")]
     compared = pd.Series(against_average(results)[rows.index]).dropna()
@@ -57,14 +76,14 @@ def _across_countries(rows: pd.DataFrame, results: Results, marked: MarkedResult
 
 
 def _in_one_country(rows: pd.DataFrame, results: Results, marked: MarkedResults) -> list[str]:
-    def value(position: int) -> str:
-        return f"{marked.estimate_text[position]}{_unit(rows.loc[position], results)}"
-
+    value = partial(_value, results=results, marked=marked)
     if len(rows) == 1:
         (position, row), verdict = next(rows.iterrows()), ""
         if not np.isnan(row["p"]):
             verdict = f" That is {'' if row['p'] < LEVEL else 'not '}significantly different from 0."
         error = number(row["se"], marked.se_decimals[position])
+        if _is_icc(row, results):
+            error = f"{number(100 * row['se'], 1)} points"
         return [f"{capitalised(_what(row, results))} is {value(position)}, with a standard error of {error}.{verdict}"]
     names = [name for name in NAMES if rows[name].nunique() > 1]
     if len(names) > 1 or len(rows) > _MOST_LISTED:
@@ -78,8 +97,10 @@ def _what(row: pd.Series, results: Results) -> str:
         what = f"the difference “{row['Group']}”" + (row["Term"] and f" in “{row['Term']}”")
     else:
         what = f"the {statistic_name(results.analysis)}"
-        if row["term"] == "icc" and results.statistic.is_model:
+        if _is_icc(row, results):
             what = "the share of the variance that lies between schools"
+        elif row["term"] == _MEDIAN and results.statistic.figure == "bands":
+            what = "the median"
         elif row["Term"]:
             noun = "percentage" if results.statistic.is_percentage else "result"
             what = f"the {'coefficient' if results.statistic.is_model else noun} for “{row['Term']}”"
@@ -87,10 +108,18 @@ def _what(row: pd.Series, results: Results) -> str:
     return what + (f" of {row['Variable']}" if len(results.analysis.variables) > 1 else "")
 
 
-def _unit(row: pd.Series, results: Results) -> str:
-    if not results.statistic.is_percentage:
-        return ""
-    return " points" if row["reference"] else "%"
+def _is_icc(row: pd.Series, results: Results) -> bool:
+    return bool(results.statistic.is_model and row["term"] == "icc" and not row["reference"])
+
+
+def _value(position: int, results: Results, marked: MarkedResults) -> str:
+    """Of one of the effects, with its unit."""
+    row, text = results.effects.loc[position], str(marked.estimate_text[position])
+    if _is_icc(row, results):
+        return f"{number(100 * row['estimate'], 0)}%"
+    if results.statistic.is_percentage:
+        return text + (" points" if row["reference"] else "%")
+    return text
 
 
 def _tally(significant: pd.Series, against: str) -> str:

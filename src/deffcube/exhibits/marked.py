@@ -18,7 +18,7 @@ from deffcube.studies.countries import AVERAGE
 
 LEVEL = 0.05
 _UNROUNDED = "Differences are taken before rounding."
-_CAUTIONS = ("few_cases", "few_clusters", "many_missing", "undefined_replicates", "lonely_cluster")
+_CAUTIONS = ("few_cases", "few_clusters", "many_missing", "undefined_replicates", "lonely_cluster", "on_boundary")
 _OF_AVERAGES_TOO = ("link_error_omitted", "population_changed")
 
 
@@ -42,6 +42,8 @@ class MarkedResults(NamedTuple):
 def marked_effects(results: Results) -> MarkedResults:
     rows, against = results.effects, against_average(results)
     p, outline = rows["p"].to_numpy(float), in_outline(results)
+    if results.statistic.is_model and not results.analysis.predictors:
+        p = np.where(rows["reference"] == "", np.nan, p)  # its intercept is a mean, which nobody takes for 0
     compared, tested, difference = ~np.isnan(against), ~np.isnan(p), (rows["reference"] != "").to_numpy()
     against_zero = signs(np.sign(rows["estimate"]) * (p < LEVEL), "▲▼")
     marks = np.where(outline, against_zero + signs(against, "△▽"), signs(against, "▲▼"))

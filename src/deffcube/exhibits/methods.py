@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from deffcube.cube.layout import CountrySample
 from deffcube.exhibits.cycles import cycle_names, link_errors
-from deffcube.exhibits.names import label_of, of_countries
+from deffcube.exhibits.names import label_of
 from deffcube.exhibits.phrases import UNADJUSTED, series, span, statistic_name
 from deffcube.exhibits.replication import replication
 from deffcube.exhibits.results import Results
@@ -46,7 +46,7 @@ def methods(analyses: Sequence[Results], provenance: Provenance) -> list[str]:
         *_selections(analyses, provenance),
         f"Estimates were weighted by {weight}." if weight else "Estimates were not weighted.",
         "Cases with a missing value were left out of the estimates that needed it.",
-        # POOLING
+        *_pooling(analyses),
     ]
     variances = [
         *replication(provenance.design, samples),
@@ -67,8 +67,8 @@ def methods(analyses: Sequence[Results], provenance: Provenance) -> list[str]:
 
 
 def country_names(analyses: Sequence[Results]) -> dict[str, str]:
-    rows = of_countries(analyses[0].effects)
-    return dict(zip(rows["country"].tolist(), rows["Country"].tolist(), strict=True))
+    """By their codes. In a notebook's report, each analysis may have countries of its own."""
+    return {code: name for results in analyses for code, name in results.country_names.items()}
 
 
 def _data(provenance: Provenance, names: dict[str, str]) -> str:
@@ -184,9 +184,8 @@ def _contrasts(analyses: Sequence[Results], provenance: Provenance, names: dict[
         sentences.append("The variances of differences allow for the covariance between the groups.")
     if any((results.effects["kind"] == "average").any() for results in analyses):
         sentences.append("Averages weight countries equally and treat their samples as independent.")
-        sentences += [f"The average of all countries leaves out {named(provenance.exclude)}."] * bool(
-            provenance.exclude
-        )
+        if provenance.exclude:
+            sentences.append(f"The average of all countries leaves out {named(provenance.exclude)}.")
         sentences += [f"{name} is the average of {named(codes)}." for name, codes in provenance.averages.items()]
     if any("average" in analysis.compare for analysis in provenance.analyses):
         sentences.append("A comparison with an average allows for the country's own part in it.")

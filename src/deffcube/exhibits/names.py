@@ -49,8 +49,15 @@ def category_name(category: str, provenance: Provenance) -> str:
     return one_line(f"{label_of(name, provenance)}: {words or code}")
 
 
-def average_name(code: str, count: str) -> str:
+def average_name(code: str, counts: Sequence[int]) -> str:
+    """`counts` are the countries in each of its results."""
+    fewest, most = min(counts), max(counts)
+    count = f"{most}" if fewest == most else f"{fewest}–{most} countries"
     return f"Average of {count}" if code == AVERAGE else f"{one_line(code)}, average of {count}"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 @cache
@@ -97,11 +104,13 @@ def _groups(rows: pd.DataFrame, question: Column, analysis: Analysis, provenance
 
 def _group_part(label: str, analysis: Analysis, provenance: Provenance) -> str:
     """The tables spell a code without a label as NAME=CODE, and a quantile group as 'Top third of NAME'."""
-    if label.partition("=")[0] in analysis.by and "=" in label:
-        return category_name(label, provenance)
-    part, _, name = label.rpartition(" of ")
-    if name in analysis.quantiles:
-        return f"{part} of {label_of(name, provenance)}" if len(analysis.groupings[0]) > 1 else part
+    for name in [*analysis.by, *analysis.quantiles]:
+        words = label_of(name, provenance)
+        for spelling in (name, words):  # the tables have a label that the author gave
+            if name in analysis.quantiles and (part := label.removesuffix(f" of {spelling}")) != label:
+                return f"{part} of {words}" if len(analysis.groupings[0]) > 1 else part
+            if label.startswith(f"{spelling}="):
+                return category_name(name + label.removeprefix(spelling), provenance)
     return label
 
 
@@ -123,6 +132,8 @@ def _terms(rows: pd.DataFrame, analysis: Analysis, provenance: Provenance) -> Co
     labels = rows["term_label"]
     if fixed or analysis.predictors:
         labels = [in_words(term, label) for term, label in zip(rows["term"], labels, strict=True)]
+    elif analysis.cuts or analysis.scale_cuts or analysis.percentiles:  # the words are no label of the data
+        labels = for_each(labels, capitalised, object)
     return _names(rows["term"], labels, rows["variable"])
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from deffcube.effects.traits import traits_of
 from deffcube.exhibits.characters import one_line
-from deffcube.exhibits.names import label_of
+from deffcube.exhibits.names import capitalised, category_name, label_of
 from deffcube.provenance.record import Provenance
 from deffcube.recipe.analysis import EACH, Analysis
 
@@ -45,7 +45,7 @@ def describe(analysis: Analysis, provenance: Provenance) -> str:
     if by := [_grouping(name, analysis, provenance) for name in analysis.by] + _questions(analysis, provenance):
         parts.append(f"by {series(by)}")
     if analysis.reference:
-        references = [_reference(name, code, provenance) for name, code in analysis.reference.items()]
+        references = [_reference(name, code, analysis, provenance) for name, code in analysis.reference.items()]
         some = series(references) if len(references) <= _MOST_NAMES else "a reference group"
         parts.append(f"with differences from {some}")
     if analysis.where:
@@ -64,10 +64,6 @@ def span(values: Sequence[int]) -> str:
     return f"{low:,}" if low == high else f"{low:,} to {high:,}"
 
 
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def predictor_name(name: str, provenance: Provenance) -> str:
     """An interaction is named by its factors."""
     return " × ".join(label_of(factor, provenance) for factor in name.split(":"))
@@ -84,11 +80,14 @@ def _questions(analysis: Analysis, provenance: Provenance) -> list[str]:
     return [("each of " if len(analysis.by_each) > 1 else "") + _some(analysis.by_each, provenance, _TITLE_LETTERS)]
 
 
-def _reference(name: str, code: str, provenance: Provenance) -> str:
+def _reference(name: str, code: str, analysis: Analysis, provenance: Provenance) -> str:
     if code == EACH:
         return f"each other group of {label_of(name, provenance)}"
-    words = provenance.value_labels.get(name, {}).get(code)
-    return f"“{words}”" if words else f"{name}={code}"
+    if words := provenance.value_labels.get(name, {}).get(code):
+        return f"“{words}”"
+    if name in analysis.quantiles:
+        return {"1": "the bottom part", str(analysis.quantiles[name]): "the top part"}.get(code, f"part {code}")
+    return category_name(f"{name}={code}", provenance)
 
 
 def _some(names: list[str], provenance: Provenance, letters: int | None = None, noun: str = "variables") -> str:

@@ -10,6 +10,7 @@ from deffcube.exhibits.digits import numbers
 from deffcube.exhibits.exhibit import MOST_PRINTED_ROWS, TableExhibit
 from deffcube.exhibits.grid import Grid, GridColumn
 from deffcube.exhibits.methods import country_names
+from deffcube.exhibits.names import sorted_as
 from deffcube.exhibits.results import Results
 from deffcube.provenance.record import Provenance
 
@@ -30,9 +31,11 @@ def flags_table(analyses: Sequence[Results]) -> TableExhibit | None:
 
 
 def samples_table(analyses: Sequence[Results], provenance: Provenance) -> TableExhibit:
-    names, samples = country_names(analyses), provenance.countries.values()
+    names = country_names(analyses)
+    codes = sorted(provenance.countries, key=lambda code: sorted_as(names.get(code) or code))
+    samples = [provenance.countries[code] for code in codes]
     columns = [
-        GridColumn("Country", [names.get(code) or code for code in provenance.countries], "text"),
+        GridColumn("Country", [names.get(code) or code for code in codes], "text"),
         GridColumn("Rows read", numbers([sample.rows_read for sample in samples], 0)),
         GridColumn("Without weight", numbers([sample.rows_dropped for sample in samples], 0)),
         GridColumn("Not selected", numbers([sample.rows_deselected for sample in samples], 0)),

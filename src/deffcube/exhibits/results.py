@@ -16,12 +16,11 @@ from deffcube.exhibits.names import NAMES, average_name, category_name, of_count
 from deffcube.exhibits.phrases import SYNTHETIC, analysis_title, describe
 from deffcube.exhibits.suppression import withheld
 from deffcube.provenance.record import Provenance
-from deffcube.recipe.analysis import Analysis
+from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.statistics.base import Statistic
 
 MOST_QUESTIONS = 10  # of an analysis that is no almanac
 CELL = ["variable", "group", "reference", "term"]
-POOLED = "pooled"
 _PARTS = ["deff_weights", "deff_clustering", "b_mean", "roh", "icc"]
 
 
@@ -51,12 +50,12 @@ class Results:
         """What each of its tables and figures must say of itself once it is taken out of the report."""
         provenance, countries = self.provenance, self.effects["Country"].unique()
         place = countries[0] if len(countries) == 1 else ""
-        source = ", ".join(filter(None, ["" if provenance.synthetic else provenance.title, place]))
+        study = "" if provenance.synthetic else provenance.title
         notes = [
             self.analysis.note,
             self.description,
             provenance.where and f"Only cases with {provenance.where}.",
-            source and f"Source: {source}.",
+            f"Source: {', '.join(filter(None, [study, place]))}." if study else place and f"Country: {place}.",
             SYNTHETIC if provenance.synthetic else "",
         ]
         return [one_line(note) for note in notes if note]
@@ -74,6 +73,12 @@ class Results:
         rows = rows.merge(parts.drop_duplicates(keys), on=keys, how="left")
         rows["cell"] = rows.groupby(CELL, sort=False).ngroup()
         return self.named(_with_kinds(rows, self.provenance))
+
+    @cached_property
+    def country_names(self) -> dict[str, str]:
+        """By code, without the averages and the pooled sample."""
+        rows = of_countries(self.effects[["country", "Country", "kind"]]).drop_duplicates("country")
+        return dict(zip(rows["country"].tolist(), rows["Country"].tolist(), strict=True))
 
     @cached_property
     def decimals(self) -> Indices:
@@ -103,7 +108,7 @@ class Results:
     @cached_property
     def typical(self) -> pd.DataFrame:
         """Of the countries, the highest deft first."""
-        names = of_countries(self.effects).drop_duplicates("country").set_index("country")["Country"]
+        names = pd.Series(self.country_names, name="Country", dtype=str)
         rows = self._rows_of("typical").join(names, on="country", how="inner")
         return rows.sort_values("deft_mean", ascending=False, kind="stable")
 
@@ -182,8 +187,8 @@ def _with_kinds(rows: pd.DataFrame, provenance: Provenance) -> pd.DataFrame:
     average = rows["countries"].notna().to_numpy() & ~pooled
     names = rows["country_name"].to_numpy(object, copy=True)
     averages = rows.loc[average, ["country", "countries"]].itertuples(index=False)
-    names[average] = [average_name(code, f"{count:.0f}") for code, count in averages]
-    names[pooled] = "Countries pooled"
+    names[average] = [average_name(code, [int(count)]) for code, count in averages]
+    names[pooled & (names == "Pooled")] = "Countries pooled"  # unless the author has named it
     excluded = rows["country"].astype(str).str.upper().isin(provenance.exclude) & ~average
     kind = np.array(["plain", "average", "pooled"], object)[average + 2 * pooled]
     return rows.assign(kind=kind, excluded=excluded, country_name=names)

@@ -10,9 +10,14 @@ DEFF3_NOTE = "Deff3 is that of the mean. The more of the variance lies between s
 _KEYS = ["country", "variable", "group"]
 
 
+def splits_variance(results: Results) -> bool:
+    """All of it, and not only what predictors leave."""
+    return results.statistic.figure == "variance_split" and not results.analysis.predictors
+
+
 def deff3_of_means(results: Results, analyses: Sequence[Results]) -> pd.DataFrame | None:
     """`deff3` and `hidden` for each of the model's effects, if the run has the means of the same cases."""
-    if results.statistic.figure != "variance_split" or results.analysis.predictors:
+    if not splits_variance(results):
         return None
     means = [
         other.effects[other.effects["reference"] == ""]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,8 @@ from deffcube.exhibits.crosstabs import SIDES, Crosstab, crosstabs
 from deffcube.exhibits.cycles import by_cycle
 from deffcube.exhibits.grid import Errors, Grid, GridColumn, Unrounded
 from deffcube.exhibits.marked import MarkedResults, marked_cycles
-from deffcube.exhibits.phrases import capitalised, statistic_name
+from deffcube.exhibits.names import capitalised
+from deffcube.exhibits.phrases import statistic_name
 from deffcube.exhibits.results import Results
 
 _MOST_COLUMNS = 6  # on an upright page
@@ -57,18 +59,17 @@ def standard_tables(
     results: Results, marked: MarkedResults, rows: pd.DataFrame | None = None, most: int | None = None
 ) -> Iterator[StandardTable]:
     """Of `results.effects`, or of some of its `rows`, with at most so many columns each."""
-    effects, is_model = results.effects, results.statistic.is_model
-    layouts = crosstabs(
-        effects if rows is None else rows,
-        most or (_MOST_TERMS if is_model else _MOST_COLUMNS),
-        apart=kept_apart(results),
-        sides=_SIDES_OF_A_MODEL if is_model else SIDES,
-    )
+    effects = results.effects
     is_difference, terms = (effects["reference"] != "").to_numpy(), effects["term"].to_numpy(object)
-    for layout in layouts:
+    for layout in _layouts(results, effects if rows is None else rows, most):
         differences = np.flatnonzero(is_difference[layout.columns]).tolist()
-        ranked_by = differences[0] if len(differences) == 1 else _main_column(results, terms[layout.columns].tolist())
-        yield _table(results, layout, marked, ranked_by)
+        has_only_differences = is_difference[layout.positions].all()
+        if has_only_differences and "Group" not in layout.subject:
+            layout = replace(layout, part=" · ".join(filter(None, ["differences", layout.part])))
+        if len(differences) == 1 or has_only_differences:
+            yield _table(results, layout, marked, differences[-1])
+        else:
+            yield _table(results, layout, marked, _main_column(results, terms[layout.columns].tolist()))
 
 
 def trend_tables(results: Results) -> Iterator[StandardTable]:
@@ -86,6 +87,17 @@ def kept_apart(results: Results) -> list[str]:
     """The names whose results never share a table: each has groups or terms of its own."""
     has_own_terms = results.statistic.is_percentage or results.almanac == "Variable"
     return ["Question", "Variable"] if has_own_terms else ["Question"]
+
+
+def _layouts(results: Results, rows: pd.DataFrame, most: int | None) -> list[Crosstab]:
+    """A table that is too wide is first parted between its groups and their differences."""
+    is_model = results.statistic.is_model
+    most = most or (_MOST_TERMS if is_model else _MOST_COLUMNS)
+    lay_out = partial(crosstabs, most=most, apart=kept_apart(results), sides=_SIDES_OF_A_MODEL if is_model else SIDES)
+    layouts, is_difference = list(lay_out(rows)), rows["reference"] != ""
+    if is_difference.nunique() > 1 and any(layout.part for layout in layouts):
+        return [*lay_out(rows[~is_difference]), *lay_out(rows[is_difference])]
+    return layouts
 
 
 def _main_column(results: Results, terms: list[str]) -> int | None:

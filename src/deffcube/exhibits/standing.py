@@ -10,6 +10,11 @@ from deffcube.exhibits.marked import marked_effects
 from deffcube.exhibits.results import Results
 from deffcube.studies.countries import AVERAGE
 
+_CAUTIONS = {
+    "link_error_omitted": "That test leaves out the link error.",
+    "population_changed": "The two cycles tested different grades.",
+}
+
 
 def standing_sentences(results: Results, rows: pd.DataFrame) -> dict[int, list[str]]:
     """For some of the effects, all of one cell, by their positions."""
@@ -29,14 +34,11 @@ def standing_sentences(results: Results, rows: pd.DataFrame) -> dict[int, list[s
     trends = results.trends[results.trends["position"].isin(rows.index) & results.trends["estimate"].notna()]
     for trend in trends.itertuples():
         change = number(abs(trend.estimate), marked.decimals[trend.position])
-        verdict = {0: ", which is not significant"}.get(
-            trend.significant, ", which is significant" * (abs(trend.significant) == 1)
-        )
-        sentence = (
-            f"Since {names[trend.since]} the estimate {'fell' if trend.estimate < 0 else 'rose'} by {change}{verdict}"
-        )
+        sentence = f"Since {names[trend.since]} the estimate {'fell' if trend.estimate < 0 else 'rose'} by {change}"
+        if math.isfinite(trend.significant):
+            sentence += ", which is significant" if trend.significant else ", which is not significant"
         if math.isfinite(trend.deff3_ratio):
             sentence += f", and Deff3 went from {number(trend.deff3_then)} to {number(trend.deff3_now)}"
-        omitted = ["That test leaves out the link error."] * ("link_error_omitted" in trend.flags)
-        sentences[trend.position] += [f"{sentence}.", *omitted]
+        cautions = [caution for flag, caution in _CAUTIONS.items() if flag in trend.flags]
+        sentences[trend.position] += [f"{sentence}.", *cautions]
     return sentences

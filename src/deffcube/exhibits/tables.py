@@ -1,6 +1,6 @@
 """Which tables an analysis gets, and their numbers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -31,12 +31,13 @@ class AnalysisTables:
 
     @cached_property
     def laid_out(self) -> list[TableExhibit]:
-        return self._numbered([*self._standard(), *self._trends(), *self._peers(), *self._effective_sizes()], 1)
+        """The printed ones first, so that the numbers on paper have no gaps."""
+        tables = [*self._standard(), *self._trends(), *self._peers(), *self._effective_sizes(), *self._overviews()]
+        return self._numbered(_printed_first(tables), 1)
 
     @cached_property
     def listings(self) -> list[TableExhibit]:
-        """The printed ones first, so that the numbers on paper have no gaps."""
-        return self._numbered(sorted(self._listings(), key=lambda table: not table.printed), len(self.laid_out) + 1)
+        return self._numbered(_printed_first(self._listings()), len(self.laid_out) + 1)
 
     @cached_property
     def marked(self) -> MarkedResults:
@@ -106,30 +107,42 @@ class AnalysisTables:
             yield _exhibit(grid, title, "comparisons", "comparisons", printed=len(grid) <= _MOST_COUNTRY_ROWS)
 
     def _effective_sizes(self) -> Iterator[TableExhibit]:
+        most = MOST_PRINTED_ROWS if self._results.analysis.by else _MOST_COUNTRY_ROWS
         for grid, part in effective_size_grids(self._results):
             title = self._results.title_of({}, "design effects and effective sample sizes", part)
-            yield _exhibit(grid, title, "design_effects", printed=len(grid) <= _MOST_COUNTRY_ROWS)
+            yield _exhibit(grid, title, "design_effects", printed=len(grid) <= most)
+
+    def _overviews(self) -> Iterator[TableExhibit]:
+        """The short tables of design effects."""
+        results = self._results
+        if results.almanac:
+            typical = listings.typical_grid(results)
+            yield self._listing(typical, "design effects over all questions", "typical", _MOST_COUNTRY_ROWS)
+        else:
+            yield from self._summary()
+        if results.analysis.plan and len(results.plan):
+            words = f"samples for a standard error of {results.analysis.plan.se:g}"
+            yield self._listing(listings.plan_grid(results), words, "plan", _MOST_COUNTRY_ROWS)
+
+    def _summary(self) -> Iterator[TableExhibit]:
+        if len(self._results.summary):
+            most = 0 if self._results.almanac else MOST_PRINTED_ROWS
+            grid = listings.summary_grid(self._results)
+            yield self._listing(grid, "median design effects of the countries", "summary", most)
 
     def _listings(self) -> Iterator[TableExhibit]:
         results = self._results
-
-        def listing(grid: Grid, words: str, name: str, most: int = MOST_PRINTED_ROWS) -> TableExhibit:
-            return _exhibit(grid, results.title_of({}, words), "design_effects", name, printed=len(grid) <= most)
-
         if results.almanac:
-            typical = listings.typical_grid(results)
-            yield listing(typical, "design effects over all questions", "typical", _MOST_COUNTRY_ROWS)
-        if len(results.summary):
-            words = "median design effects of the countries"
-            yield listing(listings.summary_grid(results), words, "summary")
+            yield from self._summary()
         # With several countries, paper has their medians instead.
         most = 0 if results.almanac or len(results.summary) else MOST_PRINTED_ROWS
-        yield listing(listings.effects_grid(results), "estimates and design effects", "design_effects", most)
-        if results.analysis.plan and len(results.plan):
-            words = f"samples for a standard error of {results.analysis.plan.se:g}"
-            yield listing(listings.plan_grid(results), words, "plan", _MOST_COUNTRY_ROWS)
+        yield self._listing(listings.effects_grid(results), "estimates and design effects", "design_effects", most)
         if len(results.trends):
-            yield listing(listings.trends_grid(results), "trends and their design effects", "trends", 0)
+            yield self._listing(listings.trends_grid(results), "trends and their design effects", "trends", 0)
+
+    def _listing(self, grid: Grid, words: str, lists: str, most_printed_rows: int) -> TableExhibit:
+        title = self._results.title_of({}, words)
+        return _exhibit(grid, title, "design_effects", lists, printed=len(grid) <= most_printed_rows)
 
     def _numbered(self, tables: list[TableExhibit], start: int) -> list[TableExhibit]:
         results = self._results
@@ -137,6 +150,10 @@ class AnalysisTables:
             replace(table, number=f"{results.number}.{number}", notes=[*table.notes, *results.closing_notes])
             for number, table in enumerate(tables, start)
         ]
+
+
+def _printed_first(tables: Iterable[TableExhibit]) -> list[TableExhibit]:
+    return sorted(tables, key=lambda table: not table.printed)
 
 
 def _exhibit(grid: Grid, title: str, topic: Topic, lists: str = "", *, printed: bool) -> TableExhibit:

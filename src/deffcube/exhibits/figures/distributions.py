@@ -1,4 +1,4 @@
-"""A distribution in each row: as stacked shares, or as bands between percentiles."""
+"""Several results in each row: as stacked shares, as bands between percentiles, or as a dot for each group."""
 
 from itertools import pairwise
 
@@ -10,7 +10,7 @@ from deffcube.exhibits.digits import UNDEFINED, number
 from deffcube.exhibits.figures import marks
 from deffcube.exhibits.figures.drawing import Drawing
 from deffcube.exhibits.figures.lettering import room_beside
-from deffcube.exhibits.figures.marks import INK, ORANGE, WHITE, Axis, Chart, Series, Text
+from deffcube.exhibits.figures.marks import GREY, INK, ORANGE, WHITE, Axis, Chart, Series, Text
 from deffcube.exhibits.figures.rows import row_figure
 from deffcube.exhibits.suppression import HIDDEN
 
@@ -29,13 +29,11 @@ def shares_figure(layout: Crosstab, effects: pd.DataFrame, footnote: str) -> Dra
     def chart(ys: list[int], width: float) -> Chart:
         x = Axis(0, 100, 20, room_beside(values, width))
         series, texts = [], []
-        for column, (name, (shade, ink)) in enumerate(
-            zip(names, marks.shades(len(names), 0, 1 if len(names) > 2 else 0.7), strict=True)
-        ):
+        for column, (shade, ink) in enumerate(marks.shades(len(names), 0, 1 if len(names) > 2 else 0.7)):
             segments = zip(shares[:, column].tolist(), ends[:, column].tolist(), ys, strict=True)
             spans = [(share, x(end - share), x(end), y) for share, end, y in segments if share > 0]
             bars = [marks.bar(start, end, y, _HEIGHT) for _, start, end, y in spans]
-            series.append(Series(name, marks.bar(-5, 5, 0, 11), bars, shade, WHITE))
+            series.append(Series(names[column], marks.bar(-5, 5, 0, 11), bars, shade, WHITE))
             texts += [
                 Text(round((start + end) / 2, 1), y, number(share, 0), ink)
                 for share, start, end, y in spans
@@ -66,16 +64,31 @@ def bands_figure(layout: Crosstab, effects: pd.DataFrame, footnote: str) -> Draw
         for index, distance in enumerate(distances):
             bars = [marks.bar(x(cuts[index]), x(cuts[index + 1]), y, 11) for cuts, y in rows]
             shade = shades[steps.index(distance)][0]
-            series.append(
-                Series(f"{percents[index]:g} to {percents[index + 1]:g}", marks.bar(-5, 5, 0, 11), bars, shade, WHITE)
-            )
+            name = f"{percents[index]:g} to {percents[index + 1]:g}"
+            series.append(Series(name, marks.bar(-5, 5, 0, 11), bars, shade, WHITE))
         if median is not None:
-            series.append(
-                Series(
-                    "Median", marks.diamond(0, 0), [marks.diamond(x(cuts[median]), y) for cuts, y in rows], ORANGE, INK
-                )
-            )
+            diamonds = [marks.diamond(x(cuts[median]), y) for cuts, y in rows]
+            series.append(Series("Median", marks.diamond(0, 0), diamonds, ORANGE, INK))
         return Chart("Between percentiles", x.ticks(), None, series, values, [])
+
+    return row_figure(layout.blocks(), [chart], absence_notes(values, footnote))
+
+
+def groups_figure(layout: Crosstab, effects: pd.DataFrame, heading: str, footnote: str) -> Drawing:
+    """`layout` has the groups across. Ranked by the mean of their results."""
+    layout = layout.ranked(pd.DataFrame(layout.of(effects["estimate"])).mean(axis=1).to_numpy())
+    points, values = layout.of(effects["estimate"]), absences(layout, effects)
+    lowest, highest = np.fmin.reduce(points, axis=1), np.fmax.reduce(points, axis=1)
+
+    def chart(ys: list[int], width: float) -> Chart:
+        x = Axis.around(np.nanmin(points), np.nanmax(points), room_beside(values, width))
+        spans = [marks.line(x(low), x(high), y) for low, high, y in zip(lowest, highest, ys, strict=True) if low < high]
+        series = [Series("", "", spans, stroke=GREY)]
+        for group, (shade, _) in enumerate(marks.shades(len(layout.headings))):
+            mark = marks.diamond if group % 2 else marks.dot  # since neighbours have similar shades
+            placed = [mark(x(value), y) for value, y in zip(points[:, group], ys, strict=True) if not np.isnan(value)]
+            series.append(Series(layout.flat_headings[group], mark(0, 0), placed, shade, INK))
+        return Chart(heading, x.ticks(), None, series, values, [])
 
     return row_figure(layout.blocks(), [chart], absence_notes(values, footnote))
 
@@ -89,8 +102,5 @@ def absences(layout: Crosstab, effects: pd.DataFrame) -> list[str]:
 
 
 def absence_notes(values: list[str], footnote: str) -> list[str]:
-    return (
-        ["Standard errors are in the table."]
-        + [footnote] * (HIDDEN in values)
-        + [f"{UNDEFINED} No result."] * (UNDEFINED in values)
-    )
+    meanings = {HIDDEN: footnote, UNDEFINED: f"{UNDEFINED} No result."}
+    return ["Standard errors are in the table.", *(meaning for mark, meaning in meanings.items() if mark in values)]

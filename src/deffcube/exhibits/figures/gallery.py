@@ -1,6 +1,6 @@
 """Which figures an analysis gets, and their numbers."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
@@ -16,7 +16,7 @@ from deffcube.exhibits.cycles import by_cycle, link_errors
 from deffcube.exhibits.exhibit import Topic
 from deffcube.exhibits.figures import panels
 from deffcube.exhibits.figures.charts import charts_for
-from deffcube.exhibits.figures.distributions import MOST_SHARES, bands_figure, shares_figure
+from deffcube.exhibits.figures.distributions import MOST_SHARES, bands_figure, groups_figure, shares_figure
 from deffcube.exhibits.figures.drawing import Drawing, FigureExhibit
 from deffcube.exhibits.figures.estimates import estimates_figure
 from deffcube.exhibits.figures.marks import ChartMaker
@@ -27,9 +27,10 @@ from deffcube.exhibits.figures.rows import row_figure
 from deffcube.exhibits.figures.schools import SPLIT_TERMS, icc_figure, split_figure
 from deffcube.exhibits.figures.trends import trend_figure
 from deffcube.exhibits.matrices import matrices
-from deffcube.exhibits.names import of_countries
-from deffcube.exhibits.phrases import UNADJUSTED
+from deffcube.exhibits.names import capitalised, of_countries
+from deffcube.exhibits.phrases import UNADJUSTED, statistic_name
 from deffcube.exhibits.results import Results
+from deffcube.exhibits.schools import splits_variance
 from deffcube.exhibits.standard import kept_apart, standard_tables
 from deffcube.exhibits.suppression import footnote
 from deffcube.exhibits.tables import AnalysisTables
@@ -45,8 +46,9 @@ Drawn = tuple[str, Crosstab, Drawing]  # after the kind that ends its file's nam
 class Gallery:
     """An almanac gets one figure for all its questions."""
 
-    def __init__(self, results: Results, tables: AnalysisTables) -> None:
+    def __init__(self, results: Results, tables: AnalysisTables, analyses: Sequence[Results]) -> None:
         self._results, self._tables, self._footnote = results, tables, footnote(results.provenance)
+        self._has_model_of_schools = any(map(splits_variance, analyses))
 
     @cached_property
     def figures(self) -> list[FigureExhibit]:
@@ -58,7 +60,7 @@ class Gallery:
                 *self._exhibits(self._estimates(), effects, "results"),
                 *(self._exhibits(self._trends(), self.cycles, "trends") if len(results.trends) else []),
                 *self._exhibits(self._comparisons(), effects, "comparisons"),
-                *self._exhibits(self._iccs(), effects, "design_effects"),
+                *self._icc_exhibits(),
                 *map(self._panel_exhibit, self._panels),
             ]
         return [
@@ -100,21 +102,39 @@ class Gallery:
         return trend_figure(layout, self.cycles, int(self._tables.marked.decimals[rows["position"]].max()), notes)
 
     def _estimates(self) -> Iterator[Drawn]:
-        """The statistic's own figure where the terms make one, and intervals for the other results."""
+        """One figure for all terms or all groups where they make one, and intervals for the other results."""
         results, effects = self._results, self._results.effects
-        in_own_figure, has_one_country = self._in_own_figure(), effects["country"].nunique() == 1
-        for layout in crosstabs(effects[in_own_figure], len(effects), apart=kept_apart(results), across="Term"):
-            if is_drawn(layout, effects["estimate"]):
-                yield self._own_figure(layout)
+        with_terms, has_one_country = self._in_figure_of_terms(), effects["country"].nunique() == 1
+        for layout in self._filled_layouts(with_terms, across="Term"):
+            yield self._figure_of_terms(layout)
         is_difference = (effects["reference"] != "").to_numpy()
-        others = ~in_own_figure & self._worth_an_interval()
+        others = ~with_terms & self._worth_an_interval()
+        with_groups = others & self._in_figure_of_groups()
+        heading = capitalised(statistic_name(results.analysis))
+        for layout in self._filled_layouts(with_groups, across="Group"):
+            yield "groups", layout, groups_figure(layout, effects, heading, self._footnote)
+        others &= ~with_groups
         # In one country the groups are the rows, and their differences would squeeze them on a shared axis.
         for chosen in [others & ~is_difference, others & is_difference] if has_one_country else [others]:
             for table in standard_tables(results, self._tables.marked, effects[chosen], _MOST_CHARTS):
                 if is_drawn(table.layout, effects["estimate"]):
                     yield "estimates", table.layout, estimates_figure(table, results)
 
-    def _in_own_figure(self) -> Mask:
+    def _filled_layouts(self, chosen: Mask, across: str) -> Iterator[Crosstab]:
+        """Of these effects, without the countries that have nothing to draw and nothing hidden."""
+        effects = self._results.effects
+        for layout in crosstabs(effects[chosen], len(effects), apart=kept_apart(self._results), across=across):
+            if is_drawn(layout, effects["estimate"]):
+                yield layout.with_results(effects["estimate"].notna() | effects["hidden"])
+
+    def _in_figure_of_groups(self) -> Mask:
+        """In several countries, three or more groups are best compared on one line."""
+        effects = self._results.effects
+        groups = effects["Group"].where(effects["reference"] == "")
+        counts = groups.groupby(effects["question"]).transform("nunique")
+        return np.asarray(groups.notna() & counts.between(3, MOST_SHARES) & (effects["country"].nunique() > 1))
+
+    def _in_figure_of_terms(self) -> Mask:
         effects, statistic = self._results.effects, self._results.statistic
         chosen = (effects["reference"] == "").to_numpy()
         match statistic.figure:
@@ -132,7 +152,7 @@ class Gallery:
         terms, statistic = self._results.effects["term"], self._results.statistic
         return np.asarray(~(terms.isin(list(statistic.term_names)) & statistic.is_model))
 
-    def _own_figure(self, layout: Crosstab) -> Drawn:
+    def _figure_of_terms(self, layout: Crosstab) -> Drawn:
         effects = self._results.effects
         match self._results.statistic.figure:
             case "bands":
@@ -148,11 +168,16 @@ class Gallery:
         for matrix in matrices(self._results):
             yield "comparisons", matrix.layout, matrix_figure(matrix, self._tables.marked, self._footnote)
 
+    def _icc_exhibits(self) -> Iterator[FigureExhibit]:
+        """Where a two-level model sets its own ICC beside Deff3, paper has only that figure."""
+        for figure in self._exhibits(self._iccs(), self._results.effects, "design_effects"):
+            yield replace(figure, printed=not self._has_model_of_schools)
+
     def _iccs(self) -> Iterator[Drawn]:
         """Of whole countries' means, where there are several to compare."""
         results, effects = self._results, self._results.effects
         if results.statistic.is_mean and not any(results.analysis.groupings):
-            countries = of_countries(effects)
+            countries = of_countries(effects[effects["estimate"].notna() | effects["hidden"]])
             for layout in crosstabs(countries, 1):
                 if len(layout.rows) > 1 and is_drawn(layout, effects["icc"] * effects["deff3"]):
                     yield "icc", layout, icc_figure(layout, effects, self._footnote)

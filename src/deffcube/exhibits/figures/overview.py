@@ -31,19 +31,11 @@ def overview_figure(results: Results) -> Drawing:
         rows = [
             (x(mean), [*map(x, spread)], y) for mean, spread, y in zip(means, spreads, ys, strict=True) if mean >= 0
         ]
+        whiskers = [marks.line(spread[0], spread[3], y) for _, spread, y in rows]
+        boxes = [marks.bar(spread[1], spread[2], y) for _, spread, y in rows]
         series = [
-            Series(
-                "90% of the results",
-                marks.line(-6, 6, 0),
-                [marks.line(spread[0], spread[3], y) for _, spread, y in rows],
-                stroke=BLUE,
-            ),
-            Series(
-                "The middle half",
-                marks.bar(-5, 5, 0),
-                [marks.bar(spread[1], spread[2], y) for _, spread, y in rows],
-                marks.shades(1, 0.2)[0][0],
-            ),
+            Series("90% of the results", marks.line(-6, 6, 0), whiskers, stroke=BLUE),
+            Series("The middle half", marks.bar(-5, 5, 0), boxes, marks.shades(1, 0.2)[0][0]),
             Series("Mean", marks.dot(0, 0), [marks.dot(mean, y) for mean, _, y in rows], INK),
         ]
         return Chart("deft", x.ticks(), x(1), series, values, _NOTES)

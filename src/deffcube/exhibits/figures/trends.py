@@ -59,15 +59,8 @@ def trend_figure(layout: Crosstab, cycles: pd.DataFrame, decimals: int, notes: l
                 texts += [Text(x, height - _ABOVE, number(value, places)) for x, height, value in known]
                 texts += [Text(x, y, HIDDEN) for x, out in zip(xs, hidden[row], strict=True) if out]
             ticks = [(x, wrapped(name, step * 1.1, 1, 11)[0]) for x, name in zip(xs, names, strict=True)]
-            return Chart(
-                heading,
-                ticks,
-                None,
-                [Series("", "", paths, stroke=colour), Series("", "", dots, colour)],
-                values,
-                [],
-                texts,
-            )
+            series = [Series("", "", paths, stroke=colour), Series("", "", dots, colour)]
+            return Chart(heading, ticks, None, series, values, [], texts)
 
         return chart
 

@@ -73,7 +73,7 @@ class _WordWriter:
     def appendices(self) -> None:
         outline = self._outline
         self._turn(landscape=False)
-        self._paragraph("Methods", "Heading 1")
+        self._paragraph("Methods", "Heading 1").paragraph_format.page_break_before = True
         for paragraph in outline.methods:
             self._paragraph(paragraph)
         for table in (outline.samples, outline.variables, outline.flags):

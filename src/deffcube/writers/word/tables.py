@@ -5,14 +5,15 @@ from docx.enum.section import WD_ORIENT
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 
+from deffcube.exhibits.figures.drawing import BOLD
 from deffcube.exhibits.figures.lettering import width
 from deffcube.exhibits.grid import Grid, GridColumn
 from deffcube.exhibits.templating import render
 from deffcube.writers.word import styles
 
 _PADDING = 5  # points, like all widths here
-_ARIAL = 0.9  # of the width that `lettering` allows for the widest fonts
-_WRAPPED = 90  # the least width of a text that wraps
+_INDENT = 6  # of a text, which would otherwise touch the number before it
+_WRAPPED = 80  # the least width of a text that wraps
 _ROOMY = 1.35  # times the width that the cells need
 _KEPT_TOGETHER = 50  # rows, up to which a table is not broken over pages
 _TWIPS = 20  # in a point
@@ -32,7 +33,8 @@ def add_table(document: Document, grid: Grid) -> None:
         namespaces=nsdecls("w"),
         grid=grid,
         widths=[round(_TWIPS * points) for points in widths],
-        alignments=[side for column in grid.columns for side in _alignments(column)],
+        alignments=["left", *(side for column in grid.columns[1:] for side in _alignments(column))],
+        indent=_TWIPS * _INDENT,
         keeps_with_next=lambda row: len(grid) <= kept or not 2 <= row < len(grid) - 3,
         table_style=styles.TABLE,
         text_style=styles.TABLE_TEXT,
@@ -41,7 +43,7 @@ def add_table(document: Document, grid: Grid) -> None:
 
 
 def _alignments(column: GridColumn) -> list[str]:
-    return ["right", "left"] if column.errors else ["right" if column.kind == "number" else "left"]
+    return ["right", "left"] if column.errors else ["right" if column.kind == "number" else "indented"]
 
 
 def _fitted(grid: Grid, room: float) -> list[float]:
@@ -63,7 +65,8 @@ def _widths(column: GridColumn, *, wrap: bool) -> list[float]:
     if column.kind != "number":
         longest_word = max(_points(word) for cell in set(column.cells) for word in cell.split(" "))
         widths = [min(widths[0], max(longest_word, _WRAPPED) if wrap else 3 * _WRAPPED)]
-    heading = 1.08 * max(_points(word) for word in column.heading.split(" "))  # in bold
+        widths[0] += _INDENT
+    heading = BOLD * max(_points(word) for word in column.heading.split(" "))
     if not wrap:
         heading = max(heading, _points(column.heading) / 2.5)
     spare = max(0, min(heading, _WRAPPED) - sum(widths)) / len(widths)
@@ -71,4 +74,5 @@ def _widths(column: GridColumn, *, wrap: bool) -> list[float]:
 
 
 def _points(text: str) -> float:
-    return _ARIAL * width(text, styles.TABLE_POINTS) + _PADDING
+    """Wide enough for whatever font stands in where Arial is missing."""
+    return width(text, styles.TABLE_POINTS) + _PADDING
