@@ -61,10 +61,15 @@ def country_findings(analyses: Sequence[Results]) -> dict[str, list[str]]:
 
 
 def _leading(analyses: Sequence[Results]) -> tuple[Results, pd.DataFrame] | None:
-    """The analysis nearest to a plain mean that has a sound result."""
-    candidates = [(results, _leading_cell(results.effects)) for results in sorted(analyses, key=_distance_from_mean)]
-    with_result = [(results, rows) for results, rows in candidates if len(rows)]
-    return min(with_result, key=lambda candidate: (candidate[1]["flags"] != "").all(), default=None)
+    """The analysis nearest to a plain mean that has a sound result, or failing that a flagged one."""
+    flagged = None
+    for results in sorted(analyses, key=_distance_from_mean):
+        rows = _leading_cell(results.effects)
+        if (rows["flags"] == "").any():
+            return results, rows
+        if len(rows) and not flagged:
+            flagged = results, rows
+    return flagged
 
 
 def _distance_from_mean(results: Results) -> tuple[bool, ...]:

@@ -8,7 +8,7 @@ import pandas as pd
 from deffcube.exhibits.digits import number
 from deffcube.exhibits.marked import LEVEL, MarkedResults, against_average
 from deffcube.exhibits.names import NAMES, capitalised, of_countries
-from deffcube.exhibits.phrases import statistic_name
+from deffcube.exhibits.phrases import series, statistic_name
 from deffcube.exhibits.results import Results
 from deffcube.studies.countries import AVERAGE
 
@@ -24,6 +24,13 @@ def lead(results: Results, marked: MarkedResults) -> list[str]:
     if rows.empty:
         return []
     rows = _main_results(rows[rows["variable"] == rows["variable"].iloc[0]], results)
+    sentences = _sentences(rows, results, marked)
+    if sentences and len(results.analysis.variables) > 1:
+        return [f"{rows['Variable'].iloc[0]}:", *sentences]
+    return sentences
+
+
+def _sentences(rows: pd.DataFrame, results: Results, marked: MarkedResults) -> list[str]:
     if rows["country"].nunique() == 1:
         return _in_one_country(rows, results, marked)
     # Of the differences between parts of equal weight, the last is that between the ends.
@@ -88,7 +95,8 @@ def _in_one_country(rows: pd.DataFrame, results: Results, marked: MarkedResults)
     names = [name for name in NAMES if rows[name].nunique() > 1]
     if len(names) > 1 or len(rows) > _MOST_LISTED:
         return []
-    return ["; ".join(f"{capitalised(rows.at[row, names[0]])}: {value(row)}" for row in rows.index) + "."]
+    listed = [f"{value(position)} for “{name}”" for position, name in rows[names[0]].items()]
+    return [f"The results are {series(listed)}."]
 
 
 def _what(row: pd.Series, results: Results) -> str:
@@ -105,7 +113,7 @@ def _what(row: pd.Series, results: Results) -> str:
             noun = "percentage" if results.statistic.is_percentage else "result"
             what = f"the {'coefficient' if results.statistic.is_model else noun} for “{row['Term']}”"
         what += row["Group"] and f" in the group “{row['Group']}”"
-    return what + (f" of {row['Variable']}" if len(results.analysis.variables) > 1 else "")
+    return what
 
 
 def _is_icc(row: pd.Series, results: Results) -> bool:

@@ -17,6 +17,7 @@ from deffcube.exhibits.suppression import HIDDEN, footnote
 from deffcube.studies.countries import AVERAGE
 
 LEVEL = 0.05
+_LEAST_ERROR_OF_A_SCORE = 0.3  # plausible values with a smaller one are on a finer scale, such as logits
 _UNROUNDED = "Differences are taken before rounding."
 _CAUTIONS = ("few_cases", "few_clusters", "many_missing", "undefined_replicates", "lonely_cluster", "on_boundary")
 _OF_AVERAGES_TOO = ("link_error_omitted", "population_changed")
@@ -146,6 +147,6 @@ def _decimals(results: Results) -> tuple[Indices, Indices]:
         return decimals, decimals
     error = typical_error(rows, ["variable"] if statistic.in_score_points else ["variable", "term"])
     decimals = decimals_for(error, 2)
-    is_score = rows["variable"].isin(list(results.provenance.plausible_values)) & (error >= 1)
+    is_score = rows["variable"].isin(list(results.provenance.plausible_values)) & (error >= _LEAST_ERROR_OF_A_SCORE)
     is_score &= statistic.in_score_points
     return np.where(is_score, 0, decimals), np.where(is_score, 1, decimals)

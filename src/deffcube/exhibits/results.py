@@ -72,7 +72,7 @@ class Results:
         parts = self._rows_of("decomposition")[[*keys, *_PARTS]].astype(dict.fromkeys(_PARTS, float))
         rows = rows.merge(parts.drop_duplicates(keys), on=keys, how="left")
         rows["cell"] = rows.groupby(CELL, sort=False).ngroup()
-        return self.named(_with_kinds(rows, self.provenance))
+        return _in_blocks(self.named(_with_kinds(rows, self.provenance)))
 
     @cached_property
     def country_names(self) -> dict[str, str]:
@@ -99,7 +99,7 @@ class Results:
     def summary(self) -> pd.DataFrame:
         """Empty unless it is over several countries."""
         rows = self._rows_of("summary")
-        return self.named(_differences_last(rows if (rows["countries"] > 1).any() else rows.iloc[:0]))
+        return self.named(_differences_last(rows)) if (rows["countries"] > 1).any() else rows.iloc[:0]
 
     @cached_property
     def plan(self) -> pd.DataFrame:
@@ -129,7 +129,8 @@ class Results:
     @cached_property
     def trends(self) -> pd.DataFrame:
         """With this cycle's side as well. An average is not that of `effects`, but over the countries in both."""
-        rows = self._rows_of("trends")
+        if (rows := self._rows_of("trends")).empty:
+            return rows.assign(position=0)
         positions = self._positions(rows)
         now = self.effects.iloc[positions].reset_index(drop=True)
         is_average = rows["countries"].notna()
@@ -163,7 +164,8 @@ class Results:
         return {name for name in NAMES if self.effects[name].nunique() > 1}
 
     def _rows_of(self, name: str) -> pd.DataFrame:
-        table = self.tables[name]
+        if (table := self.tables[name]).empty:
+            return table
         return table[table["analysis"] == self.analysis.name].reset_index(drop=True)
 
     def _positions(self, rows: pd.DataFrame) -> Indices:
@@ -179,6 +181,13 @@ def results_of(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> li
     """Without what `suppress` hides."""
     tables = withheld(tables, provenance)
     return [Results(number, analysis, provenance, tables) for number, analysis in enumerate(provenance.analyses, 1)]
+
+
+def _in_blocks(rows: pd.DataFrame) -> pd.DataFrame:
+    """With all texts in one block of objects, since rows are chosen often, and each Arrow column would be cut alone."""
+    texts = [name for name, dtype in rows.dtypes.items() if isinstance(dtype, pd.StringDtype)]
+    block = pd.DataFrame(rows[texts].to_numpy(object), rows.index, texts, dtype=object)
+    return pd.concat([rows.drop(columns=texts), block], axis=1).copy()
 
 
 def _with_kinds(rows: pd.DataFrame, provenance: Provenance) -> pd.DataFrame:

@@ -17,7 +17,6 @@ from deffcube.exhibits.results import Results
 
 _MOST_COLUMNS = 6  # on an upright page
 _MOST_TERMS = 10  # of a model, which should stay in one table
-_SIDES_OF_A_MODEL = ("Country", "Term", "Group", "Variable")
 
 
 @dataclass(frozen=True)
@@ -91,13 +90,25 @@ def kept_apart(results: Results) -> list[str]:
 
 def _layouts(results: Results, rows: pd.DataFrame, most: int | None) -> list[Crosstab]:
     """A table that is too wide is first parted between its groups and their differences."""
-    is_model = results.statistic.is_model
-    most = most or (_MOST_TERMS if is_model else _MOST_COLUMNS)
-    lay_out = partial(crosstabs, most=most, apart=kept_apart(results), sides=_SIDES_OF_A_MODEL if is_model else SIDES)
+    sides, room = _shape(results, rows) if most is None else (_sides(results), most)
+    lay_out = partial(crosstabs, most=room, apart=kept_apart(results), sides=sides)
     layouts, is_difference = list(lay_out(rows)), rows["reference"] != ""
     if is_difference.nunique() > 1 and any(layout.part for layout in layouts):
         return [*lay_out(rows[~is_difference]), *lay_out(rows[is_difference])]
     return layouts
+
+
+def _sides(results: Results) -> tuple[str, ...]:
+    return ("Country", "Term", "Group", "Variable") if results.statistic.is_model else SIDES
+
+
+def _shape(results: Results, rows: pd.DataFrame) -> tuple[tuple[str, ...], int]:
+    """A table's possible sides, and its most columns. A long model in a few countries has its terms down the side."""
+    if not results.statistic.is_model:
+        return SIDES, _MOST_COLUMNS
+    if rows["country"].nunique() <= _MOST_COLUMNS < rows["term"].nunique():
+        return ("Term",), _MOST_COLUMNS
+    return _sides(results), _MOST_TERMS
 
 
 def _main_column(results: Results, terms: list[str]) -> int | None:

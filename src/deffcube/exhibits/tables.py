@@ -135,7 +135,7 @@ class AnalysisTables:
         if results.almanac:
             yield from self._summary()
         # With several countries, paper has their medians instead.
-        most = 0 if results.almanac or len(results.summary) else MOST_PRINTED_ROWS
+        most = 0 if results.almanac or len(results.country_names) > 1 else MOST_PRINTED_ROWS
         yield self._listing(listings.effects_grid(results), "estimates and design effects", "design_effects", most)
         if len(results.trends):
             yield self._listing(listings.trends_grid(results), "trends and their design effects", "trends", 0)

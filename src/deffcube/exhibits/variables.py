@@ -15,8 +15,8 @@ from deffcube.provenance.record import Provenance
 _ENTRY = re.compile(r"(?:^|; )([^;]*?) \(([\d,]+) rows?\): ")  # the start of one in `missing_codes`
 _NOTE = (
     "Rows are those of the files, before any selection, and plausible values are taken together. A least or greatest "
-    "value that cannot be an answer is a missing code that the file does not declare: name it under `missing`. "
-    "Each country and file is in tables/variables.csv."
+    "value that cannot be an answer is a missing code that the file does not declare: name it under the key "
+    "“missing”. Each country and file is in tables/variables.csv."
 )
 
 

@@ -159,7 +159,10 @@ class Gallery:
                 return "bands", layout, bands_figure(layout, effects, self._footnote)
             case "shares":
                 return "shares", layout, shares_figure(layout, effects, self._footnote)
-        return "schools", layout, split_figure(layout, effects, self._tables.deff3_of_means, self._footnote)
+        drawing = split_figure(layout, effects, self._tables.deff3_of_means, self._footnote)
+        if not splits_variance(self._results):
+            drawing = drawing._replace(notes=["This is the variance that the predictors leave.", *drawing.notes])
+        return "schools", layout, drawing
 
     def _trends(self) -> Iterator[Drawn]:
         return (("trend", layout, self.trend(layout)) for layout in self.trend_layouts())

@@ -39,6 +39,7 @@ class _WordWriter:
         properties.title, properties.author, properties.comments = outline.title[:255], "", ""
         properties.created = properties.modified = _CREATED
         styles.define(self.document, outline.banner)
+        self._style_ids = {style.name: style.style_id for style in self.document.styles}
         self._paragraph(outline.title, "Title")
 
     def findings(self) -> None:
@@ -107,7 +108,10 @@ class _WordWriter:
         caption.add_run(f" {one_line(title)}")
 
     def _paragraph(self, text: str, style: str | None = None) -> Paragraph:
-        return self.document.add_paragraph(one_line(text), style)
+        paragraph = self.document.add_paragraph(one_line(text))
+        if style:  # by its id, since python-docx would search all styles for each paragraph
+            self.document.element.body.p_lst[-1].style = self._style_ids[style]
+        return paragraph
 
     def _turn(self, *, landscape: bool) -> None:
         """Starts a section, if the page lies the other way."""

@@ -7,7 +7,7 @@ from docx.oxml.ns import nsdecls
 
 from deffcube.exhibits.figures.drawing import BOLD
 from deffcube.exhibits.figures.lettering import width
-from deffcube.exhibits.grid import Grid, GridColumn
+from deffcube.exhibits.grid import EMPHASISED, Grid, GridColumn
 from deffcube.exhibits.templating import render
 from deffcube.writers.word import styles
 
@@ -20,7 +20,7 @@ _TWIPS = 20  # in a point
 
 
 def needs_landscape(grid: Grid) -> bool:
-    return sum(sum(_widths(column, wrap=True)) for column in grid.columns) > float(styles.UPRIGHT_WIDTH.pt)
+    return sum(sum(_widths(column, grid, wrap=True)) for column in grid.columns) > float(styles.UPRIGHT_WIDTH.pt)
 
 
 def add_table(document: Document, grid: Grid) -> None:
@@ -48,8 +48,8 @@ def _alignments(column: GridColumn) -> list[str]:
 
 def _fitted(grid: Grid, room: float) -> list[float]:
     """Each part gets what it needs, then what keeps its texts on one line, and then some air."""
-    least = [points for column in grid.columns for points in _widths(column, wrap=True)]
-    wanted = [points for column in grid.columns for points in _widths(column, wrap=False)]
+    least = [points for column in grid.columns for points in _widths(column, grid, wrap=True)]
+    wanted = [points for column in grid.columns for points in _widths(column, grid, wrap=False)]
     if sum(wanted) <= room:
         total = min(room, max(_ROOMY * sum(wanted), room / 2))
         return [points * total / sum(wanted) for points in wanted]
@@ -59,20 +59,23 @@ def _fitted(grid: Grid, room: float) -> list[float]:
     return [low + share * (high - low) for low, high in zip(least, wanted, strict=True)]
 
 
-def _widths(column: GridColumn, *, wrap: bool) -> list[float]:
+def _widths(column: GridColumn, grid: Grid, *, wrap: bool) -> list[float]:
     """Of its parts. A heading may always wrap, at best to a few lines."""
-    widths = [max(map(_points, set(part))) for part in column.parts]
+    bold_rows = [row for row, kind in enumerate(grid.row_kinds) if kind in EMPHASISED]
+    widths = [
+        max([*map(_points, set(part)), *(_points(part[row], BOLD) for row in bold_rows)]) for part in column.parts
+    ]
     if column.kind != "number":
         longest_word = max(_points(word) for cell in set(column.cells) for word in cell.split(" "))
         widths = [min(widths[0], max(longest_word, _WRAPPED) if wrap else 3 * _WRAPPED)]
         widths[0] += _INDENT
-    heading = BOLD * max(_points(word) for word in column.heading.split(" "))
+    heading = max(_points(word, BOLD) for word in column.heading.split(" "))
     if not wrap:
         heading = max(heading, _points(column.heading) / 2.5)
     spare = max(0, min(heading, _WRAPPED) - sum(widths)) / len(widths)
     return [points + spare for points in widths]
 
 
-def _points(text: str) -> float:
+def _points(text: str, weight: float = 1) -> float:
     """Wide enough for whatever font stands in where Arial is missing."""
-    return width(text, styles.TABLE_POINTS) + _PADDING
+    return weight * width(text, styles.TABLE_POINTS) + _PADDING
