@@ -1,5 +1,6 @@
 """Small studies whose reports the tests read."""
 
+import io
 import re
 import tempfile
 from functools import cache
@@ -7,16 +8,20 @@ from html import unescape
 from pathlib import Path
 from xml.etree import ElementTree
 
+import docx
 import numpy as np
 import pandas as pd
 from kit import JK2, run, students
 from msgspec.structs import replace
 
+from deffcube.exhibits.outline import Outline
 from deffcube.provenance.record import read_results
-from deffcube.writers.documents import documents
+from deffcube.writers.documents import text_files
+from deffcube.writers.word.document import word_document
 from deffcube.writers.workbook import workbook
 
 SVG = "{http://www.w3.org/2000/svg}"
+NUMBER = r"(-?[\d.]+)"
 MATHS = {"MATHS": [f"ASMMAT0{value}" for value in range(1, 6)]}
 AWKWARD = [
     '</script><script>alert("x")</script>',
@@ -102,6 +107,31 @@ def almanac():
 
 
 @cache
+def models():
+    """With the author's words, joint tests and the countries pooled."""
+    regression = {"statistic": "regression", "predictors": ["ITSEX", "ASDAGE", "ITSEX:ASDAGE"]}
+    analyses = {
+        "maths": {"title": "Sums & <more>", "note": "=A note, 100% ours.", "pool": "equal"},
+        "schools": {"statistic": "two_level"},
+        "model": regression | {"categorical": ["ITSEX"], "tests": ["predictors"]},
+        "books": {"by": ["BOOKS"], "tests": ["groups"]},
+    }
+    labels = {
+        "countries": {"JPN": "Nippon"},
+        "variables": {"MATHS": "Mathematics", "ITSEX": "Sex", "ASDAGE": "Age", "BOOKS": "Books at home"},
+        "values": {"ITSEX": {1: "Girl", 2: "Boy"}, "BOOKS": {0: "Few", 1: "Some", 2: "Many"}},
+    }
+    return computed(
+        countries(40, 528, 392),
+        title="Our own report",
+        derive={"BOOKS": "cut(ASBG04, [3, 4])"},
+        labels=labels,
+        analyses={name: {"variables": ["MATHS"]} | keys for name, keys in analyses.items()},
+        level="student",
+    )
+
+
+@cache
 def awkward():
     """Texts as codes, and then as labels, names, paths and warnings too."""
     frame = countries(40, 152)
@@ -111,12 +141,40 @@ def awkward():
     provenance.notes.extend(AWKWARD)
     provenance.plugins[AWKWARD[1]] = "0"
     provenance = replace(provenance, where=AWKWARD[0], labels={"KIND": AWKWARD[1]})
-    return {name: table.assign(**texts) for name, table in tables.items()}, provenance
+    labelled = {name: table.assign(**texts) for name, table in tables.items() if name != "variables"}
+    return labelled | {"variables": tables["variables"].assign(label=AWKWARD[4])}, provenance
+
+
+def written(tables, provenance):
+    """The page, the figures and the tables for papers. Word and Excel take longer, and are made where needed."""
+    return text_files(Outline(tables, provenance))
+
+
+@cache
+def outline_of(study):
+    return Outline(*study())
 
 
 @cache
 def files_of(study):
-    return documents(*study()) | {"tables.xlsx": workbook(*study())}
+    return text_files(outline_of(study))
+
+
+@cache
+def workbook_of(study):
+    return workbook(*study())
+
+
+@cache
+def word_of(study):
+    return word_document(outline_of(study))
+
+
+def word_texts(content):
+    """Of all paragraphs: in the body, in tables and in the header."""
+    document = docx.Document(io.BytesIO(content))
+    parts = [document.element.body, *(section.header.part.element for section in document.sections[:1])]
+    return ["".join(paragraph.xpath(".//w:t/text()")) for part in parts for paragraph in part.xpath(".//w:p")]
 
 
 def with_effects(tables, **columns):
@@ -133,11 +191,29 @@ def texts(svg):
     return [element.text or "" for element in ElementTree.fromstring(svg).iter(f"{SVG}text")]
 
 
+def drawn(svg, pattern, **paint):
+    """The values that the marks of one colour stand for, read off the axis as a reader would."""
+    chart = ElementTree.fromstring(svg).find(f"{SVG}g/{SVG}g")
+    ticks = chart.find(f"{SVG}g[@text-anchor='middle']")
+    x0, x1 = (float(ticks[end].get("x")) for end in (0, -1))
+    v0, v1 = (float(ticks[end].text.replace("−", "-").replace(",", "")) for end in (0, -1))
+    path = "".join(path.get("d") for path in chart.findall(f"{SVG}path") if paint.items() <= path.attrib.items())
+    return [v0 + (float(x) - x0) / (x1 - x0) * (v1 - v0) for mark in re.findall(pattern, path) for x in mark]
+
+
+def spans(svg, **paint):
+    return drawn(svg, rf"M{NUMBER} [\d.]+H{NUMBER}", **paint)
+
+
+def cells_of(markdown):
+    return [[cell.strip(" *") for cell in line[1:-1].split(" | ")] for line in markdown.splitlines()]
+
+
 def markdown_table(files, analysis, caption=""):
     """The rows of the first table with these words in its caption, by their first cell, and its notes."""
     parts = files[f"markdown/{analysis}.md"].split("Table: ")[1:]
     _, table, *_, notes = next(part for part in parts if caption in part.partition("\n")[0]).strip().split("\n\n")
-    header, _, *rows = ([cell.strip(" *") for cell in line[1:-1].split(" | ")] for line in table.splitlines())
+    header, _, *rows = cells_of(table)
     return {label: cells for label, *cells in [header, *rows]}, notes
 
 

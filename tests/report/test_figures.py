@@ -1,6 +1,5 @@
 import re
 from pathlib import PurePosixPath
-from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -8,7 +7,7 @@ import pytest
 from kit import ROOT
 from msgspec.structs import replace
 from report_kit import (
-    SVG,
+    NUMBER,
     almanac,
     awkward,
     files_of,
@@ -16,9 +15,11 @@ from report_kit import (
     one_country,
     rows_of,
     section,
+    spans,
     texts,
     three_countries,
     with_effects,
+    written,
 )
 
 from deffcube.cli.demo import write_demo_project
@@ -26,24 +27,12 @@ from deffcube.config.load import load_config
 from deffcube.exhibits.figures import lettering, panels
 from deffcube.exhibits.figures.marks import BLUE, GREY, INK, ORANGE, PALE, WHITE
 from deffcube.pipeline.direct import run_directly
+from deffcube.provenance.record import read_results
 from deffcube.writers import page, page_data
-from deffcube.writers.documents import documents
 
-NUMBER = r"(-?[\d.]+)"
+pytestmark = pytest.mark.slow
+
 UP, DOWN = "h8l-4-7z", "h8l-4 7z"  # the triangles' paths
-
-
-def drawn(svg, pattern, **paint):
-    """The values that the marks of one colour stand for, read off the axis as a reader would."""
-    chart = ElementTree.fromstring(svg).find(f"{SVG}g/{SVG}g")
-    ticks = chart.find(f"{SVG}g[@text-anchor='middle']")
-    (x0, v0), (x1, v1) = ((float(tick.get("x")), float(tick.text.replace("−", "-"))) for tick in (ticks[0], ticks[-1]))
-    path = "".join(one.get("d") for one in chart.findall(f"{SVG}path") if paint.items() <= one.attrib.items())
-    return [v0 + (float(x) - x0) / (x1 - x0) * (v1 - v0) for mark in re.findall(pattern, path) for x in mark]
-
-
-def spans(svg, **paint):
-    return drawn(svg, rf"M{NUMBER} [\d.]+H{NUMBER}", **paint)
 
 
 def groups(count):
@@ -72,7 +61,7 @@ def test_the_bars_are_the_variance_components_in_units_of_the_simple_random_vari
 
 def test_a_negative_design_part_lies_left_of_zero():
     tables, provenance = one_country()
-    svg = documents(with_effects(tables, deff3=0.6, deff5=0.9), provenance)["figures/maths/001-maths-variance.svg"]
+    svg = written(with_effects(tables, deff3=0.6, deff5=0.9), provenance)["figures/maths/001-maths-variance.svg"]
     assert spans(svg, fill=BLUE) + spans(svg, fill=ORANGE) == pytest.approx([-0.4, 0, 1, 1.3], abs=0.01)
     assert "left of 0 is negative" in " ".join(texts(svg))
 
@@ -86,24 +75,24 @@ def test_weighting_and_clustering_are_those_of_the_decomposition():
 @pytest.mark.parametrize("high", [900, float("inf")])
 def test_an_interval_that_would_squeeze_the_dots_is_cut_and_said_to_be(high):
     tables, provenance = one_country()
-    files = documents(with_effects(tables, deff3=2, deff3_low=1, deff3_high=high), provenance)
+    files = written(with_effects(tables, deff3=2, deff3_low=1, deff3_high=high), provenance)
     svg = files["figures/maths/001-maths-deff3.svg"]
     assert spans(svg, stroke=BLUE, fill="none") == pytest.approx([1, 4], abs=0.01)
     assert "runs past the axis" in " ".join(texts(svg))
 
 
 def test_in_a_single_country_the_rows_are_the_groups_and_each_is_drawn_once():
-    files = documents(*groups(130))
+    files = written(*groups(130))
     labels = [text for path, svg in files.items() if path.endswith("deff3.svg") for text in texts(svg)]
     assert [label for label in labels if label.startswith("G=")] == [f"G={code}" for code in range(130)]
-    assert labels.count("MATHS · Austria") == 3
+    assert sum(label.startswith("Figure 1.") for label in labels) == 3
 
 
 def test_the_page_says_what_its_caps_leave_out(monkeypatch):
     monkeypatch.setattr(panels, "MOST_PANELS", 2)
     monkeypatch.setattr(page, "MOST_SCREEN_FIGURES", 1)
     monkeypatch.setattr(page_data, "MOST_ROWS", 120)
-    files = documents(*groups(130))
+    files = written(*groups(130))
     text = section(files, "analysis-1")
     assert "holds 120 of 130 rows" in text
     assert "the first 1 of 2 figures" in text
@@ -120,7 +109,7 @@ def test_figures_stay_in_their_folder_and_are_xml_whatever_the_variables_are_cal
 
 def test_variables_whose_names_give_the_same_letters_get_files_of_their_own():
     tables, provenance = groups(80)
-    files = documents(with_effects(tables, variable=["A_B"] * 40 + ["A.B"] * 40), provenance)
+    files = written(with_effects(tables, variable=["A_B"] * 40 + ["A.B"] * 40), provenance)
     assert [PurePosixPath(path).name for path in files if "deff3" in path] == ["001-a-b-deff3.svg", "002-a-b-deff3.svg"]
 
 
@@ -146,10 +135,10 @@ def test_estimates_are_ranked_with_their_intervals_and_a_shape_for_each_test():
 
 def test_in_a_single_country_differences_get_an_axis_of_their_own():
     tables, provenance = three_countries()
-    own = {name: table[table["country"] == "AUT"] for name, table in tables.items()}
-    files = documents(own, replace(provenance, analyses=provenance.analyses[:1]))
+    austria = {name: table[table["country"] == "AUT"] for name, table in tables.items()}
+    files = written(austria, replace(provenance, analyses=provenance.analyses[:1]))
     words = [" ".join(texts(svg)) for path, svg in files.items() if path.endswith("estimates.svg")]
-    assert ["ITSEX=1 − ITSEX=2" in own for own in words] == [False, True]
+    assert ["ITSEX=1 − ITSEX=2" in figure for figure in words] == [False, True]
 
 
 def test_bands_run_from_percentile_to_percentile_in_the_order_of_the_medians():
@@ -205,6 +194,6 @@ def test_an_almanac_gets_one_figure_with_each_countrys_mean_deft():
 def test_the_manuals_picture_is_what_the_demo_gives(tmp_path):
     config = load_config(write_demo_project(tmp_path))
     analyses = {"gender_gap": config.analyses["gender_gap"]}
-    run_directly(config.model_copy(update={"analyses": analyses, "earlier": []}), tables_only=False)
-    made = (tmp_path / "figures/gender_gap/table.svg").read_text("utf-8")
+    run_directly(config.model_copy(update={"analyses": analyses, "earlier": []}))
+    made = written(*read_results(tmp_path / "provenance.json"))["figures/gender_gap/table.svg"]
     assert texts((ROOT / "docs/figures/demo-table.svg").read_text("utf-8")) == texts(made)

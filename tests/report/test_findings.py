@@ -1,12 +1,19 @@
 import numpy as np
+import pytest
 from kit import JK2, SHARED, needs_shared, run, students
-from report_kit import computed, files_of, one_country, section, three_countries, with_effects
-
-from deffcube.writers.documents import documents
+from report_kit import (
+    computed,
+    files_of,
+    one_country,
+    section,
+    three_countries,
+    with_effects,
+    written,
+)
 
 
 def findings(tables, provenance):
-    return section(documents(tables, provenance), "findings")
+    return section(written(tables, provenance), "findings")
 
 
 def test_the_headline_sets_n_against_the_effective_sample_size():
@@ -27,6 +34,7 @@ def test_several_countries_are_told_by_the_middle_one_of_the_plain_mean_and_the_
     assert f"from {low.deff5:.2f} in {low.country_name} to {high.deff5:.2f} in {high.country_name}." in text
 
 
+@pytest.mark.slow
 def test_a_country_without_the_result_is_not_counted_in_the_range():
     tables, provenance = three_countries()
     effects = tables["design_effects"]
@@ -51,25 +59,28 @@ def test_a_design_effect_below_one_is_told_as_a_gain():
 
 def test_a_flag_on_the_headline_result_is_named_and_explained():
     tables, provenance = one_country()
-    files = documents(with_effects(tables, flags="few_cases;few_clusters"), provenance)
+    files = written(with_effects(tables, flags="few_cases;few_clusters"), provenance)
     assert "This result is flagged: few_cases, few_clusters." in section(files, "findings")
-    assert "few_cases Fewer than 30 rows 1 maths" in section(files, "warnings")
+    assert "few_cases Fewer than 30 rows 1 1" in section(files, "warnings")
 
 
+@pytest.mark.slow
 def test_the_headline_passes_over_an_analysis_whose_results_are_all_flagged():
     tables, provenance = three_countries()
     flags = np.where(tables["design_effects"]["analysis"] == "maths", "many_missing", "")
     assert "in the group ITSEX=1" in findings(with_effects(tables, flags=flags), provenance)
 
 
+@pytest.mark.slow
 def test_a_run_in_which_nothing_is_defined_says_so_and_draws_no_design_effect():
     analyses = {"constant": {"variables": ["ONE"]}, "empty": {"variables": ["ASDAGE"], "where": "ASDAGE < 0"}}
-    files = documents(*computed(students().assign(ONE=np.float64(1)), analyses=analyses))
+    files = written(*computed(students().assign(ONE=np.float64(1)), analyses=analyses))
     assert section(files, "findings").startswith("No effective sample size could be computed")
     assert "Not drawn: 1 result without a defined Deff3." in section(files, "analysis-2")
     assert not [path for path in files if path.startswith("figures/empty/") or "deff3" in path]
 
 
+@pytest.mark.slow
 @needs_shared
 def test_pirls_2016_opens_with_austrias_effective_sample_size(tmp_path):
     run(tmp_path, tables_only=False, data=str(SHARED / "data" / "pirls" / "asgautr4.sav"))

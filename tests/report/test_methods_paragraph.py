@@ -3,12 +3,17 @@ from typing import get_args
 import pytest
 from kit import JK2
 from msgspec.structs import replace
-from report_kit import computed, countries, one_country, three_countries
+from report_kit import (
+    computed,
+    countries,
+    one_country,
+    outline_of,
+    three_countries,
+)
 
 from deffcube.config.model import Method
 from deffcube.cube.layout import CountrySample
 from deffcube.exhibits.methods import methods
-from deffcube.exhibits.results import results_of
 from deffcube.recipe.sample_design import SampleDesign
 
 SUPPLIED = {"replicate_weights": [f"R{number}" for number in range(1, 81)]}
@@ -28,9 +33,8 @@ DESIGNS = [
 
 
 def paragraph(study, **changes):
-    tables, provenance = study
-    provenance = replace(provenance, **changes)
-    return " ".join(methods(results_of(tables, provenance), provenance))
+    outline = outline_of(study)
+    return " ".join(methods(outline.analyses, replace(outline.provenance, **changes)))
 
 
 def sample(method, replicates, fay=None):
@@ -40,7 +44,7 @@ def sample(method, replicates, fay=None):
 @pytest.mark.parametrize(("method", "keys", "replicates", "words"), DESIGNS)
 def test_the_paragraph_describes_the_design_that_was_used(method, keys, replicates, words):
     samples = {"AUT": sample(method, replicates, keys.get("fay"))}
-    assert words in paragraph(one_country(), design=SampleDesign(method, "W", **keys), countries=samples)
+    assert words in paragraph(one_country, design=SampleDesign(method, "W", **keys), countries=samples)
 
 
 def test_every_method_of_the_configuration_has_its_words():
@@ -49,13 +53,13 @@ def test_every_method_of_the_configuration_has_its_words():
 
 def test_countries_with_methods_of_their_own_are_named_under_each():
     samples = {"AUT": sample("jk1", 80), "CHL": sample("fay", 60, 0.3), "JPN": sample("jk1", 45)}
-    text = paragraph(three_countries(), design=SampleDesign(None, "W", **SUPPLIED), countries=samples)
+    text = paragraph(three_countries, design=SampleDesign(None, "W", **SUPPLIED), countries=samples)
     assert "(JK1), using 45 to 80 supplied replicate weights per country (R1 to R80), in Austria and Japan;" in text
     assert "(k = 0.3), using 60 supplied replicate weights (R1 to R60), in Chile." in text
 
 
 def test_the_defaults_are_stated():
-    text = paragraph(three_countries())
+    text = paragraph(three_countries)
     assert "students in Austria, Chile and Japan." in text
     assert "weighted by TOTWGT" in text
     assert "20 replicates per country formed from 10 zones (JKZONE)" in text
@@ -70,9 +74,9 @@ def test_each_departure_from_the_defaults_is_stated():
     keys = {"design": design, "analyses": analyses, "where": "ITSEX == 1", "average": {"exclude": ["JPN"]}}
     frame = countries(40, 152, 392)
     study = computed(frame, **keys)
-    text = paragraph(study, design=replace(study[1].design, srs="without_replacement"))
+    text = paragraph(lambda: study, design=replace(study[1].design, srs="without_replacement"))
     assert f"data on {(frame['ITSEX'] == 1).sum():,} cases" in text
-    assert "all analyses to cases with ITSEX == 1 and the analysis “top” to cases with ASDAGE > 9." in text
+    assert "all analyses to cases with ITSEX == 1 and the analysis in section 1 to cases with ASDAGE > 9." in text
     assert "Estimates were not weighted." in text
     assert "taken from the first alone" in text
     assert "drawn without replacement" in text
@@ -81,6 +85,6 @@ def test_each_departure_from_the_defaults_is_stated():
 
 
 def test_without_plausible_values_there_is_no_imputation_to_describe():
-    text = paragraph(one_country(), plausible_values={})
+    text = paragraph(one_country, plausible_values={})
     assert "Deff1 and Deff4 are 1" in text
     assert "Rubin" not in text

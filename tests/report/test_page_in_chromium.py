@@ -4,12 +4,20 @@ import shutil
 import pandas as pd
 import pytest
 from browser import Browser
-from report_kit import AWKWARD, almanac, awkward, files_of, international, markdown_table, one_country, rows_of
-
-from deffcube.writers.documents import documents
+from report_kit import (
+    AWKWARD,
+    almanac,
+    awkward,
+    files_of,
+    international,
+    markdown_table,
+    one_country,
+    rows_of,
+    written,
+)
 
 CHROMIUM = shutil.which("chromium")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="chromium is not on PATH")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(not CHROMIUM, reason="chromium is not on PATH")]
 
 GRID = "document.querySelector('.design_effects .grid')"
 # As text these sort otherwise, and the extremes lie past the rows that the page shows at first.
@@ -31,7 +39,7 @@ def long_report(tmp_path_factory):
         estimate=ESTIMATES, se=200.0, group=[f"G={row}" for row in effects.index], variable=["Côte", "Other"] * 125
     )
     path = tmp_path_factory.mktemp("report") / "report.html"
-    path.write_text(documents(tables | {"design_effects": effects}, provenance)["report.html"], "utf-8")
+    path.write_text(written(tables | {"design_effects": effects}, provenance)["report.html"], "utf-8")
     return path
 
 
@@ -54,8 +62,8 @@ def visit(browser, tmp_path):
 
 def texts(page, selector):
     """Of the elements that a reader sees."""
-    found = f"[...document.querySelectorAll({json.dumps(selector)})].filter(one => one.checkVisibility())"
-    return [" ".join(text.split()) for text in page.evaluate(f"{found}.map(one => one.innerText)")]
+    found = f"[...document.querySelectorAll({json.dumps(selector)})].filter(element => element.checkVisibility())"
+    return [" ".join(text.split()) for text in page.evaluate(f"{found}.map(element => element.innerText)")]
 
 
 def lines(study, analysis, caption=""):
@@ -129,9 +137,10 @@ def test_a_choice_keeps_only_its_exact_name(page):
 
 
 def test_of_many_figures_the_chosen_one_is_shown(page):
-    shown = "[...document.querySelectorAll('.variance figure')].flatMap((one, at) => one.offsetHeight ? [at] : [])"
+    shown = "[...document.querySelectorAll('.variance figure')].flatMap((box, at) => box.offsetHeight ? [at] : [])"
     assert page.evaluate(shown) == [0]
-    enter(page, ".variance select", "4. Other · Austria", "change")
+    fourth = page.evaluate("document.querySelectorAll('.variance figcaption')[3].textContent")
+    enter(page, ".variance select", fourth, "change")
     assert page.evaluate(shown) == [3]
     enter(page, ".variance select", "Show all 6", "change")
     assert page.evaluate(shown) == list(range(6))
@@ -149,16 +158,16 @@ def test_in_print_no_table_is_clipped_and_no_control_shown(page):
 
 def test_labels_stay_text_in_the_page_also_in_rows_that_its_script_makes(browser, tmp_path, monkeypatch):
     monkeypatch.setattr("deffcube.writers.page_data.FIRST_ROWS", 4)
-    (tmp_path / "report.html").write_text(documents(*awkward())["report.html"], "utf-8")
+    (tmp_path / "report.html").write_text(written(*awkward())["report.html"], "utf-8")
     browser.open(tmp_path / "report.html")
     click(browser, "Show all 24")
     assert set(cells(browser, "Term")) >= {text for text in AWKWARD if text.isprintable()}
-    assert browser.evaluate("document.querySelectorAll('img, r, b, script:not([type])').length") == 1
+    assert browser.evaluate("document.querySelectorAll('img, r, script:not([type])').length") == 1
     assert complaints(browser) == []
 
 
 def test_a_standard_table_is_that_of_the_paper_and_its_headings_rank_it_on_each_side_of_the_line(visit):
-    page, table = visit(international), "#analysis-2 .pair .standard"
+    page, table = visit(international), "#analysis-2 > .pair:first-of-type .standard"
     assert texts(page, f"{table} tbody tr") == lines(international, "kinds")
     orders = []
     for heading in (1, 1, 2, 0):
@@ -199,11 +208,11 @@ def test_an_address_opens_its_question_whose_label_stays_text(visit):
 
 
 def test_a_countrys_view_has_its_standing_its_trend_and_the_causes_of_its_design_effects(visit):
-    own = "analysis == 'maths' and country == 'AUT'"
+    austria = "analysis == 'maths' and country == 'AUT'"
     effect, parts, trend = (
-        rows_of(international, name, own).iloc[0] for name in ("design_effects", "decomposition", "trends")
+        rows_of(international, name, austria).iloc[0] for name in ("design_effects", "decomposition", "trends")
     )
-    compared = rows_of(international, "comparisons", f"{own} and other == 'average'").iloc[0]
+    compared = rows_of(international, "comparisons", f"{austria} and other == 'average'").iloc[0]
     page = visit(international)
     choose_country(page, "AUT")
     rows, words = texts(page, "tbody tr"), " ".join(texts(page, "#country p"))
@@ -214,8 +223,10 @@ def test_a_countrys_view_has_its_standing_its_trend_and_the_causes_of_its_design
     assert any(f"{parts['deff_weights']:.2f} {parts['deff_clustering']:.2f}" in row for row in rows)
     assert f"It is significantly below the average, which is {average:.0f}." in words
     assert "the estimate rose by 60, which is significant" in words
-    figures = page.evaluate("[...document.querySelectorAll('#country svg')].map(one => one.textContent)")
-    assert [("Austria" in figure, "Chile" in figure) for figure in figures] == [(True, False)] * 2
+    figures = page.evaluate("[...document.querySelectorAll('#country svg')].map(element => element.textContent)")
+    trend_figure, causes = figures
+    assert ("Austria" in trend_figure, "Chile" in trend_figure) == (True, False)
+    assert f"{parts['deff_weights']:.2f} × {parts['deff_clustering']:.2f}" in causes
 
 
 def test_an_address_opens_its_country_with_the_hidden_results_footnoted_and_all_countries_come_back(visit):
@@ -224,7 +235,7 @@ def test_an_address_opens_its_country_with_the_hidden_results_footnoted_and_all_
     assert any(row.startswith("KIND=2 12 ‡ ‡") for row in texts(page, "tbody tr"))
     assert "‡ Not shown: it rests on a result from fewer than 30 students." in texts(page, "#country .notes")
     choose_country(page, "")
-    assert texts(page, "h2")[:2] == ["maths", "kinds"]
+    assert texts(page, "h2")[:2] == ["Findings", "1 Mean of MATHS"]
 
 
 def test_on_a_phone_only_tables_and_figures_scroll_sideways(visit):

@@ -13,6 +13,7 @@ from report_kit import (
     rows_of,
     three_countries,
     with_effects,
+    workbook_of,
 )
 
 from deffcube.exhibits.outline import Outline
@@ -70,6 +71,7 @@ def test_a_difference_is_marked_against_zero_and_in_outline_against_the_averages
     assert (table["Country"][-1], table["Austria"][-1]) == ("KIND=2 − KIND=1", text)
 
 
+@pytest.mark.slow
 def test_in_a_model_only_a_coefficients_own_test_is_filled_and_a_base_of_its_own_is_named():
     frame = countries(40, 152, 392).assign(ASBG04=lambda frame: frame["ASBG04"].clip(upper=3))
     frame = frame[(frame["IDCNTRY"] != 392) | (frame["ASBG04"] != 1)]
@@ -78,7 +80,7 @@ def test_in_a_model_only_a_coefficients_own_test_is_filled_and_a_base_of_its_own
     table, notes = table_of(tables | {"comparisons": tables["comparisons"].assign(significant=1)}, provenance)
     cells = dict(zip(table["Country"], table["Austria"], strict=True))
     assert (cells["Intercept"].split()[-1], cells["R²"].split()[-1]) == ("▲△", "△")
-    assert "Categories are set against ASBG04=1. In Japan, categories are set against ASBG04=2." in notes
+    assert "Categories are set against “ASBG04=1”. In Japan, categories are set against “ASBG04=2”." in notes
 
 
 def test_a_table_of_several_terms_is_alphabetical_by_name_with_the_average_last():
@@ -133,12 +135,13 @@ def test_latex_has_the_same_cells_and_the_line():
     assert latex.isascii()
 
 
+@pytest.mark.slow
 def test_the_workbook_has_the_same_table_with_unrounded_numbers():
-    sheet = openpyxl.load_workbook(io.BytesIO(files_of(international)["tables.xlsx"]), read_only=True)["Table 1 maths"]
+    sheet = openpyxl.load_workbook(io.BytesIO(workbook_of(international)), read_only=True)["Table 1 maths"]
     table, _ = markdown_table(files_of(international), "maths")
-    rows = list(sheet.iter_rows(min_row=3, max_row=2 + len(table), max_col=4))
+    rows = list(sheet.iter_rows(min_row=2, max_row=1 + len(table), max_col=4))
     assert [row[0].value for row in rows] == list(table)
     germany = rows_of(international, "design_effects", "analysis == 'maths'").loc["Germany"]
-    assert [one.value for one in rows[-1][1:3]] == pytest.approx([germany["estimate"], germany["se"]], rel=1e-14)
+    assert [cell.value for cell in rows[-1][1:3]] == pytest.approx([germany["estimate"], germany["se"]], rel=1e-14)
     assert rows[-1][3].value == "▼"
-    assert [one.number_format for one in rows[-1][1:3]] == ["#,##0", r"\(#,##0.0\)"]
+    assert [cell.number_format for cell in rows[-1][1:3]] == ["#,##0", r"\(#,##0.0\)"]

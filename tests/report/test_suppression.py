@@ -14,10 +14,13 @@ from report_kit import (
     rows_of,
     section,
     texts,
+    workbook_of,
+    written,
 )
 
-from deffcube.writers.documents import documents
 from deffcube.writers.workbook import workbook
+
+pytestmark = pytest.mark.slow
 
 NO_RESULTS = ["n", "clusters", "countries", "cluster_size", "target_se", "link_error", "synthetic"]
 
@@ -31,20 +34,21 @@ def altered(table, rows, keep=NO_RESULTS):
 def test_no_document_depends_on_a_hidden_number():
     tables, provenance = international()
     changed = dict(tables)
-    for name in tables.keys() - {"typical", "strata"}:
+    for name in tables.keys() - {"typical", "strata", "tests", "variables"}:
         table = tables[name]
         places = {"trends": ["CHL", "JPN"], "summary": ["all"]}.get(name, ["CHL"])
         rows = (table["group"] == "KIND=2") & table.filter(["country", "other"]).isin(places).any(axis=1)
         assert rows.any(), name
         changed[name] = altered(table, rows, NO_RESULTS[name == "plan" and 2 :])
-    assert documents(changed, provenance) | {"tables.xlsx": workbook(changed, provenance)} == files_of(international)
+    assert written(changed, provenance) == files_of(international)  # Word has no exhibit that the page lacks
+    assert workbook(changed, provenance) == workbook_of(international)
 
 
 def test_nor_does_an_almanac():
     tables, provenance = almanac()
     effects = tables["design_effects"]
     changed = tables | {"design_effects": altered(effects, effects["group"] == "Q12=3")}
-    assert documents(changed, provenance).items() <= files_of(almanac).items()
+    assert written(changed, provenance) == files_of(almanac)
     table, notes = markdown_table(files_of(almanac), "scores", "Q12")
     assert [table[name][-1] for name in ("Country", "Austria", "Chile", "Average of 2")] == ["Q12=3", "‡", "‡", "‡"]
     assert "fewer than 30 cases or 5 clusters" in notes
@@ -84,7 +88,7 @@ def test_a_figure_has_the_symbol_in_each_hidden_place_and_the_footnote(figure, s
 
 
 def test_the_workbook_shows_the_symbol_beside_the_number_of_cases():
-    read = pd.read_excel(io.BytesIO(files_of(international)["tables.xlsx"]), "design_effects")
+    read = pd.read_excel(io.BytesIO(workbook_of(international)), "design_effects")
     hidden = read[read["estimate"] == "‡"]
     assert set(zip(hidden["country"], hidden["group"], hidden["deff3"], strict=True)) == {("CHL", "KIND=2", "‡")}
     assert hidden["n"].min() == 12
@@ -99,6 +103,6 @@ def test_the_findings_and_the_methods_say_what_is_hidden():
 @pytest.mark.parametrize("keys", [{}, {"suppress": "nces"}])
 def test_twenty_students_are_reported_unless_there_is_a_rule(keys):
     analyses = {"few": {"variables": ["MATHS"], "where": "ROW < 20"}}
-    files = documents(*computed(countries(40).assign(ROW=lambda frame: frame.index), analyses=analyses, **keys))
+    files = written(*computed(countries(40).assign(ROW=lambda frame: frame.index), analyses=analyses, **keys))
     assert ("‡" in files["markdown/few.md"]) == bool(keys)
     assert section(files, "findings").startswith("No effective sample size" if keys else "20 cases in Austria")

@@ -12,6 +12,7 @@ def files_outside(folder, output):
     return {path for path in folder.rglob("*") if not path.is_relative_to(output)}
 
 
+@pytest.mark.slow
 def test_no_cell_of_a_table_is_a_formula(tmp_path):
     texts = ["=1+1", "+A1", "-A1", "@SUM(A1)", "\t=2+2", 'a",=3+3', "b;=4+4", "c\r=5+5"]
     frame = pupils().assign(TEXT=lambda frame: [texts[row % len(texts)] for row in range(len(frame))], IDCNTRY="=A1")
@@ -51,6 +52,7 @@ def test_a_zip_entry_leads_nowhere(tmp_path, entry):
     assert not list((folder / "results").rglob("*.sav"))
 
 
+@pytest.mark.slow
 def test_odd_paths_reach_no_shell_and_no_wildcard(tmp_path):
     folder = tmp_path / "é {x} $(touch made) `touch made` 'a' \"b\""
     write(pupils(), folder / "data {y} $HOME" / "asgautm7.sav")

@@ -4,11 +4,23 @@ import zipfile
 import openpyxl
 import pandas as pd
 import pytest
+import xlsxwriter
 from msgspec.structs import replace
-from report_kit import AWKWARD, awkward, files_of, one_country, three_countries, with_effects
+from report_kit import (
+    AWKWARD,
+    awkward,
+    one_country,
+    three_countries,
+    with_effects,
+    workbook_of,
+)
 
-from deffcube.effects.columns import COLUMNS, FLAGS
+from deffcube.cube.layout import Flag
+from deffcube.effects.columns import COLUMNS
 from deffcube.writers import workbook
+from deffcube.writers.excel import bulk_rows
+from deffcube.writers.excel.cells import Styles
+from deffcube.writers.excel.data_sheet import DataSheet
 
 
 def opened(content):
@@ -19,8 +31,9 @@ def column(sheet, name):
     return next(cells[1:] for cells in sheet.columns if cells[0].value == name)
 
 
+@pytest.mark.slow
 def test_each_table_has_a_sheet_with_all_its_numbers_a_frozen_header_and_filters():
-    content = files_of(three_countries)["tables.xlsx"]
+    content = workbook_of(three_countries)
     book = opened(content)
     assert book.sheetnames == ["about", *COLUMNS, "glossary", "Table 1 gap", "Table 2 maths"]
     for name, table in three_countries()[0].items():
@@ -32,7 +45,7 @@ def test_each_table_has_a_sheet_with_all_its_numbers_a_frozen_header_and_filters
 
 
 def test_labels_stand_beside_their_codes():
-    sheet = opened(files_of(one_country)["tables.xlsx"])["design_effects"]
+    sheet = opened(workbook_of(one_country))["design_effects"]
     assert [cell.value for cell in sheet[2][:4]] == ["maths", "AUT", "Austria", "MATHS"]
 
 
@@ -43,16 +56,36 @@ def test_no_number_format_shows_a_small_number_as_zero():
     assert formats == ["#,##0", "#,##0.000", "0.000E+00"]
 
 
-def test_the_glossary_explains_every_column_and_flag():
-    rows = opened(files_of(one_country)["tables.xlsx"])["glossary"].values
-    explained = {(place, name): meaning for place, name, meaning in rows}
-    for table, meanings in (COLUMNS | {"flags": FLAGS}).items():
-        for name, meaning in meanings.items():
-            assert explained.get((table, name), explained.get(("every table", name))) == meaning
+def test_the_glossary_explains_every_heading_of_the_sheets_and_every_flag_of_a_cube():
+    book = opened(workbook_of(one_country))
+    explained = {(place, name): meaning for place, name, meaning in book["glossary"].values if meaning}
+    headings = [(table, cell.value) for table in one_country()[0] for cell in book[table][1]]
+    assert len(headings) > 200
+    assert [heading for heading in headings if not {heading, ("every table", heading[1])} & explained.keys()] == []
+    assert [flag.name for flag in Flag if ("flags", flag.name) not in explained] == []
+    assert explained["design_effects", "deff3"].startswith("rep / srs")
+    assert explained["plan", "deff3"].startswith("The design effect expected")
+    assert explained["flags", "few_cases"] == "Fewer than 30 rows"
+
+
+def test_xlsxwriter_still_writes_what_the_bulk_rows_rely_on():
+    """If this fails after an upgrade of XlsxWriter, the error says what to adapt in writers/excel/bulk_rows.py."""
+    frames, table = io.BytesIO(), pd.DataFrame({"term": ["a", "b"], "se": [1.5, 2e-7]})
+    with xlsxwriter.Workbook(frames, {"in_memory": True}) as book:
+        sheet = DataSheet(book.add_worksheet(), table, {}, [], Styles(book))
+    rows = opened(bulk_rows.with_rows(frames, [sheet])).active.iter_rows(min_row=2)
+    cells = [(cell.value, cell.number_format) for row in rows for cell in row]
+    assert cells == [("a", "@"), (1.5, "#,##0.0000"), ("b", "@"), (2e-7, "0.000E+00")]
+
+
+def test_an_xlsxwriter_that_writes_otherwise_is_named_and_no_broken_file_is_made(monkeypatch):
+    monkeypatch.setattr(xlsxwriter.worksheet.Worksheet, "_write_dimension", lambda sheet: None)
+    with pytest.raises(RuntimeError, match=r"XlsxWriter \S+ has changed the XML of a sheet, on which .*bulk_rows"):
+        workbook.workbook(*one_country())
 
 
 def test_text_never_becomes_a_formula_a_link_a_number_or_markup():
-    cells = column(opened(files_of(awkward)["tables.xlsx"])["design_effects"], "term")
+    cells = column(opened(workbook_of(awkward))["design_effects"], "term")
     assert {cell.value for cell in cells} >= {text for text in AWKWARD if text.isprintable()}
     assert {(cell.data_type, cell.hyperlink) for cell in cells} == {("s", None)}
 
@@ -63,6 +96,7 @@ def test_a_code_that_looks_like_a_number_keeps_its_zeros():
     assert [(cell.value, cell.number_format) for cell in column(sheet, "term")] == [("007", "@")]
 
 
+@pytest.mark.slow
 def test_a_table_too_long_for_a_sheet_continues_on_the_next(monkeypatch):
     monkeypatch.setattr(workbook, "SHEET_ROWS", 10)
     tables, provenance = three_countries()
@@ -75,6 +109,7 @@ def test_a_table_too_long_for_a_sheet_continues_on_the_next(monkeypatch):
 
 
 @pytest.mark.parametrize("letter", ["x", "😀"])
+@pytest.mark.slow
 def test_a_text_too_long_for_a_cell_says_that_it_was_cut(letter):
     tables, provenance = one_country()
     sheet = opened(workbook.workbook(with_effects(tables, variable_label=letter * 40_000), provenance))[
@@ -93,13 +128,13 @@ def test_a_synthetic_workbook_says_so_at_first_sight_and_on_every_printed_page()
 
 
 def test_the_workbook_holds_no_time_of_writing():
-    content = files_of(one_country)["tables.xlsx"]
+    content = workbook_of(one_country)
     properties = opened(content).properties
     assert properties.created.year == properties.modified.year == 2000
     assert {entry.date_time[0] for entry in zipfile.ZipFile(io.BytesIO(content)).infolist()} == {1980}
 
 
 def test_the_workbook_needs_no_temporary_folder(monkeypatch, tmp_path):
-    expected = files_of(one_country)["tables.xlsx"]
+    expected = workbook_of(one_country)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
     assert workbook.workbook(*one_country()) == expected

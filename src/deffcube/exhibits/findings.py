@@ -8,8 +8,8 @@ import pandas as pd
 
 from deffcube.errors import counted
 from deffcube.exhibits.digits import number
-from deffcube.exhibits.names import of_countries
-from deffcube.exhibits.phrases import statistic_name
+from deffcube.exhibits.names import capitalised, of_countries
+from deffcube.exhibits.phrases import in_country, in_sentence, statistic_name
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.standing import standing_sentences
 from deffcube.exhibits.suppression import reporting_rule
@@ -88,7 +88,7 @@ def _leading_cell(effects: pd.DataFrame) -> pd.DataFrame:
 
 
 def _headline(row: pd.Series, noun: str) -> str:
-    place = row["Country"] and f" in {row['Country']}"
+    place = in_country(row["Country"])
     effective = number(row["n_eff5"], 0 if row["n_eff5"] >= 10 else 1)
     return f"{number(row['n'], 0)} {noun}{place} give the precision of {effective} drawn at random."
 
@@ -105,10 +105,10 @@ def _subject(results: Results, row: pd.Series, provenance: Provenance) -> str:
 def _spread(rows: pd.DataFrame, row: pd.Series, countries: int) -> list[str]:
     if len(rows) < 2:
         return []
-    low, high = (f"{number(end['deff5'])} in {end['Country']}" for end in (rows.iloc[0], rows.iloc[-1]))
+    low, high = (number(end["deff5"]) + in_country(end["Country"]) for end in (rows.iloc[0], rows.iloc[-1]))
     place = "is one" if len(rows) == 2 else "is in the middle"
     among = f"{len(rows)} countries" + (" with this result" if len(rows) < countries else "")
-    return [f"{row['Country']} {place} of {among}, whose Deff5 runs from {low} to {high}."]
+    return [f"{capitalised(in_sentence(row['Country']))} {place} of {among}, whose Deff5 runs from {low} to {high}."]
 
 
 def _inflation(row: pd.Series) -> str:
@@ -137,9 +137,7 @@ def _typical(results: Results) -> list[str]:
     rows = results.typical.dropna(subset="deft_mean").iloc[::-1]
     if rows.empty:
         return []
-    low, high = (
-        number(end["deft_mean"]) + (end["Country"] and f" in {end['Country']}") for end in (rows.iloc[0], rows.iloc[-1])
-    )
+    low, high = (number(end["deft_mean"]) + in_country(end["Country"]) for end in (rows.iloc[0], rows.iloc[-1]))
     size = f"runs from {low} to {high}" if len(rows) > 1 else f"is {low}"
     return [f"Over all questions of “{results.title}”, the mean deft {size}."]
 
@@ -148,9 +146,11 @@ def _caution(analyses: Sequence[Results]) -> list[str]:
     flagged = sum(int((results.effects["flags"] != "").sum()) for results in analyses)
     total = counted(sum(len(results.effects) for results in analyses), "result")
     hidden = sum(int(results.effects["hidden"].sum()) for results in analyses)
-    sentences = [f"Of {total} in all, {flagged:,} {'is' if flagged == 1 else 'are'} flagged."] * bool(flagged)
-    reason = f"since {'it rests' if hidden == 1 else 'they rest'} on {reporting_rule(analyses[0].provenance)}"
-    return sentences + [f"Of those, {hidden:,} {'is' if hidden == 1 else 'are'} not shown, {reason}."] * bool(hidden)
+    sentences = [f"Of {total} in all, {flagged:,} {'is' if flagged == 1 else 'are'} flagged."] if flagged else []
+    if hidden:
+        verdict = "is not shown, since it rests" if hidden == 1 else "are not shown, since they rest"
+        sentences.append(f"Of those, {hidden:,} {verdict} on {reporting_rule(analyses[0].provenance)}.")
+    return sentences
 
 
 def _imputed(row: pd.Series) -> bool:

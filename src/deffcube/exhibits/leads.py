@@ -8,7 +8,7 @@ import pandas as pd
 from deffcube.exhibits.digits import number
 from deffcube.exhibits.marked import LEVEL, MarkedResults, against_average
 from deffcube.exhibits.names import NAMES, capitalised, of_countries
-from deffcube.exhibits.phrases import series, statistic_name
+from deffcube.exhibits.phrases import in_country, series, statistic_name
 from deffcube.exhibits.results import Results
 from deffcube.studies.countries import AVERAGE
 
@@ -68,7 +68,7 @@ def _groups_on_average(rows: pd.DataFrame, results: Results, marked: MarkedResul
 def _across_countries(rows: pd.DataFrame, results: Results, marked: MarkedResults) -> list[str]:
     effects = results.effects
     low, high = (
-        f"{_value(end, results, marked)} in {effects.at[end, 'Country']}"
+        _value(end, results, marked) + in_country(effects.at[end, "Country"])
         for end in (rows["estimate"].idxmin(), rows["estimate"].idxmax())
     )
     what = capitalised(_what(rows.iloc[0], results))

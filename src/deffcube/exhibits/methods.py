@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from deffcube.cube.layout import CountrySample
 from deffcube.exhibits.cycles import cycle_names, link_errors
 from deffcube.exhibits.names import label_of
-from deffcube.exhibits.phrases import UNADJUSTED, series, span, statistic_name
+from deffcube.exhibits.phrases import UNADJUSTED, in_sentence, series, span, statistic_name
 from deffcube.exhibits.replication import replication
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.suppression import reporting_rule
@@ -37,7 +37,7 @@ _TESTS = {
 
 def methods(analyses: Sequence[Results], provenance: Provenance) -> list[str]:
     """Paragraphs on the data, on variances and design effects, and on tests and comparisons."""
-    names = country_names(analyses)
+    names = {code: in_sentence(name) for code, name in country_names(analyses).items()}
     samples = {names.get(code) or code: sample for code, sample in provenance.countries.items()}
     counts = [len(values) for values in provenance.plausible_values.values() if len(values) > 1]
     weight = provenance.design.weight

@@ -1,5 +1,6 @@
 """Words for the study, its rows and its analyses."""
 
+import re
 from collections.abc import Sequence
 
 from deffcube.effects.traits import traits_of
@@ -10,6 +11,7 @@ from deffcube.recipe.analysis import EACH, Analysis
 
 SYNTHETIC = "Synthetic data: these numbers describe no real population."
 UNADJUSTED = "Tests are two-sided at the 5% level, and not adjusted for multiple tests."
+_WITH_ARTICLE = re.compile(r"Netherlands|Philippines|United \w|\w+ (Republic|Federation)\b|Republic of ")
 _MOST_NAMES = 4
 _TITLE_LETTERS = 90  # up to which a list of labels stands in a title
 
@@ -51,6 +53,19 @@ def describe(analysis: Analysis, provenance: Provenance) -> str:
     if analysis.where:
         parts.append(f"where {analysis.where}")
     return one_line(", ".join(parts)) + "."
+
+
+def in_sentence(country: str) -> str:
+    """'the Netherlands', and 'the Republic of Korea' for a table's 'Korea, Republic of'."""
+    name, comma, form = country.partition(", ")
+    if comma and form.endswith(" of"):
+        return f"the {form} {name}"
+    return f"the {country}" if _WITH_ARTICLE.match(country) else country
+
+
+def in_country(country: str) -> str:
+    """To follow a number. Data without countries has no name."""
+    return country and f" in {in_sentence(country)}"
 
 
 def series(items: Sequence[str]) -> str:

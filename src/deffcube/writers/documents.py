@@ -16,7 +16,11 @@ from deffcube.writers.word.document import word_document
 def documents(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> dict[str, str | bytes]:
     """Contents by their paths in the output folder. The same tables and provenance give the same bytes."""
     outline = Outline(tables, provenance)
-    files: dict[str, str | bytes] = {"report.html": page(outline), "report.docx": word_document(outline)}
+    return {**text_files(outline), "report.docx": word_document(outline)}
+
+
+def text_files(outline: Outline) -> dict[str, str]:
+    files = {"report.html": page(outline)}
     for chapter in outline.chapters:
         files[f"markdown/{chapter.name}.md"] = markdown(chapter.tables)
         files[f"latex/{chapter.name}.tex"] = latex(chapter.tables)

@@ -84,10 +84,10 @@ def groups_figure(layout: Crosstab, effects: pd.DataFrame, heading: str, footnot
         x = Axis.around(np.nanmin(points), np.nanmax(points), room_beside(values, width))
         spans = [marks.line(x(low), x(high), y) for low, high, y in zip(lowest, highest, ys, strict=True) if low < high]
         series = [Series("", "", spans, stroke=GREY)]
-        for group, (shade, _) in enumerate(marks.shades(len(layout.headings))):
-            mark = marks.diamond if group % 2 else marks.dot  # since neighbours have similar shades
+        for group, (shade, _) in enumerate(marks.shades(len(layout.headings), 0.15)):
+            mark = (marks.dot, marks.square, marks.diamond)[group % 3]  # since neighbours have similar shades
             placed = [mark(x(value), y) for value, y in zip(points[:, group], ys, strict=True) if not np.isnan(value)]
-            series.append(Series(layout.flat_headings[group], mark(0, 0), placed, shade, INK))
+            series.append(Series(layout.flat_headings[group], mark(0, 0), placed, shade, shade))
         return Chart(heading, x.ticks(), None, series, values, [])
 
     return row_figure(layout.blocks(), [chart], absence_notes(values, footnote))

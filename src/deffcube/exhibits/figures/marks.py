@@ -70,9 +70,8 @@ class Axis:
         margin = max(0.04 * (high - low), 1e-6 * abs(high)) or 1
         low, high = low - margin, high + margin
         decimals = int(decimals_for(high - low, 2))
-        return cls(
-            low, high, _step(high - low, width, max(number(low, decimals), number(high, decimals), key=len)), width
-        )
+        longest = max(number(low, decimals), number(high, decimals), key=len)
+        return cls(low, high, _step(high - low, width, longest), width)
 
     def __call__(self, value: float) -> float:
         return round((min(value, self.high) - self.low) / (self.high - self.low) * self.width, 1)
@@ -105,6 +104,10 @@ def dot(x: float, y: float) -> str:
 
 def diamond(x: float, y: float) -> str:
     return f"M{x - 4.5:g} {y:g}l4.5-4.5 4.5 4.5-4.5 4.5z"
+
+
+def square(x: float, y: float) -> str:
+    return bar(x - 3, x + 3, y, 6)
 
 
 def triangle(x: float, y: float, sign: float) -> str:
