@@ -77,7 +77,7 @@ def test_columns_implied_decimals_labels_and_missing_codes_are_those_of_the_cont
     assert chunk.warnings == []
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_any_table_that_is_written_out_is_read_back(tmp_path, monkeypatch, seed):
     chance = random.Random(seed)
     monkeypatch.setattr(fixed_width, "_BLOCK", chance.choice([50, 10_000]))

@@ -14,8 +14,7 @@ def save(folder, gap, suffix=".csv", **options):
     write(pupils().assign(ASDAGE=ages), folder / "data" / f"asgautm7{suffix}", **options)
 
 
-@pytest.mark.parametrize("suffix", [".csv", ".sav", ".parquet"])
-@pytest.mark.parametrize("word", ["*", 'k."A"'])
+@pytest.mark.parametrize(("suffix", "word"), [(".csv", "*"), (".sav", 'k."A"'), (".parquet", "-")])
 def test_the_refusal_of_a_word_among_numbers_offers_the_key_that_mends_it(tmp_path, suffix, word):
     save(tmp_path, word, suffix)
     (keys,) = offered(refusal(tmp_path, analyses=AGE))

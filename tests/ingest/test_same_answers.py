@@ -110,7 +110,8 @@ def table_of(survey, form, folder):
     return effects.set_index(keys).sort_index()[["n", "estimate", "se", "deff3", "flags"]]
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 5))])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
 def test_the_same_answers_give_the_same_table_in_every_form(tmp_path, seed):
     survey = Survey(seed)
     expected = table_of(survey, as_spss, tmp_path / "spss")

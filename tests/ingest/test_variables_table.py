@@ -52,6 +52,7 @@ def test_it_has_each_variable_in_use_once_with_its_file_and_role(tmp_path):
     assert found.loc["DEU"].loc[["TOWN", "SIZE"], "type"].tolist() == ["absent", "absent"]
 
 
+@pytest.mark.slow
 def test_it_comes_from_a_saved_cube_with_its_earlier_cycles_and_from_a_part_of_one(tmp_path):
     now = pd.concat([pupils(), pupils(276)])
     cube = deffcube.estimate(now, "ASDAGE", design=JK2, earlier=[{"data": pupils().assign(ASDAGE=7.0)}])

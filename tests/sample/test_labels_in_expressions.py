@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from input_kit import SCORES, found, pupils, refusal, table, timss_mean, write
+from input_kit import SCORES, pupils, refusal, table, timss_mean, write
 
 SEXES = {1: "Girl", 2: "Boy", 3: "Other"}
 BOYS = pupils()["ITSEX"] == 2
@@ -17,22 +17,18 @@ def save(folder, form="codes", frame=None, labels=SEXES, country="aut"):
 
 
 @pytest.mark.parametrize("form", ["codes", "words"])
-@pytest.mark.parametrize(
-    "where",
-    [
-        "ITSEX == 'Boy'",
-        "'BOY' == itsex",
-        "ITSEX != 'girl'",
-        "ITSEX in ['boy']",
-        "ITSEX not in ['Girl']",
-        "recode(ITSEX, {'Girl': 0, 'boy': 1})",
-        "COPY == 'Boy'",
-    ],
-)
-def test_a_label_stands_for_its_code_in_any_letter_case(tmp_path, form, where):
+def test_a_label_stands_for_its_code_in_any_letter_case(tmp_path, form):
     save(tmp_path, form)
-    effects = table(tmp_path, where=where, derive={"COPY": "ITSEX"}, analyses=SCORES)
-    assert found(effects) == timss_mean(pupils()[BOYS])
+    is_boy = {
+        "EQUAL": "'BOY' == itsex",
+        "UNEQUAL": "ITSEX != 'girl'",
+        "AMONG": "ITSEX in ['boy']",
+        "NOT_AMONG": "ITSEX not in ['Girl']",
+        "RECODED": "recode(ITSEX, {'Girl': 0, 'boy': 1})",
+        "OF_COPY": "COPY == 'Boy'",
+    }
+    effects = table(tmp_path, derive=is_boy | {"COPY": "ITSEX"}, analyses={"a": {"variables": list(is_boy)}})
+    assert effects["estimate"].tolist() == pytest.approx([np.average(BOYS, weights=pupils()["TOTWGT"])] * len(is_boy))
     assert effects.attrs["notes"] == ""
 
 

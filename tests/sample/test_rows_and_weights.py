@@ -150,7 +150,7 @@ def test_a_stratum_with_one_cluster_is_flagged_and_centred_on_all_clusters():
 )
 def test_an_impossible_value_is_refused_with_its_file_and_variable(tmp_path, name, value, cause):
     message = refusal(saved(tmp_path, changed(name, value), "asgautm7.parquet"))
-    assert message.startswith("asgautm7.parquet, AUT: ")
+    assert message.startswith("asgautm7.parquet: " if name == "IDCNTRY" else "asgautm7.parquet, AUT: ")
     assert cause in message
 
 

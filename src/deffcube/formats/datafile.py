@@ -1,10 +1,11 @@
 """A data file, loose or in a zip, and what a reader returns from it."""
 
+import posixpath
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO, TYPE_CHECKING, Literal
 
 from msgspec import Struct
@@ -36,15 +37,15 @@ class DataFile(Struct, frozen=True):
 
     @property
     def name(self) -> str:
-        return PurePosixPath(self.member.replace("\\", "/") or self.path).name
+        return (self.member.replace("\\", "/") or self.path).rpartition("/")[2]
 
     @property
     def stem(self) -> str:
-        return PurePosixPath(self.name).stem.lower()
+        return posixpath.splitext(self.name)[0].lower()
 
     @property
     def format(self) -> str:
-        return PurePosixPath(self.name).suffix.lower()
+        return posixpath.splitext(self.name)[1].lower()
 
     @property
     def place(self) -> str:

@@ -3,6 +3,7 @@
 import struct
 import warnings
 from collections.abc import Callable
+from functools import cache
 from pathlib import PurePath
 from typing import IO, Any
 
@@ -89,10 +90,10 @@ def _facts(file: DataFile, meta: Any, notes: list[str]) -> dict[str, ColumnFacts
             labels = _catalog_labels(file, meta.variable_to_label)
         except InputError:  # ReadStat cannot read the catalogs of every version of SAS
             notes.append(f"{PurePath(file.catalog).name} cannot be read, so its codes go without labels.")
-    found = {}
+    found, spelt = {}, cache(code)  # most variables have the same few codes
     for name, storage in meta.readstat_variable_types.items():
         facts = found[name] = ColumnFacts(is_text=storage == "string")
-        facts.labels = {code(value): str(label) for value, label in labels.get(name, {}).items()}
+        facts.labels = {spelt(value): str(label) for value, label in labels.get(name, {}).items()}
         for ends in meta.missing_ranges.get(name, []):
             if ends["lo"] == ends["hi"]:
                 facts.declared.append(code(ends["lo"]))
@@ -100,7 +101,7 @@ def _facts(file: DataFile, meta: Any, notes: list[str]) -> dict[str, ColumnFacts
                 facts.declared_ranges.append((ends["lo"], ends["hi"]))
         if storage == "float":
             facts.precision = "single"
-        elif file.format in (".sas7bdat", ".xpt") and meta.variable_storage_width.get(name) == 4:
+        elif meta.variable_storage_width.get(name) == 4 and file.format in (".sas7bdat", ".xpt"):
             facts.precision = "cut"
     return found
 
