@@ -103,7 +103,7 @@ def zone_weights(weight, zone, half, *, full=True):
 def looped_mean(values, weight, replicates, factor, *, first=False):
     """n, the mean and its standard error, one replicate and one plausible value (a column of `values`) at a time."""
     used = (values.notna().all(axis=1) & (weight > 0)).to_numpy()
-    weight, replicates = np.asarray(weight), np.asarray(replicates)
+    weight, replicates = np.asarray(weight), list(map(np.asarray, replicates))
     means, variances = [], []
     for y in values[used].to_numpy(float).T:
         means.append(np.average(y, weights=weight[used]))
