@@ -31,7 +31,8 @@ def influence(name, options):
     zone, half = (FRAME[name].to_numpy(int) for name in ("JKZONE", "JKREP"))
     domains = Domains(PairedJackknife(W, zone - 1, half, full=True), Cells(np.arange(len(W))))
     columns = INPUTS.get(name, [(Y, None)])
-    inputs = [Input(f"V{number}", codes) for number, (_, codes) in enumerate(columns)]
+    names = ["ASMMAT", "ASSSCI", "ASBG04"]
+    inputs = [Input(name, codes) for name, (_, codes) in zip(names, columns, strict=False)]
     statistic = statistic_of(Options(statistic=name, **options))
     fits = statistic.fit_all([values[None] for values, _ in columns], inputs, domains)
     if fits.influence is not None:

@@ -7,10 +7,11 @@ from deffcube.designs.domain import Domain
 from deffcube.errors import InputError
 from deffcube.statistics.base import Fit, Input, shifts_of
 from deffcube.statistics.model import Model, extended
-from deffcube.statistics.model_matrix import solve
+from deffcube.statistics.model_matrix import inverse, second_moments, solve
 
 _ITERATIONS = 50
-_LAST_STEP = 1e-6  # Newton's method squares the error, so the step after one this small would be 1e-12
+_PRECISION = 1e-12
+_SAME_INFORMATION = 1e-3  # within this distance of where it was computed, the information is not computed anew
 
 
 class Logistic(Model, name="logistic"):
@@ -37,12 +38,15 @@ class Logistic(Model, name="logistic"):
         coefficients = np.empty((*matrix.x.shape[:2], 1 + domain.replicates))
         influence = np.empty_like(matrix.x)
         for of_sets, z, x, y in zip(coefficients, influence, matrix.x, outcome, strict=True):
-            likelihood = _Likelihood(x, y)
-            full = of_sets[:, 0] = likelihood.maximise(domain.weight[None], np.zeros(len(x)))[0]
-            for numbers, weights in domain.replicate_weights():
-                of_sets[:, 1 + numbers] = likelihood.maximise(weights, full).T
+            likelihood = _Likelihood(x, y, domain.size)
+            full = of_sets[:, 0] = likelihood.maximise(domain.weight[None], np.zeros((1, len(x))))[0]
             p = _probability(full[None], x)[0]
-            z[:] = solve((x * domain.weight * p * (1 - p)) @ x.T / domain.size, x * (y - p))
+            scores, information = x * (y - p), second_moments(x[None], domain, p * (1 - p))[0]
+            z[:] = solve(information[0], scores)
+            # The replicates' first steps start from the same p, so they are plain sums.
+            starts = full + solve(information[1:], domain.means(scores).T[1:, :, None])[..., 0]
+            for numbers, weights in domain.replicate_weights():
+                of_sets[:, 1 + numbers] = likelihood.maximise(weights, starts[numbers]).T
         fit = plain = matrix.fit(coefficients[..., 0], shifts_of(coefficients), influence)
         if "r2" in self.options.also:
             fit = extended(fit, *_pseudo_r2(coefficients, matrix.x, outcome, domain))
@@ -85,30 +89,40 @@ def _probability(coefficients: Floats, x: Floats) -> Floats:
 
 
 class _Likelihood:
-    def __init__(self, x: Floats, y: Floats) -> None:
-        self._x, self._y = x, y
+    def __init__(self, x: Floats, y: Floats, size: float) -> None:
+        """`size` is about the sum of the weights."""
+        self._x, self._y, self._size = x, y, size
         self._upper = np.triu_indices(len(x))
-        self._products = (x[self._upper[0]] * x[self._upper[1]]).T
+        self._products = (x[self._upper[0]] * x[self._upper[1]]).T / size
 
-    def maximise(self, weights: Floats, start: Floats) -> Floats:
+    def maximise(self, weights: Floats, starts: Floats) -> Floats:
         """Newton's method for several sets of weights (set, row) at once; NaN if singular or separated."""
-        weights = weights / weights.sum(axis=1, keepdims=True)
-        coefficients = np.tile(start, (len(weights), 1))
-        active = np.arange(len(weights))
-        p, observed = _probability(start[None], self._x), weights @ (self._x * self._y).T
+        coefficients, active, distance = starts.copy(), np.arange(len(weights)), np.full(len(weights), np.inf)
         for _ in range(_ITERATIONS):
-            score = observed[active] - (fitted := weights * p) @ self._x.T
-            fitted *= np.subtract(1, p, out=p)
-            upper = fitted @ self._products
-            information = np.empty((len(active), len(start), len(start)))
-            information[:, *self._upper] = information[:, *self._upper[::-1]] = upper
-            step = solve(information, score[..., None])[..., 0]
-            coefficients[active] += step
-            moving = np.abs(step).max(axis=1) > _LAST_STEP
-            if not moving.all():
-                active, weights = active[moving], weights[moving]
-            if not active.size:
-                break
             p = _probability(coefficients[active], self._x)
+            if distance.max() > _SAME_INFORMATION:
+                covariance, distance = inverse(self._information(weights, p)), np.zeros(len(active))
+            residuals = np.subtract(self._y, p, out=p)
+            residuals *= weights
+            step = (covariance @ (residuals @ self._x.T / self._size)[..., None])[..., 0]
+            coefficients[active] += step
+            length = np.abs(step).max(axis=1)
+            distance += length
+            moving = length * distance > _PRECISION  # about the error that is left
+            if not moving.any():
+                return coefficients
+            if not moving.all():
+                active, weights, covariance, distance = (
+                    part[moving] for part in (active, weights, covariance, distance)
+                )
         coefficients[active] = np.nan
         return coefficients
+
+    def _information(self, weights: Floats, p: Floats) -> Floats:
+        """E[p(1 − p) xxᵀ], (set, column, column)."""
+        variances = 1 - p
+        variances *= p
+        variances *= weights
+        information = np.empty((len(weights), len(self._x), len(self._x)))
+        information[:, *self._upper] = information[:, *self._upper[::-1]] = variances @ self._products
+        return information

@@ -129,3 +129,7 @@ def solve(matrices: Floats, right: Floats) -> Floats:
     sound = np.isfinite(matrices).all(axis=(-2, -1), keepdims=True)
     sound &= np.linalg.eigvalsh(np.where(sound, matrices, identity))[..., :1, None] > 1e-11
     return np.where(sound, np.linalg.solve(np.where(sound, matrices, identity), right), np.nan)
+
+
+def inverse(matrices: Floats) -> Floats:
+    return solve(matrices, np.eye(matrices.shape[-1]))
