@@ -35,10 +35,12 @@ def test_only_a_code_far_from_the_other_values_is_a_stray_one(values, codes):
     assert stray_codes(np.array(values, dtype=float)) == codes
 
 
-def test_a_label_does_not_silence_the_warning(tmp_path):
-    rows = pupils().assign(X=np.resize([1, 2, 3, 99.0], len(pupils())))
-    write(rows, tmp_path / "data" / "asgautm7.sav", variable_value_labels={"X": {99: "Other"}})
-    assert table(tmp_path, analyses={"first": {"variables": "X"}}).attrs["notes"].startswith('X has 99 ("Other"), far')
+@pytest.mark.parametrize(("code", "label", "warned"), [(99, "Other", True), (-1, "Refused", True), (-1, "No", False)])
+def test_a_label_does_not_silence_the_warning_and_may_give_rise_to_it(tmp_path, code, label, warned):
+    rows = pupils().assign(X=np.resize([1.0, 2, 3, code], len(pupils())))
+    write(rows, tmp_path / "data" / "asgautm7.sav", variable_value_labels={"X": {code: label, -2: "Don't know"}})
+    notes = table(tmp_path, analyses={"first": {"variables": "X"}}).attrs["notes"]
+    assert notes.startswith(f'X has {code} ("{label}"), far') if warned else not notes
 
 
 @pytest.mark.parametrize(("way_out", "variable"), [(0, "ASDAGE"), (1, "ASDAGE_VALID")])

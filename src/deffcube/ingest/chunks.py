@@ -17,6 +17,7 @@ from deffcube.formats.reader import read_chunk
 from deffcube.ingest.columns import write_columns
 from deffcube.ingest.manifest import ColumnType, Tally
 from deffcube.ingest.meaning import Meaning, interpret
+from deffcube.ingest.missing import declined_codes
 from deffcube.ingest.reading import MissingCode
 from deffcube.ingest.stray_codes import stray_codes
 from deffcube.ingest.tally import tally
@@ -75,7 +76,8 @@ def split_chunk(task: ChunkTask) -> SplitChunk:
         if meaning.type == ColumnType.TEXT:
             split.categories[name] = list(map(code, chunk.facts[name].categories[: limits.GROUPS]))
         elif meaning.type not in (ColumnType.FACTOR, ColumnType.SAVED_FACTOR):
-            split.stray_codes[name] = stray_codes(meaning.values)
+            declined = [value for value in declined_codes(meaning.labels) if float(value) in meaning.values]
+            split.stray_codes[name] = [*stray_codes(meaning.values), *declined]
     missing = {name: _missing_by_country(meaning, countries, len(codes)) for name, meaning in meanings.items()}
     for number, country in enumerate(codes):
         rows = slice(None) if len(codes) == 1 else np.flatnonzero(countries == number)

@@ -34,6 +34,11 @@ def missing_codes(labels: Mapping[str, str], *, coded: bool = True) -> list[str]
     return [value for value, label in plain.items() if value in likely or _ALWAYS.fullmatch(label)]
 
 
+def declined_codes(labels: Mapping[str, str]) -> list[str]:
+    """Negative codes such as −1 "Refused", which are answers in a table of shares, but on no scale."""
+    return [value for value, label in labels.items() if re.fullmatch(r"-\d+", value) and _plain(label) in _DECLINED]
+
+
 def _is_missing_alone(code: str | None, label: str) -> bool:
     if code is None:
         return label in _NO_ANSWER and label not in ("miss", "mis")  # a form of address, or an abbreviation
