@@ -45,7 +45,7 @@ def write_icils(folder, cycle):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["tutorial", "configuration", "studies", "python", "coming-from"])
+@pytest.mark.parametrize("page", ["tutorial", "configuration", "studies", "schools", "python", "coming-from"])
 def test_a_pages_examples_run_in_order(page, release, tmp_path, monkeypatch):
     shutil.copytree(release, tmp_path / "T19_G4")
     write_icils(tmp_path / "ICILS2023", 3)
@@ -57,7 +57,9 @@ def test_a_pages_examples_run_in_order(page, release, tmp_path, monkeypatch):
         if file := re.match(r"# (\w+\.\w+)\n", code):
             (tmp_path / file[1]).write_text(code)
         elif language == "yaml":
-            assert run(tmp_path, **{"data": "T19_G4"} | parse_document(code))["deff5"].notna().all()
+            table = run(tmp_path, **{"data": "T19_G4"} | parse_document(code))
+            assert table["se"].notna().all()
+            assert table.query("statistic != 'two_level'")["deff5"].notna().all()
         elif language == "python":
             exec(code, names)
         elif language == "pycon":

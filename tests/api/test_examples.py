@@ -27,6 +27,7 @@ def study(release):
         del STATISTICS[name]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.__qualname__)
 def test_a_docstrings_example_runs(function, study, release, tmp_path, monkeypatch):
     (tmp_path / "T19_G4").symlink_to(release)

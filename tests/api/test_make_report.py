@@ -20,6 +20,7 @@ def report(study):
     return deffcube.make_report(maths, [study.estimate("ASSSCI", by="OLD", countries="XAB", **old)])
 
 
+@pytest.mark.slow
 def test_a_report_shows_its_titles_notes_labels_and_all_countries_in_a_frame(report):
     frame = report._repr_html_()
     assert frame.startswith("<iframe")
@@ -29,6 +30,7 @@ def test_a_report_shows_its_titles_notes_labels_and_all_countries_in_a_frame(rep
     assert [text for text in (*texts, "fewer than 30", '<base href="about:srcdoc">') if text not in page] == []
 
 
+@pytest.mark.slow
 def test_a_saved_report_has_every_form_and_analyses_of_one_name_stay_apart(report, tmp_path):
     assert report.save(tmp_path / "new") == tmp_path / "new/report.html"
     assert {"report.html", "tables.xlsx", "figures", "latex"} <= {path.name for path in (tmp_path / "new").iterdir()}
@@ -39,6 +41,7 @@ def test_a_saved_report_has_every_form_and_analyses_of_one_name_stay_apart(repor
     }
 
 
+@pytest.mark.slow
 def test_a_workflows_cube_makes_a_report_which_does_not_overwrite_its_run(release, tmp_path):
     run(tmp_path, data=release, countries="XAA", analyses={"age": {"variables": "ASDAGE"}})
     report = deffcube.make_report(deffcube.open_cube(tmp_path / "results/cubes/age.nc"))

@@ -7,6 +7,7 @@ import warnings
 from collections import Counter
 
 import pandas as pd
+import pyreadstat
 import pytest
 from kit import JK2, run, school_file, students
 
@@ -55,6 +56,7 @@ def test_each_column_is_read_once_when_it_is_first_needed(release, columns_read)
     assert columns_read == before
 
 
+@pytest.mark.slow
 def test_a_studys_table_is_the_workflows(study, release, tmp_path):
     analysis = {"variables": "ASMMAT", "by": "ACBG05B", "reference": {"ACBG05B": 1}, "where": "OLD"}
     study.table("ASSSCI")
@@ -80,9 +82,18 @@ def test_the_variables_have_labels_kinds_and_codes_and_a_set_is_one_row(release)
     variables = deffcube.open_study(release, derive={"OLD": "ASDAGE > 10"}).variables.set_index("name")
     assert variables.loc["ASMMAT", ["label", "plausible_values"]].tolist() == ["Mathematics", 5]
     assert "ASMMAT01" not in variables.index
-    assert variables.loc["ACBG05B", "codes"] == {1: "City", 2: "Town", 3: "Rural", 9: "Omitted or invalid"}
+    assert variables.loc["ACBG05B", "codes"] == {1: "City", 2: "Town", 3: "Rural"}
     kinds = {"ASMMAT": "plausible values", "ITSEX": "labelled", "ASDAGE": "numeric", "OLD": "derived"}
     assert variables.loc[list(kinds), "kind"].to_dict() == kinds
+
+
+def test_a_label_for_a_missing_code_alone_makes_no_variable_labelled(tmp_path):
+    labels = {"ASDAGE": {99: "Omitted or invalid"}, "ITSEX": {1: "Girl", 2: "Boy", 7: "Other", 8: "Left out"}}
+    path = tmp_path / "students.sav"
+    pyreadstat.write_sav(students(), path, variable_value_labels=labels, missing_ranges={"ITSEX": [8]})
+    variables = deffcube.open_study(path, design=JK2).variables.set_index("name").loc[list(labels)]
+    assert variables["kind"].tolist() == ["numeric", "labelled"]
+    assert variables["codes"].tolist() == [{}, {1: "Girl", 2: "Boy", 7: "Other"}]
 
 
 def test_a_file_that_changes_is_read_again_with_a_warning(project):
@@ -117,12 +128,26 @@ def test_a_fault_in_the_keys_shows_on_opening(release, keys, message):
         deffcube.open_study(release, **keys)
 
 
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"bye": "ITSEX"}, "^bye is an unknown key. Did you mean by"),
+        ({"by": "ITSEY"}, "^by: .* Did you mean ITSEX"),
+        ({"data": "other"}, "Open another study"),
+    ],
+)
+def test_a_fault_in_a_question_names_its_keyword(study, keys, message):
+    with pytest.raises(deffcube.InputError, match=message):
+        study.table("ASDAGE", **keys)
+
+
 def test_a_study_warns_once_at_the_users_line_and_estimate_stays_quiet(capsys):
     frame = students().assign(TOTWGT=lambda rows: rows["TOTWGT"].mask(rows.index < 3, 0))
     study = deffcube.open_study(frame, design=JK2)
     with pytest.warns(UserWarning, match="3 of .* rows have a weight of 0") as caught:
         study.table("ASDAGE")
     assert caught[0].filename == __file__
+    assert "rows have a weight of 0" in study._repr_html_()
     with warnings.catch_warnings(action="error"):
         study.table("ASDAGE", by="ITSEX")
         cube = deffcube.estimate(frame, "ASDAGE", design=JK2)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from kit import JK2, results, run, students
+from kit import JK2, countries, results, run, students, tables
 
 import deffcube
 from deffcube.statistics.base import STATISTICS
@@ -95,6 +95,25 @@ def test_nan_gives_a_flag():
     assert table["estimate"].isna().tolist() == [False, True, True]
 
 
+@pytest.mark.parametrize("nothing", [np.nan, {}])
+def test_a_bare_nan_stands_for_all_terms(nothing):
+    def ends(y, sex, weights):
+        return {"least": y.min(), "mean": weighted_mean(y, weights)} if sex.min() == 1 else nothing
+
+    boys = table_of(ends, predictors="ITSEX", by="ITSEX").query("group == 'ITSEX=2'")
+    assert boys["term"].tolist() == ["least", "mean"]
+    assert boys["flags"].str.contains("not_converged").all()
+
+
+def test_pooled_countries_and_a_test_of_groups_are_the_built_in_means():
+    deffcube.register_statistic("mine", fit=weighted_mean)
+    keys = {"by": "ITSEX", "tests": "groups", "pool": "equal", "design": JK2 | {"country": "CNT"}}
+    found, built_in = (tables(countries((8, 8)), "ASDAGE", statistic=name, **keys) for name in ("mine", "mean"))
+    assert "pooled" in found["tests"]["country"].tolist()
+    np.testing.assert_allclose(found["tests"][["f", "p"]], built_in["tests"][["f", "p"]])
+    np.testing.assert_allclose(found["design_effects"]["se"], built_in["design_effects"]["se"])
+
+
 def test_an_exception_names_the_country_the_group_and_the_users_line(release):
     def failing(y, sex, weights):
         return np.average(y, weights=weights * (sex != 2))
@@ -112,6 +131,7 @@ def test_an_exception_names_the_country_the_group_and_the_users_line(release):
         (lambda y, weights: y[:2], {}, "must return a number or"),
         (lambda y, weights: None, {}, "must return a number or"),
         (lambda y, weights: {len(y): 1}, {"by": "ITSEX"}, "return the same terms each time"),
+        (lambda y, x, weights: {"a": 1 / int(np.ptp(x) - 1)}, {"predictors": "ITSEX", **GAP}, "country's rows.*Zero"),
         (lambda y, weights: 1, {"predictors": "ITSEX"}, "1 predictor, then the weights"),
         (weighted_mean, {"design": {"method": "taylor", "weight": "TOTWGT", "cluster": "IDSCHOOL"}}, "taylor.*jkn"),
     ],

@@ -30,3 +30,11 @@ def test_plans_keep_their_promise():
 
 def test_about_one_in_twenty_true_nulls_is_rejected():
     assert_within(interval_checks.true_nulls(Trial(300, 1, 20, JACKKNIFE)), 2, {"nulls": (0.02, 0.085)})
+
+
+def test_the_icc_is_found_and_true_nulls_are_mostly_kept():
+    """So few samples show only gross faults, such as a test that is run on real differences."""
+    checks = list(model_checks.models(Trial(30, 1, 40, JACKKNIFE)))
+    large = [check for check in checks if check.expected]
+    assert_within(large, 7, {"estimated / true": (0.8, 1.1), "coverage": (0.75, 1), "nulls": (0, 0.2)})
+    assert sum("nulls" in check.quantity for check in checks) == 12
