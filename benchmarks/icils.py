@@ -10,6 +10,7 @@ from benchmarks.data import WORK, made
 from deffcube.codes import as_number, is_text
 from deffcube.formats.discovery import find_files
 from deffcube.formats.reader import read_chunk, read_metadata
+from deffcube.ingest.meaning import interpret
 from deffcube.recipe.model import SYNTHETIC
 from deffcube.synthetic.release import Shape, country_letters, sample_country
 
@@ -25,10 +26,13 @@ def release():
 
 
 def _converted(source, path):
+    """With missing answers as empty cells, so that the peers need not know their codes."""
     (file,) = find_files([source])
     metadata = read_metadata(file)
     chunk = read_chunk(file, metadata, list(metadata.names))
-    frame = pd.DataFrame(chunk.columns)
+    frame = pd.DataFrame(
+        {name: interpret(name, values, chunk.facts[name]).values for name, values in chunk.columns.items()}
+    )
     labels = {
         name: {as_number(code): label for code, label in by_code.items() if as_number(code) is not None}
         for name, by_code in chunk.value_labels.items()

@@ -13,7 +13,9 @@ def bench(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(ROOT)
     main = import_module("benchmarks.__main__")
     (tmp_path / "recorded.json").write_text(json.dumps({"B. Cost": 2, "B. Speed": 90, "C. Other": 7}))
-    (tmp_path / "manual.md").write_text(f"Before\n\n{main.scores.HEADER}\n| B. Old | | | |\n| C. Other | | | |\n\nAfter")
+    (tmp_path / "manual.md").write_text(
+        f"Before\n\n{main.scores.HEADER}\n| B. Old | | | |\n| C. Other | | | |\n\nAfter"
+    )
     monkeypatch.setattr(main.record, "FIGURES", tmp_path / "recorded.json")
     monkeypatch.setattr(main.record, "MANUAL", tmp_path / "manual.md")
 
@@ -37,7 +39,9 @@ def test_an_unmet_target_is_printed_as_such_and_is_no_fault(bench, capsys):
         return [scores.cost("B. Cost", 2, 1, at_most=2.5), scores.speedup("B. Speed", 90, 1, at_least=100)]
 
     assert bench(benchmark) == []
-    assert [line.split(" | ")[0] for line in capsys.readouterr().out.splitlines() if "(unmet)" in line] == ["| B. Speed"]
+    assert [line.split(" | ")[0] for line in capsys.readouterr().out.splitlines() if "(unmet)" in line] == [
+        "| B. Speed"
+    ]
 
 
 def test_a_wrong_result_is_a_fault_and_is_not_recorded(bench, tmp_path):
