@@ -73,8 +73,9 @@ def test_other_labelled_numbers_stay_in_silence(labels):
     assert (plain(meaning), meaning.type, meaning.warnings) == (list(labels), "labelled", [])
 
 
-def test_a_missing_level_of_a_saved_factor_is_missing():
-    labels = {code: str(code + 100) for code in range(1, 30)} | {30: "Omitted or invalid"}
+@pytest.mark.parametrize("level", ["Omitted or invalid", "NA", "NaN"])
+def test_a_missing_level_of_a_saved_factor_is_missing(level):
+    labels = {code: str(code + 100) for code in range(1, 30)} | {30: level}
     assert plain(meaning_of([1, 30, 29], labels)) == [101, None, 129]
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from input_kit import SCORES, pupils, refusal, table, timss_mean, write
+from kit import JK2, tables
 
 SEXES = {1: "Girl", 2: "Boy", 3: "Other"}
 BOYS = pupils()["ITSEX"] == 2
@@ -75,6 +76,14 @@ def test_words_and_bare_numbers_are_not_compared(tmp_path, analysis, cause):
     assert cause in refusal(tmp_path, analyses={"a": {"variables": "ASMMAT"} | analysis})
 
 
+@pytest.mark.parametrize("form", ["codes", "words"])
+def test_recode_merges_one_label_into_another(tmp_path, form):
+    save(tmp_path, form, pupils().assign(ITSEX=np.resize([1.0, 2, 3], len(BOYS))))
+    analyses = {"a": {"variables": "ASMMAT", "by": "SEX", "where": "SEX != 'girl'"}}
+    effects = table(tmp_path, derive={"SEX": "recode(ITSEX, {'other': 'Boy'}, ITSEX)"}, analyses=analyses)
+    assert effects["n"].tolist() == [len(BOYS) - len(BOYS[::3])]
+
+
 def test_a_misspelt_word_in_a_list_gets_a_warning(tmp_path):
     save(tmp_path, "words")
     effects = table(tmp_path, analyses={"a": {"variables": "ASMMAT", "where": "ITSEX in ['Boy', 'Gril']"}})
@@ -135,3 +144,11 @@ def test_three_letters_name_the_base_of_pooled_countries(tmp_path):
     effects = table(tmp_path, analyses={"a": model | {"categorical": {"IDCNTRY": "DEU"}}})
     expected = timss_mean(pupils(40))[1] - timss_mean(pupils(276))[1]
     assert effects.query("term == 'IDCNTRY=40'")["estimate"].item() == pytest.approx(expected)
+
+
+@pytest.mark.slow
+def test_an_earlier_cycle_may_lack_the_word_or_the_variable_of_a_reference():
+    now = pupils().assign(TOWN=np.where(BOYS, "Graz", "Linz"), NEW=pupils()["ITSEX"])
+    keys = {"by_each": ["TOWN", "NEW"], "reference": {"TOWN": "Linz", "NEW": 1}, "design": JK2}
+    trends = tables(now, "ASDAGE", earlier=[{"data": pupils().assign(TOWN="Graz")}], **keys)["trends"]
+    assert trends[["group", "reference"]].to_numpy().tolist() == [["TOWN=Graz", ""]]

@@ -69,6 +69,11 @@ class Codebook(Struct, frozen=True):
             return None if (self.has_numbers or self.words) and not self.more_words else [constant.code]
         return None if self.only_words else [constant.code]
 
+    def code_labelled(self, constant: Constant) -> str | None:
+        """The one code that has this word as its label."""
+        codes = self.codes_for(constant) if constant.is_word and self.only_numbers else None
+        return codes[0] if codes and len(codes) == 1 else None
+
     def is_reworded(self, constant: Constant) -> bool:
         return constant.quoted and folded(constant.code) in map(folded, self.reworded)
 

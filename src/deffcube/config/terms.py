@@ -86,16 +86,17 @@ def recoded(
     def evaluate(scope: Scope) -> Operand:
         values, codebook = variable(scope)
         _warn_of_missing([old for old, new in pairs if not is_blank(new.code)], codebook, name, scope)
-        table: dict[str, str] = {}
-        for codes, (_, new) in zip(_codes([old for old, _ in pairs], codebook, name, scope), pairs, strict=True):
-            for old in codes:
-                if table.setdefault(old, new.code) != new.code:
-                    raise InputError(f"recode lists {old} twice, under two spellings. Remove one.")
-        branches = [Codebook.of_constant(new) for _, new in pairs]
-        if others is None:
-            return Operand(operations.recode(table, values), Codebook.merged(branches))
-        rest = others(scope)
-        return Operand(operations.recode(table, values, rest.values), Codebook.merged([*branches, rest.codebook]))
+        rest = others(scope) if others else None
+        table, branches = dict[str, str](), [rest.codebook] if rest else []
+        for codes, (old, new) in zip(_codes([old for old, _ in pairs], codebook, name, scope), pairs, strict=True):
+            # One label may be merged into another, which keeps its code among the others.
+            merged_into = rest.codebook.code_labelled(new) if rest and old.is_word else None
+            if merged_into is None:
+                branches.append(Codebook.of_constant(new))
+            for old_code in codes:
+                if table.setdefault(old_code, merged_into or new.code) != (merged_into or new.code):
+                    raise InputError(f"recode lists {old_code} twice, under two spellings. Remove one.")
+        return Operand(operations.recode(table, values, rest.values if rest else None), Codebook.merged(branches))
 
     return evaluate
 

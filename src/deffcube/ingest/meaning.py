@@ -75,6 +75,7 @@ def _of_numbers(
     levels = _saved_levels(labels)
     reasons = dict.fromkeys(missing_codes(labels), _LABELLED)
     reasons |= dict.fromkeys(missing_codes(levels, coded=False), _LABELLED)
+    reasons |= {position: _LABELLED for position, level in levels.items() if level.strip().lower() in NO_NUMBERS}
     reasons |= dict.fromkeys(_given_codes(given, labels, levels, by_code=len(levels) <= FEW_LEVELS), _GIVEN)
     reasons |= dict.fromkeys(facts.declared, _DECLARED)
     for low, high in facts.declared_ranges:

@@ -20,22 +20,28 @@ def with_codes(recipe: Recipe, countries: Sequence[Country]) -> Recipe:
     analyses = []
     for analysis in recipe.analyses:
         with at(f"analyses.{analysis.name}: reference"):
-            reference = _codes(analysis.reference, analysis, scopes)
+            reference = _codes(analysis.reference, analysis, scopes, is_earlier=bool(recipe.link))
         with at(f"analyses.{analysis.name}: categorical"):
-            bases = _codes(analysis.bases, analysis, scopes)
+            bases = _codes(analysis.bases, analysis, scopes, is_earlier=bool(recipe.link))
         analyses.append(replace(analysis, reference=reference, bases=bases))
     return replace(recipe, analyses=analyses)
 
 
-def _codes(chosen: Mapping[str, str], analysis: Analysis, scopes: Sequence[Variables]) -> dict[str, str]:
+def _codes(
+    chosen: Mapping[str, str], analysis: Analysis, scopes: Sequence[Variables], *, is_earlier: bool
+) -> dict[str, str]:
     codes = dict(chosen)
     for name, text in chosen.items():
-        if text != EACH and name not in analysis.quantiles:
-            try:
-                codes[name] = _code(name, Constant(text), [scope.operand(name).codebook for scope in scopes])
-            except InputError:
-                if name not in analysis.matched:  # a pattern's choice need not fit all that it matches
-                    raise
+        if text == EACH or name in analysis.quantiles or name not in analysis.uses:  # as an earlier cycle may lack it
+            continue
+        constant, codebooks = Constant(text), [scope.operand(name).codebook for scope in scopes]
+        try:
+            codes[name] = _code(name, constant, codebooks)
+        except InputError:
+            # A pattern's choice need not fit all that it matches, and nobody may have given that word in another year.
+            is_new_word = is_earlier and constant.is_word and all(codebook.only_words for codebook in codebooks)
+            if name not in analysis.matched and not is_new_word:
+                raise
     return codes
 
 
