@@ -44,6 +44,7 @@ def test_somebody_elses_file_is_not_overwritten(project):
     assert (project / "results/report.html").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_the_data_folder_is_never_written_to(project):
     before = contents(project / "data")
     run(project, data="data")
@@ -102,6 +103,7 @@ def test_tables_only_removes_the_report_of_an_earlier_configuration(project):
     assert left == {".deffcube", "cubes", "parquet", "provenance.json", "tables"}
 
 
+@pytest.mark.slow
 def test_a_failed_run_leaves_no_table_of_the_run_before(project):
     run(project, data="data")
     with pytest.raises(InputError, match="no row has ITSEX=7"):
@@ -109,6 +111,7 @@ def test_a_failed_run_leaves_no_table_of_the_run_before(project):
     assert not contents(project / "results", "tables/*")
 
 
+@pytest.mark.slow
 def test_a_removed_file_takes_its_country_and_its_columns_with_it(project):
     run(project, data="data")
     (project / "data/asgxabm7.sav").unlink()
@@ -144,6 +147,7 @@ def test_only_a_job_that_ran_out_of_memory_or_said_nothing_is_tried_again(tmp_pa
         assert growth(2, log) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("victim", ["manifest.json", "achievement.nc", "strata.csv", "provenance.json"])
 def test_a_full_disk_is_named_and_leaves_no_table(project, monkeypatch, victim):
     replace = Path.replace

@@ -57,7 +57,7 @@ def test_a_project_that_is_copied_or_moved_with_its_data_verifies_and_computes_n
     assert rerun(moved, tables_only=False) == NOTHING
     assert deffcube("verify", moved / "results", "--cores", 1)[0] == 0
 
-    shutil.rmtree(moved / "results/parquet")  # as the manual advises before sharing
+    shutil.rmtree(moved / "results/parquet")  # the rows of data, which a shared folder must lose
     assert not rerun(moved)[0] - {"ingest-current"}
 
 

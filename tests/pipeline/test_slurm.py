@@ -8,6 +8,9 @@ import subprocess
 import pytest
 from kit import command, contents
 
+from deffcube.config.load import load_config
+from deffcube.pipeline.direct import run_directly
+
 pytestmark = pytest.mark.cluster
 
 # The defaults suit a Slurm on this machine without an accounting database.
@@ -18,6 +21,12 @@ SITE = shlex.split(
     )
 )
 INTERFACE = os.environ.get("DEFFCUBE_SLURM_INTERFACE", "lo")
+ANALYSES = """\
+data: data
+analyses:
+  gap: {variables: ASMMAT, by: ITSEX, reference: {ITSEX: 2}, tests: groups, pool: equal}
+  schools: {statistic: two_level, variables: ASMMAT, predictors: ASDAGE}
+"""
 
 
 def on_slurm(project):
@@ -25,7 +34,8 @@ def on_slurm(project):
 
 
 def local_tables(project):
-    assert command("run", project / "config.yaml", "--tables-only", "--output", project / "local").returncode == 0
+    """From one core."""
+    run_directly(load_config(project / "config.yaml", {"output": "local"}))
     return contents(project / "local", "tables/*.csv")
 
 
@@ -36,9 +46,10 @@ def submitted(project):
 
 
 def test_slurm_jobs_give_the_local_tables(project):
+    (project / "config.yaml").write_text(ANALYSES)
     done = on_slurm(project)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert len(submitted(project)) == 5
+    assert len(submitted(project)) == 6
     assert (project / "results/report.html").exists()
     assert "deff3" in done.stdout
     assert done.stdout.endswith("report.html\n")
@@ -69,6 +80,7 @@ def test_a_fault_in_a_slurm_job_reaches_the_terminal_without_a_retry(project):
 
 
 def test_workers_from_the_job_queue_give_the_local_tables(project):
+    (project / "config.yaml").write_text(ANALYSES)
     expected = local_tables(project)
     with (project / "config.yaml").open("a") as file:
         file.write(

@@ -19,6 +19,7 @@ def test_a_run_and_its_package_agree(published):
     assert diff(published / "results", published / "results.zip") == (0, said)
 
 
+@pytest.mark.slow
 def test_a_changed_input_is_the_cause_and_the_change_is_in_standard_errors(tmp_path):
     frame, keys = students(), {"data": "s.csv", "design": JK2}
     analyses = {"age": {"variables": "ASDAGE", "by": "ITSEX"}, "maths": {"variables": "ASMMAT"}}
@@ -34,6 +35,7 @@ def test_a_changed_input_is_the_cause_and_the_change_is_in_standard_errors(tmp_p
     assert "maths" not in said
 
 
+@pytest.mark.slow
 def test_keys_and_versions_are_causes_and_rows_are_added_and_dropped(published, tmp_path):
     analyses = {"maths": {"variables": "ASMMAT"}, "age": {"variables": "ASDAGE"}}
     run(tmp_path, data=str(published / "download"), analyses=analyses, design={"pv_variance": "first"})
@@ -62,6 +64,7 @@ def test_an_edited_table_is_a_cause(published, copied):
     assert "Only the old run has tables/plan.csv." in said
 
 
+@pytest.mark.slow
 def test_a_renamed_file_is_the_cause_of_its_new_name_in_the_variables(tmp_path):
     for name in ("old", "new"):
         students().to_csv(tmp_path / f"{name}.csv", index=False)

@@ -131,6 +131,7 @@ def test_cycles_joins_and_plugins_travel_and_the_code_runs_only_when_allowed(tmp
     assert witness.exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hash_too", [False, True])
 def test_a_changed_last_digit_fails_by_name(published, tmp_path, hash_too):
     files, path = entries(published / "results.zip"), "tables/variance_components.csv"
@@ -224,6 +225,7 @@ def test_entries_that_lead_outside_links_and_too_many_bytes_are_refused(publishe
         verify(zipped(tmp_path / "p.zip", files | {"tables/more.csv": bytes(2**20)}), must_not_compute)
 
 
+@pytest.mark.slow
 def test_an_unpacked_package_reruns_and_verifies_with_its_data_but_not_through_a_link(published, tmp_path):
     shutil.unpack_archive(published / "results.zip", tmp_path)
     shutil.copytree(published / "download", tmp_path / "data")
@@ -257,3 +259,15 @@ def test_a_package_reruns_by_its_readme_in_a_fresh_environment(project, tmp_path
     installed = subprocess.run([reader / ".venv/bin/pip", "freeze"], capture_output=True, text=True).stdout
     pins = (reader / "requirements.txt").read_text().splitlines()[1:]
     assert set(re.findall(r"(?m)^.+==.+$", installed.lower().replace("_", "-"))) <= set(pins)
+
+
+@pytest.mark.slow
+def test_the_manuals_page_runs_from_the_analysis_to_its_check(project, monkeypatch):
+    (project / "data").rename(project / "T19_G4")
+    (project / "config.yaml").write_text("data: T19_G4")
+    monkeypatch.chdir(project)
+    blocks = re.findall(r"(?s)```sh\n(.*?)```", (ROOT / "docs/replication.md").read_text("utf-8"))
+    first, *commands = (line.split()[1:] for line in "".join(blocks).splitlines())
+    assert (first, len(commands)) == (["run", "config.yaml"], 3)
+    run_directly(load_config(project / "config.yaml"))
+    assert [CliRunner().invoke(app, arguments).exit_code for arguments in commands] == [0, 0, 0]

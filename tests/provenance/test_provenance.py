@@ -18,6 +18,7 @@ import deffcube
 from deffcube.cli.app import app
 from deffcube.errors import InputError
 from deffcube.pipeline.direct import run_directly
+from deffcube.provenance.changes import ROUNDING, table_changes
 from deffcube.provenance.record import read_provenance
 from deffcube.provenance.verify import verify
 
@@ -77,6 +78,7 @@ def test_older_provenance_opens(tmp_path, older):
     assert [cycle.link_errors for cycle in facts.earlier] == ([{"S": 1.5}] if older is format_2 else [])
 
 
+@pytest.mark.slow
 def test_a_cube_of_format_2_gives_its_tables(tmp_path):
     tables = deffcube.tabulate(deffcube.open_cube(format_2.write_cube(tmp_path / "gap.nc")))
     for name, expected in format_2.tables().items():
@@ -90,6 +92,7 @@ def test_verify_confirms_a_moved_project_and_leaves_it_as_it_is(copied):
     assert contents(copied) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("factor", "agrees"), [(1 + 1e-12, True), (1 + 1e-7, False)])
 def test_from_another_processor_nine_digits_count(copied, factor, agrees):
     stored_as(copied, lambda table: table.assign(se=table["se"].astype(float) * factor), processor="another")
@@ -98,6 +101,13 @@ def test_from_another_processor_nine_digits_count(copied, factor, agrees):
     assert ("agrees to nine digits" in "".join(verdict.remarks)) == agrees
 
 
+def test_rounding_near_zero_is_no_change_and_a_difference_is_named_as_one(tmp_path):
+    for name, estimates in {"old": ("0", "1e-9"), "new": ("3e-16", "2e-9")}.items():
+        (tmp_path / name).write_text("group,reference,estimate\nA,B,{}\nA,C,{}\n".format(*estimates))
+    assert list(table_changes(tmp_path / "old", tmp_path / "new").cells(ROUNDING)["row"]) == ["A - C"]
+
+
+@pytest.mark.slow
 def test_verify_names_a_changed_a_lost_and_a_new_input(copied):
     shutil.copy(copied / "download/asgxaam7.sav", copied / "download/asgxadm7.sav")
     (copied / "download/asgxaam7.sav").replace(copied / "download/asgxabm7.sav")
@@ -106,6 +116,7 @@ def test_verify_names_a_changed_a_lost_and_a_new_input(copied):
         assert fact in said
 
 
+@pytest.mark.slow
 def test_inputs_are_found_by_content_under_any_names_in_folders_and_zips(copied):
     (copied / "mine/deep").mkdir(parents=True)
     (copied / "download/asgxaam7.sav").rename(copied / "mine/deep/asgxabm7.bak")
@@ -118,6 +129,7 @@ def test_inputs_are_found_by_content_under_any_names_in_folders_and_zips(copied)
     assert difference.startswith("asgxabm7.sav is missing")
 
 
+@pytest.mark.slow
 def test_fixed_width_text_in_a_zip_is_found_with_its_control_file(tmp_path):
     (tmp_path / "data").mkdir()
     (tmp_path / "data/rows.sps").write_text("DATA LIST FILE='rows.txt' / W 1-2 Y 3-5 PSU 6-7.\n")
@@ -132,6 +144,7 @@ def test_fixed_width_text_in_a_zip_is_found_with_its_control_file(tmp_path):
     assert verify(tmp_path / "results", run_directly, [tmp_path / "data"]).differences == []
 
 
+@pytest.mark.slow
 def test_another_version_of_a_file_is_described_and_tried(copied):
     frame, meta = pyreadstat.read_sav(path := copied / "download/asgxabm7.sav")
     pyreadstat.write_sav(frame.iloc[3:], path, variable_value_labels=meta.variable_value_labels)
@@ -146,6 +159,7 @@ def test_verify_refuses_a_folder_without_a_run(tmp_path):
         verify(tmp_path, run_directly)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("version", "column", "accepted"),
     [

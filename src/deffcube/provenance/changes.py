@@ -10,7 +10,9 @@ from deffcube.effects.columns import KEYS, TEXTS
 from deffcube.errors import InputError, cause_of
 
 ROUNDING = 1e-9  # relative; another processor or library may sum in another order
+_NEAR_ZERO = 1e-12  # absolute; a small difference of larger numbers has their rounding
 _KEYS = ("cycle", *KEYS, "stratum", "cluster_size", "other", "since", "test", "method")
+_BEFORE_KEY = {"reference": "- ", "other": "against ", "since": "since "}
 
 
 @dataclass(frozen=True)
@@ -36,8 +38,8 @@ class TableChanges:
             before, after = old[column].to_numpy(object), new[column].to_numpy(object)
             positions = np.flatnonzero(before != after)
             if tolerance and column not in TEXTS:
-                close = np.isclose(as_numbers(before[positions]), as_numbers(after[positions]), rtol=tolerance, atol=0)
-                positions = positions[~close]
+                numbers = as_numbers(before[positions]), as_numbers(after[positions])
+                positions = positions[~np.isclose(*numbers, rtol=tolerance, atol=_NEAR_ZERO)]
             cells = {"row": old.index[positions], "column": column, "old": before[positions], "new": after[positions]}
             found.append(pd.DataFrame(cells, index=positions))
         return pd.concat(found).sort_index(kind="stable")
@@ -69,6 +71,7 @@ def _as_text(path: Path) -> pd.DataFrame:
 
 def _by_keys(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """Rows with the same keys are told apart by their order."""
-    names = pd.Series([" ".join(filter(None, row)) for row in table[keys].to_numpy(object)], dtype=object)
-    repeats = names.groupby(names).cumcount()
-    return table.set_axis([f"{name} ({n + 1})" if n else name for name, n in zip(names, repeats, strict=True)])
+    words = [[value and _BEFORE_KEY.get(key, "") + value for value in table[key].tolist()] for key in keys]
+    names = pd.Series([" ".join(filter(None, row)) for row in zip(*words, strict=True)], dtype=object)
+    numbered = zip(names, names.groupby(names).cumcount() + 1, strict=True)
+    return table.set_axis([name if number == 1 else f"{name} ({number})" for name, number in numbered])

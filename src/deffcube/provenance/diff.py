@@ -163,10 +163,10 @@ def _largest(table: TableChanges, cells: pd.DataFrame) -> list[str]:
         rows, old, new = changed["row"].tolist(), as_numbers(changed["old"]), as_numbers(changed["new"])
         with np.errstate(divide="ignore", invalid="ignore"):
             shifts = (new - old) / as_numbers(table.old.loc[rows, "se"])
-        order = [position for position in np.argsort(-abs(shifts), kind="stable") if np.isfinite(shifts[position])]
-        if order:
+        order = np.argsort(-abs(shifts), kind="stable")
+        if largest := order[np.isfinite(shifts[order])][:_LARGEST].tolist():
             return [
-                f"[{rows[i]}] {column} was {old[i]:.7g} and is {new[i]:.7g}: {shifts[i]:+.3g} standard errors"
-                for i in order[:_LARGEST]
+                f"[{rows[at]}] {column} was {old[at]:.7g} and is {new[at]:.7g}: {shifts[at]:+.3g} standard errors"
+                for at in largest
             ]
     return [describe_cell(*cell) for cell in cells[["row", "column", "old", "new"]].head(_LARGEST).to_numpy()]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from copy import deepcopy
 from fnmatch import fnmatchcase
-from itertools import count, takewhile
+from itertools import chain, count, takewhile
 from pathlib import PurePosixPath
 
 from msgspec.structs import replace
@@ -37,29 +37,34 @@ def as_packaged(provenance: Provenance) -> Provenance:
 def needed_keys(provenance: Provenance) -> Configuration:
     """The configuration without what no analysis uses: that may name files or variables which were never read."""
     configuration = deepcopy(provenance.configuration)
-    inputs = [PurePosixPath(file.path) for file in provenance.inputs]
+    _drop_unread_data(configuration, [PurePosixPath(file.path) for file in provenance.inputs])
+    cycles = [configuration, *configuration["earlier"]]
+    _drop_unused_variables(configuration, _used_names(provenance, cycles))
+    for section in (configuration.get("labels", {}), *cycles):
+        for key in [key for key, value in section.items() if value in ([], {})]:
+            del section[key]
+    return configuration
+
+
+def _drop_unread_data(configuration: Configuration, inputs: list[PurePosixPath]) -> None:
     for section in data_sections(configuration):
         section["data"] = [place for place in section["data"] if _inputs_at(PurePosixPath(place), inputs)]
-    cycles = [configuration, *configuration.get("earlier", [])]
-    for cycle in cycles:
+    configuration["earlier"] = [cycle for cycle in configuration.get("earlier", []) if cycle["data"]]
+    for cycle in (configuration, *configuration["earlier"]):
         cycle["join"] = [join for join in cycle.get("join", []) if join["data"]]
-    configuration["earlier"] = [cycle for cycle in cycles[1:] if cycle["data"]]
 
-    used = _used_names(provenance, cycles)
+
+def _drop_unused_variables(configuration: Configuration, used: set[str]) -> None:
     labels = configuration.get("labels", {})
-    for section, key in [(labels, "variables"), (labels, "values"), (configuration, "plausible_values")]:
+    by_variable = [(labels, "variables"), (labels, "values"), (configuration, "plausible_values")]
+    by_variable += [(cycle, "derive") for cycle in (configuration, *configuration["earlier"])]
+    for section, key in by_variable:
         section[key] = {name: value for name, value in section.get(key, {}).items() if name in used}
-    for cycle in cycles:
-        cycle["derive"] = {name: text for name, text in cycle.get("derive", {}).items() if name in used}
     configuration["missing"] = {
         pattern: codes
         for pattern, codes in configuration.get("missing", {}).items()
         if any(fnmatchcase(name, pattern.replace("#", "*")) for name in used)
     }
-    for section in (labels, *cycles):
-        for key in [key for key, value in section.items() if value in ([], {})]:
-            del section[key]
-    return configuration
 
 
 def _used_names(provenance: Provenance, cycles: list[Configuration]) -> set[str]:
@@ -79,18 +84,26 @@ def _inputs_at(location: PurePosixPath, inputs: list[PurePosixPath]) -> list[Pur
     if inside := [path for path in inputs if _lies_in(path, location)]:
         return inside
     pattern = str(location).lower().replace("**/", "*")
-    return [path for path in inputs if any(fnmatchcase(str(p).lower(), pattern) for p in (path, *path.parents))]
+    return [path for path in inputs if _fits(path, pattern)]
+
+
+def _fits(path: PurePosixPath, pattern: str) -> bool:
+    return any(fnmatchcase(str(place).lower(), pattern) for place in (path, *path.parents))
 
 
 def _lies_in(path: PurePosixPath, folder: PurePosixPath) -> bool:
     return path.is_relative_to(folder) and ".." not in path.relative_to(folder).parts
 
 
+def _lies_below(path: PurePosixPath, folder: PurePosixPath) -> bool:
+    return path != folder and _lies_in(path, folder)
+
+
 def _data_moves(locations: list[str], inputs: list[PurePosixPath]) -> Moves:
     """One folder becomes data/ itself. Several places keep their names in it, since a cycle may go by its name."""
     top, places = PurePosixPath(DATA), [PurePosixPath(location) for location in locations]
-    folders = [place for place in places if any(path != place and _lies_in(path, place) for path in inputs)]
-    places = [place for place in places if not any(place != folder and _lies_in(place, folder) for folder in folders)]
+    folders = [place for place in places if any(_lies_below(path, place) for path in inputs)]
+    places = [place for place in places if not any(_lies_below(place, folder) for folder in folders)]
     moves: Moves = {}
     for place in places:
         if place in folders:
@@ -111,12 +124,9 @@ def _free(folder: PurePosixPath, name: str, moves: Moves) -> PurePosixPath:
     """Under this name, in a numbered folder if the name is taken."""
     taken = {str(path).lower() for target in moves.values() for path in (target, *target.parents)}
     targets = set(moves.values())
-    choices = (folder / name if number == 1 else folder / str(number) / name for number in count(1))
-    return next(
-        choice
-        for choice in choices
-        if str(choice).lower() not in taken and (choice.parent == folder or choice.parent not in targets)
-    )
+    numbered = (folder / str(number) for number in count(2))
+    homes = chain([folder], (home for home in numbered if home not in targets))
+    return next(home / name for home in homes if str(home / name).lower() not in taken)
 
 
 def _moved(path: str, moves: Moves) -> str:
