@@ -30,13 +30,12 @@ def _converted(source, path):
     (file,) = find_files([source])
     metadata = read_metadata(file)
     chunk = read_chunk(file, metadata, list(metadata.names))
-    frame = pd.DataFrame(
-        {name: interpret(name, values, chunk.facts[name]).values for name, values in chunk.columns.items()}
-    )
+    meanings = {name: interpret(name, values, chunk.facts[name]) for name, values in chunk.columns.items()}
+    frame = pd.DataFrame({name: meaning.values for name, meaning in meanings.items()})
     labels = {
-        name: {as_number(code): label for code, label in by_code.items() if as_number(code) is not None}
-        for name, by_code in chunk.value_labels.items()
-        if by_code and not is_text(chunk.columns[name])
+        name: {float(code): label for code, label in meaning.labels.items() if as_number(code) is not None}
+        for name, meaning in meanings.items()
+        if meaning.labels and not is_text(meaning.values)
     }
     names = [metadata.labels.get(name) for name in frame]
     pyreadstat.write_sav(frame, path, "", names, row_compress=True, variable_value_labels=labels)

@@ -19,6 +19,8 @@ DESIGNS = {
     "fay": SUPPLIED | {"method": "fay", "fay": 0.3},
     "brr": SUPPLIED | {"method": "brr"},
     "bootstrap": SUPPLIED | {"method": "bootstrap"},
+    "supplied jk2_half": SUPPLIED | {"method": "jk2_half"},
+    "factors": CLUSTERS | {"method": "bootstrap", "replicate_weights": "F#", "replicate_factors": True},
     "supplied jk1": SUPPLIED | {"method": "jk1"},
 }
 
@@ -28,6 +30,7 @@ def two_countries():
     """With different numbers of schools, and so of replicates."""
     frame = pd.concat([students(0, 20).assign(CNT="AAA"), students(1, 12).assign(CNT="BBB")], ignore_index=True)
     factors = np.random.default_rng(0).uniform(0.5, 1.5, (8, len(frame)))
+    frame = frame.assign(**{f"F{number}": factor for number, factor in enumerate(factors, 1)})
     return frame.assign(**{f"R{number}": frame["TOTWGT"] * factor for number, factor in enumerate(factors, 1)})
 
 

@@ -44,6 +44,13 @@ def test_opening_showing_and_listing_the_variables_read_no_column(release, colum
     assert not columns_read
 
 
+def test_rows_that_the_metadata_shows_to_be_too_many_are_refused_before_any_is_read(release, columns_read, monkeypatch):
+    monkeypatch.setattr("deffcube.api.rows.free_memory", lambda: 50_000)
+    with pytest.raises(deffcube.InputError, match=r"rows of 5 columns would take .* a few `countries`"):
+        deffcube.open_study(release).rows("ASMMAT")
+    assert not columns_read
+
+
 def test_each_column_is_read_once_when_it_is_first_needed(release, columns_read):
     study = deffcube.open_study(release, countries="XAA")
     study.table("ASMMAT")

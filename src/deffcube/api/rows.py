@@ -21,10 +21,20 @@ from deffcube.sample.parts import Country, countries_of, manifests_of
 _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 
-def rows_frame(recipe: Recipe, store: Store, *, replicates: bool) -> tuple[pd.DataFrame, list[str]]:
-    """With the warnings. The countries are loaded one at a time, and twice: first to learn the frame's size."""
+def check_request(recipe: Recipe, *, replicates: bool) -> None:
+    """What the metadata already shows to be impossible, so that no file is read in vain."""
     if replicates and recipe.design.method == "taylor":
         raise InputError('method taylor has no replicate weights. Ask with `design={"method": "jkn"}`, which has.')
+    (analysis,) = recipe.analyses
+    if recipe.countries or recipe.where or analysis.where:  # only the rows can tell how many of them remain
+        return
+    rows = sum(source.metadata.rows or 0 for source in recipe.tables[0].sources if not source.population)
+    columns = sum(len(recipe.plausible_values.get(name, [name])) for name in analysis.variables)
+    _check_memory(rows, columns, len(recipe.design.replicate_weights) if replicates else 0)
+
+
+def rows_frame(recipe: Recipe, store: Store, *, replicates: bool) -> tuple[pd.DataFrame, list[str]]:
+    """With the warnings. The countries are loaded one at a time, and twice: first to learn the frame's size."""
     manifests = manifests_of(recipe, store)
     countries = countries_of(recipe, store, manifests)
     notes = file_notes(recipe, [manifests[store.folder(source).name] for source in recipe.sources])
@@ -101,10 +111,10 @@ def _check_memory(rows: int, columns: int, replicates: int) -> None:
     needed, free = 2 * 8 * rows * (columns + replicates), free_memory()
     if needed > free:
         weights = f" and {replicates:,} replicate weights" if replicates else ""
+        fewer = "fewer variables, leave out `replicates`" if replicates else "fewer variables"
         raise InputError(
             f"{rows:,} rows of {counted(columns, 'column')}{weights} would take {needed / 2**30:,.1f} GiB, and "
-            f"{free / 2**30:,.1f} GiB are free. Take fewer variables{', leave out `replicates`' * bool(replicates)}, "
-            "or ask for a few `countries` at a time."
+            f"{free / 2**30:,.1f} GiB are free. Take {fewer}, or ask for a few `countries` at a time."
         )
 
 

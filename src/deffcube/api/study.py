@@ -15,7 +15,7 @@ import xarray as xr
 
 from deffcube.api.keywords import Data, DataKeys, Keys, Names, QuestionKeys, StudyKeys, spelled_out
 from deffcube.api.progress import progress_bar
-from deffcube.api.rows import rows_frame
+from deffcube.api.rows import check_request, rows_frame
 from deffcube.api.variables import VariableCatalogue
 from deffcube.api.workbench import WORKFLOW_KEYS, Workbench, merged
 from deffcube.config.load import load_config
@@ -121,6 +121,7 @@ class Study:
         with _question("rows"):
             config = self._workbench.configure({"variables": variables, **keys, "earlier": []}, "rows")
             recipe = self._workbench.resolve(config)[CURRENT]
+            check_request(recipe, replicates=replicates)
             store = self._workbench.read(CURRENT, recipe)
             frame, notes = rows_frame(recipe, store, replicates=replicates)
         self._warn([*self._changes([recipe]), *notes])
