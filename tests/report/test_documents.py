@@ -45,6 +45,7 @@ def test_another_process_in_another_time_zone_writes_the_same_bytes():
     assert pickle.loads(other.stdout) == files_of(one_country) | binary
 
 
+@pytest.mark.slow
 def test_every_document_of_synthetic_data_says_so_and_no_other_does():
     tables, provenance = one_country()
     marked = written(tables, replace(provenance, synthetic=True))

@@ -42,6 +42,7 @@ def test_a_country_without_the_result_is_not_counted_in_the_range():
     assert "is one of 2 countries with this result, whose" in text
 
 
+@pytest.mark.slow
 def test_without_countries_and_plausible_values_the_findings_mention_neither():
     frame, analyses = students(), {"age": {"variables": ["ASDAGE"], "by": ["ITSEX"], "where": "ASDAGE > 0"}}
     text = findings(*computed(frame, design=JK2 | {"country": "none"}, analyses=analyses))

@@ -19,6 +19,8 @@ from report_kit import (
 from deffcube.exhibits.outline import Outline
 from deffcube.writers.markdown import markdown
 
+pytestmark = pytest.mark.slow
+
 MARKS = {1: " ▲", 0: "", -1: " ▼"}
 
 
@@ -71,7 +73,6 @@ def test_a_difference_is_marked_against_zero_and_in_outline_against_the_averages
     assert (table["Country"][-1], table["Austria"][-1]) == ("KIND=2 − KIND=1", text)
 
 
-@pytest.mark.slow
 def test_in_a_model_only_a_coefficients_own_test_is_filled_and_a_base_of_its_own_is_named():
     frame = countries(40, 152, 392).assign(ASBG04=lambda frame: frame["ASBG04"].clip(upper=3))
     frame = frame[(frame["IDCNTRY"] != 392) | (frame["ASBG04"] != 1)]
@@ -135,7 +136,6 @@ def test_latex_has_the_same_cells_and_the_line():
     assert latex.isascii()
 
 
-@pytest.mark.slow
 def test_the_workbook_has_the_same_table_with_unrounded_numbers():
     sheet = openpyxl.load_workbook(io.BytesIO(workbook_of(international)), read_only=True)["Table 1 maths"]
     table, _ = markdown_table(files_of(international), "maths")

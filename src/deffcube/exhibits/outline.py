@@ -15,7 +15,6 @@ from deffcube.exhibits.results import results_of
 from deffcube.exhibits.variables import variables_table
 from deffcube.provenance.record import Provenance
 
-MOST_WARNINGS = 200
 DEFFS_EXPLAINED = (
     "Each is a ratio of variances, and 1 means that nothing is lost. S is the sampling variance of a simple random "
     "sample of the same size, R that of the actual design, and I the imputation variance between plausible values. "
@@ -62,8 +61,7 @@ class Outline:
     def inputs(self) -> TableExhibit:
         return inputs_table(self.provenance)
 
-    @property
-    def warnings(self) -> list[str]:
+    def warnings(self, most: int) -> list[str]:
         notes = self.provenance.notes
-        cut = f"These are the first {MOST_WARNINGS} of {len(notes):,} warnings. All are in provenance.json."
-        return notes if len(notes) <= MOST_WARNINGS else [*notes[:MOST_WARNINGS], cut]
+        cut = f"These are the first {most} of {len(notes):,} warnings. All are in provenance.json."
+        return notes if len(notes) <= most else [*notes[:most], cut]

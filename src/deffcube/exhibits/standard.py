@@ -84,8 +84,8 @@ def trend_tables(results: Results) -> Iterator[StandardTable]:
 
 def kept_apart(results: Results) -> list[str]:
     """The names whose results never share a table: each has groups or terms of its own."""
-    has_own_terms = results.statistic.is_percentage or results.almanac == "Variable"
-    return ["Question", "Variable"] if has_own_terms else ["Question"]
+    terms_differ = results.statistic.is_percentage or results.almanac == "Variable"
+    return ["Question", "Variable"] if terms_differ else ["Question"]
 
 
 def _layouts(results: Results, rows: pd.DataFrame, most: int | None) -> list[Crosstab]:

@@ -14,6 +14,7 @@ from deffcube.writers import page_data
 from deffcube.writers.svg import svg
 
 _MOST_OPEN = 2  # tables or figures of a kind, up to which all are shown at once
+_MOST_WARNINGS = 200
 MOST_SCREEN_FIGURES = 16  # of an analysis, besides the printed ones
 
 
@@ -28,6 +29,7 @@ def page(outline: Outline) -> str:
         listing_of=page_data.listing_of,
         questions=questions_of(outline.chapters, page_data.MOST_ROWS),
         countries=country_views(outline.chapters),
+        warnings=outline.warnings(_MOST_WARNINGS),
         svg=svg,
         words=words,
         configuration=yaml.safe_dump(provenance.configuration, sort_keys=False, allow_unicode=True),

@@ -19,6 +19,7 @@ from deffcube.writers.word.pictures import add_picture
 from deffcube.writers.word.tables import add_table, needs_landscape
 
 _CREATED = datetime(2000, 1, 1)  # not the clock, so that a rerun gives the same bytes
+_MOST_WARNINGS = 20
 _ELSEWHERE = "Every result with its design effects is in report.html and tables.xlsx."
 _QUESTIONS = "Each question's tables are in report.html and tables.xlsx."
 
@@ -81,9 +82,9 @@ class _WordWriter:
             if table and table.printed:
                 self._paragraph(table.title, "Heading 2")
                 self._exhibit(table)
-        if outline.warnings:
+        if warnings := outline.warnings(_MOST_WARNINGS):
             self._paragraph("Warnings", "Heading 2")
-        for warning in outline.warnings:
+        for warning in warnings:
             self._paragraph(warning, "List Bullet")
 
     def _exhibit(self, exhibit: TableExhibit | FigureExhibit) -> None:

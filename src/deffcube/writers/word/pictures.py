@@ -46,7 +46,6 @@ def _png(image: str) -> bytes:
     return resvg_py.svg_to_bytes(
         svg_string=image,
         zoom=_ZOOM,
-        background="#fff",
         font_files=_font_files(),
         sans_serif_family=_FONT,
         skip_system_fonts=all(name.startswith(_IN_THE_FONT) for name in letters),
