@@ -1,10 +1,7 @@
 """Reading one chunk of a file, and writing each country's rows of it."""
 
-import hashlib
 from dataclasses import dataclass, field
-from io import BufferedReader
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 
@@ -15,6 +12,7 @@ from deffcube.errors import InputError, at
 from deffcube.formats.datafile import Chunk, DataFile, Metadata
 from deffcube.formats.reader import read_chunk
 from deffcube.ingest.columns import write_columns
+from deffcube.ingest.inputs import sha256_of
 from deffcube.ingest.manifest import ColumnType, Tally
 from deffcube.ingest.meaning import Meaning, interpret
 from deffcube.ingest.missing import declined_codes
@@ -64,7 +62,7 @@ def split_chunk(task: ChunkTask) -> SplitChunk:
         chunk = read_chunk(task.file, task.metadata, task.columns, task.rows)
         if not len(chunk.columns[task.columns[0]]):
             raise InputError("has no rows. Download it again, or take it out of the data.")
-        split = SplitChunk(sha256(task.file) if task.is_hashed and not start else "")
+        split = SplitChunk(sha256_of(task.file) if task.is_hashed and not start else "")
         split.warnings[""] = [f"{source.file.name}: {warning}" for warning in chunk.warnings]
         if source.population and not _keep_population(chunk, *source.population):
             return split
@@ -122,8 +120,3 @@ def _missing_by_country(meaning: Meaning, countries: Indices, count: int) -> lis
             if rows:
                 found[country].append(MissingCode(missing.code, rows, missing.reason))
     return found
-
-
-def sha256(file: DataFile) -> str:
-    with file.open() as stream:
-        return hashlib.file_digest(cast(BufferedReader, stream), "sha256").hexdigest()
