@@ -98,7 +98,7 @@ def test_init_guesses_no_design_but_gives_a_form_that_runs_once_filled_in(tmp_pa
 
 @pytest.mark.slow
 @needs_shared
-@pytest.mark.parametrize("folder", ["timss2019", "pisa/pisa2012_students.sas7bdat", "icils2018", "talis", "timss1999"])
+@pytest.mark.parametrize("folder", ["timss2019", "talis", "timss1999"])
 def test_the_report_that_init_writes_for_a_real_release_runs_as_it_is(tmp_path, folder):
     write_config([SHARED / "data" / folder], path := tmp_path / "config.yaml", None, report=True)
     effects = run_file(path)

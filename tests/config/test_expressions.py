@@ -148,6 +148,7 @@ FORMS = [
 TREES = st.recursive(ATOMS, lambda part: st.builds(str.format, st.sampled_from(FORMS), part, part, part), max_leaves=9)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(TREES | st.text() | st.text("XT01.e'\"()[]{},:*-<= \\\0inor", max_size=12))
 def test_any_text_gives_a_column_or_a_refusal(text):

@@ -39,6 +39,7 @@ def test_letter_case_nesting_and_strays_change_nothing(release):
     assert_both_countries(table(release.parent, analyses={"first": {"variables": "asmMat"}}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("data", ["T19.ZIP", ["data", "T19.ZIP"], "data/**/asg*.sav", ["data", "data/ASGAUTM7.SAV"]])
 def test_a_zip_a_glob_or_a_file_named_twice_gives_each_country_once(release, data):
     with zipfile.ZipFile(release.parent / "T19.ZIP", "w", zipfile.ZIP_DEFLATED) as archive:
@@ -47,12 +48,14 @@ def test_a_zip_a_glob_or_a_file_named_twice_gives_each_country_once(release, dat
     assert_both_countries(table(release.parent, data=data))
 
 
+@pytest.mark.slow
 def test_a_glob_does_not_take_an_earlier_runs_results_for_data(tmp_path):
     write(pupils(), tmp_path / "data" / "mine.parquet")
     first, second = (run(tmp_path, data="**/*.parquet", design=JK2, analyses=SCORES) for _ in range(2))
     assert second.equals(first)
 
 
+@pytest.mark.slow
 def test_a_read_only_data_folder_is_left_as_it_is(release):
     def listing():
         return {path: path.stat().st_mtime_ns for path in [release, *release.rglob("*")]}
@@ -68,6 +71,7 @@ def test_a_read_only_data_folder_is_left_as_it_is(release):
             path.chmod(0o755)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ['données d\'été "19" {x} $HOME [1]', "~ *?;%s"])
 def test_odd_characters_in_paths_change_nothing(tmp_path, name):
     write(pupils(), tmp_path / name / name / "asgautm7.sav")
@@ -108,6 +112,7 @@ NAMES = st.tuples(st.sampled_from(STEMS), st.sampled_from([*FORMATS, ".SAV", ".z
 CONTENTS = st.sampled_from([b"", b"TOTWGT,X\n1,2\n", b"PK\5\6" + bytes(18), b"$FL2" + bytes(200)]) | st.binary()
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.dictionaries(NAMES.map("".join), CONTENTS, max_size=5), st.text("asg*?[]!-/7 é", max_size=6), st.booleans())
 def test_any_folder_and_pattern_give_files_or_a_refusal(files, pattern, zipped):

@@ -120,6 +120,7 @@ def test_any_table_that_is_written_out_is_read_back(tmp_path, monkeypatch, seed)
     assert chunk.value_labels == {name: {"1": label} for name, label in labels.items()}
 
 
+@pytest.mark.slow
 def test_mangled_syntax_is_read_or_refused_with_its_line():
     chance, pieces, refusals = random.Random(0), re.findall(r"\w+|\W", SYNTAX), []
     for _ in range(1500):

@@ -60,6 +60,7 @@ def test_every_format_gives_the_same_result(tmp_path, form):
     assert effects.attrs["notes"] == ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_every_format_is_read_from_a_zip(tmp_path, form):
     path = save(pupils(), tmp_path, form)
@@ -69,6 +70,7 @@ def test_every_format_is_read_from_a_zip(tmp_path, form):
     np.testing.assert_allclose(ingested(tmp_path)["AUT"]["ASMMAT05"], pupils()["ASMMAT05"], rtol=1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_chunks_give_each_row_once_and_in_order(tmp_path, monkeypatch, form):
     merged = pd.concat([pupils(40), pupils(276)]).sample(frac=1, random_state=1)
@@ -80,6 +82,7 @@ def test_chunks_give_each_row_once_and_in_order(tmp_path, monkeypatch, form):
         np.testing.assert_allclose(columns[country]["ASMMAT01"], expected, rtol=1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("form", "usual", "last"), [("compressed", "1", "x"), ("parquet", 1, 2**60 + 1)])
 def test_chunks_read_side_by_side_keep_codes_that_are_numbers_in_only_some(tmp_path, monkeypatch, form, usual, last):
     frame = pupils()
@@ -90,6 +93,7 @@ def test_chunks_read_side_by_side_keep_codes_that_are_numbers_in_only_some(tmp_p
     assert list(columns["AUT"]["TRACK"]) == list(map(str, frame["TRACK"]))
 
 
+@pytest.mark.slow
 def test_ingesting_an_spss_file_does_not_import_pandas(tmp_path):
     save(pupils(), tmp_path, "compressed")
     script = """
@@ -105,6 +109,7 @@ print("pandas" in sys.modules)
     assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True) == "False\n"
 
 
+@pytest.mark.slow
 def test_the_same_data_as_spss_and_sas_is_read_once(tmp_path):
     for form in ("plain", "sas7bdat", "xpt5"):
         save(pupils(), tmp_path, form)
@@ -186,6 +191,7 @@ def test_labels_that_do_not_fit_the_encoding_keep_the_numbers_and_warn_once(tmp_
     assert "`encoding: " in note
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", BINARY)
 def test_a_file_cut_anywhere_is_refused(tmp_path, form):
     # Rows of 136 bytes. Version 5 of .xpt shows no cut between two rows that is also between two records.
@@ -266,6 +272,7 @@ def test_a_damaged_zip_is_refused(tmp_path, damage):
     assert "release.zip" in refusal(tmp_path, data="release.zip")
 
 
+@pytest.mark.slow
 def test_the_command_refuses_a_cut_file_with_status_2_and_no_traceback(tmp_path):
     path = save(pupils(), tmp_path, "xpt5")
     path.write_bytes(path.read_bytes()[:-1001])

@@ -163,6 +163,7 @@ def test_a_changed_byte_fails_the_checksum_and_other_content_is_no_r_file(tmp_pa
     assert "is no R file" in refusal(tmp_path)
 
 
+@pytest.mark.slow
 def test_any_damage_gives_columns_or_a_refusal(tmp_path):
     whole = serialised({"x": frame({"F": factor(["a", "b"]), "X": R(np.ones(2), {"labels": named({1: "One"})})})})
     chance, refused = random.Random(0), 0

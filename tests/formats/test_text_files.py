@@ -16,6 +16,7 @@ def save(tmp_path, name, text, encoding="utf-8"):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("suffix", "text"),
     [
@@ -48,6 +49,7 @@ def test_n_a_is_missing_among_numbers_and_an_answer_among_words(tmp_path, suffix
     assert "PLACE=N/A" in set(effects["group"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("encoding", "word"), [("cp1251", "Юг"), ("Windows-1256", "جنوب"), ("shift_jis", "ポ表")])
 def test_the_encoding_key_names_a_code_page_and_the_warning_names_the_key(tmp_path, encoding, word):
     save(tmp_path, "asgautm7.csv", pupils().assign(PLACE=word).to_csv(index=False, sep="|"), encoding)

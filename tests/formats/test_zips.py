@@ -26,6 +26,7 @@ def zipped(path, name, content, method):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".sav", ".xpt", ".parquet", ".csv"])
 def test_deflate64_gives_the_same_as_the_loose_file(tmp_path, suffix):
     loose = write(pupils(), tmp_path / f"asgautm7{suffix}")

@@ -21,6 +21,7 @@ def test_the_refusal_of_a_word_among_numbers_offers_the_key_that_mends_it(tmp_pa
     assert found(table(tmp_path, analyses=AGE, **keys)) == WITHOUT_GAPS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
     [

@@ -19,6 +19,7 @@ def save_as_factors(rows, names, path):
     write(rows.assign(**{name: levels[name][1] + 1 for name in names}), path, variable_value_labels=labels)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".sav", ".dta"])
 def test_a_file_of_nothing_but_factors_gives_the_results_of_its_numbers(tmp_path, suffix):
     rows = pd.concat([pupils(40), pupils(276)])
@@ -38,6 +39,7 @@ def test_a_few_levels_keep_their_codes_and_a_mean_offers_their_values(tmp_path):
     assert (found(mended), mended.attrs["notes"]) == (timss_mean(LESSONS, ["LESSONS"]), "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("analysis", "warned"),
     [

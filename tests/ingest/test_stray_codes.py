@@ -43,6 +43,7 @@ def test_a_label_does_not_silence_the_warning_and_may_give_rise_to_it(tmp_path, 
     assert notes.startswith(f'X has {code} ("{label}"), far') if warned else not notes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("way_out", "variable"), [(0, "ASDAGE"), (1, "ASDAGE_VALID")])
 @pytest.mark.parametrize(("suffix", "kind"), [(".csv", float), (".sav", str)])
 def test_each_way_out_removes_the_code_and_the_warning(tmp_path, suffix, kind, way_out, variable):
@@ -56,6 +57,7 @@ def test_each_way_out_removes_the_code_and_the_warning(tmp_path, suffix, kind, w
     assert effects.attrs["notes"] == ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("others", "only", "warned"), [([1, 2, 4], 9, True), ([10.5, 12], 999, True), ([7, 8], 9, False)]
 )

@@ -30,6 +30,7 @@ def data(tmp_path):
     return tmp_path / "data"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("merged", ["", "asg", "acg", "asg acg"])
 def test_a_school_variable_is_joined_unasked_within_each_country(data, merged):
     for kind in merged.split():

@@ -41,6 +41,7 @@ def test_whole_weights_that_are_declared_factors_are_refused():
         results(ROWS.join(WHOLE), "Y", design=FAY | {"replicate_factors": True})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("data", ["data", ["data/rows.csv", "data/replicates.csv"]])
 @pytest.mark.parametrize("beside", [["ID"], ["ID", "W"]])
 def test_replicate_weights_in_a_file_of_their_own_are_refused_until_it_is_joined(tmp_path, data, beside):

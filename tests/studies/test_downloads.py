@@ -192,6 +192,7 @@ def test_piaacs_second_cycle_has_semicolons_and_fays_factor_of_three_tenths(tmp_
     assert ("fay is assumed" in effects.attrs["notes"]) == bool(unstated)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stated", "factor"),
     [({"VEMETHOD": "JK2"}, 1), ({"VEMETHOD": "jk1"}, 15 / 16), ({"VEMETHOD": "FAY", "VEFAYFAC": 0.5}, 1 / 4)],

@@ -46,6 +46,7 @@ def test_a_participant_has_the_name_that_its_study_prints(country, study, code, 
     assert participant_name(country, study, code, label) == name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("codes", "keys", "warned"),
     [

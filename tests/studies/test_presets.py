@@ -51,6 +51,7 @@ def numbered(pattern, count):
     return [pattern.format(number) for number in range(1, count + 1)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "study", "stem", "modern"),
     [
@@ -99,6 +100,7 @@ def pisa(count=10, prefix="W_FSTURWT", school="CNTSCHID"):
     return sample(numbered("PV{}READ", count), CNT="AUT", W_FSTUWT=WEIGHT, **{school: SCHOOL}, **replicated(prefix, 80))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "study", "count", "prefix", "school"),
     [
@@ -156,6 +158,7 @@ def adults(country, method, count, fay=np.nan):
     return sample(numbered("PVLIT{}", 10), country, **design, **replicated("SPFWT", count))
 
 
+@pytest.mark.slow
 def test_piaac_replicates_each_country_by_its_own_method(tmp_path):
     countries = {
         "AUT": (adults(40, 1, 80), 79 / 80),
