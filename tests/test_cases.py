@@ -62,8 +62,8 @@ def test_the_page_of_icils_2023_shows_the_ieas_means_errors_and_marks(tmp_path):
     assert_agrees(RANKING, tmp_path)
     table = re.search(r'(?s)<figure class="standard".*?</table>', (tmp_path / "report.html").read_text("utf-8"))[0]
     codes = read_table(tmp_path).set_index("country_name")["country"].to_dict() | {"Average of 30": "average"}
-    cells = re.findall(r"<th>(.+?)<td>(\d+)<td>\((.+?)\) ?(.?)", table)
-    shown = {codes.get(name): own for name, *own in cells}
+    cells = re.findall(r"<th>([^<]+)<td>(\d+)<td>\((.+?)\) ?(.?)", table)
+    shown = {codes.get(name): numbers for name, *numbers in cells}
     means = pd.read_csv(SHARED / "targets/release-icils2023/published/design_effects.csv", dtype=str)
     assert [shown[code][:2] for code in means["country"]] == means[["estimate", "se"]].to_numpy().tolist()
     marks = pd.read_csv(RANKING / "published/comparisons.csv")

@@ -136,9 +136,9 @@ def test_a_missing_code_may_be_worded_anew_but_not_become_an_answer(tmp_path, no
 @pytest.mark.slow
 def test_verify_covers_an_earlier_cycles_files(cycles):
     run(cycles, data="new", earlier={"data": "old"})
-    assert not verify(cycles / "results").differences
+    assert not verify(cycles / "results", run_directly).differences
     write(students(2), cycles / "old/asgautm5.sav")
-    changed, table = verify(cycles / "results").differences
+    changed, table = verify(cycles / "results", run_directly).differences
     assert "asgautm5.sav has changed" in changed
     assert "trends.csv differs" in table
 

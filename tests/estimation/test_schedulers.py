@@ -9,6 +9,7 @@ import pytest
 from kit import contents, wait_for
 
 from deffcube.config.load import parse_config
+from deffcube.effects.columns import COLUMNS
 from deffcube.errors import InputError
 from deffcube.estimation.scheduler import local_cluster
 from deffcube.pipeline.direct import run_directly
@@ -27,7 +28,7 @@ def tables(project, output, cores=2, **keys):
 
 def test_cores_and_processes_change_no_byte(project):
     alone = tables(project, "alone", cores=1)
-    assert len(alone) == 9
+    assert len(alone) == len(COLUMNS)
     assert tables(project, "threads") == alone
     assert tables(project, "processes", dask={"scheduler": "processes"}) == alone
 

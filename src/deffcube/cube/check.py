@@ -24,14 +24,14 @@ def check_cube(cube: Cube) -> None:
         labels = arrays[dim].tolist()
         if len(set(labels)) < len(labels):
             raise InputError(f"the cube has a {dim} twice, which averages and summaries would count twice.")
-    if not arrays["n"].size or not arrays["pv_count"].any():
+    if not (arrays["n"].size and arrays["pv_count"].any()) and not cube.about.link:  # an earlier cycle may lack all
         raise InputError("the cube has no result left. Check what was selected from it.")
     _check_plausible_values(cube)
     _check_countries(cube)
 
 
 def _check_plausible_values(cube: Cube) -> None:
-    count, present = int(cube.arrays["pv_count"].max()), cube.arrays["pv"].tolist()
+    count, present = int(cube.arrays["pv_count"].max(initial=0)), cube.arrays["pv"].tolist()
     if present[:count] != list(range(1, count + 1)):
         raise InputError(
             f"the cube was made from {count} plausible values, and its tables need all of them in order, but `pv` is "
