@@ -82,7 +82,8 @@ def check_two_level(path, workflow, predictors):
     school, weight = pd.factorize(students["IDSCHOOL"])[0], students["TOTWGTS"].to_numpy()
     sizes, school_weight = np.bincount(school), np.bincount(school, weight)
     scaled = weight * (sizes / school_weight)[school]
-    x = ((students[predictors] - students[predictors].mean()) / students[predictors].std()).assign(one=1).to_numpy()
+    standardised = (students[predictors] - students[predictors].mean()) / students[predictors].std()
+    x = standardised.assign(intercept=1).to_numpy()
 
     def deviance(parameters, y):
         residuals, (between, within) = y - x @ parameters[2:], np.exp(parameters[:2])

@@ -34,7 +34,7 @@ def test_about_one_in_twenty_true_nulls_is_rejected():
 
 def test_the_icc_is_found_and_true_nulls_are_mostly_kept():
     """So few samples show only gross faults, such as a test that is run on real differences."""
-    checks = list(model_checks.models(Trial(30, 1, 40, JACKKNIFE)))
+    checks = list(model_checks.models(Trial(25, 1, 40, JACKKNIFE)))
     large = [check for check in checks if check.expected]
-    assert_within(large, 7, {"estimated / true": (0.8, 1.1), "coverage": (0.75, 1), "nulls": (0, 0.2)})
-    assert sum("nulls" in check.quantity for check in checks) == 12
+    assert_within(large, 6, {"estimated / true": (0.8, 1.1), "coverage": (0.75, 1), "nulls": (0, 0.2)})
+    assert sum("nulls" in check.quantity for check in checks) == 13

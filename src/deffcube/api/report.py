@@ -18,7 +18,7 @@ from deffcube.effects.csv_table import csv_table, csv_text
 from deffcube.effects.tables import notes_of, tables_of
 from deffcube.errors import InputError
 from deffcube.files import write_whole
-from deffcube.provenance.record import provenance_of
+from deffcube.provenance.record import provenance_of, without_folders
 from deffcube.writers.documents import documents
 from deffcube.writers.workbook import workbook
 
@@ -51,7 +51,7 @@ class Report:
         hashes = {path: hashlib.sha256(text).hexdigest() for path, text in self._csv.items()}
         # Unlike a workflow's analyses, these may be of different countries.
         samples = {code: sample for cube in cubes if not cube.about.link for code, sample in cube.about.samples.items()}
-        self._provenance = replace(provenance, tables=hashes, countries=dict(sorted(samples.items())))
+        self._provenance = without_folders(replace(provenance, tables=hashes, countries=dict(sorted(samples.items()))))
         self._documents = documents(self._tables, self._provenance)
 
     def save(self, folder: Location) -> Path:

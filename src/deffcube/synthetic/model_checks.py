@@ -24,6 +24,13 @@ _CASES = {
 }
 _GROUPINGS = ["ACROSS", "THIRDS", "TENTHS", "FIVES"]
 _PREDICTORS = ["ACROSS", "THIRDS", "TENTHS", "FIVES_AND_REST"]  # in one model, so none may leave rows out
+_MODEL = {"statistic": "regression", "predictors": ["BOOKS", *_PREDICTORS], "categorical": _PREDICTORS}
+_TESTS: dict[str, tuple[str, dict[str, object]]] = {
+    "Wald on true scores": ("TRUE", {"by": "ACROSS", "tests": "groups"}),
+    "Wald on groups": ("SCORE", {"by_each": _GROUPINGS, "tests": "groups"}),
+    "Wald on a predictor": ("SCORE", {**_MODEL, "tests": "predictors"}),
+    "Rao–Scott": ("BOOKS", {"statistic": "percentage", "by_each": _GROUPINGS, "tests": "groups"}),
+}
 
 
 def models(trial: Trial) -> Iterator[Check]:
@@ -65,14 +72,7 @@ def _icc_checks(design: str, table: pd.DataFrame, truth: float) -> Iterator[Chec
 
 
 def _test_rows(samples: Samples) -> Iterator[pd.DataFrame]:
-    groups = {"by_each": _GROUPINGS, "tests": "groups"}
-    model = {"predictors": ["BOOKS", *_PREDICTORS], "categorical": _PREDICTORS, "tests": "predictors"}
-    questions: dict[str, tuple[str, dict[str, object]]] = {
-        "Wald on groups": ("SCORE", {**groups}),
-        "Wald on a predictor": ("SCORE", {"statistic": "regression", **model}),
-        "Rao–Scott": ("BOOKS", {"statistic": "percentage", **groups}),
-    }
-    for name, (variable, keys) in questions.items():
+    for name, (variable, keys) in _TESTS.items():
         tests = samples.tables(variable, derive=_CHANCE, **keys)["tests"]
         yield tests[tests["test"].isin(_CASES)].assign(case=name)
 
@@ -81,7 +81,9 @@ def _test_checks(design: str, table: pd.DataFrame) -> Iterator[Check]:
     """How often each test rejects a true null at 5%, of the samples in which there is a test."""
     for (name, variable), rows in table.groupby(["case", "test"], sort=False):
         p, quantity = rows["p"].dropna(), f"{name}, {_CASES[variable]}"
-        expected = FIVE_PERCENT if variable == "ACROSS" else None
+        # Plausible values that were drawn without regard to a grouping shrink its differences, but not their errors.
+        has_plausible_values = (rows["variable"] == "SCORE").any()
+        expected = FIVE_PERCENT if variable == "ACROSS" and not has_plausible_values else None
         yield Check(design, f"{quantity}: true nulls rejected", (p < 0.05).mean(), expected)
         if len(p) < len(rows):
             yield Check(design, f"{quantity}: samples without a test", 1 - len(p) / len(rows))

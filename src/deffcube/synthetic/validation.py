@@ -1,6 +1,7 @@
 """The whole chain against known truth: python -m deffcube.synthetic.validation."""
 
 import argparse
+import math
 import sys
 
 from deffcube.synthetic.checks import markdown
@@ -9,18 +10,20 @@ from deffcube.synthetic.model_checks import models
 from deffcube.synthetic.trial import Trial
 
 _PARTS = {"intervals": (means, tails, plans, true_nulls), "models": (models,)}
+_SAMPLES = {"intervals": 2000, "models": 500}  # a sample's models take far longer
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Print a table for each part, and fail if an expectation is missed.")
-    parser.add_argument("samples", nargs="?", type=int, default=2000)
+    parser.add_argument("samples", nargs="?", type=int, help=f"default: {_SAMPLES}")
     parser.add_argument("seed", nargs="?", type=int, default=1)
     parser.add_argument("schools", nargs="?", type=int, default=150)
     parser.add_argument("--only", choices=list(_PARTS))
     arguments = parser.parse_args()
-    samples, all_met = -(-arguments.samples // IN_AVERAGE) * IN_AVERAGE, True  # whole averages
+    all_met = True
     for part in [arguments.only] if arguments.only else _PARTS:
-        trial = Trial(samples, arguments.seed, arguments.schools)
+        averages = math.ceil((arguments.samples or _SAMPLES[part]) / IN_AVERAGE)
+        trial = Trial(averages * IN_AVERAGE, arguments.seed, arguments.schools)
         checks = [check for run in _PARTS[part] for check in run(trial)]
         print(markdown(checks), end="\n\n", flush=True)
         all_met &= all(check.met for check in checks)
