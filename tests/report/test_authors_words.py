@@ -29,7 +29,7 @@ def test_a_title_and_a_note_are_text_in_every_form_under_one_number():
 def test_labels_name_the_countries_and_a_derived_variables_groups_in_tables_figures_and_csv():
     table, _ = markdown_table(files_of(models), "books")
     assert (table["Country"], "Nippon" in table) == (["Few", "Some", "Many"], True)
-    assert {"Few", "Some", "Many", "Nippon"} <= set(texts(files_of(models)["figures/books/001-maths-groups.svg"]))
+    assert {"Few", "Some", "Many", "Nippon"} <= set(texts(files_of(models)["figures/books/001-maths-dots.svg"]))
     rows = models()[0]["design_effects"].query("analysis == 'books' and country == 'JPN'")
     assert rows[["country_name", "variable_label", "group_label"]].iloc[0].tolist() == ["Nippon", "Mathematics", "Few"]
 

@@ -10,9 +10,12 @@ from report_kit import (
     NUMBER,
     almanac,
     awkward,
+    computed,
+    countries,
     files_of,
     international,
     one_country,
+    outline_of,
     rows_of,
     section,
     spans,
@@ -25,7 +28,7 @@ from report_kit import (
 from deffcube.cli.demo import write_demo_project
 from deffcube.config.load import load_config
 from deffcube.exhibits.figures import lettering, panels
-from deffcube.exhibits.figures.marks import BLUE, GREY, INK, ORANGE, PALE, WHITE
+from deffcube.exhibits.figures.marks import BLUE, GREY, INK, ORANGE, PALE, WHITE, shades
 from deffcube.pipeline.direct import run_directly
 from deffcube.provenance.record import read_results
 from deffcube.writers import page, page_data
@@ -189,6 +192,31 @@ def test_an_almanac_gets_one_figure_with_each_countrys_mean_deft():
     assert [path for path in files if path.endswith(".svg")] == ["figures/answers/deft.svg", "figures/scores/deft.svg"]
     means = [f"{mean:.2f}" for mean in sorted(typical["deft_mean"], reverse=True)]
     assert " ".join(means) in " ".join(texts(files["figures/scores/deft.svg"]))
+
+
+@pytest.mark.parametrize("statistic", ["correlation", "spearman"])
+def test_correlations_of_eleven_variables_are_no_almanac_and_have_their_tables_in_the_page(statistic):
+    frame, random = countries(40), np.random.default_rng(1)
+    frame = frame.assign(**{f"Q{number:02}": random.normal(size=len(frame)) for number in range(11)})
+    files = written(*computed(frame, analyses={"pairs": {"statistic": statistic, "variables": ["Q*"]}}))
+    assert 'id="questions"' not in files["report.html"]
+    assert "Table 1.1" in section(files, "analysis-1")
+    assert "figures/pairs/deft.svg" not in files
+
+
+def test_benchmarks_are_marks_on_one_line_for_each_country():
+    analyses = {"reach": {"statistic": "benchmark", "variables": ["MATHS"], "cuts": [400, 475, 550, 625]}}
+    study = computed(countries(40, 152), analyses=analyses)
+    shares = study[0]["design_effects"].query("term == '475'")["estimate"].sort_values(ascending=False)
+    edges = spans(written(*study)["figures/reach/001-maths-dots.svg"], fill=shades(4, 0.15)[1][0])
+    assert np.reshape(edges, (-1, 2)).mean(axis=1) == pytest.approx(shares.tolist(), abs=0.1)
+
+
+def test_of_many_trends_paper_has_the_tables_and_the_page_the_figures_too():
+    means, _, percentiles, _ = outline_of(international).chapters
+    assert [figure.printed for figure in means.gallery.figures if figure.topic == "trends"] == [True]
+    assert [figure.printed for figure in percentiles.gallery.figures if figure.topic == "trends"] == [False] * 6
+    assert all(table.printed for table in percentiles.tables.laid_out if table.topic == "trends")
 
 
 def test_the_manuals_picture_is_what_the_demo_gives(tmp_path):

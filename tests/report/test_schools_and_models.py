@@ -92,7 +92,7 @@ def test_a_test_that_cannot_be_made_says_why_and_a_hidden_one_shows_no_number():
 def test_three_or_more_groups_are_marks_on_one_line_for_each_country():
     means = estimates("books", "group")
     order = means.mean(axis=1).sort_values(ascending=False).index
-    svg = files_of(models)["figures/books/001-maths-groups.svg"]
+    svg = files_of(models)["figures/books/001-maths-dots.svg"]
     assert [text for text in texts(svg) if text in order] == list(order)
     edges = spans(svg, fill=shades(3, 0.15)[1][0])  # of the second group's squares
     middles = [(left + right) / 2 for left, right in zip(edges[::2], edges[1::2], strict=True)]

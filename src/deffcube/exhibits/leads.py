@@ -93,10 +93,15 @@ def _in_one_country(rows: pd.DataFrame, results: Results, marked: MarkedResults)
             error = f"{number(100 * row['se'], 1)} points"
         return [f"{capitalised(_what(row, results))} is {value(position)}, with a standard error of {error}.{verdict}"]
     names = [name for name in NAMES if rows[name].nunique() > 1]
-    if len(names) > 1 or len(rows) > _MOST_LISTED:
+
+    def named(position: int) -> str:
+        return f"{value(position)} for “{' · '.join(rows.loc[position, names])}”"
+
+    if len(rows) <= _MOST_LISTED:
+        return [f"The results are {series([named(position) for position in rows.index])}."]
+    if results.statistic.is_model:  # whose coefficients have different units
         return []
-    listed = [f"{value(position)} for “{name}”" for position, name in rows[names[0]].items()]
-    return [f"The results are {series(listed)}."]
+    return [f"The results run from {named(rows['estimate'].idxmin())} to {named(rows['estimate'].idxmax())}."]
 
 
 def _what(row: pd.Series, results: Results) -> str:

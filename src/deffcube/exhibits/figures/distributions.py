@@ -1,4 +1,4 @@
-"""Several results in each row: as stacked shares, as bands between percentiles, or as a dot for each group."""
+"""Several results in each row: as stacked shares, as bands between percentiles, or as dots on a line."""
 
 from itertools import pairwise
 
@@ -14,7 +14,7 @@ from deffcube.exhibits.figures.marks import GREY, INK, ORANGE, WHITE, Axis, Char
 from deffcube.exhibits.figures.rows import row_figure
 from deffcube.exhibits.suppression import HIDDEN
 
-MOST_SHARES = 8  # that shades can tell apart
+MOST_SHARES = 9  # that shades can tell apart
 _ROOM_FOR_DIGITS = 17
 _HEIGHT = 14
 
@@ -74,8 +74,8 @@ def bands_figure(layout: Crosstab, effects: pd.DataFrame, footnote: str) -> Draw
     return row_figure(layout.blocks(), [chart], absence_notes(values, footnote))
 
 
-def groups_figure(layout: Crosstab, effects: pd.DataFrame, heading: str, footnote: str) -> Drawing:
-    """`layout` has the groups across. Ranked by the mean of their results."""
+def dots_figure(layout: Crosstab, effects: pd.DataFrame, heading: str, footnote: str) -> Drawing:
+    """`layout` has groups or terms across. Ranked by the mean of their results."""
     layout = layout.ranked(pd.DataFrame(layout.of(effects["estimate"])).mean(axis=1).to_numpy())
     points, values = layout.of(effects["estimate"]), absences(layout, effects)
     lowest, highest = np.fmin.reduce(points, axis=1), np.fmax.reduce(points, axis=1)
@@ -84,10 +84,10 @@ def groups_figure(layout: Crosstab, effects: pd.DataFrame, heading: str, footnot
         x = Axis.around(np.nanmin(points), np.nanmax(points), room_beside(values, width))
         spans = [marks.line(x(low), x(high), y) for low, high, y in zip(lowest, highest, ys, strict=True) if low < high]
         series = [Series("", "", spans, stroke=GREY)]
-        for group, (shade, _) in enumerate(marks.shades(len(layout.headings), 0.15)):
-            mark = (marks.dot, marks.square, marks.diamond)[group % 3]  # since neighbours have similar shades
-            placed = [mark(x(value), y) for value, y in zip(points[:, group], ys, strict=True) if not np.isnan(value)]
-            series.append(Series(layout.flat_headings[group], mark(0, 0), placed, shade, shade))
+        for column, (shade, _) in enumerate(marks.shades(len(layout.headings), 0.15)):
+            mark = (marks.dot, marks.square, marks.diamond)[column % 3]  # since neighbours have similar shades
+            placed = [mark(x(value), y) for value, y in zip(points[:, column], ys, strict=True) if not np.isnan(value)]
+            series.append(Series(layout.flat_headings[column], mark(0, 0), placed, shade, shade))
         return Chart(heading, x.ticks(), None, series, values, [])
 
     return row_figure(layout.blocks(), [chart], absence_notes(values, footnote))

@@ -16,7 +16,7 @@ from deffcube.exhibits.cycles import by_cycle, link_errors
 from deffcube.exhibits.exhibit import Topic
 from deffcube.exhibits.figures import panels
 from deffcube.exhibits.figures.charts import charts_for
-from deffcube.exhibits.figures.distributions import MOST_SHARES, bands_figure, groups_figure, shares_figure
+from deffcube.exhibits.figures.distributions import MOST_SHARES, bands_figure, dots_figure, shares_figure
 from deffcube.exhibits.figures.drawing import Drawing, FigureExhibit
 from deffcube.exhibits.figures.estimates import estimates_figure
 from deffcube.exhibits.figures.marks import ChartMaker
@@ -38,6 +38,7 @@ from deffcube.exhibits.tables import AnalysisTables
 MOST_FIGURES = 16  # of each kind
 _MOST_ROWS = 120  # of one figure
 _MOST_CHARTS = 3
+_MOST_PRINTED_TRENDS = 2
 _DETAILS = {"trend": "trends", "comparisons": "countries against each other", "icc": "ICC and design effect"}
 
 Drawn = tuple[str, Crosstab, Drawing]  # after the kind that ends its file's name
@@ -58,11 +59,12 @@ class Gallery:
         else:
             figures = [
                 *self._exhibits(self._estimates(), effects, "results"),
-                *(self._exhibits(self._trends(), self.cycles, "trends") if len(results.trends) else []),
+                *self._trend_exhibits(),
                 *self._exhibits(self._comparisons(), effects, "comparisons"),
                 *self._icc_exhibits(),
                 *map(self._panel_exhibit, self._panels),
             ]
+        figures.sort(key=lambda figure: not figure.printed)  # so that the numbers on paper have no gaps
         return [
             replace(figure, number=f"{results.number}.{number}", notes=[*figure.notes, *results.closing_notes])
             for number, figure in enumerate(figures, 1)
@@ -112,7 +114,7 @@ class Gallery:
         with_groups = others & self._in_figure_of_groups()
         heading = capitalised(statistic_name(results.analysis))
         for layout in self._filled_layouts(with_groups, across="Group"):
-            yield "groups", layout, groups_figure(layout, effects, heading, self._footnote)
+            yield "dots", layout, dots_figure(layout, effects, heading, self._footnote)
         others &= ~with_groups
         # In one country the groups are the rows, and their differences would squeeze them on a shared axis.
         for chosen in [others & ~is_difference, others & is_difference] if has_one_country else [others]:
@@ -145,6 +147,9 @@ class Gallery:
                 return np.asarray(chosen & (effects.groupby("variable")["term"].transform("nunique") <= MOST_SHARES))
             case "variance_split":
                 return np.asarray(chosen & effects["term"].isin(SPLIT_TERMS) & (effects["term"] == "icc").any())
+            case "intervals" if statistic.is_percentage and effects["country"].nunique() > 1:
+                terms = effects.groupby("variable")["term"].transform("nunique")
+                return np.asarray(chosen & terms.between(_MOST_CHARTS + 1, MOST_SHARES))
         return np.zeros(len(effects), bool)
 
     def _worth_an_interval(self) -> Mask:
@@ -159,13 +164,20 @@ class Gallery:
                 return "bands", layout, bands_figure(layout, effects, self._footnote)
             case "shares":
                 return "shares", layout, shares_figure(layout, effects, self._footnote)
+            case "intervals":
+                return "dots", layout, dots_figure(layout, effects, "Percent", self._footnote)
         drawing = split_figure(layout, effects, self._tables.deff3_of_means, self._footnote)
         if not splits_variance(self._results):
             drawing = drawing._replace(notes=["This is the variance that the predictors leave.", *drawing.notes])
         return "schools", layout, drawing
 
-    def _trends(self) -> Iterator[Drawn]:
-        return (("trend", layout, self.trend(layout)) for layout in self.trend_layouts())
+    def _trend_exhibits(self) -> list[FigureExhibit]:
+        """Of many trends, paper has only the tables."""
+        if self._results.trends.empty:
+            return []
+        drawn = (("trend", layout, self.trend(layout)) for layout in self.trend_layouts())
+        figures = list(self._exhibits(drawn, self.cycles, "trends"))
+        return [replace(figure, printed=len(figures) <= _MOST_PRINTED_TRENDS) for figure in figures]
 
     def _comparisons(self) -> Iterator[Drawn]:
         for matrix in matrices(self._results):

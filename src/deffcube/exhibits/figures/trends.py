@@ -64,8 +64,7 @@ def trend_figure(layout: Crosstab, cycles: pd.DataFrame, decimals: int, notes: l
 
         return chart
 
-    draws = [
-        lines("Estimate, and its change", layout.of(cycles["estimate"])[:, order], decimals, changes, BLUE),
-        lines("Deff3, and its ratio", layout.of(cycles["deff3"])[:, order], 2, ratios, INK),
-    ]
-    return row_figure(layout.blocks(), draws, [_READING, *notes], padding=_RISE + 8)
+    charts = [lines("Estimate, and its change", layout.of(cycles["estimate"])[:, order], decimals, changes, BLUE)]
+    if np.isfinite(deff3 := layout.of(cycles["deff3"])[:, order]).any():
+        charts.append(lines("Deff3, and its ratio", deff3, 2, ratios, INK))
+    return row_figure(layout.blocks(), charts, [_READING, *notes], padding=_RISE + 8)

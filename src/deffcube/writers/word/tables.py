@@ -13,7 +13,8 @@ from deffcube.writers.word import styles
 
 _PADDING = 5  # points, like all widths here
 _INDENT = 6  # of a text, which would otherwise touch the number before it
-_WRAPPED = 80  # the least width of a text that wraps
+_WRAPPED = 68  # the least width of a text that wraps
+_WIDEST_HEADING = 90
 _ROOMY = 1.35  # times the width that the cells need
 _KEPT_TOGETHER = 50  # rows, up to which a table is not broken over pages
 _TWIPS = 20  # in a point
@@ -67,12 +68,12 @@ def _widths(column: GridColumn, grid: Grid, *, wrap: bool) -> list[float]:
     ]
     if column.kind != "number":
         longest_word = max(_points(word) for cell in set(column.cells) for word in cell.split(" "))
-        widths = [min(widths[0], max(longest_word, _WRAPPED) if wrap else 3 * _WRAPPED)]
+        widths = [min(widths[0], max(longest_word, _WRAPPED) if wrap else 4 * _WRAPPED)]
         widths[0] += _INDENT
     heading = max(_points(word, BOLD) for word in column.heading.split(" "))
     if not wrap:
         heading = max(heading, _points(column.heading) / 2.5)
-    spare = max(0, min(heading, _WRAPPED) - sum(widths)) / len(widths)
+    spare = max(0, min(heading, _WIDEST_HEADING) - sum(widths)) / len(widths)
     return [points + spare for points in widths]
 
 
