@@ -10,7 +10,8 @@ from kit import JK2, read_table, results, run, students
 from scipy import stats
 
 import deffcube
-from deffcube.cli.verify import verify
+from deffcube.pipeline.direct import run_directly
+from deffcube.provenance.verify import verify
 
 SEXES = {"ITSEX": {1: "Girl", 2: "Boy"}}
 

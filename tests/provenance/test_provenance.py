@@ -157,6 +157,8 @@ def test_another_version_of_a_file_is_described_and_tried(copied):
 def test_verify_refuses_a_folder_without_a_run(tmp_path):
     with pytest.raises(InputError, match="output folder of a finished run"):
         verify(tmp_path, run_directly)
+    with pytest.raises(InputError, match=r"there is no .*lost\.zip"):
+        verify(tmp_path / "lost.zip", run_directly)
 
 
 @pytest.mark.slow

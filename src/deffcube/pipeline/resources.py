@@ -40,8 +40,9 @@ def replicate_needs(recipe: Recipe) -> Needs:
     sources = recipe.tables[0].sources
     values = sum(map(_cells, sources))
     threads = min(_MOST_THREADS, _countries(recipe), 1 + values // _THREAD_VALUES)
-    largest = max(map(_cells, sources)) * 8 / 2**20
-    return Needs(threads, 2 * _PROCESS_MB + largest * 4 + threads * 150 + 4 * _result_mb(recipe), 10 + values / 2e7)
+    held_at_once = values if recipe.analyses[0].pool else max(map(_cells, sources))
+    mem_mb = 2 * _PROCESS_MB + threads * 150 + 4 * (held_at_once * 8 / 2**20 + _result_mb(recipe))
+    return Needs(threads, mem_mb, 10 + values / 2e7 * _slowness(recipe))
 
 
 def effort(recipe: Recipe) -> int:
@@ -49,11 +50,17 @@ def effort(recipe: Recipe) -> int:
     (analysis,) = recipe.analyses
     values = sum(len(recipe.plausible_values.get(name, [name])) for name in analysis.variables)
     fits = values * sum(1 + len(by) for by in analysis.groupings) * (1 + len(analysis.predictors))
-    return fits if find_statistic(analysis.statistic).batched else 10 * fits
+    return fits * _slowness(recipe)
 
 
 def table_needs(recipe: Recipe) -> Needs:
     return Needs(1, 2 * _PROCESS_MB + _result_mb(recipe), 10 + _result_mb(recipe) / 50)
+
+
+def _slowness(recipe: Recipe) -> int:
+    """Against a mean. `pool` goes through all rows a second time."""
+    (analysis,) = recipe.analyses
+    return (1 if find_statistic(analysis.statistic).batched else 10) * (2 if analysis.pool else 1)
 
 
 def _cells(source: Source) -> int:

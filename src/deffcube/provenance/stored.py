@@ -58,6 +58,8 @@ class StoredRun:
 @contextmanager
 def open_run(path: Path) -> Iterator[StoredRun]:
     """An output folder, a package's zip, or a package that has been unpacked."""
+    if not path.exists():
+        raise InputError(f"there is no {path}. Name a package, or the output folder of a finished run.")
     if not path.is_file():
         yield _run_in(path.resolve(), is_zip=False)
         return
