@@ -62,7 +62,7 @@ def test_the_page_of_icils_2023_shows_the_ieas_means_errors_and_marks(tmp_path):
     assert_agrees(RANKING, tmp_path)
     table = re.search(r'(?s)<figure class="standard".*?</table>', (tmp_path / "report.html").read_text("utf-8"))[0]
     codes = read_table(tmp_path).set_index("country_name")["country"].to_dict() | {"Average of 30": "average"}
-    cells = re.findall(r"<th>([^<]+)<td>(\d+)<td>\((.+?)\) ?(.?)", table)
+    cells = re.findall(r"<th>([^<]+)<td>(\d+)<td class=se>\((.+?)\) ?(.?)", table)
     shown = {codes.get(name): numbers for name, *numbers in cells}
     means = pd.read_csv(SHARED / "targets/release-icils2023/published/design_effects.csv", dtype=str)
     assert [shown[code][:2] for code in means["country"]] == means[["estimate", "se"]].to_numpy().tolist()

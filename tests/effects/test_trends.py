@@ -139,9 +139,10 @@ def test_verify_covers_an_earlier_cycles_files(cycles):
     run(cycles, data="new", earlier={"data": "old"})
     assert not verify(cycles / "results", run_directly).differences
     write(students(2), cycles / "old/asgautm5.sav")
-    changed, table = verify(cycles / "results", run_directly).differences
+    changed, trends, variables = verify(cycles / "results", run_directly).differences
     assert "asgautm5.sav has changed" in changed
-    assert "trends.csv differs" in table
+    assert "trends.csv differs" in trends
+    assert "rows_present was 504 and is 488" in variables
 
 
 @pytest.mark.parametrize(
