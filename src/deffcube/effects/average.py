@@ -9,9 +9,8 @@ from deffcube.arrays import Floats, Mask
 from deffcube.cube.layout import About, Flag
 from deffcube.effects.columns import KEYS, LABELS
 from deffcube.effects.design_effects import with_design_effects
-from deffcube.effects.frames import with_columns
+from deffcube.effects.frames import for_each, with_columns
 from deffcube.effects.inference import satterthwaite, uncertainty
-from deffcube.effects.traits import for_each
 from deffcube.recipe.analysis import POOLED
 from deffcube.studies.countries import AVERAGE
 

@@ -13,9 +13,10 @@ from deffcube.effects.cells import cell_rows
 from deffcube.effects.columns import COLUMNS
 from deffcube.effects.comparisons import CountryAverage, comparisons
 from deffcube.effects.design_effects import with_design_effects
+from deffcube.effects.frames import for_each
 from deffcube.effects.inference import with_inference
 from deffcube.effects.joint_tests import joint_test_rows
-from deffcube.effects.traits import for_each, traits_of
+from deffcube.effects.traits import traits_of
 from deffcube.effects.trends import trends
 
 

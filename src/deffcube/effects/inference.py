@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import expit, logit, ndtr, stdtr, stdtrit
 
 from deffcube.arrays import Column, Floats, Indices, Mask
-from deffcube.effects.traits import for_each
+from deffcube.effects.frames import for_each
 from deffcube.errors import InputError, listing
 from deffcube.statistics.base import Statistic
 

@@ -12,8 +12,9 @@ from deffcube.cube.cube import Cube
 from deffcube.cube.layout import About, Flag
 from deffcube.effects.average import average, memberships
 from deffcube.effects.design_effects import is_rough, with_design_effects
+from deffcube.effects.frames import for_each
 from deffcube.effects.inference import satterthwaite, tests, uncertainty
-from deffcube.effects.traits import for_each, traits_of
+from deffcube.effects.traits import traits_of
 from deffcube.errors import listing
 from deffcube.ingest.missing import missing_codes
 from deffcube.recipe.sample_design import Link

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from deffcube.effects.traits import for_each
+from deffcube.effects.frames import for_each
 from deffcube.errors import listing
 from deffcube.exhibits.digits import number
 from deffcube.exhibits.results import Results

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from deffcube.effects.columns import COLUMNS, FLAGS
-from deffcube.effects.traits import for_each
+from deffcube.effects.frames import for_each
 from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.cycles import cycle_names
 from deffcube.exhibits.digits import UNDEFINED, numbers

@@ -7,7 +7,7 @@ import pandas as pd
 
 from deffcube.arrays import Column, Indices, Mask
 from deffcube.effects.columns import FLAGS
-from deffcube.effects.traits import for_each
+from deffcube.effects.frames import for_each
 from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.cycles import link_errors
 from deffcube.exhibits.digits import UNDEFINED, decimals_for, numbers, typical_error

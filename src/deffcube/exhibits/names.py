@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from deffcube.arrays import Column
-from deffcube.effects.traits import for_each, traits_of
+from deffcube.effects.frames import for_each
+from deffcube.effects.traits import traits_of
 from deffcube.exhibits.characters import one_line
 from deffcube.provenance.record import Provenance
 from deffcube.recipe.analysis import Analysis

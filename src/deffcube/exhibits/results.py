@@ -9,7 +9,8 @@ import pandas as pd
 
 from deffcube.arrays import Indices
 from deffcube.effects.columns import KEYS
-from deffcube.effects.traits import for_each, traits_of
+from deffcube.effects.frames import for_each
+from deffcube.effects.traits import traits_of
 from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.digits import decimals_for, typical_error
 from deffcube.exhibits.names import NAMES, average_name, category_name, of_countries, sorted_as, with_names

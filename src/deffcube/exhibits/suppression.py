@@ -7,7 +7,7 @@ import pandas as pd
 
 from deffcube.arrays import Mask
 from deffcube.effects.columns import KEYS, TEXTS
-from deffcube.effects.traits import for_each
+from deffcube.effects.frames import for_each
 from deffcube.provenance.record import Provenance
 
 HIDDEN = "‡"

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from deffcube.arrays import Mask
-from deffcube.effects.traits import for_each
+from deffcube.effects.frames import for_each
 from deffcube.errors import counted
 from deffcube.exhibits.crosstabs import Crosstab, RowLabel, crosstabs
 from deffcube.exhibits.cycles import by_cycle, link_errors
