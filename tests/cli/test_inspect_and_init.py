@@ -152,7 +152,8 @@ def test_the_standard_report_has_titles_leaves_regions_out_of_the_average_and_na
     assert all(analysis.title for analysis in config.analyses.values())
     assert (config.average.exclude, config.analyses["means"].compare) == (["COT"], ["average"])
     assert config.analyses["schools"].cluster_weight == ["WGTFAC1", "WGTADJ1"]
-    assert config.labels.values == {"ITSEX": {"1": "Female", "2": "Male"}}
+    assert config.labels.values["ITSEX"] == {"1": "Female", "2": "Male"}
+    assert config.labels.values["ASMMAT"] == {"400": "Low", "475": "Intermediate", "550": "High", "625": "Advanced"}
     assert "# Left out: scores by socioeconomic status, as the files have no ASBHSES or ASBGHRL." in text
 
 

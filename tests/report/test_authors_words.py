@@ -2,8 +2,11 @@ import io
 
 import openpyxl
 import pytest
+from input_kit import write
+from kit import run, students
 from report_kit import computed, countries, files_of, markdown_table, models, outline_of, texts, workbook_of, written
 
+from deffcube import InputError
 from deffcube.exhibits.outline import Outline
 from deffcube.exhibits.phrases import in_sentence
 
@@ -32,6 +35,20 @@ def test_labels_name_the_countries_and_a_derived_variables_groups_in_tables_figu
     assert {"Few", "Some", "Many", "Nippon"} <= set(texts(files_of(models)["figures/books/001-maths-dots.svg"]))
     rows = models()[0]["design_effects"].query("analysis == 'books' and country == 'JPN'")
     assert rows[["country_name", "variable_label", "group_label"]].iloc[0].tolist() == ["Nippon", "Mathematics", "Few"]
+
+
+def test_the_values_of_a_scale_name_its_benchmarks_and_levels(tmp_path):
+    write(students(), tmp_path / "data/asgautm7.sav")
+    write(students(1), tmp_path / "old/asgautm6.sav")
+    analyses = {name: {"statistic": name, "variables": "ASMMAT"} for name in ("benchmark", "proficiency_level")}
+    analyses |= {"mean": {"variables": "ASMMAT"}}
+    keys = {"data": "data", "earlier": {"data": "old"}, "analyses": analyses}
+    rows = run(tmp_path, **keys, labels={"values": {"ASMMAT": {400: "Low", 550.0: "High"}}})
+    labels = rows.groupby("analysis")["term_label"].agg(list)
+    assert labels["benchmark"] == ["Low (400)", "at or above 475", "High (550)", "at or above 625"]
+    assert labels["proficiency_level"][:3] == ["below Low", "Low (from 400)", "at or above 475 and below 550"]
+    with pytest.raises(InputError, match=r"ASMMAT has no cut 457\. .*400, 475, 550"):
+        run(tmp_path, **keys, labels={"values": {"ASMMAT": {457: "Middling"}}})
 
 
 def test_without_a_title_the_statistic_and_the_labels_make_one():

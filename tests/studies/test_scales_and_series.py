@@ -35,7 +35,16 @@ BENCHMARKS = [400, 475, 550, 625]
     ],
 )
 def test_cuts_belong_to_a_scale(study, scale, cuts):
-    assert presets()[study].cuts_of(scale) == cuts
+    assert list(presets()[study].cuts_of(scale)) == cuts
+
+
+def test_a_level_that_a_cycle_of_pisa_adds_stays_in_all_later_ones():
+    cycles = [presets()[f"pisa-{year}"] for year in (2006, 2009, 2012, 2015, 2018, 2022, 2025)]
+    assert {scale: [len(cycle.cuts_of(scale)) for cycle in cycles] for scale in ("READ", "MATH", "SCIE")} == {
+        "READ": [5, 7, 7, 7, 8, 8, 8],
+        "MATH": [6, 6, 6, 6, 6, 8, 8],
+        "SCIE": [6, 6, 6, 7, 7, 7, 7],
+    }
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,7 @@ _IDB = [
     "design:",
     "  # The IEA's IDB Analyzer divides by n and not by n - 1. With this, design effects match its own to the digit.",
     "  srs: idb",
+    "  # intervals: normal  # for the IEA's own marks of significance, at 1.96 standard errors",
 ]
 
 

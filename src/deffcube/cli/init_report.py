@@ -6,6 +6,7 @@ from typing import Any
 
 from deffcube.cli.init_probe import probe
 from deffcube.cli.inspect import labels_of
+from deffcube.codes import code
 from deffcube.studies.countries import regions_among
 from deffcube.studies.plausible import plausible_sets
 from deffcube.studies.selection import Describe, Release
@@ -76,10 +77,17 @@ class StandardReport:
         yield "labels:"
         yield "  variables:"
         yield from (f"    {name}: {title}" for name, title in titles.items() if title)
+        if values := list(self._value_labels()):
+            yield from ["  values:", *values]
+
+    def _value_labels(self) -> Iterator[str]:
+        for scale in [*self._scales, *self._further_scales]:
+            if names := [f"{code(cut)}: {name}" for cut, name in self._preset.cuts_of(scale).items() if name]:
+                yield f"    {scale}: {{{', '.join(names)}}}"
         if self._sex and not any(self._found.sexes.values()):
             female, male = map(str, self._preset.roles.sex[self._sex])
             if self._found.sexes.keys() >= {female, male}:
-                yield f"  values: {{{self._sex}: {{{female}: Female, {male}: Male}}}}  # which the files do not label"
+                yield f"    {self._sex}: {{{female}: Female, {male}: Male}}  # which the files do not label"
 
     def _of_scales(self) -> Iterator[str]:
         preset, scales, roles = self._preset, self._scales, self._preset.roles

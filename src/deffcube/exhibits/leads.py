@@ -138,6 +138,6 @@ def _value(position: int, results: Results, marked: MarkedResults) -> str:
 def _tally(significant: pd.Series, against: str) -> str:
     above, below = int((significant > 0).sum()), int((significant < 0).sum())
     return (
-        f"It is significantly above {against} in {above or 'none'} of {len(significant)} countries, "
-        f"and below in {below or 'none'}."
+        f"Of {len(significant)} countries, {above or 'none'} {'are' if above > 1 else 'is'} significantly above "
+        f"{against}, and {below or 'none'} below."
     )

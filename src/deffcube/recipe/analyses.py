@@ -161,7 +161,7 @@ def _options(given: AnalysisSpec, variables: list[str], preset: Preset | None) -
     }
     present = {key for key in _OPTIONAL if getattr(given, key) not in (AnalysisSpec.model_fields[key].default, None)}
     if "cuts" in kind.requires and not given.cuts and preset and variables:
-        by_scale = {variable: preset.cuts_of(variable) for variable in variables}
+        by_scale = {variable: list(preset.cuts_of(variable)) for variable in variables}
         if unknown := [variable for variable, cuts in by_scale.items() if not cuts]:
             faults.add(f"statistic {given.statistic} needs `cuts`: {preset.title} has none for {listing(unknown, 5)}.")
         first = by_scale[variables[0]]

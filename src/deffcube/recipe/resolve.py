@@ -10,6 +10,7 @@ from deffcube.formats.discovery import find_files
 from deffcube.recipe.analyses import resolve_analyses, with_design
 from deffcube.recipe.beyond_row import check_beyond_row
 from deffcube.recipe.catalogue import Catalogue
+from deffcube.recipe.cut_names import with_cut_names
 from deffcube.recipe.cycles import CURRENT, Cycle, carried_over, cycle_config, cycle_names, link_of
 from deffcube.recipe.design import country_variable, identity_of, resolve_design, teacher_notes
 from deffcube.recipe.filesets import sort_files
@@ -100,8 +101,10 @@ def _resolve(
     uses |= catalogue.together(identity).uses
     if earlier:
         analyses, lacks = carried_over(earlier, config, catalogue, filesets)
+        given_labels = earlier.current.given_labels
     else:
         analyses, lacks = resolve_analyses(config, catalogue, filesets, faults), []
+        analyses, given_labels = with_cut_names(analyses, config.labels, filesets.preset, faults)
     for number, analysis in enumerate(analyses if design != SampleDesign() else []):
         with faults.collect(), at(f"analyses.{analysis.name}"):
             analyses[number] = with_design(analysis, design, uses)
@@ -145,6 +148,6 @@ def _resolve(
         link=earlier and link_of(earlier, filesets.preset, analyses, catalogue),
         lacks=lacks,
         identity=identity,
-        given_labels=config.labels,
+        given_labels=given_labels,
         finer_level=filesets.level.finer if filesets.level else "",
     ).narrowed(analyses)

@@ -22,7 +22,8 @@ class Benchmark(Shares, name="benchmark"):
         return sorted(terms, key=float)
 
     def term_label(self, term: str, variable: str, label: Callable[[str, str | None], str]) -> str:
-        return f"at or above {term}"
+        name = self.options.cut_names.get(variable, {}).get(term)
+        return f"{name} ({term})" if name else f"at or above {term}"
 
     def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:
         cuts = self.options.cuts_of(inputs[0].name)

@@ -13,6 +13,7 @@ class Options(Struct, frozen=True, kw_only=True):
     categorical: list[str] = []
     bases: dict[str, str] = {}  # the chosen base of a categorical predictor
     scale_cuts: dict[str, list[float]] = {}  # by variable, where the study's differ from scale to scale
+    cut_names: dict[str, dict[str, str]] = {}  # by variable, then by cut
     gaps: list[list[float]] = []
     percentile_variance: str = "replicate"
     also: list[str] = []

@@ -21,6 +21,8 @@ class ProficiencyLevel(Shares, name="proficiency_level"):
 
     def term_label(self, term: str, variable: str, label: Callable[[str, str | None], str]) -> str:
         level, cuts = int(term), [code(cut) for cut in self.options.cuts_of(variable)]
+        if name := self.options.cut_names.get(variable, {}).get(cuts[max(level - 1, 0)]):
+            return f"{name} (from {cuts[level - 1]})" if level else f"below {name}"
         lower = [f"at or above {cuts[level - 1]}"] if level else []
         upper = [f"below {cuts[level]}"] if level < len(cuts) else []
         return " and ".join(lower + upper)

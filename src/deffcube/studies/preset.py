@@ -72,7 +72,7 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     further_scales: list[str] = []  # of its report, which only some countries have
     scale_names: str = ""  # a pattern of all its stems of plausible values, where those do not start with PV
     roles: Roles = Roles()
-    cuts: dict[str, list[float]] = {}  # by a pattern of the scales that have them
+    cuts: dict[str, dict[float, str]] = {}  # by a pattern of the scales that have them; with their names, if any
     note: str = ""
     item_kinds: tuple[str, ...] = ("sa", "sr", "sp")  # which a pattern searches only if it matches nowhere else
     link_errors: dict[str, dict[str, float]] = {}  # by scale, then by the earlier preset
@@ -89,10 +89,10 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
         """Whether numbered columns with this stem are plausible values in the study."""
         return bool(self.plausible_values) and (stem in self.scales or bool(re.fullmatch(self.scale_names, stem)))
 
-    def cuts_of(self, scale: str) -> list[float]:
+    def cuts_of(self, scale: str) -> dict[float, str]:
         """Those of a scale, or of one of its plausible values; none if they are not known."""
         fitting = (cuts for scales, cuts in self.cuts.items() if re.fullmatch(rf"(PV\d*)?({scales})\d*", scale))
-        return next(fitting, [])
+        return next(fitting, {})
 
     def link_errors_since(self, earlier: str) -> dict[str, float]:
         """By scale."""

@@ -38,28 +38,28 @@ parts:
     further_scales: [CT]
     marker: PV1CIL
     roles: {sex: {S_SEX: [1, 0]}}
-    cuts: &cil {CIL: [407.001, 492.001, 576.001, 661.001]}
+    cuts: &cil {CIL: {407.001: Level 1, 492.001: Level 2, 576.001: Level 3, 661.001: Level 4}}
   - &iccs
     populations: i
     scales: [CIV]
     outcome: civic knowledge
     marker: PV1CIV
     roles: {sex: {S_GENDER: [1, 0], SGENDER: [1, 0]}}
-    cuts: {CIV: [311, 395, 479, 563]}
+    cuts: {CIV: {311: Level D, 395: Level C, 479: Level B, 563: Level A}}
 
 studies:
   icils-2013: {<<: *icils, title: ICILS 2013, suffix: i1}
-  icils-2018: {<<: *icils, title: ICILS 2018, suffix: i2, cuts: {<<: *cil, CT: [459.001, 589.001]}, link_errors: {CIL: {icils-2013: 3.901}}}
+  icils-2018: {<<: *icils, title: ICILS 2018, suffix: i2, cuts: {<<: *cil, CT: {459.001: '', 589.001: ''}}, link_errors: {CIL: {icils-2013: 3.901}}}
   icils-2023:
     <<: *icils
     title: ICILS 2023
     suffix: i3
     not_averaged: [CHL, NLD, ROU, USA]
-    cuts: {<<: *cil, CT: [330.001, 440.001, 550.001, 660.001]}
+    cuts: {<<: *cil, CT: {330.001: Level 1, 440.001: Level 2, 550.001: Level 3, 660.001: Level 4}}
     link_errors:
       CIL: {icils-2018: 2.839, icils-2013: 4.824699161606} # the root of 2.839² + 3.901²
       CT: {icils-2018: 2.569}
-  iccs-2009: &iccs2009 {<<: *iccs, title: ICCS 2009, suffix: c2, cuts: {CIV: [395, 479, 563]}}
+  iccs-2009: &iccs2009 {<<: *iccs, title: ICCS 2009, suffix: c2, cuts: {CIV: {395: Level 1, 479: Level 2, 563: Level 3}}}
   iccs-2009-g9: {<<: *iccs2009, title: ICCS 2009 grade 9, populations: j, beside: iccs-2009}
   iccs-2016: {<<: *iccs, title: ICCS 2016, suffix: c3}
   iccs-2022: {<<: *iccs, title: ICCS 2022, suffix: c4}

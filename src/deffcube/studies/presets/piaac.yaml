@@ -11,7 +11,10 @@ shared:
     PVAPS: Adaptive problem solving
     PARED: Parents' education
     PAREDC2: Parents' education
-  cuts: {LIT|NUM: [176, 226, 276, 326, 376], PSL: [241, 291, 341], APS: [176, 226, 276, 326]}
+  cuts:
+    LIT|NUM: {176: Level 1, 226: Level 2, 276: Level 3, 326: Level 4, 376: Level 5}
+    PSL: {241: Level 1, 291: Level 2, 341: Level 3}
+    APS: {176: Level 1, 226: Level 2, 276: Level 3, 326: Level 4}
   missing_letters: NVDRMUAB
   kinds: {adult: [SPFWT0, 'VEMETHODN?']}
   levels: {student: {kind: adult, rows: adults, identity: [SEQID]}}

@@ -71,18 +71,27 @@ parts:
         identity: [CNTSCHID]
         design: {method: taylor, weight: W_SCHGRNRABWT, stratum: STRATUM}
 
-  # Each cycle's cuts are those before it, with the levels that it added. A domain's subscales share its cuts.
+  # A domain's subscales share its cuts.
   - &math MATH|MAC[CQSU]|MAP[EFI]|CMAT|MC(CR|QN|SS|UD)|MP(EM|FS|IN|RE)
   - &read READ|CREA|RC(LI|UN|ER)|RT(SN|ML)
   - &scie SCIE|EPS|ISI|USE|SC(EP|ED|ID)|SK(CO|PE)|SS(PH|LI|ES)
-  - &cuts2000 {*read : [334.75, 407.47, 480.18, 552.89, 625.61]}
-  - &cuts2003 {<<: *cuts2000, *math : [357.77, 420.07, 482.38, 544.68, 606.99, 669.30]}
-  - &cuts2006 {<<: *cuts2003, *scie : [334.94, 409.54, 484.14, 558.73, 633.33, 707.93]}
-  - &cuts2009 {<<: *cuts2006, *read : [262.04, 334.75, 407.47, 480.18, 552.89, 625.61, 698.32]}
-  - &cuts2012 {<<: *cuts2009, FLIT: [325.57, 400.33, 475.10, 549.86, 624.63]}
-  - &cuts2015 {<<: *cuts2012, *scie : [260.54, 334.94, 409.54, 484.14, 558.73, 633.33, 707.93]}
-  - &cuts2018 {<<: *cuts2015, *read : [189.33, 262.04, 334.75, 407.47, 480.18, 552.89, 625.61, 698.32]}
-  - &cuts2022 {<<: *cuts2018, *math : [233.17, 295.47, 357.77, 420.07, 482.38, 544.68, 606.99, 669.30]}
+  - &read2000 {334.75: Level 1, 407.47: Level 2, 480.18: Level 3, 552.89: Level 4, 625.61: Level 5}
+  - &read2009 {262.04: Level 1b, 334.75: Level 1a, 407.47: Level 2, 480.18: Level 3, 552.89: Level 4, 625.61: Level 5, 698.32: Level 6}
+  - &read2018 {189.33: Level 1c, 262.04: Level 1b, 334.75: Level 1a, 407.47: Level 2, 480.18: Level 3, 552.89: Level 4, 625.61: Level 5, 698.32: Level 6}
+  - &math2003 {357.77: Level 1, 420.07: Level 2, 482.38: Level 3, 544.68: Level 4, 606.99: Level 5, 669.30: Level 6}
+  - &math2022 {233.17: Level 1c, 295.47: Level 1b, 357.77: Level 1a, 420.07: Level 2, 482.38: Level 3, 544.68: Level 4, 606.99: Level 5, 669.30: Level 6}
+  - &scie2006 {334.94: Level 1, 409.54: Level 2, 484.14: Level 3, 558.73: Level 4, 633.33: Level 5, 707.93: Level 6}
+  - &scie2015 {260.54: Level 1b, 334.94: Level 1a, 409.54: Level 2, 484.14: Level 3, 558.73: Level 4, 633.33: Level 5, 707.93: Level 6}
+  - &flit {325.57: Level 1, 400.33: Level 2, 475.10: Level 3, 549.86: Level 4, 624.63: Level 5}
+  # Not merged with <<, by which PyYAML 6.0.5 loses the later value of a key that is an alias.
+  - &cuts2000 {*read : *read2000}
+  - &cuts2003 {*read : *read2000, *math : *math2003}
+  - &cuts2006 {*read : *read2000, *math : *math2003, *scie : *scie2006}
+  - &cuts2009 {*read : *read2009, *math : *math2003, *scie : *scie2006}
+  - &cuts2012 {*read : *read2009, *math : *math2003, *scie : *scie2006, FLIT: *flit}
+  - &cuts2015 {*read : *read2009, *math : *math2003, *scie : *scie2015, FLIT: *flit}
+  - &cuts2018 {*read : *read2018, *math : *math2003, *scie : *scie2015, FLIT: *flit}
+  - &cuts2022 {*read : *read2018, *math : *math2022, *scie : *scie2015, FLIT: *flit}
 
   # Until 2012 the questions were numbered anew in each cycle: in 2000 and 2003, ST04Q01 asks about the mother.
   - &roles2000 {sex: {ST03Q01: [1, 2]}, background: [ST37Q01], status: [ESCS, HISEI]}

@@ -3,7 +3,7 @@ shared:
   plausible_values: 5
   iea: true
   no_link_error: true
-  cuts: {'[AB]S[MSRE](?!IBM)[A-Z]{3}': [400, 475, 550, 625]}
+  cuts: {'[AB]S[MSRE](?!IBM)[A-Z]{3}': {400: Low, 475: Intermediate, 550: High, 625: Advanced}}
   scale_names: '[AB]S[MSRE][A-Z]{3}[12]?|(MSM|PSP)[A-Z]{3}'
   roles: {sex: {ITSEX: [1, 2]}, grade: [IDGRADE], school_weight: [WGTFAC1, WGTADJ1]}
   design: {method: jk2_full, country: IDCNTRY}
@@ -64,7 +64,7 @@ parts:
   - &g4 {populations: a, scales: [ASMMAT, ASSSCI], marker: 'AS[MS][A-Z]{3}01', roles: *grade4, grade_changes: {NOR: 2015}}
   - &g8 {populations: b, scales: [BSMMAT, BSSSCI], marker: 'BS[MS][A-Z]{3}01', roles: *grade8, grade_changes: {NOR: 2015}}
   - &pirls {populations: a, scales: [ASRREA], marker: 'ASR[A-Z]{3}01', roles: *grade4, grade_changes: {NOR: 2016}}
-  - &advanced {cuts: {'(MSM|PSP)(?!IBM)[A-Z]{3}': [475, 550, 625]}}
+  - &advanced {cuts: {'(MSM|PSP)(?!IBM)[A-Z]{3}': {475: Intermediate, 550: High, 625: Advanced}}}
   - &mathematics
     <<: *advanced
     populations: m
