@@ -72,7 +72,7 @@ def describing_variables(workflow):
         for _ in cubes:
             stored = msgspec.json.encode(readings_of(recipe, countries, manifests))
             msgspec.json.decode(stored, type=list[VariableReading])
-        assert variables_table(csv_table(csv_text(variable_rows(cubes))), provenance)
+        assert variables_table(csv_table(csv_text(variable_rows(cubes))).assign(hidden=False), provenance)
 
     return _processor_seconds(describe, rounds=3)
 
