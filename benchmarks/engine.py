@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks import agreement, data
 from benchmarks.means import MEANS
 from benchmarks.scores import speedup
+from benchmarks.timing import in_turn
 from benchmarks.workflow import Workflow
 from deffcube.cube.netcdf import read_cube
 from deffcube.effects.csv_table import csv_table, csv_text
@@ -37,10 +38,14 @@ def replicates_alone():
     files = data.timss()[:_COUNTRIES]
     workflow = Workflow("replicates", {"data": files, "analyses": MEANS})
     workflow.run_here()
-    _, survey = agreement.survey("mean", 1, files, workflow)
-    alone, decomposed = (_computing(workflow, decomposes=wanted) for wanted in (False, True))
+    survey, alone, svy, decomposed = in_turn(
+        lambda: agreement.survey("mean", 1, files, workflow)[1],
+        lambda: _computing(workflow, decomposes=False),
+        lambda: agreement.svy(files, workflow),
+        lambda: _computing(workflow),
+    )
     yield speedup("N. Replicates alone: survey / deffcube", survey, alone, at_least=100)
-    yield speedup("N. Replicates alone: svy / deffcube", agreement.svy(files, workflow), alone, at_least=100)
+    yield speedup("N. Replicates alone: svy / deffcube", svy, alone, at_least=100)
     yield speedup("N. With the decomposition: survey / deffcube", survey, decomposed)
 
 

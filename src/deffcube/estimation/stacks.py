@@ -88,9 +88,8 @@ def single_stack(
 
 
 def _stacked(alike: list[Stack]) -> Stack:
-    first = alike[0]
-    values = [np.empty((len(first.values[0]), len(alike), first.pv_count)) for _ in first.values]
-    for number, single in enumerate(alike):
-        for stacked, array in zip(values, single.values, strict=True):
-            stacked[:, number] = array[:, 0]
+    first, values = alike[0], []
+    for arrays in zip(*(single.values for single in alike), strict=True):
+        columns = np.stack([array[:, 0].T for array in arrays])  # as they lie in memory, to be turned in one pass
+        values.append(np.ascontiguousarray(columns.transpose(2, 0, 1)))
     return Stack([single.variables[0] for single in alike], first.inputs, first.terms, values, first.complete)

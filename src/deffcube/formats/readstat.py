@@ -63,12 +63,12 @@ def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range
     notes = [guessed_encoding(encoding)] if encoding in _FALLBACKS and encoding != _iconv_name(file.encoding) else []
     if promised is None and file.format == ".sav":
         notes.append(f"it does not say how many rows it has, so a cut would not show. Check that there are {found:,}.")
-    facts, columns = _facts(file, meta, notes), {}
-    for name in names:
-        cells = lists.pop(name)
-        if name in meta.missing_user_values:
-            facts[name].marks = _take_special_values(cells)
-        columns[name] = _column(cells, bool(facts[name].is_text))
+    # The lists go first: while they live, each garbage collection walks through all their cells.
+    marks = {name: _take_special_values(lists[name]) for name in names if name in meta.missing_user_values}
+    columns = {name: _column(lists.pop(name), meta.readstat_variable_types[name] == "string") for name in names}
+    facts = _facts(file, meta, notes)
+    for name, rows_by_mark in marks.items():
+        facts[name].marks = rows_by_mark
     return Chunk(columns, facts, notes)
 
 
