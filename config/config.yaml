@@ -12,6 +12,7 @@ derive:
 labels:
   variables: {ASMMAT: Mathematics, ASSSCI: Science, ITSEX: Sex, BOOKS: Books at home}
   values:
+    ASMMAT: {400: Low, 475: Intermediate, 550: High, 625: Advanced}
     BOOKS: {0: Up to 25, 1: 26 to 100, 2: Over 100}
 
 analyses:
