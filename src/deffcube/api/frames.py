@@ -30,6 +30,8 @@ def with_files(keys: Mapping[str, Any], folder: Path, stem: str = "dataframe") -
 def _write(frame: pd.DataFrame, path: Path) -> None:
     arrays = []
     for _, column in frame.items():
+        if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.categories.dtype.kind == "O":
+            column = column.cat.rename_categories(str)  # such as the intervals of pd.cut
         try:
             arrays.append(pa.array(column))
         except pa.ArrowException:  # numbers and text in one column

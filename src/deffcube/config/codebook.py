@@ -29,6 +29,8 @@ class Codebook(Struct, frozen=True):
     more_words: bool = False  # too many to list
     reworded: list[str] = []  # labels of other countries, whose codes have other labels here
     missing: list[str] = []  # the codes and words that its file has, and that count as missing
+    is_factor: bool = False  # its codes are only the positions of its labels
+    may_lack_answers: bool = False  # an earlier cycle's words or levels, which are only those that somebody gave
 
     @classmethod
     def of_constant(cls, constant: Constant) -> "Codebook":
@@ -45,6 +47,8 @@ class Codebook(Struct, frozen=True):
             has_numbers=bool(numbered),
             more_words=any(branch.more_words for branch in branches),
             reworded=numbered[0].reworded if agree else [],
+            is_factor=agree and numbered[0].is_factor,
+            may_lack_answers=any(branch.may_lack_answers for branch in branches),
         )
 
     @property
@@ -57,8 +61,10 @@ class Codebook(Struct, frozen=True):
 
     def codes_for(self, constant: Constant) -> list[str] | None:
         """None if the variable is nowhere that. Text is a word as it stands, else a label or word in any case."""
-        if is_blank(constant.code) or constant.code in self.words:
+        if is_blank(constant.code):
             return [constant.code]
+        if constant.code in self.words:
+            return list(dict.fromkeys([constant.code, *self.codes_labelled(constant.code)]))
         if constant.quoted or constant.is_word:
             wanted = folded(constant.code)
             found = [codes for label, codes in self.labels.items() if folded(label) == wanted]
@@ -69,9 +75,12 @@ class Codebook(Struct, frozen=True):
             return None if (self.has_numbers or self.words) and not self.more_words else [constant.code]
         return None if self.only_words else [constant.code]
 
-    def code_labelled(self, constant: Constant) -> str | None:
-        """The one code that has this word as its label."""
-        codes = self.codes_for(constant) if constant.is_word and self.only_numbers else None
+    def codes_labelled(self, text: str) -> list[str]:
+        return [value for label, codes in self.labels.items() if folded(label) == folded(text) for value in codes]
+
+    def code_meant(self, constant: Constant) -> str | None:
+        """The one code that a word is, or is the label of."""
+        codes = self.codes_for(constant) if constant.is_word and (self.has_numbers or self.words) else None
         return codes[0] if codes and len(codes) == 1 else None
 
     def is_reworded(self, constant: Constant) -> bool:

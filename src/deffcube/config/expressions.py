@@ -13,8 +13,9 @@ from deffcube.arrays import Column
 from deffcube.codes import code, from_text, is_blank
 from deffcube.config import operations as ops
 from deffcube.config import terms
+from deffcube.config.alignment import Operand
 from deffcube.config.codebook import Constant
-from deffcube.config.terms import Evaluator, Operand, Scope
+from deffcube.config.terms import Evaluator, Scope
 from deffcube.errors import InputError, listing, nearest
 
 _TOKEN = re.compile(r"""'[^']*'|"[^"]*"|(?<![\w.])[^\W\d]\w*""")
@@ -44,7 +45,7 @@ class Expression:
 
     def __init__(self, text: str) -> None:
         self.names: list[str] = []  # the variables that it reads, in upper case
-        self.as_numbers: set[str] = set()  # those of them that it does more with than recode, or compare with labels
+        self.as_numbers: set[str] = set()  # those of them whose codes it uses, and not just their labels
         self.words: list[str] = []  # the texts in it that are no numbers
         self.beyond_row: list[str] = []  # its functions that look at a row's school or country
         self._evaluate = self._compile(_parse(text), 1)
@@ -107,8 +108,9 @@ class Expression:
         compiled = partial(self._compile, depth=depth)
         match function, operands:
             case "recode", [operand, ast.Dict() as mapping, *others] if len(others) < 2:
-                variable = compiled(operand, as_number=False)
-                return terms.recoded(variable, _shown(operand), self._pairs(mapping), *map(compiled, others))
+                pairs = self._pairs(mapping)
+                variable = compiled(operand, as_number=not all(old.quoted for old, _ in pairs))
+                return terms.recoded(variable, _shown(operand), pairs, *map(compiled, others))
             case "ifelse", [condition, then, otherwise]:
                 return terms.chosen(compiled(condition), compiled(then), compiled(otherwise))
             case "school_mean" | "country_mean" | "standardize", [operand] if not isinstance(operand, ast.Constant):

@@ -1,20 +1,17 @@
 """The parts that an expression is compiled into. Each is a function from a country's rows to its values there."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from itertools import combinations, starmap
+from typing import Protocol
 
 import numpy as np
 
 from deffcube.arrays import Column, Floats, Indices
 from deffcube.codes import from_text, is_blank
 from deffcube.config import beyond_row, operations
+from deffcube.config.alignment import Operand, aligned, are_numbered_apart
 from deffcube.config.codebook import NUMBERS, Codebook, Constant
 from deffcube.errors import InputError, listing
-
-
-class Operand(NamedTuple):
-    values: Column  # broadcasts to (pv, row)
-    codebook: Codebook = Codebook()
 
 
 class Scope(Protocol):
@@ -41,12 +38,22 @@ def literal(constant: Constant) -> Evaluator:
 
 def computed(operation: Callable[..., Column], *operands: Evaluator) -> Evaluator:
     """An operation that gives numbers, row by row."""
-    return lambda scope: Operand(operation(*(operand(scope).values for operand in operands)), NUMBERS)
+
+    def evaluate(scope: Scope) -> Operand:
+        values, codebooks = zip(*(operand(scope) for operand in operands), strict=True)
+        if any(starmap(are_numbered_apart, combinations(codebooks, 2))):
+            scope.warn(
+                "an expression calculates with factors whose levels are numbered differently. "
+                "Give them common codes first with recode(), which takes labels."
+            )
+        return Operand(operation(*values), NUMBERS)
+
+    return evaluate
 
 
 def chosen(condition: Evaluator, then: Evaluator, otherwise: Evaluator) -> Evaluator:
     def evaluate(scope: Scope) -> Operand:
-        first, second = then(scope), otherwise(scope)
+        first, second = aligned(then(scope), otherwise(scope))
         values = operations.ifelse(condition(scope).values, first.values, second.values)
         return Operand(values, Codebook.merged([first.codebook, second.codebook]))
 
@@ -57,7 +64,7 @@ def compared(left: Evaluator, right: Evaluator, shown: str, *, wanted: bool) -> 
     """Whether two variables are equal, or with `wanted` false unequal."""
 
     def evaluate(scope: Scope) -> Operand:
-        first, second = left(scope), right(scope)
+        first, second = aligned(left(scope), right(scope))
         for words, numbers in ((first.codebook, second.codebook), (second.codebook, first.codebook)):
             if words.only_words and numbers.only_numbers:
                 raise InputError(f"`{shown}` compares words with numbers. Make them alike with recode().")
@@ -88,9 +95,12 @@ def recoded(
         _warn_of_missing([old for old, new in pairs if not is_blank(new.code)], codebook, name, scope)
         rest = others(scope) if others else None
         table, branches = dict[str, str](), [rest.codebook] if rest else []
-        for codes, (old, new) in zip(_codes([old for old, _ in pairs], codebook, name, scope), pairs, strict=True):
-            # One label may be merged into another, which keeps its code among the others.
-            merged_into = rest.codebook.code_labelled(new) if rest and old.is_word else None
+        old_codes = _codes([old for old, _ in pairs], codebook, name, scope)
+        for codes, (old, new) in zip(old_codes, pairs, strict=True):
+            # One answer may be merged into another, which keeps its code among the others. Else it is a new name.
+            merged_into = rest.codebook.code_meant(new) if rest else None
+            if not (old.is_word and codebook.only_numbers) and any(merged_into in listed for listed in old_codes):
+                merged_into = None
             if merged_into is None:
                 branches.append(Codebook.of_constant(new))
             for old_code in codes:
@@ -106,7 +116,7 @@ def _codes(constants: Sequence[Constant], codebook: Codebook, name: str, scope: 
     found = [codebook.codes_for(constant) for constant in constants]
     unknown = [constant for constant, codes in zip(constants, found, strict=True) if codes is None]
     # Text has no list of possible answers, so a list may well name one that nobody gave.
-    excused = codebook.words and len(unknown) < len(constants)
+    excused = codebook.may_lack_answers or (codebook.words and len(unknown) < len(constants))
     for constant in unknown:
         if not (excused and constant.is_word):
             raise codebook.refusal(name, constant)

@@ -12,11 +12,11 @@ from deffcube.cube.cube import Cube
 from deffcube.cube.layout import About, Flag
 from deffcube.effects.average import average, memberships
 from deffcube.effects.design_effects import is_rough, with_design_effects
+from deffcube.effects.earlier_codes import code_notes, in_current_codes
 from deffcube.effects.frames import for_each
 from deffcube.effects.inference import satterthwaite, tests, uncertainty
 from deffcube.effects.traits import traits_of
 from deffcube.errors import listing
-from deffcube.ingest.missing import missing_codes
 from deffcube.recipe.sample_design import Link
 from deffcube.statistics.base import Statistic
 
@@ -29,7 +29,7 @@ def trends(now: pd.DataFrame, then: pd.DataFrame, about: About, earlier: About) 
     """Now minus then, from the countries' rows. An average is over the countries that are in both."""
     assert earlier.link
     link, statistic = earlier.link, traits_of(about.analysis)
-    now, then = (rows[rows["estimate"].notna()] for rows in (now, then))
+    now, then = (rows[rows["estimate"].notna()] for rows in (now, in_current_codes(then, about, earlier)))
     if statistic.absent_is_zero:
         now, then = _with_zeros(now, then, statistic), _with_zeros(then, now, statistic)
     now, then = _paired(now, then)
@@ -156,24 +156,4 @@ def trend_notes(now: Cube, then: Cube) -> Iterator[str]:
         yield f"There is no trend since {since} for {listing(lacking, 100)}, which that cycle lacks."
     for country, evidence in _changes_of_grade(now.about, then.about).items():
         yield f"The trend of {country} since {since} compares two populations: {evidence}."
-    for name, labels in now.about.value_labels.items():
-        earlier = then.about.value_labels.get(name, {})
-        if change := _first_change(labels, earlier):
-            yield (
-                f"{name} is labelled differently in {since}: {change}. If its codes have changed, recode them "
-                f"in that cycle's `derive`, as in `derive: {{{name}: 'recode({name}, …)'}}`."
-            )
-
-
-def _first_change(now: dict[str, str], then: dict[str, str]) -> str:
-    ours, theirs = _answers(now), _answers(then)
-    for code in [*ours, *theirs] if ours and theirs else []:
-        if ours.get(code) != theirs.get(code):
-            return f"{code} was {then.get(code) or 'unlabelled'!r} and is {now.get(code) or 'unlabelled'!r}"
-    return ""
-
-
-def _answers(labels: dict[str, str]) -> dict[str, str]:
-    """Without missing codes, which cycles word differently, and without case or punctuation."""
-    missing = missing_codes(labels)
-    return {code: "".join(filter(str.isalnum, text.casefold())) for code, text in labels.items() if code not in missing}
+    yield from code_notes(now.about, then.about, since)

@@ -25,7 +25,7 @@ from deffcube.recipe.keys import cube_key
 from deffcube.recipe.model import Recipe
 from deffcube.sample.chosen_codes import with_codes
 from deffcube.sample.parts import Country, countries_of, manifests_of
-from deffcube.sample.readings import readings_of
+from deffcube.sample.readings import levels_of, readings_of
 from deffcube.studies.countries import ALL
 from deffcube.versions import versions
 
@@ -85,6 +85,7 @@ def build_cube(
         link=recipe.link,
         pooled=[country.main.country for country in members],
         readings=readings_of(recipe, countries, by_folder),
+        levels=levels_of(recipe, manifests),
     )
     coordinates = axes.coordinates(labels) | _country_coordinates(measurements, countries, labels, assembly)
     return Cube(about, coordinates | assembly.arrays, assembly.replicates)

@@ -1,9 +1,12 @@
 """What the store knows of an ingested file."""
 
+from collections.abc import Collection, Mapping
 from enum import StrEnum, auto
 
 from msgspec import Struct
+from msgspec.structs import replace
 
+from deffcube.codes import code
 from deffcube.ingest.reading import MissingCode
 
 
@@ -29,6 +32,11 @@ class Tally(Struct, frozen=True, array_like=True):
     @property
     def is_text(self) -> bool:
         return self.present > 0 and self.ends is None
+
+    def recoded(self, recoding: Mapping[str, str]) -> "Tally":
+        """The new codes are numbers."""
+        numbers = sorted({float(recoding.get(old, old)) for old in [*map(code, self.numbers), *self.words]})
+        return replace(self, ends=(numbers[0], numbers[-1]), numbers=numbers, words=[]) if numbers else self
 
 
 class Partition(Struct, frozen=True):
@@ -64,3 +72,21 @@ class Manifest(Struct, frozen=True):
     def words(self, column: str) -> list[str]:
         """Its codes that are text, unless they are very many."""
         return list(dict.fromkeys(word for tally in self.tallies(column) for word in tally.words))
+
+    def recoded(
+        self, column: str, recoding: dict[str, str], labels: Mapping[str, str], warnings: Collection[str]
+    ) -> "Manifest":
+        """As the column will be once its rows are read with these new codes."""
+
+        def counted_anew(partition: Partition) -> Partition:
+            tallies = {column: partition.tallies[column].recoded(recoding)} if column in partition.tallies else {}
+            return replace(partition, tallies=partition.tallies | tallies)
+
+        return replace(
+            self,
+            partitions=list(map(counted_anew, self.partitions)),
+            value_labels=self.value_labels | {column: dict(labels)},
+            warnings=self.warnings | {column: [*self.warnings.get(column, []), *warnings]},
+            categories=self.categories | {column: []},
+            recodings=self.recodings | {column: recoding},
+        )

@@ -20,26 +20,27 @@ def with_codes(recipe: Recipe, countries: Sequence[Country]) -> Recipe:
     analyses = []
     for analysis in recipe.analyses:
         with at(f"analyses.{analysis.name}: reference"):
-            reference = _codes(analysis.reference, analysis, scopes, is_earlier=bool(recipe.link))
+            reference = _codes(analysis.reference, analysis, scopes)
         with at(f"analyses.{analysis.name}: categorical"):
-            bases = _codes(analysis.bases, analysis, scopes, is_earlier=bool(recipe.link))
+            bases = _codes(analysis.bases, analysis, scopes)
         analyses.append(replace(analysis, reference=reference, bases=bases))
     return replace(recipe, analyses=analyses)
 
 
-def _codes(
-    chosen: Mapping[str, str], analysis: Analysis, scopes: Sequence[Variables], *, is_earlier: bool
-) -> dict[str, str]:
+def _codes(chosen: Mapping[str, str], analysis: Analysis, scopes: Sequence[Variables]) -> dict[str, str]:
     codes = dict(chosen)
     for name, text in chosen.items():
         if text == EACH or name in analysis.quantiles or name not in analysis.uses:  # as an earlier cycle may lack it
             continue
-        constant, codebooks = Constant(text), [scope.operand(name).codebook for scope in scopes]
+        codebooks = [scope.operand(name).codebook for scope in scopes]
+        # YAML does not tell 1 from "1" here, so a number is a label only if no code with a label is that number.
+        is_code = any(text in listed for codebook in codebooks for listed in codebook.labels.values())
+        constant = Constant(text, quoted=not is_code and any(codebook.codes_labelled(text) for codebook in codebooks))
         try:
             codes[name] = _code(name, constant, codebooks)
         except InputError:
             # A pattern's choice need not fit all that it matches, and nobody may have given that word in another year.
-            is_new_word = is_earlier and constant.is_word and all(codebook.only_words for codebook in codebooks)
+            is_new_word = constant.is_word and all(codebook.may_lack_answers for codebook in codebooks)
             if name not in analysis.matched and not is_new_word:
                 raise
     return codes

@@ -19,7 +19,7 @@ class Codebooks:
         expressions = [Expression(text) for text in texts if text]
         chosen = {name: text for a in recipe.analyses for name, text in [*a.reference.items(), *a.bases.items()]}
         names = dict.fromkeys([*(name for expression in expressions for name in expression.names), *chosen])
-        self._manifests = manifests
+        self._manifests, self._is_earlier = manifests, bool(recipe.link)
         self._columns = {name: recipe.plausible_values.get(name, [name])[0] for name in names}
         self._countries = {recipe.design.country, recipe.design.nested_in}
         self._words = [*(word for expression in expressions for word in expression.words), *chosen.values()]
@@ -48,11 +48,14 @@ class Codebooks:
         for missing in (missing for tally in tallies for missing in tally.missing_codes):
             if as_number(missing.code) is None:  # a word that may be named, though no row has it any more
                 labels.setdefault(missing.code, [])
+        types = {manifest.types[column] for manifest in self._manifests.values() if column in manifest.types}
         return Codebook(
             labels=labels,
             words=[word for word in words if as_number(word) is None],
             has_numbers=any(tally.ends for tally in tallies) or any(as_number(word) is not None for word in words),
             more_words=any(tally.is_text and not tally.words for tally in tallies),
+            is_factor=ColumnType.FACTOR in types and ColumnType.LABELLED not in types,
+            may_lack_answers=self._is_earlier and bool(types) and types <= {ColumnType.FACTOR, ColumnType.TEXT},
         )
 
     def _of_file(self, column: str, manifest: Manifest) -> Codebook:

@@ -8,11 +8,12 @@ from msgspec import Struct
 from deffcube.config.codebook import Codebook
 from deffcube.errors import InputError, at
 from deffcube.ingest.levels import with_common_codes
-from deffcube.ingest.manifest import ColumnType, Manifest
+from deffcube.ingest.manifest import Manifest
 from deffcube.ingest.store import Store
 from deffcube.recipe.model import Recipe, Source, SourceTable, labelled_countries
 from deffcube.sample.cautions import with_cautions
 from deffcube.sample.codebooks import Codebooks
+from deffcube.sample.join_keys import levels_of_key
 from deffcube.studies.countries import ALL, AVERAGE, check_among, exclusions_to_find
 
 
@@ -63,9 +64,8 @@ def manifests_of(recipe: Recipe, store: Store) -> dict[str, Manifest]:
             files = [[manifests[folder] for folder in held] for held in tables]
             common = with_common_codes(name, files, of_design=name in identifiers)
             manifests |= dict(zip((folder for held in tables for folder in held), common, strict=True))
-    for table, held in zip(recipe.tables, folders, strict=True):
-        manifests |= dict(zip(held, with_cautions(recipe, table, [manifests[folder] for folder in held]), strict=True))
-    return manifests
+    cautioned = with_cautions(recipe, [[manifests[folder] for folder in held] for held in folders])
+    return manifests | {held[0]: first for held, first in zip(filter(None, folders), cautioned, strict=True)}
 
 
 def _manifest(source: Source, store: Store) -> Manifest:
@@ -105,9 +105,7 @@ def _parts(
     methods = [design.per_country.method, design.per_country.method_in_words] if design.per_country else []
     labels = {name: found for name, found in manifest.value_labels.items() if name in (design.grade, *methods)}
     keys = {name for table in recipe.tables for name in table.key}
-    levels = {
-        name: manifest.value_labels.get(name, {}) for name in keys if manifest.types.get(name) == ColumnType.FACTOR
-    }
+    levels = {name: found for name in keys if (found := levels_of_key(name, manifest, manifests.values()))}
     return [
         Part(
             source=file.name,

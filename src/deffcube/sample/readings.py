@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from deffcube.codes import code
+from deffcube.ingest.levels import OWN_CODES, answers_of
 from deffcube.ingest.manifest import ColumnType, Manifest
 from deffcube.ingest.reading import VariableReading
 from deffcube.recipe.model import Recipe
@@ -18,6 +18,18 @@ def readings_of(
     return [
         reading for country in countries if country.main.country for reading in _of_country(recipe, country, manifests)
     ]
+
+
+def levels_of(recipe: Recipe, manifests: Sequence[Manifest]) -> dict[str, dict[str, str]]:
+    """The answers by code, of the variables that are factors or words in all files, and of their copies."""
+    (analysis,), levels = recipe.analyses, {}
+    for name in sorted(set(analysis.uses) - recipe.identifiers - analysis.quantiles.keys()):
+        column = recipe.derive.get(name, name).strip().upper()
+        holders = [manifest for manifest in manifests if column in manifest.types]
+        is_original = column == name or column not in recipe.derive
+        if is_original and holders and all(manifest.types[column] in OWN_CODES for manifest in holders):
+            levels[name] = {value: text for manifest in holders for value, text in answers_of(column, manifest).items()}
+    return levels
 
 
 def _of_country(recipe: Recipe, country: Country, manifests: Mapping[str, Manifest]) -> Iterator[VariableReading]:
@@ -36,13 +48,10 @@ def _of_country(recipe: Recipe, country: Country, manifests: Mapping[str, Manife
 
 def _reading(country: str, name: str, label: str, part: Part, manifest: Manifest) -> VariableReading:
     tally = next(partition for partition in manifest.partitions if partition.code == part.code).tallies[name]
-    kind, ends = _SHOWN_AS.get(manifest.types[name], manifest.types[name]), tally.ends
-    if kind == ColumnType.TEXT and ends:  # only other countries have words
+    kind = _SHOWN_AS.get(manifest.types[name], manifest.types[name])
+    if kind == ColumnType.TEXT and tally.ends and name not in manifest.recodings:  # only other countries have words
         kind = ColumnType.NUMBERS
-    if (recoding := manifest.recodings.get(name)) and (codes := [*map(code, tally.numbers), *tally.words]):
-        values = [float(recoding.get(value, value)) for value in codes]
-        ends = min(values), max(values)
-    least, greatest = ends or (None, None)
+    least, greatest = tally.ends or (None, None)
     counts = tally.present, part.rows - tally.present
     return VariableReading(
         country, name, label, part.source, kind.value, *counts, least, greatest, tally.distinct, tally.missing_codes

@@ -6,10 +6,10 @@ import numpy as np
 
 from deffcube.arrays import Column, Floats, Indices, Mask
 from deffcube.codes import alike, first_text, is_missing, is_text, missing_key, words_in
+from deffcube.config.alignment import Operand
 from deffcube.config.codebook import Codebook
 from deffcube.config.expressions import Expression
 from deffcube.config.operations import TextAsNumberError
-from deffcube.config.terms import Operand
 from deffcube.errors import InputError, at
 from deffcube.recipe.model import Recipe
 from deffcube.sample.nesting import clusters_of
