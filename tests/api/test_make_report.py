@@ -64,3 +64,51 @@ def test_cubes_that_one_statement_of_methods_would_misdescribe_are_refused(keys,
 def test_a_table_is_no_cube(study):
     with pytest.raises(deffcube.InputError, match="takes cubes"):
         deffcube.make_report(study.table("ASMMAT", countries="XAA"))
+
+
+def markdown_of(folder, *cubes):
+    deffcube.make_report(*cubes).save(folder)
+    return (folder / "markdown/analysis.md").read_text("utf-8")
+
+
+def test_cubes_that_label_a_variable_differently_are_refused(study):
+    cubes = [study.estimate("ASDAGE", labels={"variables": {"ASDAGE": label}}) for label in ("Age", "Years")]
+    with pytest.raises(deffcube.InputError, match=r"differ in `labels\.variables\.ASDAGE`"):
+        deffcube.make_report(cubes)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("part", [{"country": ["pooled"]}, {"term": ["icc"]}])
+def test_a_part_of_a_cube_has_its_report(study, tmp_path, part):
+    cube = study.estimate("ASDAGE", pool="equal", statistic="two_level" if "term" in part else "mean")
+    assert "Countries pooled" in markdown_of(tmp_path, cube.sel(part))
+
+
+@pytest.mark.slow
+def test_a_models_table_has_the_authors_words_for_its_bases_and_a_test_for_each_of_two_namesakes(study, tmp_path):
+    labels = {"variables": {"OLD": "Group", "ITSEX": "Group"}, "values": {"OLD": {0: "Young"}}}
+    predictors = ["OLD", "ITSEX", "IDCNTRY"]
+    keys = {"predictors": predictors, "categorical": predictors, "tests": "predictors", "pool": "equal"}
+    cube = study.estimate("ASMMAT", statistic="regression", derive={"OLD": "ASDAGE > 10"}, labels=labels, **keys)
+    text = markdown_of(tmp_path, cube)
+    assert all(words in text for words in ("“Group: Young”", ": Synthetic A”", "Group (OLD)", "Group (ITSEX)"))
+    assert text.index("Synthetic C |") < text.index("R²")
+
+
+@pytest.mark.slow
+def test_the_deff3_beside_a_pooled_icc_is_of_the_same_pooling(study, tmp_path):
+    model = study.estimate("ASMMAT", statistic="two_level", pool="equal")
+    for pool in ("equal", "population"):
+        mean = study.estimate("ASMMAT", pool=pool)
+        (deff3,) = deffcube.tabulate(mean)["design_effects"].query("country == 'pooled'")["deff3"]
+        row = next(line for line in markdown_of(tmp_path / pool, model, mean).splitlines() if "pooled" in line)
+        assert row.endswith(f" {deff3:.2f} |") == (pool == "equal")
+
+
+def test_a_label_must_be_of_a_code_that_some_country_has_or_of_a_cut(study):
+    with pytest.raises(deffcube.InputError, match="no row has ITSEX=3"):
+        study.table("ASDAGE", by="ITSEX", labels={"values": {"ITSEX": {3: "Other"}}})
+    keys = {"derive": {"HOME": "IDCNTRY == 'XAA'"}, "labels": {"values": {"HOME": {0: "Abroad", 1: "At home"}}}}
+    assert study.table("ASDAGE", by="HOME", countries="XAA", **keys)["group_label"].tolist() == ["At home"]
+    rows = study.table("ASDAGE", statistic="benchmark", cuts=10, labels={"values": {"ASDAGE": {10: "Ten"}}})
+    assert set(rows["term_label"]) == {"Ten (10)"}

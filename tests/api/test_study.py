@@ -188,3 +188,9 @@ def test_the_signatures_list_the_configurations_keys(study):
     assert inspect.signature(deffcube.estimate).parameters.keys() == question
     for method in (study.estimate, study.table):
         assert inspect.signature(method).parameters.keys() == question - {"data"}
+
+
+def test_the_variables_of_a_data_frame_have_their_kinds():
+    frame = students()[[*list(JK2.values())[1:]]].assign(REGION="North")
+    kinds = deffcube.open_study(frame, design=JK2).variables.set_index("name")["kind"]
+    assert (kinds["TOTWGT"], kinds["REGION"]) == ("numeric", "text")

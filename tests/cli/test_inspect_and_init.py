@@ -179,3 +179,9 @@ def test_pisas_report_takes_its_cycles_variables_and_its_countries_from_the_rows
     assert config.analyses["sexes"].by == ["ST03Q01"]
     assert (config.average.exclude, config.average.groups) == (["QAR"], {"OECD average": ["AUT", "NOR"]})
     assert (config.suppress.cases, config.suppress.clusters) == (30, 5)
+
+
+def test_inspect_lists_a_file_of_no_study(tmp_path):
+    write(pd.DataFrame({"HEIGHT": [1.7]}), tmp_path / "mine.parquet")
+    said = invoke("inspect", tmp_path)
+    assert all(words in said for words in ("mine.parquet: no known study", "HEIGHT"))

@@ -96,3 +96,22 @@ def test_the_pool_has_a_trend_only_if_it_has_the_same_countries(earlier, has_tre
 def test_a_pool_that_means_nothing_is_refused(frame, keys, message):
     with pytest.raises(deffcube.InputError, match=message):
         pooled(frame, **keys)
+
+
+def test_a_pooled_result_has_no_trend_where_a_country_lacks_its_variable_in_one_cycle():
+    now = countries()
+    then = now.assign(ASDAGE=now["ASDAGE"].mask(now["CNT"] == "XAC"))
+    cube = deffcube.estimate(now, ["ASDAGE", "ITSEX"], design=DESIGN, pool="equal", earlier={"data": then})
+    trends = deffcube.tabulate(cube)["trends"].query("country == 'pooled'")
+    assert trends[["variable", "estimate"]].to_numpy().tolist() == [["ITSEX", 0]]
+    assert "no trend of the pooled countries" in cube.attrs["notes"]
+
+
+def test_a_slope_for_each_country_needs_no_main_effect_and_has_the_countrys_name():
+    keys = {"statistic": "regression", "predictors": ["CNT", "CNT:ASDAGE"], "categorical": "CNT"}
+    rows = pooled(countries(), labels={"countries": {"XAB": "Atlantis"}}, **keys).set_index("term")
+    alone = results(
+        countries().query("CNT == 'XAB'"), "ASMMAT", design=JK2, statistic="regression", predictors="ASDAGE"
+    )
+    assert rows.at["CNT=XAB:ASDAGE", "estimate"] == pytest.approx(alone["estimate"][1])
+    assert rows.at["CNT=XAB:ASDAGE", "term_label"] == "Atlantis × ASDAGE"

@@ -59,6 +59,9 @@ def test_a_second_teacher_adds_no_student_but_for_the_idb_analyzer(tmp_path):
     keys = {"level": "teacher", "analyses": {"a": {"variables": "ASMMAT"}}}
     columns = ["n", "estimate", "se", "deff3", "deff5"]
     np.testing.assert_allclose(table(tmp_path, **keys)[columns], results(students(), "ASMMAT", design=JK2)[columns])
+    model = {"variables": "ASMMAT", "statistic": "two_level"}
+    of_links = table(tmp_path, level="teacher", analyses={"a": model})
+    np.testing.assert_allclose(of_links[columns], results(students(), design=JK2, **model)[columns])
     assert table(tmp_path, design={"srs": "idb"}, **keys)["n"].item() == len(frame) + len(shared)
 
 

@@ -73,3 +73,10 @@ def test_a_renamed_file_is_the_cause_of_its_new_name_in_the_variables(tmp_path):
     assert said.startswith("Input: old.csv is now named new.csv, with the same content.\n")
     assert "file was old.csv and is new.csv" in said
     assert "design_effects" not in said
+
+
+@pytest.mark.slow
+def test_an_analysis_under_another_name_is_gone_and_new(published, tmp_path):
+    run(tmp_path, data=published / "download", analyses={"sums": {"variables": "ASMMAT", "by": "ITSEX"}})
+    status, said = diff(published / "results", tmp_path / "results")
+    assert (status, said.splitlines()[:2]) == (1, ["Key: analyses.maths is gone.", "Key: analyses.sums is new."])

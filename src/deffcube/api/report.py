@@ -120,6 +120,7 @@ def _check_alike(datasets: Sequence[xr.Dataset]) -> None:
         keys |= {"where": about.where, "average": (about.exclude, about.averages)}
         keys["suppress"] = _keys(dataset).get("suppress")
         keys |= {f"derive.{name}": expression for name, expression in about.derive.items()}
+        keys |= {f"labels.variables.{name}": label for name, label in about.labels.items()}
         for key, value in keys.items():
             if stated.setdefault(key, value) != value:
                 raise InputError(f"the cubes differ in `{key}`, which a report states once. Make a report of each.")

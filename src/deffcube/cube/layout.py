@@ -159,4 +159,5 @@ class About(Struct, frozen=True):
     link: Link | None = None  # of an earlier cycle
     pooled: list[str] = []  # the countries in the one called `pooled`
     readings: list[VariableReading] = []  # how each variable in use was read
+    shown_labels: dict[str, dict[str, str]] = {}  # which replace `value_labels`, of groups and categorical predictors
     levels: dict[str, dict[str, str]] = {}  # the answers by code, of the variables in use that are factors or words

@@ -23,10 +23,15 @@ class Domains:
         cases: Floats | None = None,
         cluster: Indices | None = None,
         *,
+        portion: Floats | None = None,
         wants_srs: bool = True,
     ) -> None:
-        """`cases` is each cell's n, if that is not the number of its rows. `cluster` is of each row of the sample."""
+        """`cluster` is of each row of the sample.
+
+        Where a person has several rows, `cases` is each cell's n, and `portion` each entry's share of a case.
+        """
         self.design, self.cells, self.cluster, self.wants_srs = design, cells, cluster, wants_srs
+        self._portion = portion
         self.cases = cells.lengths.astype(float) if cases is None else cases
         self.weight = design.weight[cells.rows]
         self.sums = design.summer(cells)  # (…, entry) to (…, cell, full sample then each replicate)
@@ -61,8 +66,8 @@ class Domains:
     def one_by_one(self) -> Iterator[tuple[slice, "Domain"]]:
         """Each cell's entries, and its domain."""
         for entries, cases in zip(self.cells.slices(), self.cases.tolist(), strict=True):
-            rows = self.cells.rows[entries]
-            yield entries, Domain(self.design, rows, cases, self.cluster, wants_srs=self.wants_srs)
+            rows, portion = self.cells.rows[entries], None if self._portion is None else self._portion[entries]
+            yield entries, Domain(self.design, rows, cases, self.cluster, portion=portion, wants_srs=self.wants_srs)
 
 
 class Domain:
@@ -75,9 +80,10 @@ class Domain:
         cases: float | None = None,
         cluster: Indices | None = None,
         *,
+        portion: Floats | None = None,
         wants_srs: bool = True,
     ) -> None:
-        self._design, self._rows = design, rows
+        self._design, self._rows, self._portion = design, rows, portion
         self._domains = Domains(design, Cells(rows))
         self.n, self.cases = len(rows), cases or len(rows)
         self.weight, self.size = self._domains.weight, float(self._domains.size[0])
@@ -85,6 +91,11 @@ class Domain:
         self.df = design.fixed_df or np.inf
         self.cluster = None if cluster is None else renumbered(cluster[rows])[0]  # of each row, without gaps
         self.wants_srs = wants_srs  # if not, only the replicates of a fit are used
+
+    def cluster_sizes(self) -> Floats:
+        """In cases, and not in rows."""
+        assert self.cluster is not None
+        return np.bincount(self.cluster, self._portion).astype(float).round(9)
 
     def cluster_summer(self) -> Summer:
         """A function from values to Σwx in each cluster, (…, cluster, full sample then each replicate)."""

@@ -16,6 +16,7 @@ from deffcube.effects.design_effects import with_design_effects
 from deffcube.effects.frames import for_each
 from deffcube.effects.inference import with_inference
 from deffcube.effects.joint_tests import joint_test_rows
+from deffcube.effects.pooled_trends import of_other_countries
 from deffcube.effects.traits import traits_of
 from deffcube.effects.trends import trends
 
@@ -94,8 +95,10 @@ class CubeTables:
         return rows[~is_pooled(rows, self._about)].reset_index(drop=True) if self._about.pooled else rows
 
     def _trend(self, then: Cube) -> pd.DataFrame:
-        now = self._samples if self._about.pooled == then.about.pooled else self._countries
-        return trends(now, with_design_effects(cell_rows(then)), self._about, then.about)
+        now, earlier = self._samples, with_design_effects(cell_rows(then))
+        if self._about.pooled:
+            now = now[~of_other_countries(now, earlier, self._about, then.about)]
+        return trends(now, earlier, self._about, then.about)
 
     def _without_country_terms(self, rows: pd.DataFrame) -> pd.DataFrame:
         """As a predictor, the country variable has coefficients and tests in the pooled sample alone."""

@@ -8,6 +8,7 @@ import pandas as pd
 from deffcube.cube.cube import Cube
 from deffcube.effects.columns import COLUMNS
 from deffcube.effects.cube_tables import CubeTables
+from deffcube.effects.pooled_trends import pooling_notes
 from deffcube.effects.trends import trend_notes
 from deffcube.effects.variables import variable_rows
 
@@ -32,14 +33,8 @@ def _stacked(name: str, parts: list[pd.DataFrame]) -> pd.DataFrame:
 def notes_of(cubes: Sequence[Cube]) -> list[str]:
     """The cubes' warnings, and those that show when cycles are put side by side."""
     current = [note for cube, _ in _with_earlier(cubes) for note in cube.about.notes]
-    across = [note for cube, earlier in _with_earlier(cubes) for then in earlier for note in trend_notes(cube, then)]
-    across += [
-        f"{cube.about.analysis.name} has no trend of the pooled countries since {then.about.link.since}, which pools "
-        "other ones. Choose those of both cycles with `countries`."
-        for cube, earlier in _with_earlier(cubes)
-        for then in earlier
-        if then.about.link and cube.about.pooled != then.about.pooled
-    ]
+    pairs = [(cube, then) for cube, earlier in _with_earlier(cubes) for then in earlier]
+    across = [note for pair in pairs for note in (*trend_notes(*pair), *pooling_notes(*pair))]
     return list(dict.fromkeys(current + across))
 
 

@@ -57,7 +57,7 @@ class Workspace:
     def block(self, batch: Batch) -> Block:
         statistic, sample, results = self.statistic, self.sample, batch.results
         extent = Extent(sample, batch.cells, batch.layers)
-        domains = Domains(sample.design, batch.cells, extent.n, sample.cluster)
+        domains = Domains(sample.design, batch.cells, extent.n, sample.cluster, portion=extent.cases.portion)
         fits, sizes = self._fits(batch, domains)
         z = None if fits.influence is None else Deviations(fits.influence, np.square(fits.influence))
 

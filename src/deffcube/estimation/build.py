@@ -53,6 +53,7 @@ def build_cube(
     by_code.pop("", None)  # rows without a country, none of which has a weight
 
     labels = _labels(recipe, manifests, measured)
+    labels.name_countries({country.main.country: country.main.code for country in members})
     measurements = by_code | pooled
     with at(f"analyses.{analysis.name}"):
         axes = Axes(analysis, measurements.values(), earlier=bool(recipe.link))
@@ -82,6 +83,7 @@ def build_cube(
         key=key,
         averages=recipe.averages,
         value_labels=labels.in_files(name for name in analysis.named if name not in analysis.quantiles),
+        shown_labels=labels.replacing([*analysis.by, *analysis.categorical]),
         link=recipe.link,
         pooled=[country.main.country for country in members],
         readings=readings_of(recipe, countries, by_folder),
@@ -132,7 +134,7 @@ def _labels(recipe: Recipe, manifests: list[Manifest], measured: list[Measuremen
     for names, manifest in zip(_supplies(recipe), manifests, strict=True):
         stored = [name for name in names if name not in recipe.derive]  # a recoded variable has lost its labels
         labels.add(manifest.value_labels, [*stored, recipe.design.country or ""])
-    if not recipe.link:
+    if not (recipe.link or recipe.countries):  # else other rows may have the codes
         given = recipe.given_labels.values
         labels.check_values(
             {name: {found for result in measured for found in result.codes.get(name, ())} for name in given}

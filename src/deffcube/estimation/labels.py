@@ -21,6 +21,7 @@ class Labels:
         }
         self._given_countries = {country_code(spelt(code)): name for code, name in self._given.countries.items()}
         self._values: dict[tuple[str, str], str] = {}
+        self._in_pool: dict[tuple[str, str], str] = {}
 
     def add(self, value_labels: Mapping[str, Mapping[str, str]], names: Iterable[str]) -> None:
         """Take one file's labels. A code that countries label differently gets none, rather than a wrong one."""
@@ -29,12 +30,19 @@ class Labels:
                 if self._values.setdefault((name, code), label).casefold() != label.casefold():
                     self._values[name, code] = ""
 
+    def name_countries(self, codes: Mapping[str, str]) -> None:
+        """As the categories of a pooled sample, where they go by the files' `codes`, or by letters if those repeat."""
+        are_distinct = len(set(codes.values())) == len(codes)
+        names = {code if are_distinct else country: self.country(country, code) for country, code in codes.items()}
+        self._in_pool = {(self._recipe.design.country or "", code): name for code, name in names.items()}
+
     def __call__(self, name: str, code: str | None) -> str:
         """A value's label, or without a code the variable's."""
         if code is None:
             return self._given.variables.get(name) or self._recipe.labels.get(name, "")
         column = self._recipe.plausible_values.get(name, [name])[0]
-        return self._given_values.get((name, code)) or self._values.get((column, code), "")
+        given = self._given_values.get((name, code)) or self._in_pool.get((name, code))
+        return given or self._values.get((column, code), "")
 
     def group(self, by: Iterable[str], group: Group) -> str:
         return "; ".join(self._category(name, code) for name, code in zip(by, group, strict=False))
@@ -52,6 +60,14 @@ class Labels:
             if label and name in labels:
                 labels[name][code] = label
         return {name: by_code for name, by_code in labels.items() if by_code}
+
+    def replacing(self, names: Collection[str]) -> dict[str, dict[str, str]]:
+        """The value labels that are shown in the place of the files'."""
+        labels: dict[str, dict[str, str]] = {}
+        for (name, code), label in (self._in_pool | self._given_values).items():
+            if name in names:
+                labels.setdefault(name, {})[code] = label
+        return labels
 
     def country(self, country: str, code: str) -> str:
         """`code` is as the file has it."""

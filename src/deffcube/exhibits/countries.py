@@ -66,6 +66,8 @@ def _blocks(analyses: Sequence[Results]) -> dict[str, list[tuple[str, Block]]]:
     for results in with_deff3[:_MOST_ANALYSES]:
         rows = of_countries(results.effects)
         rows = rows[rows["reference"] == ""].groupby("country", sort=False).head(_MOST_RESULTS)
+        if rows.empty:  # as a part of a cube can be
+            continue
         names = [name for name in varying(rows) if name != "Country"] or [NAMES[0]]
         labels = [" · ".join(filter(None, texts)) for texts in rows[names].to_numpy()]
         points = points_of(rows.assign(position=rows.index, label=labels))

@@ -129,6 +129,8 @@ def crosstabs(
 def _columns(results: pd.DataFrame, names: list[str]) -> tuple[list[Indices], list[ColumnNames]]:
     """Each combination of these names is a column: its results, and its names."""
     column = results.groupby(names, sort=False).ngroup().to_numpy()
+    if (is_pooled := (results["kind"] == "pooled").to_numpy()).any():  # it has all terms, and so tells their order
+        column = np.argsort(pd.unique(np.concatenate([column[is_pooled], column])))[column]
     members = np.split(np.argsort(column, kind="stable"), np.bincount(column).cumsum()[:-1])
     texts = results[names].iloc[[positions[0] for positions in members]].to_numpy().tolist()
     return members, [dict(zip(names, row, strict=True)) for row in texts]

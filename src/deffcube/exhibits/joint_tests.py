@@ -10,7 +10,7 @@ from deffcube.exhibits.crosstabs import Crosstab, crosstabs
 from deffcube.exhibits.digits import UNDEFINED, number
 from deffcube.exhibits.grid import Grid, GridColumn
 from deffcube.exhibits.listings import hidden_note, number_column, shown
-from deffcube.exhibits.names import NAMES
+from deffcube.exhibits.names import NAMES, told_apart
 from deffcube.exhibits.phrases import predictor_name
 from deffcube.exhibits.results import Results
 
@@ -23,7 +23,7 @@ _METHODS = {"wald": "Wald tests", "rao_scott": "Rao–Scott tests of independenc
 def joint_test_grids(tests: pd.DataFrame, results: Results) -> list[Grid]:
     """Of some of `results.tests`. Several tests in several countries go across, without their degrees of freedom."""
     tests = tests.reset_index(drop=True)
-    tests["Test"] = [_hypothesis(test, results) for test in tests["test"]]
+    tests["Test"] = told_apart(tests["test"], pd.Series([_hypothesis(test, results) for test in tests["test"]]))
     notes, countries = _notes(tests, results), tests["country"].nunique()
     if countries in (1, len(tests)):
         return [replace(_listed(tests), notes=notes)]

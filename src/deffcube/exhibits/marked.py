@@ -101,6 +101,8 @@ def _bases(results: Results) -> dict[str, Mask]:
         return {}
     usual = based.groupby("cell")["base"].transform(lambda bases: bases.mode().iloc[0]) == based["base"]
     notes: dict[str, Mask] = {}
+    # A pooled sample's intercept also has a base among the countries.
+    usual |= (based["kind"] == "pooled") & (based["term"] == "intercept")
     for position, country, group, bases in based[["Country", "Group", "base"]].itertuples():
         start = "Categories" if usual[position] else f"In {country}{group and f' ({group})'}, categories"
         for base in bases.split(";"):

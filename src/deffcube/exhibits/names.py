@@ -29,9 +29,9 @@ def with_names(rows: pd.DataFrame, analysis: Analysis, provenance: Provenance, *
     question_labels = for_each(pd.Series(question), lambda code: provenance.labels.get(code, ""), object)
     return rows.assign(
         question=question,
-        Country=np.where(rows["country"] == ALL, "", _names(rows["country"], rows["country_name"])),
-        Variable=_names(rows["variable"], rows["variable_label"], with_code=with_codes and not analysis.by_each),
-        Question=_names(question, question_labels, with_code=with_codes),
+        Country=np.where(rows["country"] == ALL, "", told_apart(rows["country"], rows["country_name"])),
+        Variable=told_apart(rows["variable"], rows["variable_label"], with_code=with_codes and not analysis.by_each),
+        Question=told_apart(question, question_labels, with_code=with_codes),
         Group=_groups(rows, question, analysis, provenance),
         Term=_terms(rows, analysis, provenance),
     )
@@ -99,7 +99,7 @@ def _groups(rows: pd.DataFrame, question: Column, analysis: Analysis, provenance
 
     codes = np.concatenate([rows["group"], rows["reference"]])
     labels = for_each(pd.concat([rows["group_label"], rows["reference_label"]]), in_words, object)
-    group, reference = np.split(_names(codes, labels, np.tile(question, 2)), 2)
+    group, reference = np.split(told_apart(codes, labels, np.tile(question, 2)), 2)
     return np.where(reference != "", group + " − " + reference, np.where(rows["group"] == ALL, "", group))
 
 
@@ -135,10 +135,10 @@ def _terms(rows: pd.DataFrame, analysis: Analysis, provenance: Provenance) -> Co
         labels = [in_words(term, label) for term, label in zip(rows["term"], labels, strict=True)]
     elif analysis.cuts or analysis.scale_cuts or analysis.percentiles:  # the words are no label of the data
         labels = for_each(labels, capitalised, object)
-    return _names(rows["term"], labels, rows["variable"])
+    return told_apart(rows["term"], labels, rows["variable"])
 
 
-def _names(
+def told_apart(
     codes: pd.Series | Column,
     labels: pd.Series | Column,
     scopes: pd.Series | Column | str = "",

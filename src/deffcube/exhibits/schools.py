@@ -7,12 +7,14 @@ import pandas as pd
 from deffcube.exhibits.results import Results
 
 DEFF3_NOTE = "Deff3 is that of the mean. The more of the variance lies between schools, the larger it tends to be."
+SPLIT_TERMS = ("var_between", "var_within", "icc")
 _KEYS = ["country", "variable", "group"]
 
 
 def splits_variance(results: Results) -> bool:
     """All of it, and not only what predictors leave."""
-    return results.statistic.figure == "variance_split" and not results.analysis.predictors
+    is_empty_model = results.statistic.figure == "variance_split" and not results.analysis.predictors
+    return is_empty_model and set(results.effects["term"]).issuperset(SPLIT_TERMS)
 
 
 def deff3_of_means(results: Results, analyses: Sequence[Results]) -> pd.DataFrame | None:
@@ -20,7 +22,7 @@ def deff3_of_means(results: Results, analyses: Sequence[Results]) -> pd.DataFram
     if not splits_variance(results):
         return None
     means = [
-        other.effects[other.effects["reference"] == ""]
+        _of_same_samples(other, results)
         for other in analyses
         if other.statistic.is_mean and _selection(other) == _selection(results)
     ]
@@ -29,6 +31,11 @@ def deff3_of_means(results: Results, analyses: Sequence[Results]) -> pd.DataFram
     known = pd.concat(means).drop_duplicates(_KEYS)[[*_KEYS, "deff3", "hidden"]]
     rows = results.effects[_KEYS].merge(known, on=_KEYS, how="left")
     return rows.assign(hidden=rows["hidden"].eq(True)) if rows["deff3"].notna().any() else None
+
+
+def _of_same_samples(means: Results, model: Results) -> pd.DataFrame:
+    rows = means.effects[means.effects["reference"] == ""]
+    return rows if means.analysis.pool == model.analysis.pool else rows[rows["kind"] != "pooled"]
 
 
 def _selection(results: Results) -> tuple[object, ...]:

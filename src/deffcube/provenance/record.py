@@ -97,8 +97,8 @@ def provenance_of(
         value_labels={
             name: labels
             for cube in cubes
-            for name, labels in cube.value_labels.items()
-            if name in cube.analysis.by or name in cube.analysis.categorical
+            for name in (*cube.analysis.by, *cube.analysis.categorical)
+            if (labels := cube.value_labels.get(name, {}) | cube.shown_labels.get(name, {}))
         },
     )
 

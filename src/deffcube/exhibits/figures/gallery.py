@@ -24,13 +24,13 @@ from deffcube.exhibits.figures.matrix import matrix_figure
 from deffcube.exhibits.figures.overview import overview_figure
 from deffcube.exhibits.figures.panels import Panel, file_stem
 from deffcube.exhibits.figures.rows import row_figure
-from deffcube.exhibits.figures.schools import SPLIT_TERMS, icc_figure, split_figure
+from deffcube.exhibits.figures.schools import icc_figure, split_figure
 from deffcube.exhibits.figures.trends import trend_figure
 from deffcube.exhibits.matrices import matrices
 from deffcube.exhibits.names import capitalised, of_countries
 from deffcube.exhibits.phrases import UNADJUSTED, statistic_name
 from deffcube.exhibits.results import Results
-from deffcube.exhibits.schools import splits_variance
+from deffcube.exhibits.schools import SPLIT_TERMS, splits_variance
 from deffcube.exhibits.standard import kept_apart, standard_tables
 from deffcube.exhibits.suppression import footnote
 from deffcube.exhibits.tables import AnalysisTables
@@ -146,7 +146,9 @@ class Gallery:
             case "shares":
                 return np.asarray(chosen & (effects.groupby("variable")["term"].transform("nunique") <= MOST_SHARES))
             case "variance_split":
-                return np.asarray(chosen & effects["term"].isin(SPLIT_TERMS) & (effects["term"] == "icc").any())
+                return np.asarray(
+                    chosen & effects["term"].isin(SPLIT_TERMS) & set(effects["term"]).issuperset(SPLIT_TERMS)
+                )
             case "intervals" if statistic.is_percentage and effects["country"].nunique() > 1:
                 terms = effects.groupby("variable")["term"].transform("nunique")
                 return np.asarray(chosen & terms.between(_MOST_CHARTS + 1, MOST_SHARES))

@@ -13,9 +13,8 @@ from deffcube.exhibits.figures.drawing import Drawing
 from deffcube.exhibits.figures.lettering import room_beside
 from deffcube.exhibits.figures.marks import BLUE, GREY, INK, Axis, Chart, ChartMaker, Series
 from deffcube.exhibits.figures.rows import row_figure
-from deffcube.exhibits.schools import DEFF3_NOTE
+from deffcube.exhibits.schools import DEFF3_NOTE, SPLIT_TERMS
 
-SPLIT_TERMS = ("var_between", "var_within", "icc")
 _ICC_NOTES = [
     "The ICC is the share of the variance that lies between schools or other clusters, without weights.",
     "Deff3 grows with it and with the size of the clusters; stratification takes some of that back.",

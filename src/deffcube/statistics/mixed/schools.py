@@ -29,7 +29,7 @@ class Schools:
     def __init__(self, domain: Domain, given: Floats | None) -> None:
         assert domain.cluster is not None
         self._domain, self._sums = domain, domain.cluster_summer()
-        self._size = np.bincount(domain.cluster).astype(float)
+        self._size = domain.cluster_sizes()
         row_weights = self._sums(np.ones(domain.n)).T  # (set, school)
         row_weights *= row_weights > 1e-12 * row_weights[0]  # a dropped school may keep a rounding error
         self._to_size = self._size / np.where(row_weights > 0, row_weights, np.inf)
