@@ -182,6 +182,7 @@ WELL_FORMED = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(st.dictionaries(KEYS | SCALARS, VALUES, max_size=3))
 def test_any_document_gives_a_recipe_or_a_refusal(project, document):

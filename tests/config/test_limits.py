@@ -93,6 +93,7 @@ def refusals(tmp_path_factory):
     return {path.stem: path.read_text("utf-8") for path in folder.glob("*.txt")}
 
 
+@pytest.mark.slow
 def test_each_limit_is_refused_under_a_cap_on_memory_and_time(refusals):
     assert {name: refusals.get(name) for name, (_, cause) in CASES.items() if cause not in refusals.get(name, "")} == {}
 

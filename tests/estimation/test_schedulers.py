@@ -26,6 +26,7 @@ def tables(project, output, cores=2, **keys):
     return contents(project / output, "tables/*")
 
 
+@pytest.mark.slow
 def test_cores_and_processes_change_no_byte(project):
     alone = tables(project, "alone", cores=1)
     assert len(alone) == len(COLUMNS)
@@ -33,6 +34,7 @@ def test_cores_and_processes_change_no_byte(project):
     assert tables(project, "processes", dask={"scheduler": "processes"}) == alone
 
 
+@pytest.mark.slow
 def test_a_running_scheduler_listens_on_loopback_and_survives_a_killed_worker(project):
     # A worker that computes this statistic says so, and then waits for as long as `hold` exists.
     (project / "own.py").write_text(
@@ -65,6 +67,7 @@ def test_a_running_scheduler_listens_on_loopback_and_survives_a_killed_worker(pr
         assert killed
 
 
+@pytest.mark.slow
 def test_a_fault_found_on_a_worker_keeps_its_message(project):
     with pytest.raises(InputError, match="the weight W is negative"):
         tables(project, "out", 1, dask={"scheduler": "processes"}, derive={"W": "-TOTWGT"}, design={"weight": "W"})
