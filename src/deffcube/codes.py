@@ -44,6 +44,16 @@ def folded(text: str) -> str:
     return " ".join(plain.casefold().split())
 
 
+def codes_by_label(labels: Mapping[str, str]) -> dict[str, str]:
+    """Under each label as it stands, and folded. Look up the first before the second."""
+    return {folded(label): value for value, label in labels.items()} | {label: value for value, label in labels.items()}
+
+
+def is_one_to_one(pairs: set[tuple[str, str]]) -> bool:
+    """Of codes and their answers: whether each goes with one alone."""
+    return len(pairs) == len({first for first, _ in pairs}) == len({second for _, second in pairs})
+
+
 def code_order(text: str) -> tuple[bool, float, str]:
     """Sort key: numbers by value, then text."""
     number = as_number(text)

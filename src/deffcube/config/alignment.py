@@ -5,7 +5,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from deffcube.arrays import Column
-from deffcube.codes import as_number, code, folded
+from deffcube.codes import as_number, code, folded, is_one_to_one
 from deffcube.config import operations
 from deffcube.config.codebook import Codebook, Constant
 
@@ -31,8 +31,8 @@ def are_numbered_apart(first: Codebook, second: Codebook) -> bool:
     if not (first.is_factor or second.is_factor):
         return False
     ours, theirs = _coded_answers(first), _coded_answers(second)
-    texts, both = {text for text, _ in ours} & {text for text, _ in theirs}, ours | theirs
-    return bool(texts) and not len(both) == len({text for text, _ in both}) == len({value for _, value in both})
+    shared = {text for text, _ in ours} & {text for text, _ in theirs}
+    return bool(shared) and not is_one_to_one(ours | theirs)
 
 
 def _answers(codebook: Codebook) -> tuple[bool, int]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from deffcube.codes import as_number, folded
+from deffcube.codes import as_number, codes_by_label, folded
 from deffcube.cube.layout import About
 from deffcube.effects.frames import for_each
 from deffcube.effects.traits import traits_of
@@ -73,7 +73,7 @@ def _recoding(name: str, about: About, earlier: About) -> dict[str, str]:
     now, then = _answers(name, about), _answers(name, earlier)
     if not (name in about.levels or name in earlier.levels) or not _shared(now, then):
         return {}
-    by_text = {folded(text): code for code, text in now.items()} | {text: code for code, text in now.items()}
+    by_text = codes_by_label(now)
     recoding = {
         code: by_text.get(text) or by_text.get(folded(text)) or (f"{text} (earlier)" if code in now else code)
         for code, text in then.items()

@@ -14,7 +14,12 @@ _KEYS = ["country", "variable", "group"]
 def splits_variance(results: Results) -> bool:
     """All of it, and not only what predictors leave."""
     is_empty_model = results.statistic.figure == "variance_split" and not results.analysis.predictors
-    return is_empty_model and set(results.effects["term"]).issuperset(SPLIT_TERMS)
+    return is_empty_model and has_split_terms(results)
+
+
+def has_split_terms(results: Results) -> bool:
+    """Which a random slope, or a part of a cube, may lack."""
+    return set(results.effects["term"]).issuperset(SPLIT_TERMS)
 
 
 def deff3_of_means(results: Results, analyses: Sequence[Results]) -> pd.DataFrame | None:

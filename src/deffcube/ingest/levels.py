@@ -7,7 +7,7 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from deffcube import limits
-from deffcube.codes import as_number, code, folded
+from deffcube.codes import as_number, code, codes_by_label, folded, is_one_to_one
 from deffcube.errors import listing
 from deffcube.ingest.manifest import ColumnType, Manifest
 from deffcube.ingest.meaning import labels_as_values
@@ -114,7 +114,7 @@ def _common_levels(tables: Sequence[Sequence[Mapping[str, str]]]) -> dict[str, s
     files = [levels for table in tables for levels in table]
     pairs = {(position, folded(level)) for levels in files for position, level in levels.items()}
     texts = {text for _, text in pairs}
-    if len(pairs) == len(texts) == len({position for position, _ in pairs}) or len(texts) > limits.GROUPS:
+    if is_one_to_one(pairs) or len(texts) > limits.GROUPS:
         return {}
     are_numbers = all(as_number(text) is not None for text in texts)
     if sum(map(bool, tables)) == 1 and not are_numbers and _are_unrelated(files):
@@ -150,8 +150,6 @@ def _merged_order(files: Sequence[Mapping[str, str]]) -> list[str]:
 
 
 def _recoded(name: str, manifest: Manifest, labels: Mapping[str, str], warnings: Collection[str]) -> Manifest:
-    by_text = {folded(label): value for value, label in labels.items()} | {
-        label: value for value, label in labels.items()
-    }
+    by_text = codes_by_label(labels)
     recoding = {old: by_text.get(level) or by_text[folded(level)] for old, level in answers_of(name, manifest).items()}
     return manifest.recoded(name, recoding, labels, warnings)

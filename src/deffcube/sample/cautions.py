@@ -12,19 +12,22 @@ from deffcube.ingest.levels import answers_of
 from deffcube.ingest.manifest import ColumnType, Manifest
 from deffcube.ingest.stray_codes import codes_of_whole_files
 from deffcube.recipe.model import Recipe, SourceTable
-from deffcube.sample.coding_cautions import coding_cautions, missing_answers, near_twins
+from deffcube.sample.coding_cautions import coding_cautions, missing_answers, near_twins, taken_as_numbers
 from deffcube.studies.countries import country_name, regions_among
 
 
 def with_cautions(recipe: Recipe, files_by_table: Sequence[Sequence[Manifest]]) -> Iterator[Manifest]:
     """The first manifest of each table that has any, with these warnings among its own."""
     tables = [(table, files) for table, files in zip(recipe.tables, files_by_table, strict=True) if files]
+    numbers = taken_as_numbers(recipe)
     for table, manifests in tables:
         warnings = {name: list(found) for name, found in manifests[0].warnings.items()}
         for name in table.supplies:
             holders = [manifest for other, files in tables if name in other.supplies for manifest in files]
-            found = [*_stray_codes(name, recipe, manifests), *coding_cautions(name, recipe, holders)]
-            warnings.setdefault(name, []).extend([*found, *_misspelt_missing(name, table, holders)])
+            found = warnings.setdefault(name, [])
+            found += _stray_codes(name, recipe, manifests)
+            found += coding_cautions(name, recipe, holders, is_number=name in numbers)
+            found += _misspelt_missing(name, table, holders)
         if table is recipe.tables[0] and recipe.design.country and recipe.design.country not in table.supplies:
             warnings.setdefault("", []).extend(near_twins(recipe.design.country, manifests))
         if table is recipe.tables[0] and not recipe.link:

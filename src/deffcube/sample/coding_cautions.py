@@ -9,17 +9,17 @@ from deffcube.errors import listing
 from deffcube.ingest.levels import answers_of
 from deffcube.ingest.manifest import ColumnType, Manifest
 from deffcube.ingest.missing import missing_codes
-from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.model import Recipe
 from deffcube.statistics.registry import statistic_of
 
 
-def coding_cautions(name: str, recipe: Recipe, manifests: Sequence[Manifest]) -> Iterator[str]:
+def coding_cautions(name: str, recipe: Recipe, manifests: Sequence[Manifest], *, is_number: bool) -> Iterator[str]:
     """`manifests` are of all files that supply the variable."""
     yield from near_twins(name, manifests)
     yield from _renumbered(name, recipe, manifests)
-    yield from _saved_factor(name, recipe, manifests)
-    yield from _numbers_among_labels(name, recipe, manifests)
+    if is_number:
+        yield from _saved_factor(name, manifests)
+        yield from _numbers_among_labels(name, manifests)
     yield from _missing_in_some(name, manifests)
 
 
@@ -67,9 +67,8 @@ def _renumbered(name: str, recipe: Recipe, manifests: Sequence[Manifest]) -> Ite
                 return
 
 
-def _saved_factor(name: str, recipe: Recipe, manifests: Sequence[Manifest]) -> Iterator[str]:
-    saved = [manifest for manifest in manifests if manifest.types.get(name) == ColumnType.SAVED_FACTOR]
-    if not saved or not _is_taken_as_number(name, recipe):
+def _saved_factor(name: str, manifests: Sequence[Manifest]) -> Iterator[str]:
+    if not any(manifest.types.get(name) == ColumnType.SAVED_FACTOR for manifest in manifests):
         return
     yield (
         f"{name} has the codes 1, 2, … with other numbers as their labels, as a factor gets when it is saved from R. "
@@ -77,10 +76,8 @@ def _saved_factor(name: str, recipe: Recipe, manifests: Sequence[Manifest]) -> I
     )
 
 
-def _numbers_among_labels(name: str, recipe: Recipe, manifests: Sequence[Manifest]) -> Iterator[str]:
+def _numbers_among_labels(name: str, manifests: Sequence[Manifest]) -> Iterator[str]:
     """Such as a factor of ages, of which one level is "Refused"."""
-    if not _is_taken_as_number(name, recipe):
-        return
     coded = [manifest for manifest in manifests if manifest.types.get(name) in (ColumnType.FACTOR, ColumnType.LABELLED)]
     numbers = {
         (value, label.strip())
@@ -129,10 +126,12 @@ def missing_answers(name: str, manifest: Manifest) -> set[str]:
     return {text for value in codes if as_number(text := labels.get(value, value)) is None}
 
 
-def _is_taken_as_number(name: str, recipe: Recipe) -> bool:
-    def in_analysis(analysis: Analysis) -> bool:
-        is_grouping = name in (*analysis.by, *analysis.by_each) and name not in analysis.variables
-        return name in analysis.named and not is_grouping and not statistic_of(analysis).is_categorical(name)
-
+def taken_as_numbers(recipe: Recipe) -> set[str]:
+    """The variables whose codes an analysis or an expression calculates with."""
     texts = [*recipe.derive.values(), recipe.where, *(analysis.where for analysis in recipe.analyses)]
-    return any(map(in_analysis, recipe.analyses)) or any(name in Expression(text).as_numbers for text in texts if text)
+    names = {name for text in texts if text for name in Expression(text).as_numbers}
+    for analysis in recipe.analyses:
+        groupings = {*analysis.by, *analysis.by_each} - set(analysis.variables)
+        is_categorical = statistic_of(analysis).is_categorical
+        names.update(name for name in analysis.named if name not in groupings and not is_categorical(name))
+    return names

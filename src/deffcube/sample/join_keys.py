@@ -1,18 +1,21 @@
 """Which keys of a join are matched by their labels, because each file numbers them in its own way."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from deffcube.codes import folded
 from deffcube.ingest.levels import answers_of
 from deffcube.ingest.manifest import ColumnType, Manifest
 
 
-def levels_of_key(name: str, manifest: Manifest, manifests: Collection[Manifest]) -> dict[str, str]:
-    """The text of each code in one of the files. Empty if the codes themselves are matched."""
-    kind = manifest.types.get(name)
-    if kind == ColumnType.FACTOR or (kind == ColumnType.LABELLED and _is_saved_factor(name, manifests)):
-        return manifest.value_labels.get(name, {})
-    return {}
+def key_levels(keys: Collection[str], manifests: Mapping[str, Manifest]) -> dict[str, dict[str, dict[str, str]]]:
+    """By folder and key, the text of each code. Without the keys whose codes themselves are matched."""
+    levels: dict[str, dict[str, dict[str, str]]] = {folder: {} for folder in manifests}
+    for name in keys:
+        kinds = [ColumnType.FACTOR, *([ColumnType.LABELLED] if _is_saved_factor(name, manifests.values()) else [])]
+        for folder, manifest in manifests.items():
+            if manifest.types.get(name) in kinds and (labels := manifest.value_labels.get(name)):
+                levels[folder][name] = labels
+    return levels
 
 
 def _is_saved_factor(name: str, manifests: Collection[Manifest]) -> bool:

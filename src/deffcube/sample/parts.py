@@ -13,7 +13,7 @@ from deffcube.ingest.store import Store
 from deffcube.recipe.model import Recipe, Source, SourceTable, labelled_countries
 from deffcube.sample.cautions import with_cautions
 from deffcube.sample.codebooks import Codebooks
-from deffcube.sample.join_keys import levels_of_key
+from deffcube.sample.join_keys import key_levels
 from deffcube.studies.countries import ALL, AVERAGE, check_among, exclusions_to_find
 
 
@@ -80,10 +80,11 @@ def countries_of(recipe: Recipe, store: Store, manifests: Mapping[str, Manifest]
     """In the order of their codes. Rows without a country come first, under the code ""."""
 
     def parts(table: SourceTable, wanted: set[str]) -> list[Part]:
-        return [part for source in table.sources for part in _parts(source, wanted, recipe, store, manifests)]
+        return [part for source in table.sources for part in _parts(source, wanted, recipe, store, manifests, levels)]
 
     main, *others = recipe.tables
     keys = {name for table in others for name in table.key}
+    levels = key_levels({*main.key, *keys}, manifests)
     main_parts = parts(main, {*main.supplies, *keys})
     _check_countries(main_parts, recipe)
     joinable = [(table, parts(table, {*table.supplies, *table.key})) for table in others]
@@ -97,15 +98,18 @@ def countries_of(recipe: Recipe, store: Store, manifests: Mapping[str, Manifest]
 
 
 def _parts(
-    source: Source, wanted: set[str], recipe: Recipe, store: Store, manifests: Mapping[str, Manifest]
+    source: Source,
+    wanted: set[str],
+    recipe: Recipe,
+    store: Store,
+    manifests: Mapping[str, Manifest],
+    levels: Mapping[str, dict[str, dict[str, str]]],
 ) -> list[Part]:
     folder, file, design = store.folder(source), source.file, recipe.design
     columns = [name for name in source.columns if name in wanted]
     manifest = manifests[folder.name]
     methods = [design.per_country.method, design.per_country.method_in_words] if design.per_country else []
     labels = {name: found for name, found in manifest.value_labels.items() if name in (design.grade, *methods)}
-    keys = {name for table in recipe.tables for name in table.key}
-    levels = {name: found for name in keys if (found := levels_of_key(name, manifest, manifests.values()))}
     return [
         Part(
             source=file.name,
@@ -119,7 +123,7 @@ def _parts(
             rows=partition.rows,
             labels=labels,
             recodings=manifest.recodings,
-            levels=levels,
+            levels=levels[folder.name],
         )
         for partition in manifest.partitions
     ]

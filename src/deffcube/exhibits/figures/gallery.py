@@ -30,7 +30,7 @@ from deffcube.exhibits.matrices import matrices
 from deffcube.exhibits.names import capitalised, of_countries
 from deffcube.exhibits.phrases import UNADJUSTED, statistic_name
 from deffcube.exhibits.results import Results
-from deffcube.exhibits.schools import SPLIT_TERMS, splits_variance
+from deffcube.exhibits.schools import SPLIT_TERMS, has_split_terms, splits_variance
 from deffcube.exhibits.standard import kept_apart, standard_tables
 from deffcube.exhibits.suppression import footnote
 from deffcube.exhibits.tables import AnalysisTables
@@ -146,9 +146,7 @@ class Gallery:
             case "shares":
                 return np.asarray(chosen & (effects.groupby("variable")["term"].transform("nunique") <= MOST_SHARES))
             case "variance_split":
-                return np.asarray(
-                    chosen & effects["term"].isin(SPLIT_TERMS) & set(effects["term"]).issuperset(SPLIT_TERMS)
-                )
+                return np.asarray(chosen & effects["term"].isin(SPLIT_TERMS) & has_split_terms(self._results))
             case "intervals" if statistic.is_percentage and effects["country"].nunique() > 1:
                 terms = effects.groupby("variable")["term"].transform("nunique")
                 return np.asarray(chosen & terms.between(_MOST_CHARTS + 1, MOST_SHARES))
