@@ -72,7 +72,7 @@ def table(folder, name="design_effects", **keys):
     ingest(resolved.sources, store)
     cubes = [build_cube(resolved.narrowed([analysis]), store) for analysis in resolved.analyses]
     effects = tables_of(cubes, [name])[name]
-    effects.attrs["notes"] = "\n".join(dict.fromkeys(note for cube in cubes for note in cube.about.notes))
+    effects.attrs["notes"] = "\n".join(dict.fromkeys(str(note) for cube in cubes for note in cube.about.notes))
     return effects
 
 

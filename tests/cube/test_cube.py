@@ -23,7 +23,7 @@ def test_a_saved_cube_opens_with_plain_xarray_and_describes_itself(engine, tmp_p
     assert (
         plain["estimate"].dims == plain["var_rep"].dims == plain["var_srs"].dims == plain["replicate_estimate"].dims[:5]
     )
-    assert plain.attrs["format_version"] == 3
+    assert plain.attrs["format_version"] == 4
     assert '"jk2_full"' in plain.attrs["design"]
     girls = plain.sel(group="ITSEX=1", variable="ASMMAT")
     np.testing.assert_allclose(

@@ -200,7 +200,7 @@ def test_a_configuration_that_points_elsewhere_is_refused(published, tmp_path, f
         ("provenance.json", b'"tables/plan.csv"', b'"tables/../../plan.csv"', "no file in tables/"),
         ("provenance.json", b'"plugins": {}', b'"plugins": {"../plain.py": ""}', "other plugins"),
         ("provenance.json", b'"documents": {}', b'"documents": {"../a.html": ""}', "no document"),
-        ("provenance.json", b'"format_version": 3', b'"format_version": 1', "wrote no packages"),
+        ("provenance.json", b'"format_version": 4', b'"format_version": 1', "wrote no packages"),
         ("config.yaml", b"analyses:", b"plugins: more.py\nanalyses:", "does not list"),
         ("requirements.txt", b"numpy==", b"--find-links .\nnumpy==", "is no pin"),
         ("requirements.txt", b"numpy==", b"./wheels/numpy-", "is no pin"),

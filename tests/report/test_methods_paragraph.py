@@ -12,7 +12,7 @@ from report_kit import (
 )
 
 from deffcube.config.model import Method
-from deffcube.cube.layout import CountrySample
+from deffcube.cube.about import CountrySample
 from deffcube.exhibits.methods import methods
 from deffcube.recipe.sample_design import SampleDesign
 

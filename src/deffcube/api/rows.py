@@ -58,7 +58,7 @@ def rows_frame(recipe: Recipe, store: Store, *, replicates: bool) -> tuple[pd.Da
         names = [f"replicate_{number}" for number in range(1, most + 1)]
         frame = pd.concat([frame, pd.DataFrame(weights.T, columns=names, copy=False)], axis=1)
         frame.attrs["scales"] = {code: scale + [0.0] * (most - len(scale)) for code, scale in scales.items()}
-    return frame, notes
+    return frame, list(map(str, notes))
 
 
 def _chosen_rows(recipe: Recipe, countries: list[Country]) -> Iterator[tuple[str, LoadedCountry, Indices]]:

@@ -27,6 +27,7 @@ from deffcube.estimation.build import build_cube
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.ingest.split import ingest
 from deffcube.ingest.store import Store
+from deffcube.notes import verbatim
 from deffcube.recipe.cycles import CURRENT, lack_notes
 from deffcube.recipe.model import Recipe
 from deffcube.recipe.resolve import resolve_cycles
@@ -74,7 +75,7 @@ class Workbench:
     def cube(self, config: Config, recipes: Mapping[str, Recipe]) -> xr.Dataset:
         """Of the configuration's one analysis, with its earlier cycles."""
         cubes = [self._build(cycle, recipe) for cycle, recipe in recipes.items() if recipe.analyses]
-        cubes[0] = with_about(cubes[0], notes=notes_of(cubes) + lack_notes([*recipes.values()]))
+        cubes[0] = with_about(cubes[0], notes=[*notes_of(cubes), *map(verbatim, lack_notes([*recipes.values()]))])
         given = config.model_dump(mode="json", exclude_unset=True, exclude={"output", *PATH_KEYS})
         return as_dataset(cubes).assign_attrs(configuration=msgspec.json.encode(given).decode())
 

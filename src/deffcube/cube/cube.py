@@ -7,10 +7,13 @@ from typing import Any
 import msgspec
 
 from deffcube.arrays import Column
-from deffcube.cube.layout import FIELDS, FORMAT_VERSION, About, Flag
+from deffcube.cube.about import About
+from deffcube.cube.layout import FIELDS, FORMAT_VERSION, Flag
 from deffcube.cube.replicates import Replicates
 from deffcube.errors import InputError
+from deffcube.notes import sentences, verbatim
 
+_NOTE_FACTS = "note_facts"
 _TEXTS = {field.name for field in msgspec.structs.fields(About) if field.type is str}
 
 
@@ -37,17 +40,23 @@ def field_attributes(name: str) -> dict[str, Any]:
 
 
 def attributes(about: About) -> dict[str, str | int]:
-    fields = msgspec.structs.asdict(about).items()
-    encoded = {name: value if name in _TEXTS else msgspec.json.encode(value).decode() for name, value in fields}
+    """A cube's attributes as they are stored. Users read `notes`, which are therefore sentences."""
+    fields: dict[str, Any] = msgspec.structs.asdict(about) | {"notes": sentences(about.notes), _NOTE_FACTS: about.notes}
+    encoded = {name: value if name in _TEXTS else msgspec.json.encode(value).decode() for name, value in fields.items()}
     return {"format_version": FORMAT_VERSION, **encoded}
 
 
 def about_of(stored: Mapping[Any, Any]) -> About:
-    """From a cube's attributes. What an older format lacks takes its default."""
+    """What a cube's stored attributes say. What an older format lacks takes its default."""
     version = stored.get("format_version")
     if version is None:
         raise InputError("this is no deffcube cube: it has no format_version.")
     if version > FORMAT_VERSION:
         raise InputError(f"the cube has format {version}, and this deffcube reads up to {FORMAT_VERSION}. Upgrade it.")
     known = {name: stored[name] for name in About.__struct_fields__ if name in stored}
-    return msgspec.convert({k: v if k in _TEXTS else msgspec.json.decode(v) for k, v in known.items()}, About)
+    fields = {name: value if name in _TEXTS else msgspec.json.decode(value) for name, value in known.items()}
+    if _NOTE_FACTS in stored:
+        fields["notes"] = msgspec.json.decode(stored[_NOTE_FACTS])
+    elif "notes" in fields:
+        fields["notes"] = list(map(verbatim, fields["notes"]))
+    return msgspec.convert(fields, About)

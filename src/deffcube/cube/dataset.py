@@ -16,6 +16,7 @@ from deffcube.cube.check import HOW_TO_SELECT, check_cube
 from deffcube.cube.cube import Cube, about_of, attributes, field_attributes
 from deffcube.cube.layout import COORDINATES, FIELDS, REPLICATES
 from deffcube.cube.netcdf import reading, writing
+from deffcube.cube.older import with_keys
 from deffcube.errors import InputError
 
 
@@ -49,8 +50,8 @@ def cubes_in(dataset: xr.Dataset) -> list[Cube]:
         stored = {name.removeprefix(prefix): value for name, value in dataset.attrs.items() if name.startswith(prefix)}
         about = about_of(stored)
         names = [name for name in FIELDS if prefix + name in dataset.variables and name != REPLICATES]
-        cubes.append(Cube(about, {name: _array(dataset, prefix, name) for name in names}))
-        check_cube(cubes[-1])
+        check_cube(cube := Cube(about, {name: _array(dataset, prefix, name) for name in names}))
+        cubes.append(with_keys(cube))
     return cubes
 
 

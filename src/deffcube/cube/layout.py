@@ -1,17 +1,10 @@
-"""The cube's dimensions, variables and attributes, each named and described once."""
+"""The cube's dimensions and variables, each named and described once."""
 
 from enum import IntFlag, auto
 from typing import NamedTuple
 
-from msgspec import Struct
-
-from deffcube.ingest.inputs import InputFile
-from deffcube.ingest.reading import VariableReading
-from deffcube.recipe.analysis import Analysis
-from deffcube.recipe.sample_design import Link, SampleDesign
-
 # Each format only adds to the one before: variables that may be absent, further flags, and attributes with a default.
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 FEW_CASES, FEW_CLUSTERS, MANY_MISSING = 30, 5, 15
 REPLICATES = "replicate_estimate"
 
@@ -34,6 +27,8 @@ class Flag(IntFlag):
     too_few_df = auto()
     singular_covariance = auto()
     empty_cell = auto()
+    many_ungrouped = auto()
+    aliased = auto()
 
 
 class CubeVariable(NamedTuple):
@@ -62,6 +57,7 @@ WEIGHTS = {
     "share": CubeVariable(CELL, "Percentage of the weight among the groups that differ only in the last `by` variable"),
     "share_se": CubeVariable(CELL, "Its standard error"),
     "missing_pct": CubeVariable(CELL, "Percentage of the group's weight that is lost to missing values"),
+    "ungrouped_pct": CubeVariable(CELL, "Percentage of the weight that passes `where` but is in no group"),
 }
 # These two are in a cube only where their inputs are known.
 PARTS = {
@@ -121,43 +117,3 @@ COORDINATES = {
     "stratum_code": CubeVariable(("country", "stratum"), "The variance stratum's code"),
 } | HYPOTHESES
 FIELDS = COORDINATES | CORE | WEIGHTS | PARTS | STRATA | TESTS
-
-
-class CountrySample(Struct, frozen=True):
-    rows_read: int
-    rows_dropped: int  # for a weight of 0 or none
-    rows_deselected: int = 0  # by the top-level `where`
-    rows_used: int = 0
-    method: str = ""
-    replicates: int = 0
-    fay: float | None = None
-    grade: str = ""  # the commonest
-
-
-class About(Struct, frozen=True):
-    """The cube's attributes. A field that is no text is stored as JSON."""
-
-    analysis: Analysis
-    design: SampleDesign
-    study: str
-    title: str
-    rows: str
-    synthetic: bool
-    plausible_values: dict[str, list[str]]
-    derive: dict[str, str]
-    where: str | None
-    exclude: list[str]
-    labels: dict[str, str]  # of the variables that the analysis names
-    bases: list[str]
-    samples: dict[str, CountrySample]
-    inputs: list[InputFile]
-    notes: list[str]
-    versions: dict[str, str]
-    key: str = ""  # of the recipe
-    averages: dict[str, list[str]] = {}  # besides that of all countries
-    value_labels: dict[str, dict[str, str]] = {}  # of the variables that the analysis names
-    link: Link | None = None  # of an earlier cycle
-    pooled: list[str] = []  # the countries in the one called `pooled`
-    readings: list[VariableReading] = []  # how each variable in use was read
-    shown_labels: dict[str, dict[str, str]] = {}  # which replace `value_labels`, of groups and categorical predictors
-    levels: dict[str, dict[str, str]] = {}  # the answers by code, of the variables in use that are factors or words

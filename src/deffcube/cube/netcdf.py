@@ -12,6 +12,7 @@ import numpy as np
 from deffcube.cube.check import check_cube
 from deffcube.cube.cube import Cube, about_of, attributes, field_attributes
 from deffcube.cube.layout import COORDINATES, FIELDS, REPLICATES
+from deffcube.cube.older import with_keys
 from deffcube.errors import InputError
 from deffcube.files import whole
 
@@ -51,7 +52,7 @@ def read_cube(path: Path) -> Cube:
         arrays = {name: stored[...] for name, stored in file.variables.items() if name in FIELDS.keys() - {REPLICATES}}
         cube = Cube(about_of(file.__dict__), arrays)
         check_cube(cube)
-        return cube
+        return with_keys(cube)
 
 
 @contextmanager

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from deffcube.arrays import Floats, Mask
-from deffcube.cube.layout import About, Flag
+from deffcube.cube.about import About
+from deffcube.cube.layout import Flag
 from deffcube.effects.columns import KEYS, LABELS
 from deffcube.effects.design_effects import with_design_effects
 from deffcube.effects.frames import for_each, with_columns

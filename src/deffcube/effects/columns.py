@@ -81,6 +81,7 @@ _TEST = {
     "t": "estimate / se",
     "p": "The two-sided p value of t",
 }
+_WEIGHTS = ("sum_w", "sum_w_se", "share", "share_se", "missing_pct")
 _CONTRAST = {"se": "Its standard error", "df": "Its degrees of freedom"} | _TEST
 _CONTRAST |= {"significant": "1 if above and −1 if below with p < 0.05, else 0; not adjusted for multiple tests"}
 _FLAGS = {"flags": "Reasons for caution, joined by `;`"}
@@ -107,8 +108,9 @@ _BETWEEN_KEYS_AND_LABELS |= {
 }
 COLUMNS = {table: KEYS | measures | LABELS for table, measures in _BETWEEN_KEYS_AND_LABELS.items()}
 # After the labels, so that a script which counts columns goes on working.
-COLUMNS["design_effects"] |= _TEST | {name: field.description for name, field in WEIGHTS.items()}
+COLUMNS["design_effects"] |= _TEST | {name: WEIGHTS[name].description for name in _WEIGHTS}
 COLUMNS["design_effects"] |= {"n_eff2": "n / Deff2: the effective sample size of the IEA's technical reports"}
+COLUMNS["design_effects"] |= {"ungrouped_pct": WEIGHTS["ungrouped_pct"].description}
 COLUMNS["typical"] = (
     {name: KEYS[name] for name in ("analysis", "country")}
     | {
@@ -172,4 +174,6 @@ FLAGS = {
     "too_few_df": "The test has as many contrasts as the design has degrees of freedom, or more",
     "singular_covariance": "Some contrast has no variance of its own, so there is no test",
     "empty_cell": "The table has an empty cell, so its test is rough",
+    "many_ungrouped": f"Over {MANY_MISSING}% of the weight is in no group, as it misses a variable of the groups",
+    "aliased": "Some of the model's terms repeat others and were left out, which changes what the rest mean",
 }

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from deffcube.arrays import Floats, Indices
-from deffcube.cube.layout import About, Flag
+from deffcube.cube.about import About
+from deffcube.cube.layout import Flag
 from deffcube.cube.size import check_size
 from deffcube.effects.columns import KEYS, LABELS
 from deffcube.effects.inference import satterthwaite, tests, uncertainty

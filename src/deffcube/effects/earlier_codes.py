@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from deffcube.codes import as_number, codes_by_label, folded
-from deffcube.cube.layout import About
+from deffcube.cube.about import About
 from deffcube.effects.frames import for_each
 from deffcube.effects.traits import traits_of
 from deffcube.ingest.missing import missing_codes

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from deffcube.cube.about import About
 from deffcube.cube.cube import Cube
-from deffcube.cube.layout import About
 from deffcube.effects.average import is_pooled
 from deffcube.effects.cells import cell_rows
 from deffcube.effects.frames import for_each

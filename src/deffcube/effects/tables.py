@@ -11,6 +11,7 @@ from deffcube.effects.cube_tables import CubeTables
 from deffcube.effects.pooled_trends import pooling_notes
 from deffcube.effects.trends import trend_notes
 from deffcube.effects.variables import variable_rows
+from deffcube.notes import Note, verbatim
 
 
 def tables_of(cubes: Sequence[Cube], names: Collection[str] = COLUMNS) -> dict[str, pd.DataFrame]:
@@ -30,12 +31,12 @@ def _stacked(name: str, parts: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.DataFrame(np.empty((0, len(COLUMNS[name])), dtype=object), columns=list(COLUMNS[name]), dtype=object)
 
 
-def notes_of(cubes: Sequence[Cube]) -> list[str]:
+def notes_of(cubes: Sequence[Cube]) -> list[Note]:
     """The cubes' warnings, and those that show when cycles are put side by side."""
     current = [note for cube, _ in _with_earlier(cubes) for note in cube.about.notes]
     pairs = [(cube, then) for cube, earlier in _with_earlier(cubes) for then in earlier]
     across = [note for pair in pairs for note in (*trend_notes(*pair), *pooling_notes(*pair))]
-    return list(dict.fromkeys(current + across))
+    return list(dict.fromkeys([*current, *(verbatim(note) if isinstance(note, str) else note for note in across)]))
 
 
 def _with_earlier(cubes: Sequence[Cube]) -> Iterator[tuple[Cube, list[Cube]]]:

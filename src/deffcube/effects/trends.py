@@ -8,8 +8,9 @@ from scipy.special import fdtri
 
 from deffcube.arrays import Column, Indices
 from deffcube.config.expressions import Expression
+from deffcube.cube.about import About
 from deffcube.cube.cube import Cube
-from deffcube.cube.layout import About, Flag
+from deffcube.cube.layout import Flag
 from deffcube.effects.average import average, memberships
 from deffcube.effects.design_effects import is_rough, with_design_effects
 from deffcube.effects.earlier_codes import code_notes, in_current_codes

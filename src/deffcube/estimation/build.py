@@ -8,8 +8,9 @@ from msgspec.structs import replace
 
 from deffcube.arrays import Column
 from deffcube.config.settings import Scheduler
+from deffcube.cube.about import About
 from deffcube.cube.cube import Cube
-from deffcube.cube.layout import About
+from deffcube.cube.older import with_keys
 from deffcube.errors import InputError, at, listing
 from deffcube.estimation.assemble import Assembly
 from deffcube.estimation.axes import Axes, texts
@@ -20,6 +21,7 @@ from deffcube.estimation.scheduler import Progress, Task, run_tasks
 from deffcube.ingest.inputs import input_files
 from deffcube.ingest.manifest import Manifest
 from deffcube.ingest.store import Store
+from deffcube.notes import Note, verbatim
 from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.recipe.keys import cube_key
 from deffcube.recipe.model import Recipe
@@ -65,23 +67,16 @@ def build_cube(
     ]
     about = About(
         analysis=analysis,
-        design=recipe.design,
-        study=recipe.study,
-        title=recipe.title,
-        rows=recipe.rows,
-        synthetic=recipe.synthetic,
-        plausible_values=dict(sorted(recipe.plausible_values.items())),
-        derive=recipe.derive,
-        where=recipe.where,
-        exclude=recipe.exclude,
-        labels={name: labels(name, None) for name in analysis.named},
+        **recipe.settings(
+            plausible_values=dict(sorted(recipe.plausible_values.items())),
+            labels={name: labels(name, None) for name in analysis.named},
+        ),
         bases=assembly.bases,
         samples={country: result.sample for country, result in by_code.items()},
         inputs=input_files(recipe.sources, manifests),
-        notes=list(dict.fromkeys(notes)),
+        notes=list(dict.fromkeys(verbatim(note) if isinstance(note, str) else note for note in notes)),
         versions=versions(),
         key=key,
-        averages=recipe.averages,
         value_labels=labels.in_files(name for name in analysis.named if name not in analysis.quantiles),
         shown_labels=labels.replacing([*analysis.by, *analysis.categorical]),
         link=recipe.link,
@@ -90,10 +85,10 @@ def build_cube(
         levels=levels_of(recipe, manifests),
     )
     coordinates = axes.coordinates(labels) | _country_coordinates(measurements, countries, labels, assembly)
-    return Cube(about, coordinates | assembly.arrays, assembly.replicates)
+    return with_keys(Cube(about, coordinates | assembly.arrays, assembly.replicates))
 
 
-def file_notes(recipe: Recipe, manifests: list[Manifest]) -> list[str]:
+def file_notes(recipe: Recipe, manifests: list[Manifest]) -> list[Note | str]:
     """The recipe's warnings, and those on the columns that it uses. There is a manifest for each of its sources."""
     notes = list(recipe.notes)
     for names, manifest in zip(_supplies(recipe), manifests, strict=True):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from deffcube.arrays import Mask
 from deffcube.codes import factorize
-from deffcube.cube.layout import CountrySample
+from deffcube.cube.about import CountrySample
 from deffcube.errors import InputError, at, listing
 from deffcube.estimation.block import Workspace
 from deffcube.estimation.measure import Measurement, measure

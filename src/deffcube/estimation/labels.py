@@ -47,11 +47,15 @@ class Labels:
     def group(self, by: Iterable[str], group: Group) -> str:
         return "; ".join(self._category(name, code) for name, code in zip(by, group, strict=False))
 
+    def of_category(self, name: str, code: str) -> str:
+        """The label of a group's or predictor's code, if it has one. No file labels a quantile group."""
+        return self._given_values.get((name, code), "") if name in self._quantiles else self(name, code)
+
     def _category(self, name: str, code: str) -> str:
         subject = self._given.variables.get(name) or name
-        if name in self._quantiles:
-            return self._given_values.get((name, code)) or _part(subject, int(code), self._quantiles[name])
-        return self(name, code) or f"{subject}={code}"
+        if label := self.of_category(name, code):
+            return label
+        return _part(subject, int(code), self._quantiles[name]) if name in self._quantiles else f"{subject}={code}"
 
     def in_files(self, names: Iterable[str]) -> dict[str, dict[str, str]]:
         """The files' own value labels, by which a trend notices that codes have changed."""

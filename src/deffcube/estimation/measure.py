@@ -9,7 +9,7 @@ import numpy as np
 
 from deffcube import formulas
 from deffcube.arrays import Mask
-from deffcube.cube.layout import CountrySample
+from deffcube.cube.about import CountrySample
 from deffcube.cube.size import check_size
 from deffcube.errors import InputError
 from deffcube.estimation.batches import batches

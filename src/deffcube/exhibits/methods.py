@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from deffcube.cube.layout import CountrySample
+from deffcube.cube.about import CountrySample
 from deffcube.exhibits.cycles import cycle_names, link_errors
 from deffcube.exhibits.names import label_of
 from deffcube.exhibits.phrases import UNADJUSTED, in_sentence, series, span, statistic_name

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from deffcube.cube.layout import CountrySample
+from deffcube.cube.about import CountrySample
 from deffcube.exhibits.phrases import series, span
 from deffcube.recipe.sample_design import SampleDesign
 

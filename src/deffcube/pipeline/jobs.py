@@ -13,6 +13,7 @@ from deffcube.config.settings import Scheduler
 from deffcube.errors import InputError
 from deffcube.files import write_whole
 from deffcube.ingest.store import Store
+from deffcube.notes import verbatim
 from deffcube.pipeline import paths
 from deffcube.pipeline.inventory import Inventory
 from deffcube.recipe.keys import digest
@@ -69,7 +70,10 @@ def tabulate(tabulation: Tabulation, cube_files: Iterable[str | Path], output: P
     tables = tables_of([*cubes.values()])
     with ThreadPoolExecutor(cores) as pool:  # Arrow spells the numbers outside the global lock
         files = dict(zip((paths.TABLES[name] for name in tables), pool.map(csv_text, tables.values()), strict=True))
-    abouts, notes = [cube.about for cube in cubes.values()], [*notes_of([*cubes.values()]), *tabulation.notes]
+    abouts, notes = (
+        [cube.about for cube in cubes.values()],
+        [*notes_of([*cubes.values()]), *map(verbatim, tabulation.notes)],
+    )
     inputs = (
         replace(file, path=path, within=file.path)
         for about, input_paths in zip(abouts, tabulation.input_paths, strict=True)

@@ -10,18 +10,21 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from deffcube.cube.layout import About, CountrySample
+from deffcube.cube.about import About, CountrySample
 from deffcube.errors import InputError
 from deffcube.ingest.inputs import InputFile
+from deffcube.keys import Keys
+from deffcube.notes import Note, sentences
 from deffcube.provenance.places import with_paths
 from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.sample_design import SampleDesign
+from deffcube.recipe.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
 
 PROVENANCE = "provenance.json"
-FORMAT_VERSION = 3  # each only adds fields with a default; before 3, paths were absolute
+FORMAT_VERSION = 4  # each only adds fields with a default; before 3, paths were absolute
 
 
 class EarlierCycle(Struct, frozen=True):
@@ -32,19 +35,10 @@ class EarlierCycle(Struct, frozen=True):
     link_errors: dict[str, float | None]  # of the variables that rest on a linked scale; None where it is unknown
 
 
-class Provenance(Struct, frozen=True):
+class Provenance(Settings, frozen=True, kw_only=True):
     format_version: int
-    study: str
-    title: str
-    rows: str
-    synthetic: bool
     configuration: dict[str, Any]  # as given. Its paths, like all here, are relative to this file
-    design: SampleDesign
-    plausible_values: dict[str, list[str]]
-    where: str | None
-    exclude: list[str]  # from the average
     analyses: list[Analysis]
-    labels: dict[str, str]  # of the variables
     inputs: list[InputFile]
     plugins: dict[str, str]  # paths to their SHA-256
     countries: dict[str, CountrySample]
@@ -52,7 +46,6 @@ class Provenance(Struct, frozen=True):
     versions: dict[str, str]
     tables: dict[str, str]  # file names to their SHA-256
     key: str = ""  # of all that the tables depend on
-    averages: dict[str, list[str]] = {}  # besides that of all countries
     earlier: list[EarlierCycle] = []  # their files are among the inputs
     report_title: str = ""  # the configuration's `title`
     value_labels: dict[str, dict[str, str]] = {}  # of the variables that form groups or categorical predictors
@@ -60,12 +53,13 @@ class Provenance(Struct, frozen=True):
     processor: str = ""  # what else decides their last digits
     packaged: bool = False  # written by `pack`, with the paths of the package
     documents: dict[str, str] = {}  # in a package, the report's files to their SHA-256
+    keys: dict[str, Keys] = {}  # by analysis
 
 
 def provenance_of(
     abouts: Sequence[About],
     *,
-    notes: list[str],
+    notes: list[Note],
     configuration: dict[str, Any] | None = None,
 ) -> Provenance:
     """Of some cubes, those of earlier cycles included. A run adds what it knows of its files."""
@@ -74,24 +68,20 @@ def provenance_of(
     first = cubes[0]
     return Provenance(
         format_version=FORMAT_VERSION,
-        study=first.study,
-        title=first.title,
-        rows=first.rows,
-        synthetic=first.synthetic,
+        **first.settings(
+            plausible_values={stem: names for cube in cubes for stem, names in cube.plausible_values.items()},
+            derive={name: expression for cube in cubes for name, expression in cube.derive.items()},
+            labels={name: label for cube in cubes for name, label in cube.labels.items()},
+        ),
         configuration=configuration,
-        design=first.design,
-        plausible_values={stem: names for cube in cubes for stem, names in cube.plausible_values.items()},
-        where=first.where,
-        exclude=first.exclude,
-        labels={name: label for cube in cubes for name, label in cube.labels.items()},
+        keys={cube.analysis.name: cube.keys for cube in cubes},
         analyses=[_captioned(cube.analysis, configuration) for cube in cubes],
         inputs=list(dict.fromkeys(file for cube in abouts for file in cube.inputs)),
         plugins={},
         countries=first.samples,
-        notes=notes,
+        notes=sentences(notes),
         versions=first.versions,
         tables={},
-        averages=first.averages,
         earlier=_earlier_cycles(abouts),
         report_title=configuration.get("title", ""),
         value_labels={

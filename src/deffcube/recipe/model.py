@@ -4,10 +4,12 @@ from msgspec import Struct, field
 from msgspec.structs import replace
 
 from deffcube.codes import code
-from deffcube.config.settings import GivenLabels, Suppress
+from deffcube.config.settings import GivenLabels
 from deffcube.formats.datafile import DataFile, Metadata
+from deffcube.notes import Note
 from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.recipe.sample_design import ROLES, Link, SampleDesign
+from deffcube.recipe.settings import Settings
 from deffcube.studies.countries import country_code
 
 SYNTHETIC = "Synthetic data from deffcube"  # the file label that marks results as synthetic
@@ -56,24 +58,14 @@ class SourceTable(Struct, frozen=True):
     supplies: list[str]
 
 
-class Recipe(Struct, frozen=True):
-    study: str
-    title: str
-    rows: str  # what to call them: students, schools
-    synthetic: bool
+class Recipe(Settings, frozen=True, kw_only=True):
+    """One cycle's configuration with every name found in the files, and every default filled in."""
+
     tables: list[SourceTable]
-    design: SampleDesign
-    plausible_values: dict[str, list[str]]
-    derive: dict[str, str]
-    where: str | None
     countries: list[str]
-    exclude: list[str]
     analyses: list[Analysis]
-    labels: dict[str, str]
-    notes: list[str]
+    notes: list[Note | str]
     plugins: dict[str, str]  # paths to their SHA-256
-    averages: dict[str, list[str]] = {}  # besides that of all countries
-    suppress: Suppress | None = None
     link: Link | None = None  # of an earlier cycle
     lacks: list[str] = []  # variables that the analyses name, and an earlier cycle does not have
     identity: list[str] = []  # the variables that tell a country's rows apart

@@ -1,0 +1,43 @@
+"""A cube's attributes: what was computed, from what, and what was noticed on the way."""
+
+from msgspec import Struct, field
+
+from deffcube.ingest.inputs import InputFile
+from deffcube.ingest.reading import VariableReading
+from deffcube.keys import Keys
+from deffcube.notes import Note
+from deffcube.recipe.analysis import Analysis
+from deffcube.recipe.sample_design import Link
+from deffcube.recipe.settings import Settings
+
+
+class CountrySample(Struct, frozen=True):
+    """How many of a country's rows were used, and how they were replicated."""
+
+    rows_read: int
+    rows_dropped: int  # for a weight of 0 or none
+    rows_deselected: int = 0  # by the top-level `where`
+    rows_used: int = 0
+    method: str = ""
+    replicates: int = 0
+    fay: float | None = None
+    grade: str = ""  # the commonest
+
+
+class About(Settings, frozen=True, kw_only=True):
+    """The cube's attributes. A field that is no text is stored as JSON, and a new one needs a default."""
+
+    analysis: Analysis
+    bases: list[str]
+    keys: Keys = field(default_factory=Keys)
+    samples: dict[str, CountrySample]
+    inputs: list[InputFile]
+    notes: list[Note]
+    versions: dict[str, str]
+    key: str = ""  # of the recipe
+    value_labels: dict[str, dict[str, str]] = {}  # of the variables that the analysis names
+    link: Link | None = None  # of an earlier cycle
+    pooled: list[str] = []  # the countries in the one called `pooled`
+    readings: list[VariableReading] = []  # how each variable in use was read
+    shown_labels: dict[str, dict[str, str]] = {}  # which replace `value_labels`, of groups and categorical predictors
+    levels: dict[str, dict[str, str]] = {}  # the answers by code, of the variables in use that are factors or words

@@ -1,0 +1,29 @@
+"""The settings of a run, which a recipe, a cube and the provenance all hold."""
+
+from typing import Any
+
+from msgspec import Struct
+
+from deffcube.config.settings import Suppress
+from deffcube.recipe.sample_design import SampleDesign
+
+
+class Settings(Struct, frozen=True, kw_only=True):
+    """What holds for all analyses of one cycle. It is stored, so a new field needs a default."""
+
+    study: str
+    title: str  # of the study
+    rows: str  # what to call them: students, schools
+    synthetic: bool
+    design: SampleDesign
+    plausible_values: dict[str, list[str]]
+    derive: dict[str, str] = {}
+    where: str | None
+    exclude: list[str]  # from the average
+    averages: dict[str, list[str]] = {}  # besides that of all countries
+    suppress: Suppress | None = None
+    labels: dict[str, str]  # of the variables
+
+    def settings(self, **changes: Any) -> dict[str, Any]:
+        """These fields alone, as keywords for another structure that holds them."""
+        return {name: getattr(self, name) for name in Settings.__struct_fields__} | changes
