@@ -22,7 +22,7 @@ _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 
 def check_request(recipe: Recipe, *, replicates: bool) -> None:
-    """What the metadata already shows to be impossible, so that no file is read in vain."""
+    """Refuse what the metadata already shows to be impossible, so that no file is read in vain."""
     if replicates and recipe.design.method == "taylor":
         raise InputError('method taylor has no replicate weights. Ask with `design={"method": "jkn"}`, which has.')
     (analysis,) = recipe.analyses
@@ -34,7 +34,10 @@ def check_request(recipe: Recipe, *, replicates: bool) -> None:
 
 
 def rows_frame(recipe: Recipe, store: Store, *, replicates: bool) -> tuple[pd.DataFrame, list[str]]:
-    """With the warnings. The countries are loaded one at a time, and twice: first to learn the frame's size."""
+    """The rows of a recipe's one analysis, and the warnings about them.
+
+    The countries are loaded one at a time, and twice: first to learn the frame's size.
+    """
     manifests = manifests_of(recipe, store)
     countries = countries_of(recipe, store, manifests)
     notes = file_notes(recipe, [manifests[store.folder(source).name] for source in recipe.sources])
@@ -42,7 +45,7 @@ def rows_frame(recipe: Recipe, store: Store, *, replicates: bool) -> tuple[pd.Da
     for code, loaded, rows in _chosen_rows(recipe, countries):
         count, width = count + len(rows), len(_columns(code, loaded, rows, recipe))
         scales[code] = loaded.sample.design.scale.tolist()
-        notes += [f"{code}: {note}" for note in [*(note for _, note in loaded.notes), *loaded.warnings]]
+        notes += [note.at(code) for note in [*(note for _, note in loaded.notes), *loaded.warnings]]
     if not scales:
         raise InputError(f"no row has a positive {recipe.design.weight}. Is that the right weight?")
     most = max(map(len, scales.values())) if replicates else 0
@@ -91,7 +94,7 @@ def _columns(code: str, loaded: LoadedCountry, rows: Indices, recipe: Recipe) ->
 
 
 def _clusters(loaded: LoadedCountry) -> Column:
-    """The data's own codes, unless they repeat from stratum to stratum."""
+    """Each row's cluster, in the data's own codes unless they repeat from stratum to stratum."""
     name, numbers = loaded.sample.spec.cluster, loaded.sample.cluster
     if name is None:
         return np.full(loaded.variables.count, np.nan)
@@ -100,14 +103,14 @@ def _clusters(loaded: LoadedCountry) -> Column:
 
 
 def _fill_weights(weights: Floats, design: Design, rows: Indices) -> None:
-    """(replicate, row). The full weight fills up a country with fewer replicates."""
+    """Write the replicate weights, as (replicate, row). The full weight fills up a country with fewer replicates."""
     weights[design.replicates :] = design.weight[rows]
     for replicate in range(min(len(weights), design.replicates)):
         weights[replicate] = design.replicate_weights(rows, np.array([replicate]))[0]
 
 
 def _check_memory(rows: int, columns: int, replicates: int) -> None:
-    """Putting the frame together takes up to twice its size."""
+    """Refuse a frame that would not fit in memory. Putting it together takes up to twice its size."""
     needed, free = 2 * 8 * rows * (columns + replicates), free_memory()
     if needed > free:
         weights = f" and {replicates:,} replicate weights" if replicates else ""

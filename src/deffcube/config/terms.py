@@ -11,7 +11,8 @@ from deffcube.codes import from_text, is_blank
 from deffcube.config import beyond_row, operations
 from deffcube.config.alignment import Operand, aligned, are_numbered_apart
 from deffcube.config.codebook import NUMBERS, Codebook, Constant
-from deffcube.errors import InputError, listing
+from deffcube.errors import InputError
+from deffcube.notes import Note, noted
 
 
 class Scope(Protocol):
@@ -25,7 +26,7 @@ class Scope(Protocol):
 
     def operand(self, name: str) -> Operand: ...
 
-    def warn(self, message: str) -> None: ...
+    def warn(self, note: Note) -> None: ...
 
 
 Evaluator = Callable[[Scope], Operand]
@@ -43,8 +44,10 @@ def computed(operation: Callable[..., Column], *operands: Evaluator) -> Evaluato
         values, codebooks = zip(*(operand(scope) for operand in operands), strict=True)
         if any(starmap(are_numbered_apart, combinations(codebooks, 2))):
             scope.warn(
-                "an expression calculates with factors whose levels are numbered differently. "
-                "Give them common codes first with recode(), which takes labels."
+                noted(
+                    "an expression calculates with factors whose levels are numbered differently. "
+                    "Give them common codes first with recode(), which takes labels."
+                )
             )
         return Operand(operation(*values), NUMBERS)
 
@@ -121,22 +124,32 @@ def _codes(constants: Sequence[Constant], codebook: Codebook, name: str, scope: 
         if not (excused and constant.is_word):
             raise codebook.refusal(name, constant)
     if unknown:
-        scope.warn(f"{name} is never {_quoted(unknown)}. Check the spelling.")
+        scope.warn(noted("{variable} is never {texts}. Check the spelling.", variable=name, texts=_quoted(unknown)))
     if reworded := list(filter(codebook.is_reworded, constants)):
         scope.warn(
-            f"{name} has other labels here than elsewhere, so no row is {_quoted(reworded)}. "
-            "If its codes mean the same, name the code."
+            noted(
+                "{variable} has other labels here than elsewhere, so no row is {texts}. "
+                "If its codes mean the same, name the code.",
+                variable=name,
+                texts=_quoted(reworded),
+            )
         )
     return [codes or [] for codes in found]
 
 
 def _warn_of_missing(sought: Sequence[Constant], codebook: Codebook, name: str, scope: Scope) -> None:
     if missing := [constant for constant in sought if not is_blank(constant.code) and codebook.is_missing(constant)]:
-        scope.warn(f"{_quoted(missing)} is a missing answer of {name}, so no row has it. Test for missing({name}).")
+        scope.warn(
+            noted(
+                "{texts} is a missing answer of {variable}, so no row has it. Test for missing({variable}).",
+                variable=name,
+                texts=_quoted(missing),
+            )
+        )
 
 
-def _quoted(constants: Sequence[Constant]) -> str:
-    return listing(f'"{constant.code}"' for constant in constants)
+def _quoted(constants: Sequence[Constant]) -> list[str]:
+    return [f'"{constant.code}"' for constant in constants]
 
 
 def over_rows(function: str, variable: Evaluator, *settings: int) -> Evaluator:

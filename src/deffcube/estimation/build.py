@@ -21,7 +21,7 @@ from deffcube.estimation.scheduler import Progress, Task, run_tasks
 from deffcube.ingest.inputs import input_files
 from deffcube.ingest.manifest import Manifest
 from deffcube.ingest.store import Store
-from deffcube.notes import Note, verbatim
+from deffcube.notes import Note, noted, verbatim
 from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.recipe.keys import cube_key
 from deffcube.recipe.model import Recipe
@@ -97,7 +97,7 @@ def file_notes(recipe: Recipe, manifests: list[Manifest]) -> list[Note | str]:
 
 
 def _supplies(recipe: Recipe) -> list[list[str]]:
-    """Of each source."""
+    """For each data file, the variables that it supplies."""
     return [table.supplies for table in recipe.tables for _ in table.sources]
 
 
@@ -118,7 +118,7 @@ def _pooled_countries(recipe: Recipe, countries: list[Country]) -> list[Country]
 
 
 def _tasks(recipe: Recipe, countries: list[Country], pooled: list[Country]) -> list[Task]:
-    """That of the pooled countries comes first, since it takes longest."""
+    """A task for each country, after one for the pooled countries, which takes longest."""
     travelling, count = replace(recipe, tables=[], labels={}), len(countries)
     tasks: list[Task] = [partial(measure_country, travelling, country, count) for country in countries]
     return [partial(measure_pooled, travelling, pooled, count), *tasks] if pooled else tasks
@@ -140,7 +140,7 @@ def _labels(recipe: Recipe, manifests: list[Manifest], measured: list[Measuremen
 def _country_coordinates(
     measurements: dict[str, Measurement], countries: list[Country], labels: Labels, assembly: Assembly
 ) -> dict[str, Column]:
-    """With those of the dimensions that the countries' designs decide."""
+    """The coordinates of the countries, and of the dimensions whose sizes their designs decide."""
     in_files = {country.main.country: country.main.code for country in countries}
     names = [labels.country(country, in_files.get(country, "")) for country in measurements]
     coordinates = {"country": texts(list(measurements)), "country_name": texts(names)}
@@ -151,22 +151,26 @@ def _country_coordinates(
     return coordinates
 
 
-def _analysis_notes(analysis: Analysis, axes: Axes, results: list[Measurement]) -> Iterator[str]:
+def _analysis_notes(analysis: Analysis, axes: Axes, results: list[Measurement]) -> Iterator[Note]:
     if axes.unusable:
-        yield (
-            f"{analysis.name} leaves out {listing(axes.unusable, 30)}, which a pattern matched but the statistic "
-            f"cannot take: {next(iter(axes.unusable.values()))}"
+        yield noted(
+            "{analysis} leaves out {variables:30}, which a pattern matched but the statistic cannot take: {reason}",
+            analysis=analysis.name,
+            variables=axes.unusable,
+            reason=next(iter(axes.unusable.values())),
         )
     if analysis.quantiles and any(result.sample.method == "taylor" for result in results):
-        yield (
-            f"{analysis.name} holds the cuts of {listing(analysis.quantiles)} fixed, as method taylor has no "
-            "replicates to cut anew, so its errors leave out theirs. `method: jkn` includes them."
+        yield noted(
+            "{analysis} holds the cuts of {variables} fixed, because method taylor has no replicates in which to "
+            "find them again. Its errors therefore leave out the error of the cuts. `method: jkn` includes it.",
+            analysis=analysis.name,
+            variables=analysis.quantiles,
         )
 
 
-def _country_notes(countries: list[Country], results: list[Measurement], analysis: Analysis) -> Iterator[str]:
+def _country_notes(countries: list[Country], results: list[Measurement], analysis: Analysis) -> Iterator[Note]:
     for country, result in zip(countries, results, strict=True):
         place = country.main.source if country.main.country in (ALL, "") else country.main.country
         for columns, note in result.notes:
             if not columns or set(columns).intersection(analysis.uses):
-                yield f"{place}: {note}"
+                yield note.at(place)

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from deffcube.arrays import Mask
 from deffcube.codes import factorize
 from deffcube.cube.about import CountrySample
-from deffcube.errors import InputError, at, listing
+from deffcube.errors import InputError, at
 from deffcube.estimation.block import Workspace
 from deffcube.estimation.measure import Measurement, measure
+from deffcube.notes import Note, noted, verbatim
 from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.recipe.model import Recipe
 from deffcube.sample.design import Sample, make_sample, weighted_rows
@@ -23,27 +24,30 @@ _log = logging.getLogger(__name__)
 
 
 class LoadedCountry(NamedTuple):
-    """Its rows that have a weight."""
+    """One country's rows that have a weight, with their design."""
 
     sample: Sample
     variables: Variables
     selected: Mask  # (pv, row), by the top-level `where`
-    notes: list[tuple[list[str], str]]  # the columns that each is about, if not all
+    notes: list[tuple[list[str], Note]]  # the columns that each is about, if not all
 
     @property
-    def warnings(self) -> list[str]:
-        """Of its design, and of the expressions that have been evaluated so far."""
-        return [*self.sample.notes, *self.variables.notes]
+    def warnings(self) -> list[Note]:
+        """The warnings about the country's design, and about the expressions that have been evaluated so far."""
+        return [
+            *(verbatim(note) if isinstance(note, str) else note for note in self.sample.notes),
+            *self.variables.notes,
+        ]
 
 
 def place_of(country: Country) -> str:
-    """For the start of an error's message."""
+    """The country's file and code, with which an error's message starts."""
     main = country.main
     return main.source if main.country in (ALL, "") else f"{main.source}, {main.country}"
 
 
 def load_country(recipe: Recipe, country: Country) -> LoadedCountry | None:
-    """None if no row has a weight."""
+    """Read a country's rows and make its design; None if no row has a weight."""
     with at(place_of(country)):
         rows = read_rows(country)
         rows = rows.take(weighted_rows(recipe.design, Variables(rows, recipe)))
@@ -93,21 +97,32 @@ def measure_pooled(recipe: Recipe, members: Sequence[Country], countries: int) -
 
 
 def _in_one_country(analysis: Analysis, country_variable: str | None) -> Analysis:
-    """The country variable is constant there, and gives no terms."""
+    """The analysis without the country variable as a predictor, since it is constant within a country."""
     if country_variable and country_variable in analysis.categorical:
         return analysis.without_predictor(country_variable)
     return analysis
 
 
-def _dropped(dropped: int, read: int) -> list[tuple[list[str], str]]:
-    return [([], f"{dropped:,} of {read:,} rows have a weight of 0 or none, and are dropped.")] if dropped else []
+def _dropped(dropped: int, read: int) -> list[tuple[list[str], Note]]:
+    note = noted("{dropped} of {read} rows have a weight of 0 or none, and are dropped.", dropped=dropped, read=read)
+    return [([], note)] if dropped else []
 
 
-def _unmatched(rows: Rows) -> list[tuple[list[str], str]]:
+def _unmatched(rows: Rows) -> list[tuple[list[str], Note]]:
     notes = []
     for joined, found in rows.matches:
         if lacking := int((~found).sum()):
-            files = listing(dict.fromkeys(part.source for part in joined.parts)) or "the files to join"
-            note = f"{lacking:,} of {rows.count:,} rows have no partner in {files}, and miss its variables."
+            if joined.parts:
+                note = noted(
+                    "{lacking} of {rows} rows have no partner in {files}, so its variables are missing for them.",
+                    lacking=lacking,
+                    rows=rows.count,
+                    files=dict.fromkeys(part.source for part in joined.parts),
+                )
+            else:
+                note = noted(
+                    "none of the files to join has this country, so {variables} is missing in all its rows.",
+                    variables=joined.supplies,
+                )
             notes.append((joined.supplies, note))
     return notes

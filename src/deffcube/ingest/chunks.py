@@ -19,6 +19,7 @@ from deffcube.ingest.missing import declined_codes
 from deffcube.ingest.reading import MissingCode
 from deffcube.ingest.stray_codes import stray_codes
 from deffcube.ingest.tally import tally
+from deffcube.notes import Note, verbatim
 from deffcube.recipe.model import Source
 from deffcube.studies.countries import ALL
 
@@ -51,7 +52,7 @@ class SplitChunk:
     pieces: dict[str, CountryPiece] = field(default_factory=dict)
     types: dict[str, ColumnType] = field(default_factory=dict)
     value_labels: dict[str, dict[str, str]] = field(default_factory=dict)
-    warnings: dict[str, list[str]] = field(default_factory=dict)
+    warnings: dict[str, list[Note | str]] = field(default_factory=dict)
     stray_codes: dict[str, list[str]] = field(default_factory=dict)
     categories: dict[str, list[str]] = field(default_factory=dict)
 
@@ -63,14 +64,14 @@ def split_chunk(task: ChunkTask) -> SplitChunk:
         if not len(chunk.columns[task.columns[0]]):
             raise InputError("has no rows. Download it again, or take it out of the data.")
         split = SplitChunk(sha256_of(task.file) if task.is_hashed and not start else "")
-        split.warnings[""] = [f"{source.file.name}: {warning}" for warning in chunk.warnings]
+        split.warnings[""] = [_as_note(warning).at(source.file.name) for warning in chunk.warnings]
         if source.population and not _keep_population(chunk, *source.population):
             return split
         meanings = {name: _meaning(name, chunk, source) for name in task.columns}
         countries, codes = _countries(meanings, source.country_variable)
     for name, meaning in meanings.items():
         split.types[name], split.value_labels[name] = meaning.type, meaning.labels
-        split.warnings[name] = meaning.warnings
+        split.warnings[name] = list(meaning.warnings)
         if meaning.type == ColumnType.TEXT:
             split.categories[name] = list(map(code, chunk.facts[name].categories[: limits.GROUPS]))
         elif meaning.type not in (ColumnType.FACTOR, ColumnType.SAVED_FACTOR):
@@ -84,6 +85,10 @@ def split_chunk(task: ChunkTask) -> SplitChunk:
         tallies = {name: tally(values, split.types[name], missing[name][number]) for name, values in columns.items()}
         split.pieces[country] = CountryPiece(path, len(countries[rows]), tallies)
     return split
+
+
+def _as_note(warning: Note | str) -> Note:
+    return verbatim(warning) if isinstance(warning, str) else warning
 
 
 def _meaning(name: str, chunk: Chunk, source: Source) -> Meaning:

@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 from msgspec.structs import replace
@@ -19,6 +20,8 @@ from deffcube.ingest.reading import MissingCode
 from deffcube.ingest.tally import tally
 from deffcube.recipe.model import Source
 from deffcube.studies.countries import ALL, COUNTRY_LETTERS, countries_by_code
+
+_Finding = TypeVar("_Finding")
 
 
 def gather(source: Source, chunks: Sequence[SplitChunk], folder: Path, stored: Manifest | None) -> Manifest:
@@ -93,10 +96,12 @@ def _summed(tallies: Iterable[Tally]) -> list[MissingCode]:
     return [MissingCode(code, count, reason) for (code, reason), count in rows.items()]
 
 
-def _united(findings: Iterable[Mapping[str, list[str]]]) -> dict[str, list[str]]:
-    united: dict[str, list[str]] = {}
+def _united(findings: Iterable[Mapping[str, list[_Finding]]]) -> dict[str, list[_Finding]]:
+    """For each column, what any chunk found in it, once."""
+    united: dict[str, list[_Finding]] = {}
     for found in findings:
-        united |= {name: sorted({*united.get(name, ()), *entries}) for name, entries in found.items() if entries}
+        for name in filter(found.get, found):
+            united[name] = sorted({*united.get(name, ()), *found[name]}, key=str)
     return united
 
 

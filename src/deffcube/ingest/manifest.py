@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from deffcube.codes import code
 from deffcube.ingest.reading import MissingCode
+from deffcube.notes import Note
 
 
 class ColumnType(StrEnum):
@@ -57,7 +58,7 @@ class Manifest(Struct, frozen=True):
     companions: list[tuple[str, str, int, str]]  # path, entry, size and SHA-256 of its control file or catalog
     types: dict[str, ColumnType] = {}
     value_labels: dict[str, dict[str, str]] = {}
-    warnings: dict[str, list[str]] = {}  # those of the whole file under ""
+    warnings: dict[str, list[Note | str]] = {}  # those of the whole file under ""
     stray_codes: dict[str, list[str]] = {}
     categories: dict[str, list[str]] = {}  # texts that a column may hold, whether they occur or not
     recodings: dict[str, dict[str, str]] = {}  # which make its codes those of the other files; not stored
@@ -74,7 +75,7 @@ class Manifest(Struct, frozen=True):
         return list(dict.fromkeys(word for tally in self.tallies(column) for word in tally.words))
 
     def recoded(
-        self, column: str, recoding: dict[str, str], labels: Mapping[str, str], warnings: Collection[str]
+        self, column: str, recoding: dict[str, str], labels: Mapping[str, str], warnings: Collection[Note | str]
     ) -> "Manifest":
         """As the column will be once its rows are read with these new codes."""
 

@@ -85,7 +85,9 @@ def _numbers_among_labels(name: str, manifests: Sequence[Manifest]) -> Iterator[
         for value, label in answers_of(name, manifest).items()
         if as_number(label.strip()) not in (None, as_number(value))
     }
-    is_said = any("levels are numbers" in warning for manifest in coded for warning in manifest.warnings.get(name, []))
+    is_said = any(
+        "levels are numbers" in str(warning) for manifest in coded for warning in manifest.warnings.get(name, [])
+    )
     if len(numbers) > 1 and not is_said:
         value, label = min(numbers, key=lambda pair: code_order(pair[0]))
         yield (

@@ -9,8 +9,9 @@ import numpy as np
 from deffcube.arrays import Column, Indices, Mask
 from deffcube.codes import alike, blanked, combine, factorize, is_missing, is_text, recoded
 from deffcube.config.codebook import Codebook
-from deffcube.errors import InputError, counted, listing
+from deffcube.errors import InputError, listing
 from deffcube.ingest.columns import read_columns
+from deffcube.notes import Note, noted_plural
 from deffcube.sample.parts import Country, Joined, Part
 
 
@@ -22,7 +23,7 @@ class Rows:
     columns: dict[str, Column]
     matches: list[tuple[Joined, Mask]] = field(default_factory=list)  # which rows found a partner
     labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     codebooks: Mapping[str, Codebook] = field(default_factory=dict)
 
     def take(self, rows: Mask) -> "Rows":
@@ -54,13 +55,23 @@ def _join(rows: Rows, joined: Joined, keys: Mapping[str, Column], main_file: str
         for name in joined.supplies:
             column = blanked(other[name][partner], partner < 0)
             if name in before and (differing := _differing(rows.columns[name], column)):
-                rows.notes.append(
-                    f"{name} differs between {main_file} and {files} in {counted(differing, 'row')}. "
-                    "The values of the first stay: a joined file only fills gaps."
-                )
+                rows.notes.append(_conflict(name, main_file, files, differing))
             rows.columns[name] = _fill(rows.columns[name], column) if name in rows.columns else column
     if not before.issuperset(joined.supplies):  # a file that only fills gaps need not have every row
         rows.matches.append((joined, found))
+
+
+def _conflict(name: str, main_file: str, files: str, rows: int) -> Note:
+    return noted_plural(
+        "{variable} differs between {main} and {joined} in {count} row. "
+        "The values of the first stay: a joined file only fills gaps.",
+        "{variable} differs between {main} and {joined} in {count} rows. "
+        "The values of the first stay: a joined file only fills gaps.",
+        rows,
+        variable=name,
+        main=main_file,
+        joined=files,
+    )
 
 
 def _read(part: Part) -> dict[str, Column]:

@@ -11,6 +11,7 @@ from deffcube.config.codebook import Codebook
 from deffcube.config.expressions import Expression
 from deffcube.config.operations import TextAsNumberError
 from deffcube.errors import InputError, at
+from deffcube.notes import Note
 from deffcube.recipe.model import Recipe
 from deffcube.sample.nesting import clusters_of
 from deffcube.sample.rows import Rows
@@ -71,9 +72,9 @@ class Variables:
         assert clusters is not None, "a recipe that has school_mean() has clusters"
         return clusters
 
-    def warn(self, message: str) -> None:
-        if message not in self.notes:
-            self.notes.append(message)
+    def warn(self, note: Note) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
 
     def _cure(self, name: str) -> str:
         """The way to make numbers of a variable that has words."""
