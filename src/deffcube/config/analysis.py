@@ -88,3 +88,8 @@ class AnalysisSpec(Section):
     )
     models: Models | None = None
     plan: Plan | None = None
+
+
+def analysis_keys() -> list[str]:
+    """All keys of an analysis."""
+    return list(AnalysisSpec.model_fields)

@@ -16,6 +16,7 @@ from deffcube.estimation.batches import batches
 from deffcube.estimation.block import Block, Workspace
 from deffcube.estimation.grouped import GroupedStack
 from deffcube.estimation.stacks import Stack, check_category_count, check_variable, single_stack, stacks
+from deffcube.notes import Note
 from deffcube.sample.groups import Group, Groups, form_groups
 from deffcube.sample.quantiles import QuantileCuts
 
@@ -32,7 +33,7 @@ class Measurement:
     stratum_codes: list[str] = field(default_factory=list)
     sample: CountrySample = field(default_factory=lambda: CountrySample(0, 0))
     codes: dict[str, list[str]] = field(default_factory=dict)  # of the variables whose values the user has labelled
-    notes: list[tuple[list[str], str]] = field(default_factory=list)  # the columns that each is about, if not all
+    notes: list[tuple[list[str], Note]] = field(default_factory=list)  # the columns that each is about, if not all
 
 
 def measure(space: Workspace, selected: Mask, whole: Mask | None = None, countries: int = 1) -> Measurement:

@@ -114,6 +114,7 @@ class Statistic:
     figure: ClassVar[Literal["intervals", "bands", "shares", "variance_split"]] = "intervals"
     is_mean: ClassVar[bool] = False  # the result whose design effects a study's reports quote
     is_model: ClassVar[bool] = False  # its terms are the coefficients of one fit
+    is_distribution: ClassVar[bool] = False  # its terms are shares that add up to 100
     is_pairwise: ClassVar[bool] = False  # its term is a second variable
     in_score_points: ClassVar[bool] = False  # it has its variable's unit, and all its terms do
     has_wide_numbers: ClassVar[bool] = False

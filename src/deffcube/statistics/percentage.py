@@ -12,6 +12,7 @@ from deffcube.statistics.shares import Shares, fit_shares
 class Percentage(Shares, name="percentage"):
     """For each code, the mean of 100·[y = code]."""
 
+    is_distribution = True
     title = "percentages"
     figure = "shares"
     absent_is_zero = True

@@ -12,6 +12,7 @@ from deffcube.statistics.shares import Shares, fit_shares
 class ProficiencyLevel(Shares, name="proficiency_level"):
     """For each band between cuts, its lower end included, the mean of 100·[y in band]."""
 
+    is_distribution = True
     title = "proficiency-level percentages"
     figure = "shares"
     requires = ("cuts",)
