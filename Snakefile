@@ -18,6 +18,14 @@ onstart:
     project.start()
 
 
+onsuccess:
+    workers.close()
+
+
+onerror:
+    workers.close()
+
+
 rule all:
     localrule: True
     input:

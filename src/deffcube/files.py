@@ -1,5 +1,6 @@
 """Writing files whole or not at all, and naming them so that a project can move."""
 
+import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -29,11 +30,23 @@ def whole(path: Path) -> Iterator[BinaryIO]:
 
 def write_whole(path: Path, content: str | bytes) -> None:
     with whole(path) as file:
-        file.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
+        file.write(as_bytes(content))
+
+
+def as_bytes(content: str | bytes) -> bytes:
+    return content.encode(errors="backslashreplace") if isinstance(content, str) else content
+
+
+def file_sha256(path: Path) -> str | None:
+    """A file's SHA-256, or None if there is no such file."""
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def relative(path: str | Path, folder: Path) -> str:
-    """The way from a folder, whose own path must hold no link."""
+    """A path as seen from a folder, whose own path must hold no link."""
     try:
         return Path(os.path.relpath(path, folder)).as_posix()
     except ValueError:  # on another drive, to which there is no way
@@ -41,7 +54,7 @@ def relative(path: str | Path, folder: Path) -> str:
 
 
 def inode_of(output: Path) -> str:
-    """It stays when an output folder is moved within its disk, and changes when it is copied or unpacked."""
+    """A number that stays when an output folder is moved within its disk, and changes when it is copied."""
     return str((output / STATE).stat().st_ino)
 
 

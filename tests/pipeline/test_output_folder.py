@@ -75,8 +75,9 @@ def test_a_file_system_without_locks_can_be_used(project, monkeypatch):
 
     monkeypatch.setattr("fcntl.flock", refuse)
     (project / "results/logs").mkdir(parents=True)
-    with taken(project / "results"), job(str(project / "results/logs/a.log")) as output:
-        assert output == project / "results"
+    with taken(project / "results"), job(str(project / "results/logs/a.log")):
+        print("working")
+    assert (project / "results/logs/a.log").read_text() == "working\n"
 
 
 def test_an_output_folder_that_cannot_be_made_is_refused(project):

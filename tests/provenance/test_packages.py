@@ -199,7 +199,7 @@ def test_a_configuration_that_points_elsewhere_is_refused(published, tmp_path, f
         ("provenance.json", b'"data/asgxaam7.sav"', b'"../asgxaam7.sav"', "leads outside"),
         ("provenance.json", b'"tables/plan.csv"', b'"tables/../../plan.csv"', "no file in tables/"),
         ("provenance.json", b'"plugins": {}', b'"plugins": {"../plain.py": ""}', "other plugins"),
-        ("provenance.json", b'"documents": {}', b'"documents": {"../a.html": ""}', "no document"),
+        ("provenance.json", b'"documents": {', b'"documents": {"../a.html": "",', "no document"),
         ("provenance.json", b'"format_version": 4', b'"format_version": 1', "wrote no packages"),
         ("config.yaml", b"analyses:", b"plugins: more.py\nanalyses:", "does not list"),
         ("requirements.txt", b"numpy==", b"--find-links .\nnumpy==", "is no pin"),

@@ -1,14 +1,16 @@
 import os
 import re
 import sys
+from functools import partial
 from pathlib import Path
 
 from deffcube import InputError
 from deffcube.config.load import load_config, parse_config
 from deffcube.files import relative
-from deffcube.pipeline import paths, snakemake_insides
+from deffcube.pipeline import jobs, paths, snakemake_insides
 from deffcube.pipeline.project import Project
 from deffcube.pipeline.resources import Needs, effort, growth, ingest_needs, replicate_needs, table_needs
+from deffcube.pipeline.workers import Workers
 from deffcube.recipe.cycles import CURRENT
 from deffcube.recipe.keys import cube_key
 
@@ -46,6 +48,7 @@ except InputError as error:
     sys.exit(2)
 
 IS_UNKNOWN = not IS_MODULE and project.has_results and not project.is_on_record
+workers = Workers()
 
 
 def result(path):
@@ -74,13 +77,16 @@ def cube_recipe(wildcards):
 
 
 def source_files(wildcards):
-    """Their stamps are in the key, which alone watches a file whose path Snakemake would take for a pattern."""
+    """A cycle's data files, but for any whose path Snakemake would take for a pattern. The key watches them all."""
     files = [relative(path, Path.cwd()) for path in cycle_recipe(wildcards).paths]
     return ancient([path for path in files if not WILDCARD.search(path)])
 
 
 def dated(files):
-    """A copy has its files' dates in any order. Only while none is due, since a new ancient file starts no job."""
+    """The files, as ancient in a copied folder, whose dates are in any order.
+
+    That holds only while no job is due, since a new ancient file starts none.
+    """
     return ancient(files) if resolved().is_finished_copy else files
 
 
@@ -93,8 +99,14 @@ def tabulated(wildcards):
 
 
 def ingested_columns(wildcards):
-    """Ancient, since columns for other analyses arrive there too. The cube's own sources are in its key."""
+    """A cube's folder of columns, as ancient since other analyses' arrive there too. Its own are in its key."""
     return ancient(checkpoints.ingest.get(cycle=resolved().cubes[wildcards.cube][0]).output[0])
+
+
+def demo_writer(folder):
+    from deffcube.synthetic.release import write_demo
+
+    return partial(write_demo, Path(folder), earlier=folder.endswith("2015"))
 
 
 def lacks_data():

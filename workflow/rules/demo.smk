@@ -7,5 +7,6 @@ if MISSING_DEMO:
             [directory(path) for path in MISSING_DEMO],
         log:
             log_file("demo_data"),
-        script:
-            "../scripts/demo_data.py"
+        run:
+            for folder in output:
+                workers.run(log, threads, resources, demo_writer(folder))

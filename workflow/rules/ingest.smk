@@ -16,5 +16,5 @@ checkpoint ingest:
     resources:
         mem_mb=doubling("ingest", "mem_mb"),
         runtime=doubling("ingest", "runtime"),
-    script:
-        "../scripts/ingest.py"
+    run:
+        workers.run(log, threads, resources, jobs.ingest, params.recipe, wildcards.cycle, Path(OUTPUT), threads)

@@ -15,5 +15,5 @@ rule replicate:
     resources:
         mem_mb=doubling("replicate", "mem_mb"),
         runtime=doubling("replicate", "runtime"),
-    script:
-        "../scripts/replicate.py"
+    run:
+        workers.run(log, threads, resources, jobs.replicate, params.recipe, input[0], output[0], params.scheduler, threads)

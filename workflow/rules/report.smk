@@ -11,8 +11,8 @@ rule workbook:
     resources:
         mem_mb=doubling("workbook", "mem_mb"),
         runtime=doubling("workbook", "runtime"),
-    script:
-        "../scripts/workbook.py"
+    run:
+        workers.run(log, threads, resources, jobs.workbook, Path(OUTPUT))
 
 
 rule report:
@@ -29,5 +29,5 @@ rule report:
     resources:
         mem_mb=doubling("report", "mem_mb"),
         runtime=doubling("report", "runtime"),
-    script:
-        "../scripts/report.py"
+    run:
+        workers.run(log, threads, resources, jobs.report, Path(OUTPUT))

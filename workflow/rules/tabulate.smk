@@ -14,5 +14,5 @@ rule tabulate:
     resources:
         mem_mb=doubling("tabulate", "mem_mb"),
         runtime=doubling("tabulate", "runtime"),
-    script:
-        "../scripts/tabulate.py"
+    run:
+        workers.run(log, threads, resources, jobs.tabulate, params.tabulation, list(input), Path(OUTPUT), threads)

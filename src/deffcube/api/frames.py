@@ -36,4 +36,6 @@ def _write(frame: pd.DataFrame, path: Path) -> None:
             arrays.append(pa.array(column))
         except pa.ArrowException:  # numbers and text in one column
             arrays.append(pa.array(column.astype("string")))
-    pq.write_table(pa.Table.from_arrays(arrays, names=list(map(str, frame.columns))), path, compression="none")
+    # By this label, a message speaks of a data frame and does not name the file.
+    table = pa.Table.from_arrays(arrays, names=list(map(str, frame.columns)), metadata={"label": "data frame"})
+    pq.write_table(table, path, compression="none")

@@ -1,6 +1,5 @@
 """The workflow's report, from cubes in memory."""
 
-import hashlib
 import html
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -10,15 +9,16 @@ import msgspec
 import xarray as xr
 from msgspec.structs import replace
 
+from deffcube.api.alike import check_alike, sample_numbers
 from deffcube.api.keywords import Location
 from deffcube.api.workbench import merged, with_about
-from deffcube.cube.cube import Cube, about_of
+from deffcube.config.settings import Suppress
+from deffcube.cube.cube import Cube
 from deffcube.cube.dataset import cubes_in
-from deffcube.effects.csv_table import csv_table, csv_text
-from deffcube.effects.tables import notes_of, tables_of
 from deffcube.errors import InputError
-from deffcube.files import write_whole
-from deffcube.provenance.record import provenance_of, without_folders
+from deffcube.provenance.assembly import assemble
+from deffcube.provenance.folder import save_report
+from deffcube.provenance.record import PROVENANCE, Provenance, report_inputs
 from deffcube.writers.documents import documents
 from deffcube.writers.workbook import workbook
 
@@ -35,33 +35,34 @@ def make_report(*cubes: xr.Dataset | Iterable[xr.Dataset], title: str = "") -> "
     datasets = [dataset for given in cubes for dataset in ([given] if isinstance(given, xr.Dataset) else given)]
     if not datasets or not all(isinstance(dataset, xr.Dataset) for dataset in datasets):
         raise InputError("make_report takes cubes, as `estimate` and `open_cube` return them, and no tables.")
-    _check_alike(datasets)
     named, configuration = _named_apart(datasets)
-    return Report(named, configuration | ({"title": title} if title else {}))
+    current = [(cube, dataset) for cube, dataset in named if not cube.about.link]
+    if not current:
+        raise InputError("these cubes are all of earlier cycles. Add those of the current one.")
+    check_alike([cube for cube, _ in current])
+    files, provenance = assemble([cube for cube, _ in named], configuration | ({"title": title} if title else {}))
+    countries = dict(sorted(provenance.countries.items()))  # each analysis may have its own
+    return Report(files, replace(provenance, countries=countries, sample_numbers=sample_numbers(current)))
 
 
 class Report:
-    """What `make_report` returns."""
+    """The page, documents and tables of some cubes, as `make_report` returns them."""
 
-    def __init__(self, cubes: Sequence[Cube], configuration: dict[str, Any]) -> None:
-        texts = {name: csv_text(table) for name, table in tables_of(cubes).items()}
-        self._csv = {f"tables/{name}.csv": text for name, text in texts.items()}
-        self._tables = {name: csv_table(text) for name, text in texts.items()}  # as the workflow's report reads them
-        provenance = provenance_of([cube.about for cube in cubes], configuration=configuration, notes=notes_of(cubes))
-        hashes = {path: hashlib.sha256(text).hexdigest() for path, text in self._csv.items()}
-        # Unlike a workflow's analyses, these may be of different countries.
-        samples = {code: sample for cube in cubes if not cube.about.link for code, sample in cube.about.samples.items()}
-        self._provenance = without_folders(replace(provenance, tables=hashes, countries=dict(sorted(samples.items()))))
+    def __init__(self, csv_files: dict[str, bytes], provenance: Provenance) -> None:
+        self._csv_files = csv_files
+        self._tables, self._provenance = report_inputs(csv_files, provenance)
         self._documents = documents(self._tables, self._provenance)
 
     def save(self, folder: Location) -> Path:
-        """Write the page, the Word document, the workbook, and all tables and figures. Returns the page's path."""
+        """Write the page, the Word document, the workbook, and all tables and figures. Returns the page's path.
+
+        A report that was saved there before is replaced as a whole. Any other file, or an edited one, never is.
+        """
         folder = Path(folder).expanduser()
-        if (folder / "provenance.json").exists():
+        if (folder / PROVENANCE).exists():
             raise InputError(f"{folder} holds the results of a run, which this would overwrite. Name another folder.")
-        files = self._csv | self._documents | {"tables.xlsx": workbook(self._tables, self._provenance)}
-        for path, content in files.items():
-            write_whole(folder / path, content)
+        excel = {"tables.xlsx": workbook(self._tables, self._provenance)}
+        save_report(folder, self._csv_files | self._documents | excel)
         return folder / _PAGE
 
     def __repr__(self) -> str:
@@ -69,33 +70,37 @@ class Report:
         return f"<A report of {names}. Its save(folder) writes it.>"
 
     def _repr_html_(self) -> str:
-        """In a frame, so that the page's styles and scripts and the notebook's leave each other alone."""
+        """The page in a frame, so that its styles and scripts and the notebook's leave each other alone."""
         page = self._documents[_PAGE]
         # Without a base, the page's links to its sections would load the notebook into the frame.
         source = html.escape(str(page).replace("<head>", '<head><base href="about:srcdoc">', 1))
         return f'<iframe title="Report" srcdoc="{source}" style="width: 100%; height: 40em; border: 0"></iframe>'
 
 
-def _named_apart(datasets: Sequence[xr.Dataset]) -> tuple[list[Cube], dict[str, Any]]:
-    """The cubes under names that differ, and the configuration that they add up to."""
-    cubes: list[Cube] = []
+def _named_apart(datasets: Sequence[xr.Dataset]) -> tuple[list[tuple[Cube, xr.Dataset]], dict[str, Any]]:
+    """The cubes under names that differ, each with its dataset, and the configuration that they add up to."""
+    cubes = []
     configuration: dict[str, Any] = {"analyses": {}}
     latest: dict[str, str] = {}  # the new name of the last analysis of each name, which its earlier cycles follow
     for dataset in datasets:
-        cycles = cubes_in(dataset)
-        name = cycles[0].about.analysis.name
-        if not cycles[0].about.link:
+        cycles, keys = cubes_in(dataset), _keys(dataset)
+        about = cycles[0].about
+        name = about.analysis.name
+        if not about.link:
             latest[name] = _unused(name, configuration["analyses"])
-            keys = _keys(dataset)
             keys["analyses"] = {latest[name]: keys.get("analyses", {}).get(name, {})}
             configuration = merged(configuration, keys)
-        cubes += [_renamed(cube, latest.get(name, name)) for cube in cycles]
+        # Before format 4, only the configuration of a notebook's cube has the rule.
+        suppress = about.suppress or msgspec.convert(keys.get("suppress"), Suppress | None)
+        for cube in cycles:
+            analysis = replace(cube.about.analysis, name=latest.get(name, name))
+            cubes.append((with_about(cube, analysis=analysis, suppress=suppress), dataset))
     configuration.pop("countries", None)  # each analysis may have its own
     return cubes, configuration
 
 
 def _keys(dataset: xr.Dataset) -> dict[str, Any]:
-    """What `estimate` was asked. A workflow's cube does not say."""
+    """The keys that `estimate` was given. A workflow's cube has none."""
     return msgspec.json.decode(dataset.attrs.get("configuration", "{}"), type=dict[str, Any])
 
 
@@ -103,26 +108,3 @@ def _unused(name: str, taken: Iterable[str]) -> str:
     used = {other.casefold() for other in taken}  # as file names are on some systems
     candidates = [name, *(f"{name}_{number}" for number in range(2, len(used) + 2))]
     return next(candidate for candidate in candidates if candidate.casefold() not in used)
-
-
-def _renamed(cube: Cube, name: str) -> Cube:
-    return with_about(cube, analysis=replace(cube.about.analysis, name=name))
-
-
-def _check_alike(datasets: Sequence[xr.Dataset]) -> None:
-    """A report states these keys once, for all its analyses."""
-    stated: dict[str, object] = {}
-    for dataset in datasets:
-        about = about_of(dataset.attrs)
-        if about.link:
-            continue
-        keys: dict[str, object] = {"study": about.study, "level": about.rows, "design": about.design}
-        keys |= {"where": about.where, "average": (about.exclude, about.averages)}
-        keys["suppress"] = _keys(dataset).get("suppress")
-        keys |= {f"derive.{name}": expression for name, expression in about.derive.items()}
-        keys |= {f"labels.variables.{name}": label for name, label in about.labels.items()}
-        for key, value in keys.items():
-            if stated.setdefault(key, value) != value:
-                raise InputError(f"the cubes differ in `{key}`, which a report states once. Make a report of each.")
-    if not stated:
-        raise InputError("these cubes are all of earlier cycles. Add those of the current one.")

@@ -9,7 +9,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Unpack
 
-import msgspec
 import pandas as pd
 import xarray as xr
 
@@ -20,9 +19,11 @@ from deffcube.api.variables import VariableCatalogue
 from deffcube.api.workbench import WORKFLOW_KEYS, Workbench, merged
 from deffcube.config.load import load_config
 from deffcube.config.model import Config
+from deffcube.cube.cube import about_of
 from deffcube.cube.dataset import cubes_in
 from deffcube.effects.tables import tables_of
 from deffcube.errors import InputError, listing
+from deffcube.notes import Note, noted, sentences
 from deffcube.recipe.cycles import CURRENT
 from deffcube.recipe.filesets import sort_files
 from deffcube.recipe.model import Recipe, Source
@@ -48,7 +49,7 @@ def open_study(data: Data, **keys: Unpack[StudyKeys]) -> "Study":
 
 
 class Study:
-    """What `open_study` returns. A question's keywords add to the study's, and hold for that question alone."""
+    """An open release, from `open_study`. A question's keywords add to the study's, for that question alone."""
 
     def __init__(self, keys: Keys) -> None:
         self._workbench = Workbench(keys, progress_bar)
@@ -135,15 +136,15 @@ class Study:
         lines = (line.format(heading, html.escape(text)) for heading, text in self._facts())
         return f"<table>{''.join(lines)}</table>"
 
-    def _cube(self, keys: Keys, name: str) -> tuple[xr.Dataset, list[str]]:
-        """With its warnings."""
+    def _cube(self, keys: Keys, name: str) -> tuple[xr.Dataset, list[Note]]:
+        """A question's cube and its warnings."""
         with _question(name):
             config = self._workbench.configure(keys, name)
             recipes = self._workbench.resolve(config)
             cube = self._workbench.cube(config, recipes)
-        return cube, [*self._changes(recipes.values()), *msgspec.json.decode(cube.attrs["notes"])]
+        return cube, [*self._changes(recipes.values()), *about_of(cube.attrs).notes]
 
-    def _changes(self, recipes: Iterable[Recipe]) -> list[str]:
+    def _changes(self, recipes: Iterable[Recipe]) -> list[Note]:
         """A warning of the files that are not as they were last seen."""
         files = [source.file for recipe in recipes for source in recipe.sources]
         changed = [file.name for file in files if self._stamps.get(file.place, file.stamp) != file.stamp]
@@ -151,17 +152,19 @@ class Study:
         if not changed:
             return []
         self._warned.clear()  # they were of the old files
-        return [f"{listing(changed, 5)} changed since the study was opened. Earlier results are of the old data."]
+        return [
+            noted("{files:5} changed since the study was opened. Earlier results are of the old data.", files=changed)
+        ]
 
-    def _warn(self, notes: Iterable[str]) -> None:
-        """Each note once, at the line that asked the question."""
-        for note in notes:
+    def _warn(self, notes: Iterable[Note]) -> None:
+        """Show each warning once, at the line that asked the question."""
+        for note in sentences(notes):
             if note not in self._warned:
                 warnings.warn(note, stacklevel=3)
                 self._warned.append(note)
 
     def _facts(self) -> list[tuple[str, str]]:
-        """With the warnings so far, which a notebook forgets when their cell runs again."""
+        """The study's summary, with the warnings so far, which a notebook forgets when their cell runs again."""
         recipe, design = self._outline, self._outline.design
         sources = recipe.tables[0].sources
         countries = recipe.countries or [source.named_country for source in sources if source.named_country]
@@ -180,7 +183,7 @@ class Study:
 
 @contextmanager
 def _question(name: str) -> Iterator[None]:
-    """A fault names the keyword and not its place in a configuration, and comes without the package's traceback."""
+    """Make a fault name the keyword and not its place in a configuration, without the package's traceback."""
     try:
         yield
     except InputError as error:
@@ -199,7 +202,7 @@ def _outline(workbench: Workbench) -> Recipe:
 
 
 def _presumed_countries(source: Source, config: Config) -> list[str]:
-    """Unless its name tells, only a file's rows show its countries. The first question checks them."""
+    """The country in a file's name, or else all that the keys name. The first question checks them in the rows."""
     if source.named_country:
         return [source.named_country]
     members = [country for group in config.average.groups.values() for country in group]

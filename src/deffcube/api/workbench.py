@@ -13,10 +13,11 @@ import msgspec
 import xarray as xr
 from msgspec.structs import replace
 
+from deffcube.api.alike import FRAMES
 from deffcube.api.frames import with_files
 from deffcube.api.keywords import Keys
 from deffcube.api.progress import Bar, no_bar
-from deffcube.config.analysis import AnalysisSpec
+from deffcube.config.analysis import analysis_keys
 from deffcube.config.load import parse_config
 from deffcube.config.model import Config
 from deffcube.cube.cube import Cube
@@ -27,17 +28,21 @@ from deffcube.estimation.build import build_cube
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.ingest.split import ingest
 from deffcube.ingest.store import Store
-from deffcube.notes import verbatim
-from deffcube.recipe.cycles import CURRENT, lack_notes
+from deffcube.provenance.per_cube import cube_recipes
+from deffcube.recipe.cycles import CURRENT
 from deffcube.recipe.model import Recipe
 from deffcube.recipe.resolve import resolve_cycles
+from deffcube.statistics.registry import built_in
 
 WORKFLOW_KEYS = {"analyses", "dask", "output"}
 PATH_KEYS = {"data", "join", "earlier", "plugins"}
 
 
 class Workbench:
-    """Each question is resolved anew, so it sees the files as they are now. Only new columns are read."""
+    """The keys and the stored columns that a study's questions share.
+
+    Each question is resolved anew, so it sees the files as they are now. Only new columns are read.
+    """
 
     def __init__(self, keys: Keys, bar: Bar = no_bar) -> None:
         _check_not_workflows(keys)
@@ -51,9 +56,10 @@ class Workbench:
         self._keys = self.configure({}).model_dump(exclude_unset=True, exclude=WORKFLOW_KEYS)
 
     def configure(self, keys: Keys, name: str | None = None) -> Config:
-        """With these further keys. Those of an analysis go into one of this name."""
+        """The configuration with further keys. Those of an analysis go into one of this name."""
         _check_question(keys)
-        analysis = {key: value for key, value in keys.items() if key in AnalysisSpec.model_fields}
+        of_study = Config.model_fields.keys() - set(analysis_keys())
+        analysis = {key: value for key, value in keys.items() if key not in of_study}
         others = with_files({key: keys[key] for key in keys if key not in analysis}, self._scratch / "frames")
         document = merged(self._keys, others) | {"output": self._scratch / "results"}
         return parse_config(document | {"analyses": {} if name is None else {name: analysis}}, Path.cwd())
@@ -73,19 +79,27 @@ class Workbench:
         return self.cube(config, self.resolve(config))
 
     def cube(self, config: Config, recipes: Mapping[str, Recipe]) -> xr.Dataset:
-        """Of the configuration's one analysis, with its earlier cycles."""
-        cubes = [self._build(cycle, recipe) for cycle, recipe in recipes.items() if recipe.analyses]
-        cubes[0] = with_about(cubes[0], notes=[*notes_of(cubes), *map(verbatim, lack_notes([*recipes.values()]))])
+        """The cube of the configuration's one analysis, with its earlier cycles."""
+        cubes = [self._build(cycle, recipe) for cycle, recipe in cube_recipes(recipes)]
+        # The files that only stand for data frames are no inputs that a reader could look for.
+        sources = [source.file for recipe in recipes.values() for source in recipe.sources]
+        stand_ins = {file.name for file in sources if Path(file.path).is_relative_to(self._scratch)}
+        frames = {file.name: file.sha256 for file in cubes[0].about.inputs if file.name in stand_ins}
+        cubes = [
+            with_about(cube, inputs=[file for file in cube.about.inputs if file.name not in stand_ins])
+            for cube in cubes
+        ]
+        cubes[0] = with_about(cubes[0], notes=notes_of(cubes))
         given = config.model_dump(mode="json", exclude_unset=True, exclude={"output", *PATH_KEYS})
-        return as_dataset(cubes).assign_attrs(configuration=msgspec.json.encode(given).decode())
+        facts = {"configuration": given, FRAMES: frames}
+        return as_dataset(cubes).assign_attrs(
+            {name: msgspec.json.encode(fact).decode() for name, fact in facts.items()}
+        )
 
     def _build(self, cycle: str, recipe: Recipe) -> Cube:
-        """Its inputs leave out the files that only stand for data frames."""
         store = self.read(cycle, recipe)
         with self._bar("Computing") as advance:
-            cube = build_cube(recipe, store, progress=advance)
-        frames = {source.file.name for source in recipe.sources if Path(source.file.path).is_relative_to(self._scratch)}
-        return with_about(cube, inputs=[file for file in cube.about.inputs if Path(file.path).name not in frames])
+            return build_cube(recipe, store, progress=advance)
 
     def _store(self, cycle: str) -> Store:
         return Store(self._scratch / "parquet" / cycle)
@@ -100,10 +114,13 @@ def _check_question(keys: Keys) -> None:
     _check_not_workflows(keys)
     if "data" in keys:
         raise InputError("a study's `data` is fixed. Open another study for other files, or add them with `join`.")
-    known = sorted({*AnalysisSpec.model_fields, *Config.model_fields} - WORKFLOW_KEYS - {"data"})
+    if str(keys.get("statistic", "mean")) not in built_in():  # a plugin's options are known only once it has run
+        return
+    known = sorted({*analysis_keys(), *Config.model_fields} - WORKFLOW_KEYS - {"data"})
     for key in keys:
         if key not in known:
-            raise InputError(f"{key} is an unknown key.{nearest(key, known) or f' Known here: {listing(known, 60)}.'}")
+            hint = nearest(key, known) or f" Known here: {listing(known, len(known))}."
+            raise InputError(f"{key} is an unknown key.{hint}")
 
 
 def with_about(cube: Cube, **changes: object) -> Cube:
@@ -111,7 +128,7 @@ def with_about(cube: Cube, **changes: object) -> Cube:
 
 
 def merged(keys: Mapping[Any, Any], more: Mapping[Any, Any]) -> dict[Any, Any]:
-    """Mappings such as `derive` add up, and other values are replaced. Names are the same in any letter case."""
+    """Two sets of keys as one, in any letter case. Mappings such as `derive` add up, and other values are replaced."""
     spellings = {str(key).upper(): key for key in keys}
     result = dict(keys)
     for key, value in more.items():

@@ -7,7 +7,7 @@ from deffcube.provenance.diff import diff
 
 
 def show_differences(old: Path, new: Path) -> bool:
-    """Returns whether the tables agree."""
+    """Print what differs between two runs, and return whether their tables agree."""
     found = diff(old, new)
     lines = [*(found.causes or ["The inputs, keys and versions are the same."]), ""]
     for analysis, changes in found.results.items():

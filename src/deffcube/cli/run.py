@@ -10,10 +10,10 @@ from deffcube.config.load import load_config, parse_config
 from deffcube.config.model import Config
 from deffcube.errors import Faults
 from deffcube.formats.discovery import is_data
-from deffcube.pipeline.inventory import Inventory
 from deffcube.pipeline.launch import find_profile, run_snakemake, taken
 from deffcube.pipeline.paths import PROVENANCE, REPORT, WORKBOOK
 from deffcube.pipeline.project import Project
+from deffcube.provenance.folder import Inventory
 from deffcube.recipe.cycles import CURRENT
 
 
@@ -48,7 +48,7 @@ def run_workflow(
 
 
 def _run_aloud(project: Project, description: str, arguments: Sequence[str]) -> None:
-    """Standard output stays free for what --dag or --summary print. The results follow if this run made them."""
+    """Run with Snakemake's messages on standard error, so that standard output is free for --dag or --summary."""
     terminal, output = sys.stderr, project.output
 
     def tabulated_at() -> int | None:
@@ -62,7 +62,7 @@ def _run_aloud(project: Project, description: str, arguments: Sequence[str]) -> 
 
 
 def configuration(path: Path, overrides: dict[str, str], faults: Faults) -> Config:
-    """Data in place of a configuration stands for the default analysis of it."""
+    """The configuration in a file, or the default analysis if the path is data."""
     if is_data(path):
         return parse_config({"data": str(path), **overrides}, Path.cwd())
     return load_config(path.absolute(), overrides, faults)

@@ -54,12 +54,12 @@ def _numbers(row: dict[str, str]) -> list[str]:
 
 
 def printable(text: str) -> str:
-    """Text from a data file cannot steer the terminal."""
+    """The text without control characters, by which a data file could steer the terminal."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def aligned(rows: Sequence[Sequence[str]], left: int) -> list[str]:
-    """The first `left` columns flush left, the others right."""
+    """A table's lines, with the first `left` columns flush left and the others flush right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
 
     def padded(column: int, cell: str) -> str:

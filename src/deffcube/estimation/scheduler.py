@@ -27,7 +27,7 @@ Progress = Callable[[int, int], None]  # gets the tasks that are done, and all
 def run_tasks(
     tasks: Sequence[Task], plugins: Mapping[str, str], scheduler: Scheduler, cores: int, progress: Progress | None
 ) -> list[Measurement]:
-    """One graph of independent tasks, each of which reads its own files."""
+    """The results of independent tasks, each of which reads its own files. They run as one dask graph."""
     if scheduler.scheduler != "threads":
         remote = [partial(_on_worker, task, tuple(plugins.items())) for task in tasks]
         with _client(scheduler, cores) as client:
@@ -48,14 +48,14 @@ def _graph(tasks: Sequence[Task]) -> list[Any]:
 
 
 def _on_worker(task: Task, plugins: tuple[tuple[str, str], ...]) -> Measurement:
-    """In another process, which must first be set up as this one is."""
+    """Do a task in another process, which must first be set up as this one is."""
     _set_up(plugins)
     return task()
 
 
 @cache
 def _set_up(plugins: tuple[tuple[str, str], ...]) -> None:
-    """The hashes beside the paths make a worker load a changed plugin again."""
+    """Limit a worker's threads and load the plugins: once, and again when a plugin's hash changes."""
     ThreadpoolController().limit(limits=1)
     load_plugins(path for path, _ in plugins)
 

@@ -22,7 +22,7 @@ class InputFile(Struct, frozen=True):
 
     @property
     def name(self) -> str:
-        """Without its folders."""
+        """The file's name, without its folders."""
         return PurePath(self.member.replace("\\", "/") or self.path).name
 
 

@@ -11,7 +11,7 @@ from typing import Any, cast
 
 @contextmanager
 def mapper(processes: int) -> Iterator[Callable[..., Iterator[Any]]]:
-    """Like `map`, in so many processes."""
+    """A function like `map` that works in so many processes."""
     if processes < 2:
         yield map
         return
@@ -23,7 +23,7 @@ def mapper(processes: int) -> Iterator[Callable[..., Iterator[Any]]]:
 
 
 def _end_with_parent() -> None:
-    """A worker would otherwise wait for ever on a job that was killed."""
+    """Make a worker end with its job. It would otherwise wait for ever on one that was killed."""
 
     def watch() -> None:
         cast(multiprocessing.Process, multiprocessing.parent_process()).join()

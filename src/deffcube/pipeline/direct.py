@@ -2,8 +2,8 @@
 
 from deffcube.config.model import Config
 from deffcube.pipeline import jobs, paths
-from deffcube.pipeline.inventory import Inventory
 from deffcube.pipeline.project import Project
+from deffcube.provenance.folder import Inventory
 
 
 def run_directly(config: Config, *, tables_only: bool = True, cores: int = 1) -> None:

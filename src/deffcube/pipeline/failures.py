@@ -48,8 +48,8 @@ def cause_in(log: Path) -> RunError | None:
 
 
 @contextmanager
-def job(log: str) -> Iterator[Path]:
-    """A job's frame, which yields the output folder. All that the job says goes to its log, in logs/ there."""
+def job(log: str) -> Iterator[None]:
+    """Send all that a job says to its log, in logs/ of the output folder. A failure ends the process."""
     output = next(parent for parent in Path(log).parents if parent.name == "logs").parent
     # A killed run's job lives on. It ends before its successor starts.
     with (
@@ -62,7 +62,7 @@ def job(log: str) -> Iterator[Path]:
         logger.setLevel(logging.INFO)
         try:
             with redirect_stdout(file), redirect_stderr(file):
-                yield output
+                yield
         except Exception as error:
             failure = explain(error)
             with suppress(OSError):

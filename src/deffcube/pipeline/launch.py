@@ -17,15 +17,17 @@ from deffcube.errors import InputError, listing
 from deffcube.files import STATE, relative, write_whole
 from deffcube.pipeline import paths, snakemake_insides
 from deffcube.pipeline.failures import RunError, cause_in
-from deffcube.pipeline.inventory import Inventory
 from deffcube.pipeline.locks import locked
 from deffcube.pipeline.project import Project, require_cluster_package
+from deffcube.provenance.folder import Inventory
 from deffcube.provenance.places import with_paths
 
 _CONFIG = f"{STATE}/config.json"  # for the jobs on other nodes, whatever becomes of the user's file meanwhile
-# Without the trigger `code`, which redoes every job whose script is newer, as all are after an install.
-# The rules' keys tell which code has really changed.
-_SETTINGS = ("--rerun-triggers", "mtime", "params", "input", "--rerun-incomplete", "--scheduler", "greedy")
+_SETTINGS = (
+    *("--rerun-triggers", "mtime", "params", "input"),  # not `code`: the rules' keys tell which code has changed
+    *("--rerun-incomplete", "--scheduler", "greedy"),
+    "--force-use-threads",  # so that all rules share the workers, and none starts a Snakemake of its own
+)
 
 
 def find_profile(name: str) -> Path:
@@ -40,7 +42,7 @@ def find_profile(name: str) -> Path:
 
 @contextmanager
 def taken(output: Path) -> Iterator[None]:
-    """The folder for this run alone, without what a killed run left behind."""
+    """Lock the output folder for this run, and clear what a killed run left behind."""
     try:
         (output / paths.LOCKS).mkdir(parents=True, exist_ok=True)
         lock = locked(output / paths.LOCKS / "run", timeout=1)
@@ -58,7 +60,7 @@ def taken(output: Path) -> Iterator[None]:
 
 
 def run_snakemake(project: Project, arguments: Sequence[str], on_text: Callable[[str], None]) -> None:
-    """Inside the output folder, so that its name meets no wildcard. `on_text` gets Snakemake's messages."""
+    """Run Snakemake inside the output folder, so that its name meets no wildcard. `on_text` gets the messages."""
     from snakemake.cli import main
 
     output, log = project.output, project.output / paths.SNAKEMAKE_LOG

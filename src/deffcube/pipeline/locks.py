@@ -8,7 +8,7 @@ from filelock import FileLock
 
 
 def locked(path: Path, timeout: float = -1) -> AbstractContextManager[object]:
-    """Acquired at once. On a file system without locks, as some clusters have, it locks nothing."""
+    """A lock that is already acquired. On a file system without locks, as some clusters have, it locks nothing."""
     try:
         return FileLock(path).acquire(timeout)
     except OSError as error:

@@ -18,12 +18,13 @@ from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.ingest.inputs import input_paths
 from deffcube.ingest.store import Store
 from deffcube.pipeline import paths
-from deffcube.pipeline.inventory import Inventory
 from deffcube.pipeline.jobs import Tabulation
 from deffcube.pipeline.stamps import Stamps
+from deffcube.provenance.folder import Inventory
+from deffcube.provenance.per_cube import cube_recipes
 from deffcube.provenance.places import with_paths
 from deffcube.recipe.analyses import DEFAULT_ANALYSIS
-from deffcube.recipe.cycles import CURRENT, cycle_names, lack_notes
+from deffcube.recipe.cycles import CURRENT, cycle_names
 from deffcube.recipe.keys import columns_key, cube_key, digest
 from deffcube.recipe.model import Recipe
 from deffcube.recipe.resolve import resolve_cycles
@@ -36,7 +37,10 @@ def require_cluster_package(module: str, wanted_by: str) -> None:
 
 
 class Project:
-    """Writes nothing before `start`. `faults` are those that the configuration has shown already."""
+    """A configuration with its recipes and its output folder, in which nothing is written before `start`.
+
+    `faults` are those that the configuration has shown already.
+    """
 
     def __init__(self, config: Config, faults: Faults | None = None, workdir: Path | None = None) -> None:
         self.config, self.output, self._faults = config, config.output, faults or Faults()
@@ -72,7 +76,7 @@ class Project:
 
     @cached_property
     def recipes(self) -> dict[str, Recipe]:
-        """By cycle. Raises one InputError with every fault that shows without computing."""
+        """Each cycle's recipe. Raises one InputError with every fault that shows without computing."""
         if (scheduler := self.scheduler.scheduler) != "threads":
             with self._faults.collect():
                 require_cluster_package("dask_jobqueue" if scheduler == "jobqueue" else "distributed", "dask.scheduler")
@@ -87,10 +91,9 @@ class Project:
     def cubes(self) -> dict[str, tuple[str, Recipe]]:
         """Each cube's cycle, and the part of that cycle's recipe which it depends on."""
         cubes = {}
-        for cycle, recipe in self.recipes.items():
-            for analysis in recipe.analyses:
-                uncaptioned = replace(analysis, title="", note="")  # so that new words compute nothing
-                cubes[_cube_name(cycle, analysis.name)] = cycle, recipe.narrowed([uncaptioned])
+        for cycle, recipe in cube_recipes(self.recipes):
+            uncaptioned = replace(recipe.analyses[0], title="", note="")  # so that new words compute nothing
+            cubes[_cube_name(cycle, uncaptioned.name)] = cycle, replace(recipe, analyses=[uncaptioned])
         return cubes
 
     @cached_property
@@ -103,11 +106,11 @@ class Project:
             input_paths=[[from_output(path) for path in input_paths(recipe.sources)] for recipe in recipes],
             configuration=with_paths(given, from_output),
             plugins={from_output(path): sha256 for path, sha256 in self.recipes[CURRENT].plugins.items()},
-            notes=lack_notes([*self.recipes.values()]),
+            uses=sorted({name for recipe in recipes for name in recipe.uses}),
         )
 
     def ingest_key(self, cycle: str) -> str:
-        """With the files' places, by which the store names its folders."""
+        """The key of a cycle's ingest job. It covers the files' places, by which the store names its folders."""
         recipe, output = self.recipes[cycle], self.output.resolve()
         return digest([columns_key(recipe), [relative(path, output) for path in recipe.paths]])
 
@@ -121,7 +124,7 @@ class Project:
         return [*self._computed(), *paths.TABLES.values(), paths.PROVENANCE, *documents]
 
     def start(self) -> None:
-        """Before the first job, so that a run that fails leaves no table of an earlier configuration."""
+        """Clear the folder for the first job, so that a run that fails leaves no table of an earlier configuration."""
         inventory = Inventory(self.output)
         inventory.check(self.files(with_report=False))
         if not self.is_on_record:
@@ -135,7 +138,7 @@ class Project:
             write_whole(mark, token)
 
     def remember_files(self) -> None:
-        """So that the next reading of the configuration opens none of them."""
+        """Save the data files' metadata and stamps, so that the next reading of the configuration opens none."""
         self._metadata.save()
         for stamps in self._stamps.values():
             stamps.save()

@@ -21,7 +21,7 @@ class Needs(NamedTuple):
 
 
 def growth(attempt: int, log: Path) -> int:
-    """Each retry doubles memory and time. A job that named another cause of its failure would only fail again."""
+    """The factor for a job's memory and time, which doubles at each retry. A failure of another cause is raised."""
     if attempt > 1 and (cause := cause_in(log)) and str(cause) != NO_MEMORY:
         raise cause
     return 1 << (attempt - 1)
@@ -46,7 +46,7 @@ def replicate_needs(recipe: Recipe) -> Needs:
 
 
 def effort(recipe: Recipe) -> int:
-    """Ranks the cubes by their work. The long jobs start first, so that no core is left waiting for one at the end."""
+    """A rough measure of a cube's work. Long jobs start first, so that no core waits for one at the end."""
     (analysis,) = recipe.analyses
     values = sum(len(recipe.plausible_values.get(name, [name])) for name in analysis.variables)
     fits = values * sum(1 + len(by) for by in analysis.groupings) * (1 + len(analysis.predictors))
@@ -58,7 +58,7 @@ def table_needs(recipe: Recipe) -> Needs:
 
 
 def _slowness(recipe: Recipe) -> int:
-    """Against a mean. `pool` goes through all rows a second time."""
+    """How many times as long as a mean the analysis takes. `pool` goes through all rows a second time."""
     (analysis,) = recipe.analyses
     return (1 if find_statistic(analysis.statistic).batched else 10) * (2 if analysis.pool else 1)
 
@@ -68,7 +68,7 @@ def _cells(source: Source) -> int:
 
 
 def _countries(recipe: Recipe) -> int:
-    """A guess, where a file's name does not tell its one country."""
+    """The number of countries, which is a guess where a file's name does not tell its one country."""
     return sum(
         1 if source.named_country else 1 + _cells(source) // len(source.columns) // _ROWS_GUESS
         for source in recipe.tables[0].sources
@@ -76,7 +76,7 @@ def _countries(recipe: Recipe) -> int:
 
 
 def _result_mb(recipe: Recipe) -> float:
-    """A rough bound, since groups and terms are not known before the rows are read."""
+    """A rough bound on the results' size, since groups and terms are not known before the rows are read."""
     cells = sum(
         len(analysis.variables) * 5 ** min(len(by), 3) for analysis in recipe.analyses for by in analysis.groupings
     )

@@ -14,7 +14,7 @@ def is_module(workflow: Any) -> bool:
 
 
 def config_files(workflow: Any) -> list[Path]:
-    """Those of --configfile. We read them again: Snakemake takes NO for false, and forgets where paths start."""
+    """The files of --configfile. We read them again: Snakemake takes NO for false, and forgets where paths start."""
     return [Path(path).absolute() for path in workflow.overwrite_configfiles or []]
 
 
@@ -24,11 +24,11 @@ def config_overrides(workflow: Any) -> dict[str, Any]:
 
 
 def force(workflow: Any, rules: list[Any]) -> None:
-    """As --forcerun does, which a Snakefile cannot ask for. Snakemake would trust results that it has no record of."""
+    """Redo these rules, as --forcerun does. Snakemake would trust results that it has no record of."""
     workflow.dag.forcerules.update(proxy.rule for proxy in rules)
 
 
 def clear_leftovers(workdir: Path) -> None:
-    """A killed run's locks, and its copies of `update` outputs. --unlock would cost a second start, and keep those."""
+    """Delete a killed run's locks and its copies of `update` outputs. --unlock is slower, and keeps the copies."""
     for name in ("locks", "backups"):
         shutil.rmtree(workdir / ".snakemake" / name, ignore_errors=True)

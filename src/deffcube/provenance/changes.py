@@ -54,7 +54,7 @@ def table_changes(old: Path, new: Path) -> TableChanges:
 
 
 def as_numbers(texts: "pd.Series | np.ndarray") -> np.ndarray:
-    """NaN for what is no number."""
+    """The texts as numbers, with NaN for any that is none."""
     return np.asarray(pd.to_numeric(np.asarray(texts, object), errors="coerce"), float)
 
 
@@ -70,7 +70,7 @@ def _as_text(path: Path) -> pd.DataFrame:
 
 
 def _by_keys(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """Rows with the same keys are told apart by their order."""
+    """The table indexed by its keys in words. Rows with the same keys are told apart by their order."""
     words = [[value and _BEFORE_KEY.get(key, "") + value for value in table[key].tolist()] for key in keys]
     names = pd.Series([" ".join(filter(None, row)) for row in zip(*words, strict=True)], dtype=object)
     numbered = zip(names, names.groupby(names).cumcount() + 1, strict=True)

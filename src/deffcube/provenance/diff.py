@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from deffcube.errors import counted, listing
+from deffcube.files import file_sha256
 from deffcube.ingest.inputs import InputFile
 from deffcube.provenance.changes import ROUNDING, TableChanges, as_numbers, describe_cell, table_changes
 from deffcube.provenance.record import Provenance
 from deffcube.provenance.relocation import needed_keys
-from deffcube.provenance.stored import StoredRun, file_sha256, open_run
+from deffcube.provenance.stored import StoredRun, open_run
 
 _LARGEST = 3  # changes shown for each table of an analysis
 _NO_ANALYSIS = "The variables that were read"
@@ -40,7 +41,7 @@ def diff(old: Path, new: Path) -> RunDifferences:
 
 
 def _inputs(then: Provenance, now: Provenance) -> Iterator[str]:
-    """By content, so that a file that has only moved is no cause. Its name is one, since variables.csv has it."""
+    """The inputs that differ in content or name. Their folders do not count, but variables.csv has their names."""
     names_now = {file.name for file in now.inputs}
     names_by_content = {file.sha256: file.name for file in now.inputs}
     for file in then.inputs:

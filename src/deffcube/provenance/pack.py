@@ -5,21 +5,17 @@ import io
 import zipfile
 from pathlib import Path
 
-import jinja2
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.csv
 import yaml
 from msgspec.structs import replace
 
-from deffcube.errors import InputError, counted, listing
+from deffcube.errors import InputError, listing
 from deffcube.files import write_whole
 from deffcube.provenance.pins import requirements_text
-from deffcube.provenance.record import PROVENANCE, Provenance, provenance_text
+from deffcube.provenance.readme import DESIGN_EFFECTS, cautions_about, readme_text
+from deffcube.provenance.record import PROVENANCE, provenance_text
 from deffcube.provenance.relocation import as_packaged
 from deffcube.provenance.stored import CONFIG, DOCUMENTS, PACKAGE_BYTES, README, REQUIREMENTS, StoredRun, open_run
-from deffcube.studies.preset import presets
 
 
 def pack(results: Path, package: Path) -> list[str]:
@@ -33,15 +29,16 @@ def pack(results: Path, package: Path) -> list[str]:
         }
         documents = [name for name in DOCUMENTS if (run.folder / name).is_file()]
         written = {path: (run.folder / path).read_bytes() for path in [*provenance.tables, *documents]}
-    provenance = replace(provenance, documents={name: hashlib.sha256(written[name]).hexdigest() for name in documents})
-    cautions = _cautions(written["tables/design_effects.csv"])
-    files = {
-        README: _readme(provenance, documents, cautions).encode(),
-        CONFIG: yaml.dump(provenance.configuration, Dumper=_Dumper, sort_keys=False, allow_unicode=True).encode(),
+    cautions = cautions_about(written[DESIGN_EFFECTS])
+    provenance = replace(provenance, documents=_hashes({name: written[name] for name in documents}))
+    texts = {
+        README: readme_text(provenance, cautions).encode(),
         REQUIREMENTS: requirements_text(provenance, plugins.values()).encode(),
-        PROVENANCE: provenance_text(provenance),
     }
-    files |= plugins | written
+    if provenance.format_version > 3:  # the release that wrote format 3 would refuse them
+        provenance = replace(provenance, documents=provenance.documents | _hashes(texts))
+    configuration = yaml.dump(provenance.configuration, Dumper=_Dumper, sort_keys=False, allow_unicode=True)
+    files = texts | {CONFIG: configuration.encode(), PROVENANCE: provenance_text(provenance)} | plugins | written
     write_whole(package, _zipped(files))
     if not documents:
         cautions.append("The package has no report, since the run made none. Run it without --tables-only for one.")
@@ -50,8 +47,12 @@ def pack(results: Path, package: Path) -> list[str]:
     return cautions
 
 
+def _hashes(files: dict[str, bytes]) -> dict[str, str]:
+    return {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+
+
 class _Dumper(yaml.SafeDumper):
-    """Writes a number such as 1e-07 in full, which a configuration would else take for text."""
+    """A YAML writer that spells a number such as 1e-07 in full, which a configuration would else take for text."""
 
     def represent_float(self, data: float) -> yaml.ScalarNode:
         return self.represent_scalar("tag:yaml.org,2002:float", np.format_float_positional(data, trim="0"))
@@ -81,42 +82,8 @@ def _is_package(path: Path) -> bool:
         return False
 
 
-def _cautions(design_effects: bytes) -> list[str]:
-    """The tables must stay as they are to be verified, so what they give away is said."""
-    columns = {"n": pa.float64(), "flags": pa.string()}
-    table = pyarrow.csv.read_csv(
-        pa.BufferReader(design_effects),
-        parse_options=pyarrow.csv.ParseOptions(newlines_in_values=True),
-        convert_options=pyarrow.csv.ConvertOptions(column_types=columns, include_columns=list(columns)),
-    )
-    suppressed = table.filter(pc.match_substring(pc.field("flags"), "suppressed") & (pc.field("n") > 0)).num_rows
-    cautions = []
-    if suppressed:
-        cautions.append(
-            f"The CSV tables hold the values of {counted(suppressed, 'result')} that the report suppresses. "
-            "They have the flag `suppressed`, and are not for publication."
-        )
-    if single := table.filter(pc.field("n") == 1).num_rows:
-        cautions.append(
-            f"The tables have {counted(single, 'result')} of a single case (`n` is 1), which can be that case's own "
-            "value. Coarser groups avoid that."
-        )
-    return cautions
-
-
-def _readme(provenance: Provenance, documents: list[str], cautions: list[str]) -> str:
-    studies = [provenance.study, *(cycle.since for cycle in provenance.earlier)]
-    publishers = dict.fromkeys(presets()[study].publisher for study in studies if study in presets())
-    environment = jinja2.Environment(
-        trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True, undefined=jinja2.StrictUndefined
-    )
-    environment.filters |= {"listing": listing, "cell": lambda text: " ".join(str(text).split()).replace("|", r"\|")}
-    template = environment.from_string(Path(__file__).with_name("README.md.j2").read_text("utf-8"))
-    return template.render(run=provenance, publishers=list(publishers), documents=documents, cautions=cautions)
-
-
 def _zipped(files: dict[str, bytes]) -> bytes:
-    """With no date, owner or system of its own."""
+    """A zip of the files that records no date, owner or system."""
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         for name, file in files.items():
             entry = zipfile.ZipInfo(name)

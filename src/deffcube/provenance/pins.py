@@ -1,22 +1,24 @@
 """A package's requirements.txt."""
 
 import ast
-import re
 from collections.abc import Iterable
+from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
 from packaging.requirements import Requirement
-from packaging.utils import canonicalize_name
+from packaging.utils import InvalidName, canonicalize_name
+from packaging.version import InvalidVersion, Version
 
 from deffcube.errors import InputError
 from deffcube.provenance.record import Provenance
 
-_PIN = re.compile(r"([A-Za-z0-9][\w.-]*)==[0-9][\w.!+]*(?<!\.whl)(?<!\.zip)(?<!\.gz)", re.ASCII)
+# pip takes a line with such an ending for a file, although it may be a valid version, as in numpy==2.1.0+a.tgz.
+_ARCHIVES = (".whl", ".zip", ".tar", ".gz", ".tgz", ".bz2", ".tbz", ".xz", ".txz", ".lz", ".tlz", ".lzma")
 
 
 def requirements_text(provenance: Provenance, plugins: Iterable[bytes]) -> str:
-    """All that deffcube and the plugins need: in the run's versions where it records them, else as installed."""
+    """Pins of all that deffcube and the plugins need: in the run's versions if it records them, else as installed."""
     installed = _with_dependencies(["deffcube", *_imported_by(plugins)])
     recorded = provenance.versions
     lines = [
@@ -26,21 +28,27 @@ def requirements_text(provenance: Provenance, plugins: Iterable[bytes]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def foreign_pins(path: Path) -> list[str]:
-    """Those that deffcube does not depend on. Anything but a pin is refused, since pip would follow it anywhere."""
+def read_pins(path: Path) -> dict[str, str]:
+    """The versions in a requirements file, by name. Anything but a pin is refused: pip would follow it anywhere."""
     try:
         lines = [line.strip() for line in path.read_text("utf-8").splitlines()]
     except (OSError, UnicodeError):
-        raise InputError("it is missing, or no text. Ask the package's author for a whole one.") from None
-    names = []
-    for line in lines:
-        if pin := _PIN.fullmatch(line):
-            names.append(canonicalize_name(pin[1]))
-        elif line and (not line.startswith("#") or "coding" in line):  # by which pip would read the rest otherwise
-            raise InputError(
-                f"{line[:80]!r} is no pin such as numpy==2.1.0, and could install anything. Do not use it."
-            )
-    return sorted(set(names) - (_with_dependencies(["deffcube"]).keys() - {"deffcube"}))
+        raise InputError("it is missing, or is not text. Ask the package's author for a whole one.") from None
+    # A comment that names a coding makes pip read the other lines otherwise.
+    return dict(_pin(line) for line in lines if line and (not line.startswith("#") or "coding" in line))
+
+
+def foreign_pins(pins: Iterable[str]) -> list[str]:
+    """The names among these that deffcube does not depend on."""
+    return sorted(set(pins) - (_with_dependencies(["deffcube"]).keys() - {"deffcube"}))
+
+
+def _pin(line: str) -> tuple[str, str]:
+    name, _, version = line.partition("==")
+    if line.isascii() and not line.lower().endswith(_ARCHIVES):
+        with suppress(InvalidName, InvalidVersion):
+            return canonicalize_name(name, validate=True), str(Version(version))
+    raise InputError(f"{line[:80]!r} is no pin such as numpy==2.1.0, and could install anything. Do not use it.")
 
 
 def _with_dependencies(names: Iterable[str]) -> dict[str, str]:

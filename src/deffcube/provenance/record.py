@@ -2,7 +2,7 @@
 
 import hashlib
 import platform
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
@@ -10,11 +10,14 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from deffcube.cube.about import About, CountrySample
+from deffcube.config.settings import Suppress
+from deffcube.cube.about import CountrySample
+from deffcube.cube.layout import Flag
 from deffcube.errors import InputError
 from deffcube.ingest.inputs import InputFile
+from deffcube.ingest.reading import MissingCode
 from deffcube.keys import Keys
-from deffcube.notes import Note, sentences
+from deffcube.notes import Note, verbatim
 from deffcube.provenance.places import with_paths
 from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.sample_design import SampleDesign
@@ -25,9 +28,12 @@ if TYPE_CHECKING:
 
 PROVENANCE = "provenance.json"
 FORMAT_VERSION = 4  # each only adds fields with a default; before 3, paths were absolute
+_FLAG_COUNTS = {1: 7, 2: 11, 3: 17}  # how many of the flags each older format had
 
 
 class EarlierCycle(Struct, frozen=True):
+    """A cycle that trends go back to."""
+
     since: str
     title: str
     design: SampleDesign
@@ -36,6 +42,8 @@ class EarlierCycle(Struct, frozen=True):
 
 
 class Provenance(Settings, frozen=True, kw_only=True):
+    """The record of a run. It is stored, so a new field needs a default."""
+
     format_version: int
     configuration: dict[str, Any]  # as given. Its paths, like all here, are relative to this file
     analyses: list[Analysis]
@@ -52,60 +60,13 @@ class Provenance(Settings, frozen=True, kw_only=True):
     code: str = ""  # a hash of the code and libraries that computed the tables
     processor: str = ""  # what else decides their last digits
     packaged: bool = False  # written by `pack`, with the paths of the package
-    documents: dict[str, str] = {}  # in a package, the report's files to their SHA-256
+    documents: dict[str, str] = {}  # in a package, the report's files, README and pins to their SHA-256
     keys: dict[str, Keys] = {}  # by analysis
-
-
-def provenance_of(
-    abouts: Sequence[About],
-    *,
-    notes: list[Note],
-    configuration: dict[str, Any] | None = None,
-) -> Provenance:
-    """Of some cubes, those of earlier cycles included. A run adds what it knows of its files."""
-    configuration = configuration or {}
-    cubes = [cube for cube in abouts if not cube.link]
-    first = cubes[0]
-    return Provenance(
-        format_version=FORMAT_VERSION,
-        **first.settings(
-            plausible_values={stem: names for cube in cubes for stem, names in cube.plausible_values.items()},
-            derive={name: expression for cube in cubes for name, expression in cube.derive.items()},
-            labels={name: label for cube in cubes for name, label in cube.labels.items()},
-        ),
-        configuration=configuration,
-        keys={cube.analysis.name: cube.keys for cube in cubes},
-        analyses=[_captioned(cube.analysis, configuration) for cube in cubes],
-        inputs=list(dict.fromkeys(file for cube in abouts for file in cube.inputs)),
-        plugins={},
-        countries=first.samples,
-        notes=sentences(notes),
-        versions=first.versions,
-        tables={},
-        earlier=_earlier_cycles(abouts),
-        report_title=configuration.get("title", ""),
-        value_labels={
-            name: labels
-            for cube in cubes
-            for name in (*cube.analysis.by, *cube.analysis.categorical)
-            if (labels := cube.value_labels.get(name, {}) | cube.shown_labels.get(name, {}))
-        },
-    )
-
-
-def _earlier_cycles(abouts: Sequence[About]) -> list[EarlierCycle]:
-    cycles: dict[str, EarlierCycle] = {}
-    for cube in abouts:
-        if link := cube.link:
-            cycle = cycles.setdefault(link.since, EarlierCycle(link.since, cube.title, cube.design, cube.samples, {}))
-            cycle.link_errors.update(link.errors)
-    return list(cycles.values())
-
-
-def _captioned(analysis: Analysis, configuration: dict[str, Any]) -> Analysis:
-    """A run's cubes hold no title or note, so that new words compute nothing."""
-    given = configuration.get("analyses", {}).get(analysis.name, {})
-    return replace(analysis, title=given.get("title", analysis.title), note=given.get("note", analysis.note))
+    note_facts: list[Note] = []  # the `notes` before they became sentences
+    flags: list[str] = []  # all that its release could set
+    missing_codes: dict[str, dict[str, list[MissingCode]]] = {}  # by cycle and variable
+    uses: list[str] = []  # every variable that a result of any cycle rests on
+    sample_numbers: dict[str, int] = {}  # by analysis; in `make_report`, those of other data or countries differ
 
 
 def this_processor() -> str:
@@ -120,7 +81,7 @@ def this_processor() -> str:
 
 
 def without_folders(provenance: Provenance) -> Provenance:
-    """As a report may show it, since even a relative path can lead through its author's home."""
+    """The provenance as a report may show it: even a relative path can lead through its author's home."""
     return replace(
         provenance,
         configuration=with_paths(provenance.configuration, lambda path: PurePath(path).name.strip(".") or "data"),
@@ -140,21 +101,38 @@ def read_provenance(path: Path) -> Provenance:
             raise InputError(
                 f"{path} has format {version}, and this deffcube reads up to {FORMAT_VERSION}. Upgrade it."
             )
-        return msgspec.convert(document, Provenance)
+        return _completed(msgspec.convert(document, Provenance))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}. Name the output folder of a finished run.") from None
     except (msgspec.DecodeError, RecursionError, UnicodeError) as error:
         raise InputError(f"{path} is damaged ({error}). Run the configuration again.") from None
 
 
+def _completed(provenance: Provenance) -> Provenance:
+    """The provenance with what formats 1 to 3 did not record, as far as it follows from the rest."""
+    if provenance.format_version not in _FLAG_COUNTS:
+        return provenance
+    return replace(
+        provenance,
+        suppress=msgspec.convert(provenance.configuration.get("suppress"), Suppress | None),
+        note_facts=list(map(verbatim, provenance.notes)),
+        flags=list(Flag.__members__)[: _FLAG_COUNTS[provenance.format_version]],
+    )
+
+
 def read_results(path: Path) -> tuple[dict[str, "pd.DataFrame"], Provenance]:
-    """For a report: the tables that a provenance file vouches for, by name, and the provenance without folders."""
+    """What a report is made from, out of a provenance file and the tables that it vouches for."""
+    provenance = read_provenance(path)
+    files = {name: (path.parent / name).read_bytes() for name in provenance.tables}
+    for name, sha256 in provenance.tables.items():
+        if hashlib.sha256(files[name]).hexdigest() != sha256:
+            file = (path.parent / name).absolute()
+            raise InputError(f"{file} has changed since it was written. Move it away, and run again.")
+    return report_inputs(files, provenance)
+
+
+def report_inputs(files: Mapping[str, bytes], provenance: Provenance) -> tuple[dict[str, "pd.DataFrame"], Provenance]:
+    """What a report is made from: the CSV files as tables by name, and the provenance without folders."""
     from deffcube.effects.csv_table import csv_table
 
-    provenance, tables = read_provenance(path), {}
-    for name, sha256 in provenance.tables.items():
-        content = (file := path.parent / name).read_bytes()
-        if hashlib.sha256(content).hexdigest() != sha256:
-            raise InputError(f"{file.absolute()} has changed since it was written. Move it away, and run again.")
-        tables[file.stem] = csv_table(content)
-    return tables, without_folders(provenance)
+    return {PurePath(path).stem: csv_table(content) for path, content in files.items()}, without_folders(provenance)

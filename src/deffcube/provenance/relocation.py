@@ -12,13 +12,14 @@ from msgspec.structs import replace
 from deffcube.provenance.places import Configuration, data_locations, data_sections, with_paths
 from deffcube.provenance.record import Provenance
 from deffcube.provenance.stored import DATA
+from deffcube.recipe.model import design_roles
 
 _PATTERN = re.compile(r"[*?[]")
 Moves = dict[PurePosixPath, PurePosixPath]  # folders and files, from the run's place to the package's
 
 
 def as_packaged(provenance: Provenance) -> Provenance:
-    """The same whichever folders the run had, as far as their names bear on no table."""
+    """The provenance with a package's paths. It names the run's folders only where a table depends on them."""
     if provenance.packaged:
         return provenance
     inputs = [PurePosixPath(file.path) for file in provenance.inputs]
@@ -68,9 +69,8 @@ def _drop_unused_variables(configuration: Configuration, used: set[str]) -> None
 
 
 def _used_names(provenance: Provenance, cycles: list[Configuration]) -> set[str]:
-    """An analysis knows those of the current cycle. An earlier one may derive them from others."""
-    used = {name for analysis in provenance.analyses for name in analysis.uses}
-    used |= {name for cycle in cycles[1:] for name in cycle.get("derive", {})}
+    """The variables that the recipes use, with all that any cycle would derive them from."""
+    used = set(provenance.uses) or _used_before_format_4(provenance, cycles)
     expressions = [item for cycle in cycles for item in cycle.get("derive", {}).items()]
     while True:
         words = {word for name, text in expressions if name in used for word in re.findall(r"[\w.$@#]+", text.upper())}
@@ -79,8 +79,17 @@ def _used_names(provenance: Provenance, cycles: list[Configuration]) -> set[str]
         used |= words
 
 
+def _used_before_format_4(provenance: Provenance, cycles: list[Configuration]) -> set[str]:
+    """The variables that an older run used, which it recorded only for the analyses of its current cycle."""
+    designs = [provenance.design, *(cycle.design for cycle in provenance.earlier)]
+    used = {name for analysis in provenance.analyses for name in analysis.uses}
+    used |= {name for design in designs for name in design_roles(design)}
+    used |= {name for cycle in cycles for join in cycle["join"] for name in join["key"]}
+    return used | {name for cycle in cycles[1:] for name in cycle.get("derive", {})}
+
+
 def _inputs_at(location: PurePosixPath, inputs: list[PurePosixPath]) -> list[PurePosixPath]:
-    """Those that are this file, lie in this folder, or fit this glob, which takes any case."""
+    """The inputs that are this file, lie in this folder, or fit this glob in any letter case."""
     if inside := [path for path in inputs if _lies_in(path, location)]:
         return inside
     pattern = str(location).lower().replace("**/", "*")
@@ -100,7 +109,10 @@ def _lies_below(path: PurePosixPath, folder: PurePosixPath) -> bool:
 
 
 def _data_moves(locations: list[str], inputs: list[PurePosixPath]) -> Moves:
-    """One folder becomes data/ itself. Several places keep their names in it, since a cycle may go by its name."""
+    """Where the data goes in a package.
+
+    One folder becomes data/ itself. Several places keep their names in it, since a cycle may go by its name.
+    """
     top, places = PurePosixPath(DATA), [PurePosixPath(location) for location in locations]
     folders = [place for place in places if any(_lies_below(path, place) for path in inputs)]
     places = [place for place in places if not any(_lies_below(place, folder) for folder in folders)]
@@ -121,7 +133,7 @@ def _data_moves(locations: list[str], inputs: list[PurePosixPath]) -> Moves:
 
 
 def _free(folder: PurePosixPath, name: str, moves: Moves) -> PurePosixPath:
-    """Under this name, in a numbered folder if the name is taken."""
+    """A free path with this name: in the folder, or else in a numbered folder within it."""
     taken = {str(path).lower() for target in moves.values() for path in (target, *target.parents)}
     targets = set(moves.values())
     numbered = (folder / str(number) for number in count(2))

@@ -1,6 +1,5 @@
 """Opening an output folder or a package. A package comes from a stranger, so nothing in it may lead outside it."""
 
-import hashlib
 import os
 import re
 import shutil
@@ -17,7 +16,7 @@ from msgspec.structs import replace
 from deffcube.config.load import parse_config
 from deffcube.config.model import Config
 from deffcube.errors import InputError, at, cause_of
-from deffcube.files import STATE, was_written_here
+from deffcube.files import STATE, file_sha256, was_written_here
 from deffcube.formats.archive import open_entry
 from deffcube.provenance.places import Configuration, data_locations
 from deffcube.provenance.record import PROVENANCE, Provenance, read_provenance
@@ -31,6 +30,8 @@ _TABLE = re.compile(r"tables/\w+\.csv")
 
 @dataclass(frozen=True)
 class StoredRun:
+    """An output folder or an unpacked package, with its provenance."""
+
     folder: Path
     provenance: Provenance
     is_package: bool
@@ -40,12 +41,12 @@ class StoredRun:
         return Path(os.path.normpath(self.folder / path))
 
     def changed(self, hashes: dict[str, str]) -> list[str]:
-        """Those of the provenance's tables, plugins or documents that are gone, or no longer what the run had."""
+        """The paths among these whose files are gone, or no longer have their SHA-256."""
         return [path for path, sha256 in hashes.items() if file_sha256(self.locate(path)) != sha256]
 
     @property
     def brought_plugins(self) -> list[str]:
-        """The code that came with it. A stranger can dress a package as an output folder, so that counts too."""
+        """The plugins that came with the results. A stranger can dress a package as an output folder."""
         plugins = list(self.provenance.plugins)
         if self.is_package:
             return plugins
@@ -57,7 +58,7 @@ class StoredRun:
 
 @contextmanager
 def open_run(path: Path) -> Iterator[StoredRun]:
-    """An output folder, a package's zip, or a package that has been unpacked."""
+    """Open an output folder, a package's zip, or a package that has been unpacked."""
     if not path.exists():
         raise InputError(f"there is no {path}. Name a package, or the output folder of a finished run.")
     if not path.is_file():
@@ -69,15 +70,8 @@ def open_run(path: Path) -> Iterator[StoredRun]:
         yield run
 
 
-def file_sha256(path: Path) -> str | None:
-    if not path.is_file():
-        return None
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def checked_configuration(document: Configuration, folder: Path) -> Configuration:
-    """In the form that a run records, with its paths as they are."""
+    """A valid configuration in the form that a run records, with its paths as they are."""
     parse_config(document, folder)  # for its messages
     return Config.model_validate(document).model_dump(mode="json", exclude_unset=True)
 
@@ -98,7 +92,7 @@ def _run_in(folder: Path, *, is_zip: bool) -> StoredRun:
         provenance = replace(provenance, configuration=checked_configuration(provenance.configuration, folder))
         if strange := [path for path in provenance.tables if not _TABLE.fullmatch(path)]:
             raise InputError(f"{strange[0]!r} is no file in tables/, and so no table of a run.")
-        if strange := [path for path in provenance.documents if path not in DOCUMENTS]:
+        if strange := [path for path in provenance.documents if path not in (*DOCUMENTS, README, REQUIREMENTS)]:
             raise InputError(f"{strange[0]!r} is no document of a run.")
         if not provenance.tables:
             raise InputError("it lists no table. Run the configuration again.")
@@ -120,7 +114,7 @@ def _confine_package(run: StoredRun) -> None:
             _require_inside(file.path, DATA)
         if set(provenance.configuration.get("plugins", [])) != set(provenance.plugins):
             raise InputError("its configuration names other plugins than those whose hashes it lists. Do not run it.")
-    for path in [PROVENANCE, CONFIG, REQUIREMENTS, *DOCUMENTS, *provenance.tables, *provenance.plugins]:
+    for path in [PROVENANCE, CONFIG, REQUIREMENTS, README, *DOCUMENTS, *provenance.tables, *provenance.plugins]:
         if Path(os.path.realpath(run.folder / path)) != run.folder / path:
             raise InputError(f"{path} is a link, which could lead outside the package. Do not run it.")
 
@@ -134,7 +128,7 @@ def _require_inside(path: str, top: str = "") -> None:
 
 
 def _unpack(package: Path, folder: Path) -> Path:
-    """Returns the package's top, which lies deeper if somebody has zipped its folder anew."""
+    """Unpack a package, and return its top folder, which lies deeper if somebody has zipped it anew."""
     try:
         with zipfile.ZipFile(package) as archive:
             entries = archive.infolist()

@@ -5,17 +5,21 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from jinja2 import UndefinedError
+
 from deffcube.config.document import read_document
 from deffcube.config.load import parse_config
 from deffcube.config.model import Config
 from deffcube.errors import InputError, at, counted, listing
+from deffcube.files import file_sha256
 from deffcube.formats.datafile import DataFile
 from deffcube.ingest.inputs import InputFile, sha256_of
 from deffcube.provenance.changes import ROUNDING, describe_cell, table_changes
 from deffcube.provenance.corrections import correction
 from deffcube.provenance.download import Download, how_it_differs, lay_out
-from deffcube.provenance.pins import foreign_pins
+from deffcube.provenance.pins import foreign_pins, read_pins
 from deffcube.provenance.places import Configuration, with_paths
+from deffcube.provenance.readme import DESIGN_EFFECTS, cautions_about, readme_text
 from deffcube.provenance.record import PROVENANCE, read_provenance
 from deffcube.provenance.relocation import as_packaged
 from deffcube.provenance.stored import (
@@ -26,13 +30,18 @@ from deffcube.provenance.stored import (
     StoredRun,
     checked_configuration,
     confine,
-    file_sha256,
     open_run,
 )
+from deffcube.recipe.settings import Settings
+from deffcube.versions import fingerprint
+
+_STATED = (*Settings.__struct_fields__, "analyses", "countries", "earlier", "report_title")  # in a README or report
 
 
 @dataclass
 class Verdict:
+    """What `verify` found. Any difference makes it fail, and a remark does not."""
+
     differences: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     corrections: dict[str, set[str]] = field(default_factory=dict)  # since an older run: reasons to their columns
@@ -41,7 +50,7 @@ class Verdict:
 def verify(
     results: Path, compute: Callable[[Config], None], data: Sequence[Path] = (), *, run_plugins: bool = False
 ) -> Verdict:
-    """`compute` writes a configuration's tables and provenance, and must reuse nothing."""
+    """Check a run's files and recompute its tables, with a `compute` that writes them and reuses nothing."""
     verdict = Verdict()
     with open_run(results) as run, tempfile.TemporaryDirectory() as scratch:
         then, folder = run.provenance, Path(scratch).resolve()
@@ -75,18 +84,24 @@ def verify(
 
 
 def _check_package(run: StoredRun, verdict: Verdict) -> None:
-    """Its README has the reader install its pins and run its configuration, so those must be what is verified."""
+    """Check the files that a reader follows or runs: the README, the pins and the configuration."""
     provenance = run.provenance
     with at(CONFIG):
         configuration = checked_configuration(read_document(run.folder / CONFIG), run.folder)
         confine(configuration)
     with at(REQUIREMENTS):
-        foreign = foreign_pins(run.folder / REQUIREMENTS)
+        pins = read_pins(run.folder / REQUIREMENTS)
     if unlisted := sorted(set(configuration.get("plugins", [])) - set(provenance.plugins)):
         raise InputError(f"{CONFIG} runs {listing(unlisted)}, which {PROVENANCE} does not list. Do not run it.")
     if configuration != provenance.configuration:
         verdict.differences.append(f"{CONFIG} is not the configuration that {PROVENANCE} records.")
-    if foreign:
+    verdict.differences += [
+        f"{REQUIREMENTS} does not pin {name}=={version}, which {PROVENANCE} records."
+        for name, version in provenance.versions.items()
+        if name not in ("python", "deffcube") and pins.get(name) != version
+    ]
+    _check_readme(run, verdict)
+    if foreign := foreign_pins(pins):
         verdict.remarks.append(f"{REQUIREMENTS} installs {listing(foreign)}, which this deffcube does not need.")
     known = {README, CONFIG, REQUIREMENTS, PROVENANCE, DATA, "tables", *provenance.documents}
     known |= {Path(plugin).parts[0] for plugin in provenance.plugins}
@@ -94,6 +109,26 @@ def _check_package(run: StoredRun, verdict: Verdict) -> None:
     tables = [f"tables/{path.name}" for path in sorted(run.folder.glob("tables/*"))]
     if others := others + [path for path in tables if path not in provenance.tables]:
         verdict.remarks.append(f"Not checked, as `pack` does not write them: {listing(others)}.")
+
+
+def _check_readme(run: StoredRun, verdict: Verdict) -> None:
+    """Write the README anew and compare, since whoever edits it can also edit its hash."""
+    provenance, path = run.provenance, run.folder / README
+    if README in run.changed(provenance.documents):  # which is said with the other files
+        return
+    try:
+        expected = readme_text(provenance, cautions_about((run.folder / DESIGN_EFFECTS).read_bytes()))
+        is_same = path.read_bytes() == expected.encode()
+    except (OSError, LookupError, ValueError, UndefinedError):
+        is_same = False
+    if is_same:
+        return
+    if README in provenance.documents and provenance.code != fingerprint("tables"):
+        verdict.remarks.append(
+            f"{README} is not worded as this deffcube would write it. Read its commands before you run them."
+        )
+    else:
+        verdict.differences.append(f"{README} is not the file that `pack` writes. Do not follow its commands.")
 
 
 def _in_place(run: StoredRun, verdict: Verdict) -> Configuration:
@@ -153,6 +188,10 @@ def _compare(run: StoredRun, recomputed: StoredRun, verdict: Verdict) -> None:
             _compare_table(path, run, recomputed, verdict)
         elif stored is None and path not in then.tables and then.code == now.code:
             verdict.differences.append(f"{path} is missing.")
+    edited = [name for name in _STATED if getattr(then, name) != getattr(now, name)]
+    if edited and then.code == now.code and not verdict.differences:
+        verdict.differences.append(f"{PROVENANCE} differs from the recomputed one in {listing(edited)}.")
+        return
     for why, columns in verdict.corrections.items():
         verdict.remarks.append(f"deffcube has a correction in {listing(sorted(columns))}: {why}.")
     if faults and faults == len(verdict.differences):

@@ -16,7 +16,7 @@ def digest(value: Any) -> str:
 
 
 def source_key(file: DataFile, *settings: Any) -> str:
-    """Its first half changes with the `settings` that decide how the file is read, and its second with the file."""
+    """A source's key, whose first half hashes the `settings` of reading and whose second hashes the file's stamp."""
     return f"{digest([fingerprint('columns'), file.encoding, *settings])}-{digest(file.stamp)}"
 
 
@@ -26,12 +26,12 @@ def read_alike(key: str, other: str) -> bool:
 
 
 def columns_key(recipe: Recipe) -> str:
-    """Changes with whatever the ingested columns depend on."""
+    """A hash of all that the ingested columns depend on."""
     return digest([(s.file.within, s.key, s.country_variable, s.columns) for s in recipe.sources])
 
 
 def cube_key(recipe: Recipe) -> str:
-    """Changes with whatever the analyses' results depend on, and not with the columns that others read."""
+    """A hash of all that the analyses' results depend on, without the columns that only other analyses read."""
     tables = [(t.name, t.key, t.supplies, [(s.file.within, s.key) for s in t.sources]) for t in recipe.tables]
     placeless = replace(recipe, tables=[], lacks=[], plugins={})
     return digest([fingerprint("cubes"), placeless, tables, list(recipe.plugins.values())])

@@ -27,7 +27,7 @@ def design_roles(design: SampleDesign) -> dict[str, str]:
 
 
 def labelled_countries(labels: GivenLabels) -> list[str]:
-    """Those that the user gives a name, which the data must therefore have."""
+    """The countries that the user gives a name, which the data must therefore have."""
     return [country_code(code(country)) for country in labels.countries if country.lower() != POOLED]
 
 
@@ -71,6 +71,8 @@ class Recipe(Settings, frozen=True, kw_only=True):
     identity: list[str] = []  # the variables that tell a country's rows apart
     finer_level: str = ""  # at which they may repeat
     given_labels: GivenLabels = field(default_factory=GivenLabels)
+    named_missing: dict[str, list[str]] = {}  # the entries of `missing` that name a variable or a stem outright
+    linked_student: list[str] = []  # the variables that identify a student, where n counts links to teachers
 
     @property
     def sources(self) -> list[Source]:
@@ -80,6 +82,12 @@ class Recipe(Settings, frozen=True, kw_only=True):
     def identifiers(self) -> set[str]:
         """The variables of the design and the joins, whose labels are no answers."""
         return {*design_roles(self.design), *self.identity, *(name for table in self.tables for name in table.key)}
+
+    @property
+    def uses(self) -> set[str]:
+        """Every column, set of plausible values and derived variable that a result rests on."""
+        named = {name for analysis in self.analyses for name in analysis.uses}
+        return named | self.identifiers | {name for source in self.sources for name in source.columns}
 
     def narrowed(self, analyses: list[Analysis]) -> "Recipe":
         """The recipe with just what these analyses use."""
@@ -91,6 +99,7 @@ class Recipe(Settings, frozen=True, kw_only=True):
             plausible_values={stem: names for stem, names in self.plausible_values.items() if stem in uses},
             derive={name: text for name, text in self.derive.items() if name in uses},
             labels={name: label for name, label in self.labels.items() if name in uses},
+            named_missing={name: codes for name, codes in self.named_missing.items() if name in uses},
             analyses=analyses,
             link=self.link and self.link.of(uses),
             given_labels=self.given_labels.of(uses),
@@ -98,6 +107,6 @@ class Recipe(Settings, frozen=True, kw_only=True):
 
     @property
     def paths(self) -> list[str]:
-        """Of all that is read."""
+        """The paths of all files that are read."""
         files = [source.file for source in self.sources]
         return list(dict.fromkeys(path for file in files for path in file.paths))

@@ -1,0 +1,73 @@
+"""From cubes to the tables' files and their provenance, for a run and for `make_report` alike."""
+
+import hashlib
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+from msgspec.structs import replace
+
+from deffcube.cube.about import About
+from deffcube.cube.cube import Cube
+from deffcube.cube.layout import Flag
+from deffcube.effects.csv_table import csv_text
+from deffcube.effects.tables import notes_of, tables_of
+from deffcube.notes import sentences
+from deffcube.provenance.places import Configuration
+from deffcube.provenance.record import FORMAT_VERSION, EarlierCycle, Provenance
+from deffcube.recipe.analysis import Analysis
+
+
+def assemble(
+    cubes: Sequence[Cube], configuration: Configuration, cores: int = 1
+) -> tuple[dict[str, bytes], Provenance]:
+    """The CSV files by their paths, and all that the cubes can say of their provenance.
+
+    Cubes of earlier cycles are among `cubes`. The configuration adds the author's titles.
+    """
+    tables = tables_of(cubes)
+    with ThreadPoolExecutor(cores) as pool:  # Arrow spells the numbers outside the global lock
+        files = dict(zip((f"tables/{name}.csv" for name in tables), pool.map(csv_text, tables.values()), strict=True))
+    abouts, notes = [cube.about for cube in cubes], notes_of(cubes)
+    current = [about for about in abouts if not about.link]
+    return files, Provenance(
+        format_version=FORMAT_VERSION,
+        **current[0].settings(
+            plausible_values={stem: names for about in current for stem, names in about.plausible_values.items()},
+            derive={name: expression for about in current for name, expression in about.derive.items()},
+            labels={name: label for about in current for name, label in about.labels.items()},
+        ),
+        configuration=configuration,
+        keys={about.analysis.name: about.keys for about in current},
+        analyses=[_captioned(about.analysis, configuration) for about in current],
+        inputs=list(dict.fromkeys(file for about in abouts for file in about.inputs)),
+        plugins={},
+        countries={country: sample for about in current for country, sample in about.samples.items()},
+        notes=sentences(notes),
+        note_facts=notes,
+        versions=current[0].versions,
+        tables={path: hashlib.sha256(content).hexdigest() for path, content in files.items()},
+        flags=list(Flag.__members__),
+        earlier=_earlier_cycles(abouts),
+        report_title=configuration.get("title", ""),
+        value_labels={
+            name: labels
+            for about in current
+            for name in (*about.analysis.by, *about.analysis.categorical)
+            if (labels := about.value_labels.get(name, {}) | about.shown_labels.get(name, {}))
+        },
+    )
+
+
+def _earlier_cycles(abouts: Sequence[About]) -> list[EarlierCycle]:
+    cycles: dict[str, EarlierCycle] = {}
+    for about in abouts:
+        if link := about.link:
+            cycle = EarlierCycle(link.since, about.title, about.design, about.samples, {})
+            cycles.setdefault(link.since, cycle).link_errors.update(link.errors)
+    return list(cycles.values())
+
+
+def _captioned(analysis: Analysis, configuration: Configuration) -> Analysis:
+    """The analysis with its author's title and note. A run's cubes hold neither, so that new words compute nothing."""
+    given = configuration.get("analyses", {}).get(analysis.name, {})
+    return replace(analysis, title=given.get("title", analysis.title), note=given.get("note", analysis.note))

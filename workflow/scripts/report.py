@@ -1,6 +1,0 @@
-from deffcube.pipeline import jobs
-from deffcube.pipeline.failures import job
-
-if __name__ == "__main__":
-    with job(snakemake.log[0]) as output:
-        jobs.report(output)
