@@ -40,6 +40,8 @@ class TermKind(StrEnum):
     GAP = auto()  # one percentile less another
     INTERCEPT = auto()
     MEASURE = auto()  # of a whole model, such as R²
+    VAR_BETWEEN = auto()  # the variance between schools
+    VAR_WITHIN = auto()
     VARIANCE_SHARE = auto()  # the intraclass correlation
     # These belong to a model's column, and are told apart by its `factors`.
     SLOPE = auto()
@@ -49,6 +51,7 @@ class TermKind(StrEnum):
     COV_SLOPE = auto()
 
 
+VARIANCE_SPLIT = (TermKind.VAR_BETWEEN, TermKind.VAR_WITHIN, TermKind.VARIANCE_SHARE)
 _TESTED = {TermKind.VARIABLE, TermKind.INTERCEPT, TermKind.SLOPE, TermKind.BETA, TermKind.COV_SLOPE}
 
 
@@ -77,8 +80,21 @@ class Term(Struct, frozen=True, omit_defaults=True):
         return self.kind == TermKind.GAP
 
     @property
+    def is_percentile(self) -> bool:
+        return self.kind == TermKind.PERCENTILE
+
+    @property
     def is_median(self) -> bool:
-        return self.kind == TermKind.PERCENTILE and float(self.name) == 50
+        return self.is_percentile and float(self.name) == 50
+
+    @property
+    def is_coefficient(self) -> bool:
+        """Whether it belongs to a model's predictor, unlike the intercept and the measures of fit."""
+        return bool(self.factors)
+
+    @property
+    def splits_variance(self) -> bool:
+        return self.kind in VARIANCE_SPLIT
 
     @property
     def is_intercept(self) -> bool:
@@ -113,7 +129,8 @@ class Keys(Struct, frozen=True):
         return self.groups[key] if key not in ("", WHOLE_SAMPLE) else ()
 
     def term(self, key: str) -> Term:
-        return self.terms[key] if key else Term()
+        """The term of this key. A trend may have a category that only the earlier cycle knows."""
+        return self.terms.get(key) or Term(name=key)
 
     def base(self, key: str) -> Categories:
         return self.bases[key] if key else ()

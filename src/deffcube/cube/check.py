@@ -40,7 +40,7 @@ def _check_plausible_values(cube: Cube) -> None:
 
 
 def _check_countries(cube: Cube) -> None:
-    """A coefficient's `base` is a position in its own cube's list."""
+    """Refuse a cube that was joined from several, where `base` is a position in each one's own list."""
     strangers = set(cube.arrays["country"].tolist()) - {*cube.about.samples, POOLED}
     if strangers and len(cube.about.bases) > 1:
         raise InputError(

@@ -19,7 +19,7 @@ _TEXTS = {field.name for field in msgspec.structs.fields(About) if field.type is
 
 @dataclass(frozen=True)
 class Cube:
-    """`arrays` are the layout's fields, but for the replicates."""
+    """One analysis's results in all countries. `arrays` are the layout's fields, but for the replicates."""
 
     about: About
     arrays: dict[str, Column]

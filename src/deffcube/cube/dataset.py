@@ -21,7 +21,7 @@ from deffcube.errors import InputError
 
 
 def as_dataset(cubes: Sequence[Cube]) -> xr.Dataset:
-    """The first cube. Those of its earlier cycles go along, with `earlier1_` and so on before every name."""
+    """The first cube as a dataset. Those of its earlier cycles go along, with `earlier1_` and so on before every name."""
     variables, coordinates, stored = dict[str, Any](), dict[str, Any](), dict[str, Any]()
     for number, cube in enumerate(cubes):
         prefix = _prefix(number)
@@ -38,7 +38,7 @@ def as_dataset(cubes: Sequence[Cube]) -> xr.Dataset:
 
 
 def cubes_in(dataset: xr.Dataset) -> list[Cube]:
-    """What `as_dataset` was given, or the part that a user selected, without the replicates."""
+    """The cubes of a dataset, or the parts of them that a user has selected, without their replicates."""
     if not isinstance(dataset, xr.Dataset):
         raise InputError(
             f"a cube is an xarray Dataset, as `estimate` and `open_cube` give, not a {type(dataset).__name__}."
@@ -56,7 +56,7 @@ def cubes_in(dataset: xr.Dataset) -> list[Cube]:
 
 
 def _array(dataset: xr.Dataset, prefix: str, name: str) -> Column:
-    """With the layout's dimensions in order, and again those that selecting one label has dropped."""
+    """A variable's array with the layout's dimensions in order, also those that selecting one label has dropped."""
     variable, dims = dataset.variables[prefix + name], [prefix + dim for dim in FIELDS[name].dims]
     selected = [dim for dim in dims if dim in dataset.variables and not dataset.variables[dim].ndim]
     if set(variable.dims) != set(dims) - set(selected):

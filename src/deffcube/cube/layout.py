@@ -10,6 +10,8 @@ REPLICATES = "replicate_estimate"
 
 
 class Flag(IntFlag):
+    """Reasons for caution. Cubes store their masks, so a new one goes last."""
+
     few_cases = auto()
     few_clusters = auto()
     undefined_replicates = auto()
@@ -29,6 +31,19 @@ class Flag(IntFlag):
     empty_cell = auto()
     many_ungrouped = auto()
     aliased = auto()
+
+    @property
+    def names(self) -> list[str]:
+        return [str(flag.name) for flag in self]
+
+    @property
+    def text(self) -> str:
+        """The flags as a table's cell lists them."""
+        return ";".join(self.names)
+
+    @classmethod
+    def listed_in(cls, cell: str) -> "Flag":
+        return cls(sum(cls[name] for name in cell.split(";") if name))
 
 
 class CubeVariable(NamedTuple):

@@ -46,7 +46,7 @@ def write_cube(cube: Cube, path: Path) -> None:
 
 
 def read_cube(path: Path) -> Cube:
-    """Without its replicates, which no table needs."""
+    """A stored cube without its replicates, which no table needs."""
     with reading(path), netCDF4.Dataset(path.absolute()) as file:
         file.set_auto_maskandscale(False)
         arrays = {name: stored[...] for name, stored in file.variables.items() if name in FIELDS.keys() - {REPLICATES}}

@@ -14,7 +14,12 @@ from deffcube.recipe.analysis import Analysis
 _MODELS = ("regression", "logistic", "two_level")
 _OF_A_COLUMN = (TermKind.BETA, TermKind.ODDS, TermKind.VAR_SLOPE, TermKind.COV_SLOPE)
 _KIND_OF_STATISTIC = {"percentage": TermKind.CATEGORY, "correlation": TermKind.VARIABLE, "spearman": TermKind.VARIABLE}
-_KIND_OF_NAME = {"intercept": TermKind.INTERCEPT, "icc": TermKind.VARIANCE_SHARE}
+_KIND_OF_NAME = {
+    "intercept": TermKind.INTERCEPT,
+    "var_between": TermKind.VAR_BETWEEN,
+    "var_within": TermKind.VAR_WITHIN,
+    "icc": TermKind.VARIANCE_SHARE,
+}
 
 
 def with_keys(cube: Cube) -> Cube:

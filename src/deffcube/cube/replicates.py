@@ -10,7 +10,7 @@ _SLAB_VALUES = 2_000_000
 
 
 class Replicates:
-    """Only for the `pairs` of a variable and a term that go together."""
+    """The replicate estimates of those `pairs` of a variable and a term that go together."""
 
     def __init__(self, pv_count: Indices, countries: int, groups: int, pvs: int, replicates: int) -> None:
         self.pairs: list[list[int]] = np.argwhere(pv_count).tolist()
@@ -22,7 +22,7 @@ class Replicates:
         self.slab_countries = max(1, min(countries, _SLAB_VALUES // max(per_country, 1)))
 
     def add(self, country: int, group: Indices, variable: Indices, term: Indices, values: Floats) -> None:
-        """`values` is (…, pv, replicate), and the positions have its other axes."""
+        """Keep some of a country's estimates. `values` is (…, pv, replicate), and the positions have its other axes."""
         self._pieces[country].append((self._pair[variable, term], group, values))
 
     def slabs(self) -> Iterator[tuple[tuple[slice, slice, int, int], Floats]]:

@@ -5,7 +5,7 @@ from deffcube.errors import InputError
 
 
 def check_size(results: int, values: int, countries: int, compare: list[str]) -> None:
-    """Of a cube with so many results and replicate estimates in each country."""
+    """Refuse a cube that is too large with so many results and replicate estimates in each country."""
     if values * countries > limits.CUBE_VALUES:
         raise InputError(
             f"its cube would hold more than {limits.CUBE_VALUES:,} replicate estimates. "

@@ -11,7 +11,7 @@ from deffcube.effects.traits import traits_of
 
 
 def cell_rows(cube: Cube) -> pd.DataFrame:
-    """`cell` numbers the rows within a country, so that it pairs them across countries."""
+    """A row for each result of a cube. `cell` numbers them within a country, and so pairs them across countries."""
     arrays, about = cube.arrays, cube.about
     countries, groups = arrays["n"].shape[:2]
     of_country = np.nonzero(

@@ -27,7 +27,7 @@ class _Contrasts(NamedTuple):
 
 
 def comparisons(countries: pd.DataFrame, averages: Sequence[CountryAverage], about: About) -> pd.DataFrame:
-    """`countries` has every cell of every country, country by country."""
+    """The rows of comparisons.csv. `countries` has every result of every country, country by country."""
     compare = about.analysis.compare
     if countries.empty:
         return countries.iloc[:0]
@@ -66,7 +66,10 @@ def comparisons(countries: pd.DataFrame, averages: Sequence[CountryAverage], abo
 def _against_averages(
     countries: pd.DataFrame, averages: Sequence[CountryAverage], variance: Floats, shaky: Floats
 ) -> Iterator[_Contrasts]:
-    """The coefficients are −1/K for each member, plus 1 for the country itself, which may be a member."""
+    """The contrasts of countries with each average.
+
+    The coefficients are −1/K for each member, plus 1 for the country itself, which may be a member.
+    """
     start = len(countries)
     for members, rows in averages:
         position = pd.Index(rows["cell"]).get_indexer(countries["cell"])

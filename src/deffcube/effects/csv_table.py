@@ -13,7 +13,7 @@ _ROWS = 20_000  # at a time, since a cell takes several times its text's memory 
 
 
 def csv_text(table: pd.DataFrame) -> bytes:
-    """Numbers in their shortest exact form; an undefined one is an empty cell."""
+    """A table as CSV, with numbers in their shortest exact form and an empty cell for an undefined one."""
     parts = [",".join(table.columns).encode() + b"\n"]
     for start in range(0, len(table), _ROWS):
         cells = [_cells(column) for _, column in table.iloc[start : start + _ROWS].items()]

@@ -13,7 +13,7 @@ from deffcube.effects.cells import cell_rows
 from deffcube.effects.columns import COLUMNS
 from deffcube.effects.comparisons import CountryAverage, comparisons
 from deffcube.effects.design_effects import with_design_effects
-from deffcube.effects.frames import for_each
+from deffcube.effects.frames import for_each, terms_where
 from deffcube.effects.inference import with_inference
 from deffcube.effects.joint_tests import joint_test_rows
 from deffcube.effects.pooled_trends import of_other_countries
@@ -28,7 +28,7 @@ class CubeTables:
         self._samples = explain.with_decomposition(with_design_effects(cell_rows(cube)))  # the pooled one too
 
     def table(self, name: str) -> pd.DataFrame | None:
-        """With its documented columns; None if it has no rows."""
+        """The table of this name with its documented columns, or None if it has no rows."""
         rows = getattr(self, name)
         if rows is None or not len(rows):
             return None
@@ -41,8 +41,8 @@ class CubeTables:
     @cached_property
     def design_effects(self) -> pd.DataFrame:
         parts = [self._samples, *(mean.rows for mean in self._averages if len(mean.rows))]
-        intervals = self._about.design.intervals
-        return pd.concat([with_inference(part, self._statistic, intervals) for part in parts], ignore_index=True)
+        keys, intervals = self._about.keys, self._about.design.intervals
+        return pd.concat([with_inference(part, self._statistic, keys, intervals) for part in parts], ignore_index=True)
 
     @property
     def variance_components(self) -> pd.DataFrame:
@@ -88,7 +88,7 @@ class CubeTables:
 
     @cached_property
     def _averages(self) -> list[CountryAverage]:
-        """That of all countries is first."""
+        """The averages with their members, that of all countries first."""
         return [CountryAverage(rows, average(name, rows)) for name, rows in memberships(self._countries, self._about)]
 
     def _of_countries(self, rows: pd.DataFrame) -> pd.DataFrame:
@@ -101,18 +101,17 @@ class CubeTables:
         return trends(now, earlier, self._about, then.about)
 
     def _without_country_terms(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """As a predictor, the country variable has coefficients and tests in the pooled sample alone."""
+        """The rows without single countries' coefficients and tests of the country variable, which only a pool has."""
         about, variable = self._about, self._about.design.country or ""
         if not about.pooled or variable not in about.analysis.categorical or "term" not in rows:
             return rows
-        involved = for_each(rows["term"], lambda term: self._statistic.involves(term, variable))
+        involved = terms_where(rows, about.keys, lambda term: variable in term.variables)
         if "test" in rows:
             is_of_predictor = (rows["term"] == "").to_numpy()
-            involved |= is_of_predictor & for_each(rows["test"], lambda test: variable in test.split(":"))
+            involved |= is_of_predictor & for_each(rows["test"], lambda test: variable in about.keys.tested[test])
         return rows[~involved | is_pooled(rows, about)]
 
 
 def _flag_names(flags: pd.Series) -> pd.Index:
     positions, masks = flags.factorize()
-    names = [";".join(str(flag.name) for flag in Flag(mask)) for mask in masks.tolist()]
-    return pd.Index(names, dtype=str).take(positions)
+    return pd.Index([Flag(mask).text for mask in masks.tolist()], dtype=str).take(positions)

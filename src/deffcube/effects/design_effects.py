@@ -10,7 +10,7 @@ from deffcube.formulas import effective_sample_size
 
 
 def with_design_effects(rows: pd.DataFrame) -> pd.DataFrame:
-    """An average comes with its `df`."""
+    """The rows with their errors and design effects. An average brings its own `df`."""
     srs, rep, imp, df_rep, n = (rows[name].to_numpy(float) for name in ("var_srs", "var_rep", "var_imp", "df_rep", "n"))
     total, between = rep + imp, np.maximum(rows["pv_count"].to_numpy(float) - 1, 1)
     with np.errstate(all="ignore"):

@@ -12,7 +12,7 @@ from deffcube.studies.countries import ALL
 
 
 def with_decomposition(rows: pd.DataFrame) -> pd.DataFrame:
-    """The parts that follow from Deff3 and those in the cube."""
+    """The rows with those parts of Deff3 that follow from the parts in the cube."""
     return rows.assign(
         deff_clustering=rows["deff3"] / rows["deff_weights"],
         roh=formulas.roh(rows["deff3"], rows["b_mean"], rows["deff_weights"]),

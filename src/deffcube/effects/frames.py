@@ -5,11 +5,12 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from deffcube.arrays import Column
+from deffcube.arrays import Column, Mask
+from deffcube.keys import Keys, Term
 
 
 def with_columns(rows: pd.DataFrame, **columns: object) -> pd.DataFrame:
-    """As `assign`, with all columns in one step."""
+    """The rows with these columns, as `assign` gives them, but in one step."""
     replaced = [name for name in columns if name in rows]
     return pd.concat([rows.drop(columns=replaced), pd.DataFrame(columns, index=rows.index)], axis=1)
 
@@ -19,3 +20,8 @@ def for_each(texts: pd.Series, question: Callable[[str], object], kind: type = b
     positions, distinct = texts.factorize()
     answers: Column = np.array([question(text) for text in distinct], dtype=kind)[positions]
     return answers
+
+
+def terms_where(rows: pd.DataFrame, keys: Keys, trait: Callable[[Term], bool]) -> Mask:
+    """Which rows have a term with this trait."""
+    return for_each(rows["term"], lambda key: trait(keys.term(key)))

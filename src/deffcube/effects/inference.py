@@ -5,15 +5,17 @@ import pandas as pd
 from scipy.special import expit, logit, ndtr, stdtr, stdtrit
 
 from deffcube.arrays import Column, Floats, Indices, Mask
-from deffcube.effects.frames import for_each
+from deffcube.effects.frames import for_each, terms_where
 from deffcube.errors import InputError, listing
+from deffcube.keys import Keys, Term
 from deffcube.statistics.base import Statistic
 
 _NORMAL = 1.96  # as the studies round it
 _LEVEL = 0.05
 
 
-def with_inference(rows: pd.DataFrame, statistic: Statistic, intervals: str) -> pd.DataFrame:
+def with_inference(rows: pd.DataFrame, statistic: Statistic, keys: Keys, intervals: str) -> pd.DataFrame:
+    """The rows with their 95% intervals, and with `t` and `p` where 0 is a hypothesis."""
     estimate, se, df = (rows[name].to_numpy(float) for name in ("estimate", "se", "df"))
     is_difference = (rows["reference"] != "").to_numpy()
     margin = (np.where(se > 0, _NORMAL, np.nan) if intervals == "normal" else stdtrit(df, 0.975)) * se
@@ -23,12 +25,12 @@ def with_inference(rows: pd.DataFrame, statistic: Statistic, intervals: str) -> 
             share = estimate / 100
             bounded = 100 * expit(logit(share) + np.multiply.outer([-1, 1], margin / (100 * share * (1 - share))))
             ends = np.where(is_difference, ends, bounded)
-        logarithm = for_each(rows["term"], statistic.logarithm, object)
+        logarithm = for_each(rows["term"], lambda key: (keys.term(key).logarithm or Term()).key, object)
         if (odds := (logarithm != "") & ~is_difference).any():
             # An average of odds ratios is no exp of the average coefficient, so it goes by its own relative error.
             relative = (estimate * np.exp(np.multiply.outer([-1, 1], margin / estimate)))[:, odds]
             ends[:, odds] = relative if "countries" in rows else np.exp(ends[:, _rows_of(rows, odds, logarithm)])
-    tested = is_difference | for_each(rows["term"], statistic.is_tested)
+    tested = is_difference | terms_where(rows, keys, lambda term: term.is_tested)
     found = tests(np.where(tested, estimate, np.nan), se, df, intervals)
     return rows.assign(ci_low=ends[0], ci_high=ends[1], t=found["t"], p=found["p"])
 
@@ -45,7 +47,7 @@ def _rows_of(rows: pd.DataFrame, odds: Mask, logarithm: Column) -> Indices:
 
 
 def tests(estimate: Floats, se: Floats, df: Floats, intervals: str) -> dict[str, Column]:
-    """Two-sided, against 0. `significant` is the estimate's sign where p < 0.05."""
+    """The columns of a two-sided test against 0. `significant` is the estimate's sign where p < 0.05."""
     t = estimate / np.where(se > 0, se, np.nan)
     p = 2 * (ndtr(-np.abs(t)) if intervals == "normal" else stdtr(df, -np.abs(t)))
     significant = np.where(np.isnan(p), np.nan, np.sign(t) * (p < _LEVEL))
@@ -58,5 +60,5 @@ def uncertainty(variance: Floats, df: Floats) -> Floats:
 
 
 def satterthwaite(variance: Floats, uncertainties: Floats) -> Floats:
-    """(Σv)² / Σ(v²/df), from both sums."""
+    """Satterthwaite's degrees of freedom, (Σv)² / Σ(v²/df), from both sums."""
     return variance**2 / np.where(uncertainties > 0, uncertainties, np.nan)

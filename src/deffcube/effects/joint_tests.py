@@ -9,7 +9,7 @@ from deffcube.cube.layout import HYPOTHESES, TESTS
 
 
 def joint_test_rows(cube: Cube, results: pd.DataFrame) -> pd.DataFrame:
-    """Those of the variables and terms that `results`, the cube's rows, still have."""
+    """The rows of tests.csv, for the variables and terms that are still among the cube's `results`."""
     arrays = cube.arrays
     country, test = np.indices(arrays["test_f"].shape).reshape(2, -1)
     words = {name.removeprefix("test_"): arrays[name][test] for name in HYPOTHESES}

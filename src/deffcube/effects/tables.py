@@ -15,7 +15,7 @@ from deffcube.notes import Note, verbatim
 
 
 def tables_of(cubes: Sequence[Cube], names: Collection[str] = COLUMNS) -> dict[str, pd.DataFrame]:
-    """By name, one analysis below the other."""
+    """The cubes' tables by name, each with one analysis below the other."""
     parts: dict[str, list[pd.DataFrame]] = {name: [] for name in names if name != "variables"}
     for cube, earlier in _with_earlier(cubes):
         analysis = CubeTables(cube, earlier)

@@ -6,5 +6,5 @@ from deffcube.statistics.registry import built_in, statistic_of
 
 
 def traits_of(analysis: Analysis) -> Statistic:
-    """A user's own statistic has none, and need not be registered for its cube to be tabulated."""
+    """The statistic of an analysis, or a plain one for a user's own, which need not be registered to be tabulated."""
     return statistic_of(analysis) if analysis.statistic in built_in() else Statistic(analysis)

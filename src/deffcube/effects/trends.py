@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import fdtri
 
 from deffcube.arrays import Column, Indices
+from deffcube.codes import code_order
 from deffcube.config.expressions import Expression
 from deffcube.cube.about import About
 from deffcube.cube.cube import Cube
@@ -14,12 +15,11 @@ from deffcube.cube.layout import Flag
 from deffcube.effects.average import average, memberships
 from deffcube.effects.design_effects import is_rough, with_design_effects
 from deffcube.effects.earlier_codes import code_notes, in_current_codes
-from deffcube.effects.frames import for_each
+from deffcube.effects.frames import for_each, terms_where
 from deffcube.effects.inference import satterthwaite, tests, uncertainty
 from deffcube.effects.traits import traits_of
-from deffcube.errors import listing
+from deffcube.notes import Note, noted
 from deffcube.recipe.sample_design import Link
-from deffcube.statistics.base import Statistic
 
 _RESULT = ["country", "variable", "group", "reference", "base"]
 _PAIRED = [*_RESULT, "term"]
@@ -32,7 +32,7 @@ def trends(now: pd.DataFrame, then: pd.DataFrame, about: About, earlier: About) 
     link, statistic = earlier.link, traits_of(about.analysis)
     now, then = (rows[rows["estimate"].notna()] for rows in (now, in_current_codes(then, about, earlier)))
     if statistic.absent_is_zero:
-        now, then = _with_zeros(now, then, statistic), _with_zeros(then, now, statistic)
+        now, then = _with_zeros(now, then), _with_zeros(then, now)
     now, then = _paired(now, then)
     changed = now["country"].isin(list(_changes_of_grade(about, earlier)))
     now = now.assign(flags=now["flags"] | int(Flag.population_changed) * changed)
@@ -56,8 +56,8 @@ def _paired(now: pd.DataFrame, then: pd.DataFrame) -> tuple[pd.DataFrame, pd.Dat
     return now, then.iloc[position[position >= 0]].set_axis(now.index).assign(cell=now["cell"])
 
 
-def _with_zeros(rows: pd.DataFrame, other_cycle: pd.DataFrame, statistic: Statistic) -> pd.DataFrame:
-    """With a share of 0 for each category that only the other cycle has, as a cube has for other countries'."""
+def _with_zeros(rows: pd.DataFrame, other_cycle: pd.DataFrame) -> pd.DataFrame:
+    """The rows with a share of 0 for each category that only the other cycle has, as a cube has for other countries'."""
     lacking = other_cycle[_positions(other_cycle, rows, _PAIRED) < 0]
     results = rows.drop_duplicates(_RESULT)
     position = _positions(lacking, results, _RESULT)
@@ -72,7 +72,7 @@ def _with_zeros(rows: pd.DataFrame, other_cycle: pd.DataFrame, statistic: Statis
         flags=zeros["flags"] | int(Flag.zero_variance),
     )
     rows = pd.concat([rows, with_design_effects(zeros)], ignore_index=True)
-    term = pd.Index(statistic.sort_terms(rows["term"].unique().tolist())).get_indexer(pd.Index(rows["term"]))
+    term = pd.Index(sorted(rows["term"].unique().tolist(), key=code_order)).get_indexer(pd.Index(rows["term"]))
     rows = rows.iloc[np.lexsort([term, _positions(rows, results, _RESULT)])]
     return rows.assign(cell=rows.groupby(_CELL, sort=False).ngroup())
 
@@ -84,21 +84,33 @@ def _in_neither_cycle(now: pd.DataFrame, then: pd.DataFrame) -> pd.Series:
 
 
 def _average(name: str, rows: pd.DataFrame) -> pd.DataFrame:
-    """Its population has changed if that of one member has."""
+    """The average of the rows, flagged where the population of a member has changed."""
     averages = average(name, rows)
     changed = averages["cell"].isin(rows.loc[rows["flags"] & int(Flag.population_changed) > 0, "cell"])
     return averages.assign(flags=averages["flags"] | int(Flag.population_changed) * changed)
 
 
-def _changes_of_grade(about: About, earlier: About) -> dict[str, str]:
-    """The countries that test another grade now, each with what tells so."""
-    changes = {}
+def _changes_of_grade(about: About, earlier: About) -> dict[str, Note]:
+    """The countries that test another grade now, each with the warning that says so."""
+    assert earlier.link
+    changes, since = {}, earlier.link.since
     for country in (country for country in about.samples if country in earlier.samples):
         grade, grade_then = about.samples[country].grade, earlier.samples[country].grade
         if grade and grade_then and grade != grade_then:
-            changes[country] = f"most are in grade {grade}, and were in grade {grade_then}"
-        elif earlier.link and country in earlier.link.changed_grade:
-            changes[country] = "it is known to have changed its grade"
+            changes[country] = noted(
+                "The trend of {country} since {since} compares two populations: most are in grade {now}, "
+                "and were in grade {then}.",
+                country=country,
+                since=since,
+                now=grade,
+                then=grade_then,
+            )
+        elif country in earlier.link.changed_grade:
+            changes[country] = noted(
+                "The trend of {country} since {since} compares two populations: it is known to have changed its grade.",
+                country=country,
+                since=since,
+            )
     return changes
 
 
@@ -132,29 +144,33 @@ def _link_errors(rows: pd.DataFrame, about: About, link: Link) -> tuple[Column, 
     analysis, statistic = about.analysis, traits_of(about.analysis)
     error = for_each(rows["variable"], lambda name: link.errors.get(name, 0), float)  # NaN where it is unknown
     on_scale = _chosen_by_scale(rows, about, link)
-    on_scale |= for_each(rows["term"], lambda term: term in analysis.variables and term in link.errors)
-    on_scale |= any(name in link.errors for predictor in analysis.predictors for name in predictor.split(":"))
+    on_scale |= terms_where(rows, about.keys, lambda term: not link.errors.keys().isdisjoint(term.variables))
+    on_scale |= any(name in link.errors for name in analysis.predictors)
     if not statistic.shifts_with_scale:
         return np.zeros(len(rows)), on_scale | (error != 0)
-    cancels = (rows["reference"] != "").to_numpy() | for_each(rows["term"], statistic.is_gap)
+    cancels = (rows["reference"] != "").to_numpy() | terms_where(rows, about.keys, lambda term: term.is_gap)
     error[cancels | on_scale] = 0
     return np.nan_to_num(error), on_scale | np.isnan(error)
 
 
 def _chosen_by_scale(rows: pd.DataFrame, about: About, link: Link) -> Column:
-    """A shift of the scale would put other cases into these results, by an amount that no link error tells."""
+    """Which rows' cases are chosen by a linked scale. Its shift would change them, by an amount that nobody knows."""
     selecting = [name for where in (about.where, about.analysis.where) if where for name in Expression(where).names]
     if link.errors.keys() & selecting:
         return np.ones(len(rows), dtype=bool)
-    return for_each(rows["group"], lambda group: any(f";{name}=" in f";{group}" for name in link.errors))
+    return for_each(rows["group"], lambda key: any(part.variable in link.errors for part in about.keys.group(key)))
 
 
-def trend_notes(now: Cube, then: Cube) -> Iterator[str]:
+def trend_notes(now: Cube, then: Cube) -> Iterator[Note | str]:
+    """The earlier cycle's own warnings, and those on what differs between the two."""
     assert then.about.link
     since = then.about.link.since
-    yield from (f"{since}: {note}" for note in then.about.notes)
+    yield from (note.at(since) for note in then.about.notes)
     if lacking := [code for code in now.about.samples if code not in then.about.samples]:
-        yield f"There is no trend since {since} for {listing(lacking, 100)}, which that cycle lacks."
-    for country, evidence in _changes_of_grade(now.about, then.about).items():
-        yield f"The trend of {country} since {since} compares two populations: {evidence}."
+        yield noted(
+            "There is no trend since {since} for {countries:100}, which that cycle lacks.",
+            since=since,
+            countries=lacking,
+        )
+    yield from _changes_of_grade(now.about, then.about).values()
     yield from code_notes(now.about, then.about, since)

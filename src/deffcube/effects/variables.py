@@ -1,13 +1,15 @@
 """The table of how each variable in use was read."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import pandas as pd
 
+from deffcube.cube.about import About
 from deffcube.cube.cube import Cube
 from deffcube.effects.columns import COLUMNS
 from deffcube.errors import counted
-from deffcube.ingest.reading import MissingCode
+from deffcube.ingest.reading import MissingCode, VariableReading
 from deffcube.recipe.model import design_roles
 
 _NUMBERS = {"rows_present": int, "rows_missing": int, "least": float, "greatest": float, "codes": int, "synthetic": int}
@@ -15,7 +17,40 @@ _NUMBERS = {"rows_present": int, "rows_missing": int, "least": float, "greatest"
 
 def variable_rows(cubes: Sequence[Cube]) -> pd.DataFrame:
     """A row for each cycle, country, variable and file, however many analyses use it. The current cycle is first."""
-    rows: dict[tuple[str, str, str, str], tuple[object, ...]] = {}
+    rows = [
+        (
+            *(cycle, reading.country, reading.variable, reading.file, reading.type),
+            *(reading.rows_present, reading.rows_missing, reading.least, reading.greatest, reading.codes),
+            *(_spelt(reading.missing_codes), reading.label, stem, role, about.synthetic),
+        )
+        for cycle, reading, stem, role, about in _readings(cubes)
+    ]
+    return pd.DataFrame(rows, columns=list(COLUMNS["variables"])).astype(_NUMBERS)
+
+
+def missing_code_totals(cubes: Sequence[Cube]) -> dict[str, dict[str, list[MissingCode]]]:
+    """By cycle and variable, the codes that were taken as missing, with their rows in all countries.
+
+    A country with fewer answers than `suppress` allows is left out, since a code may be one person's.
+    """
+    counts: dict[str, dict[str, Counter[tuple[str, str]]]] = {}
+    for cycle, reading, _, _, about in _readings(cubes):
+        if not (about.suppress and 0 < reading.rows_present < about.suppress.cases):
+            for missing in reading.missing_codes:
+                of_variable = counts.setdefault(cycle, {}).setdefault(reading.variable, Counter())
+                of_variable[missing.code, missing.reason] += missing.rows
+    return {
+        cycle: {
+            variable: [MissingCode(code, rows, reason) for (code, reason), rows in of_variable.items()]
+            for variable, of_variable in by_variable.items()
+        }
+        for cycle, by_variable in counts.items()
+    }
+
+
+def _readings(cubes: Sequence[Cube]) -> list[tuple[str, VariableReading, str, str, About]]:
+    """Each reading once, after its cycle, and with the variable's set of plausible values and role in the design."""
+    found = {}
     for cube in cubes:
         about, countries = cube.about, set(cube.arrays["country"].tolist())
         cycle, roles = about.link.since if about.link else "", design_roles(about.design)
@@ -23,22 +58,9 @@ def variable_rows(cubes: Sequence[Cube]) -> pd.DataFrame:
         for reading in about.readings:
             key = cycle, reading.country, reading.variable, reading.file
             # One analysis may name a single plausible value, and another its set.
-            if reading.country in countries and (key not in rows or reading.variable in stems):
-                rows[key] = (
-                    *key,
-                    reading.type,
-                    reading.rows_present,
-                    reading.rows_missing,
-                    reading.least,
-                    reading.greatest,
-                    reading.codes,
-                    _spelt(reading.missing_codes),
-                    reading.label,
-                    stems.get(reading.variable, ""),
-                    roles.get(reading.variable, ""),
-                    about.synthetic,
-                )
-    return pd.DataFrame([rows[key] for key in sorted(rows)], columns=list(COLUMNS["variables"])).astype(_NUMBERS)
+            if reading.country in countries and (key not in found or reading.variable in stems):
+                found[key] = cycle, reading, stems.get(reading.variable, ""), roles.get(reading.variable, ""), about
+    return [found[key] for key in sorted(found)]
 
 
 def _spelt(missing_codes: list[MissingCode]) -> str:

@@ -5,9 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from deffcube.effects.frames import for_each
+from deffcube.cube.layout import Flag
 from deffcube.errors import listing
 from deffcube.exhibits.digits import number
+from deffcube.exhibits.flags import flagged
 from deffcube.exhibits.results import Results
 from deffcube.provenance.record import Provenance
 
@@ -45,7 +46,7 @@ def by_cycle(results: Results) -> pd.DataFrame:
     steps = {since: step for step, since in enumerate(names)}
     # The averages since two cycles are over different countries, so each gets a row of its own.
     apart = (trends["kind"] == "average") & (trends["since"].nunique() > 1)
-    omitted = for_each(trends["flags"], lambda flags: "link_error_omitted" in flags)
+    omitted = flagged(trends, Flag.link_error_omitted)
     trends = trends.assign(
         omitted=omitted,
         change=trends["estimate"],

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from deffcube.cube.layout import Flag
+from deffcube.effects.frames import terms_where
 from deffcube.errors import counted
 from deffcube.exhibits.digits import number
 from deffcube.exhibits.names import capitalised, of_countries
@@ -64,7 +66,7 @@ def _leading(analyses: Sequence[Results]) -> tuple[Results, pd.DataFrame] | None
     """The analysis nearest to a plain mean that has a sound result, or failing that a flagged one."""
     flagged = None
     for results in sorted(analyses, key=_distance_from_mean):
-        rows = _leading_cell(results.effects)
+        rows = _leading_cell(results)
         if (rows["flags"] == "").any():
             return results, rows
         if len(rows) and not flagged:
@@ -76,14 +78,14 @@ def _distance_from_mean(results: Results) -> tuple[bool, ...]:
     return bool(results.analysis.where), any(results.analysis.groupings), not results.statistic.is_mean
 
 
-def _leading_cell(effects: pd.DataFrame) -> pd.DataFrame:
+def _leading_cell(results: Results) -> pd.DataFrame:
     """The countries' rows of the first sound estimate, in the order of Deff5."""
-    rows = of_countries(effects)
+    rows = of_countries(results.effects)
     rows = rows[np.isfinite(rows["n_eff5"]) & (rows["reference"] == "")]
     if rows.empty:
         return rows
     cell = ["variable", "group", "term"]
-    first = ((rows["flags"] != "") * 2 + (rows["term"] == "intercept")).idxmin()
+    first = ((rows["flags"] != "") * 2 + terms_where(rows, results.keys, lambda term: term.is_intercept)).idxmin()
     return rows[(rows[cell] == rows.loc[first, cell]).all(axis=1)].sort_values("deff5", kind="stable")
 
 
@@ -130,7 +132,7 @@ def _causes(row: pd.Series, provenance: Provenance) -> list[str]:
 
 
 def _flags(row: pd.Series) -> list[str]:
-    return [f"This result is flagged: {row['flags'].replace(';', ', ')}."] if row["flags"] else []
+    return [f"This result is flagged: {', '.join(Flag.listed_in(row['flags']).names)}."] if row["flags"] else []
 
 
 def _typical(results: Results) -> list[str]:

@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from deffcube.effects.columns import FLAGS
 from deffcube.exhibits.crosstabs import Crosstab, crosstabs
 from deffcube.exhibits.digits import UNDEFINED, number
+from deffcube.exhibits.flags import flags_among, meaning
 from deffcube.exhibits.grid import Grid, GridColumn
 from deffcube.exhibits.listings import hidden_note, number_column, shown
-from deffcube.exhibits.names import NAMES, told_apart
-from deffcube.exhibits.phrases import predictor_name
+from deffcube.exhibits.names import NAMES, label_of, told_apart
 from deffcube.exhibits.results import Results
 
 _TITLE = "Joint tests"
@@ -28,14 +27,14 @@ def joint_test_grids(tests: pd.DataFrame, results: Results) -> list[Grid]:
     if countries in (1, len(tests)):
         return [replace(_listed(tests), notes=notes)]
     notes.append("The degrees of freedom are in tables/tests.csv.")
-    across = tests.assign(Term=(tests["Term"] + " · " + tests["Test"]).str.removeprefix(" · "))
+    across = tests.assign(Term=tests["Test"].where(tests["Term"] == "", tests["Term"] + " · " + tests["Test"]))
     return [replace(_across(layout, tests), notes=notes) for layout in crosstabs(across, _MOST_TESTS)]
 
 
 def _hypothesis(test: str, results: Results) -> str:
-    if test == "model":
+    if not (variables := results.keys.tested[test]):
         return "All predictors"
-    name = predictor_name(test, results.provenance)
+    name = " × ".join(label_of(variable, results.provenance) for variable in variables)
     return f"Groups of {name}" if test in (*results.analysis.by, *results.analysis.by_each) else name
 
 
@@ -78,6 +77,5 @@ def _notes(tests: pd.DataFrame, results: Results) -> list[str]:
     notes = [f"{methods or 'Tests'}, with the sample design: a small p speaks against the hypothesis that {claim}."]
     visible = tests[~tests["hidden"]]
     for mark, rows in (("†", visible[visible["p"].notna()]), (f"{UNDEFINED} No test:", visible[visible["p"].isna()])):
-        flags = set(";".join(rows["flags"]).split(";"))
-        notes += [f"{mark} {meaning}." for flag, meaning in FLAGS.items() if flag in flags]
+        notes += [f"{mark} {meaning(flag)}." for flag in flags_among(rows)]
     return notes + hidden_note(tests, results)

@@ -13,7 +13,6 @@ from deffcube.exhibits.results import Results
 from deffcube.studies.countries import AVERAGE
 
 _MOST_LISTED = 6  # results of a single country
-_MEDIAN = "50"
 
 
 def lead(results: Results, marked: MarkedResults) -> list[str]:
@@ -39,12 +38,14 @@ def _sentences(rows: pd.DataFrame, results: Results, marked: MarkedResults) -> l
 
 
 def _main_results(rows: pd.DataFrame, results: Results) -> pd.DataFrame:
-    statistic, terms = results.statistic, rows["term"]
-    preferred = [rows["reference"] != ""]
-    if statistic.is_model:
-        preferred += [~terms.isin(list(statistic.term_names)), terms == "icc"]
-    if statistic.figure == "bands" and rows["country"].nunique() > 1:
-        preferred.append(terms == _MEDIAN)
+    """The rows that tell most: differences, then slopes, then the ICC or the median."""
+    preferred = [
+        (results.effects["reference"] != "").to_numpy(),
+        results.has_terms(lambda term: term.is_coefficient),
+        results.has_terms(lambda term: term.is_variance_share),
+    ]
+    if rows["country"].nunique() > 1:
+        preferred.append(results.has_terms(lambda term: term.is_median))
     for chosen in preferred:
         if chosen[rows.index].any():
             rows = rows[chosen[rows.index]]
@@ -112,7 +113,7 @@ def _what(row: pd.Series, results: Results) -> str:
         what = f"the {statistic_name(results.analysis)}"
         if _is_icc(row, results):
             what = "the share of the variance that lies between schools"
-        elif row["term"] == _MEDIAN and results.statistic.figure == "bands":
+        elif results.keys.term(row["term"]).is_median:
             what = "the median"
         elif row["Term"]:
             noun = "percentage" if results.statistic.is_percentage else "result"
@@ -122,7 +123,7 @@ def _what(row: pd.Series, results: Results) -> str:
 
 
 def _is_icc(row: pd.Series, results: Results) -> bool:
-    return bool(results.statistic.is_model and row["term"] == "icc" and not row["reference"])
+    return results.keys.term(row["term"]).is_variance_share and not row["reference"]
 
 
 def _value(position: int, results: Results, marked: MarkedResults) -> str:

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from deffcube.arrays import Column, Indices, Mask
-from deffcube.effects.columns import FLAGS
-from deffcube.effects.frames import for_each
+from deffcube.cube.layout import Flag
+from deffcube.effects.frames import terms_where
 from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.cycles import link_errors
 from deffcube.exhibits.digits import UNDEFINED, decimals_for, numbers, typical_error
+from deffcube.exhibits.flags import flagged, meaning
 from deffcube.exhibits.phrases import UNADJUSTED
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.suppression import HIDDEN, footnote
@@ -19,12 +20,15 @@ from deffcube.studies.countries import AVERAGE
 LEVEL = 0.05
 _LEAST_ERROR_OF_A_SCORE = 0.3  # plausible values with a smaller one are on a finer scale, such as logits
 _UNROUNDED = "Differences are taken before rounding."
-_CAUTIONS = ("few_cases", "few_clusters", "many_missing", "undefined_replicates", "lonely_cluster", "on_boundary")
-_OF_AVERAGES_TOO = ("link_error_omitted", "population_changed")
+_CAUTIONS = (
+    *(Flag.few_cases, Flag.few_clusters, Flag.many_missing, Flag.many_ungrouped),
+    *(Flag.undefined_replicates, Flag.lonely_cluster, Flag.on_boundary, Flag.aliased),
+)
+_OF_AVERAGES_TOO = (Flag.link_error_omitted, Flag.population_changed)
 
 
 class MarkedResults(NamedTuple):
-    """Each array is over the results."""
+    """Some results with their digits and marks. Each array has an element for each result."""
 
     estimate: Column
     se: Column
@@ -32,8 +36,15 @@ class MarkedResults(NamedTuple):
     se_decimals: Column
     estimate_text: Column
     se_text: Column  # with its brackets
-    marks: Column
+    filled: Column  # ▲ or ▼ for the result's main test, or nothing
+    outlined: Column  # △ or ▽ for a second one
+    cautious: Mask  # which get a dagger
     notes: dict[str, Mask]  # with the results that need each
+    outline_note: str = ""  # the one of them that explains the second test, which figures do not show
+
+    @property
+    def marks(self) -> Column:
+        return np.asarray(self.filled + self.outlined + np.where(self.cautious, "†", "").astype(object))
 
     def notes_for(self, positions: Indices) -> list[str]:
         needed = [note for note, results in self.notes.items() if results[positions].any()]
@@ -47,17 +58,22 @@ def marked_effects(results: Results) -> MarkedResults:
         p = np.where(rows["reference"] == "", np.nan, p)  # its intercept is a mean, which nobody takes for 0
     compared, tested, difference = ~np.isnan(against), ~np.isnan(p), (rows["reference"] != "").to_numpy()
     against_zero = signs(np.sign(rows["estimate"]) * (p < LEVEL), "▲▼")
-    marks = np.where(outline, against_zero + signs(against, "△▽"), signs(against, "▲▼"))
+    filled, outlined = (
+        np.where(outline, against_zero, signs(against, "▲▼")),
+        np.where(outline, signs(against, "△▽"), ""),
+    )
     average = "the overall average" if results.provenance.averages else "the average"
+    outline_note = f"△▽ Significantly above or below that of {average}."
     notes = {
         f"▲▼ Significantly above or below {average}.": compared & ~outline,
         "▲▼ beside a difference: significantly above or below 0.": tested & difference,
         "▲▼ beside a coefficient: significantly above or below 0.": tested & ~difference,
-        f"△▽ Significantly above or below that of {average}.": compared & outline,
+        outline_note: compared & outline,
         UNADJUSTED: compared | tested,
         _UNROUNDED: difference,
     }
-    return _marked(rows, results, marks, np.arange(len(rows)), notes | _bases(results))
+    marked = _marked(rows, results, filled, np.arange(len(rows)), notes | _bases(results))
+    return marked._replace(outlined=outlined, outline_note=outline_note)
 
 
 def marked_cycles(results: Results, rows: pd.DataFrame) -> MarkedResults:
@@ -95,33 +111,33 @@ def signs(significant: pd.Series | Column, marks: str) -> Column:
 
 def _bases(results: Results) -> dict[str, Mask]:
     """A country that lacks the usual base has coefficients that mean something else."""
-    rows = results.effects.assign(base=results.bases)
+    rows = results.effects
     based = rows[rows["base"] != ""]
     if based.empty:
         return {}
     usual = based.groupby("cell")["base"].transform(lambda bases: bases.mode().iloc[0]) == based["base"]
     notes: dict[str, Mask] = {}
     # A pooled sample's intercept also has a base among the countries.
-    usual |= (based["kind"] == "pooled") & (based["term"] == "intercept")
+    usual |= (based["kind"] == "pooled") & terms_where(based, results.keys, lambda term: term.is_intercept)
     for position, country, group, bases in based[["Country", "Group", "base"]].itertuples():
         start = "Categories" if usual[position] else f"In {country}{group and f' ({group})'}, categories"
-        for base in bases.split(";"):
+        for base in results.base_names(bases):
             note = one_line(f"{start} are set against “{base}”.")
             notes.setdefault(note, np.zeros(len(rows), bool))[position] = True
     return dict(sorted(notes.items()))
 
 
 def _marked(
-    rows: pd.DataFrame, results: Results, marks: Column, positions: Indices, notes: dict[str, Mask]
+    rows: pd.DataFrame, results: Results, filled: Column, positions: Indices, notes: dict[str, Mask]
 ) -> MarkedResults:
     """`positions` are those in `results.effects`, whose digits the rows take."""
     decimals, se_decimals = (places[positions] for places in _decimals(results))
     estimate, se, hidden = rows["estimate"].to_numpy(float), rows["se"].to_numpy(float), rows["hidden"].to_numpy(bool)
     shown, average = ~np.isnan(estimate), (rows["kind"] == "average").to_numpy()
     # An average inherits the cautions of any member, which say little of it.
-    cautions = {flag: _flagged(rows, flag) & shown & ~average for flag in _CAUTIONS}
-    cautions |= {flag: _flagged(rows, flag) & shown for flag in _OF_AVERAGES_TOO}
-    notes = notes | {f"† {FLAGS[flag]}.": flagged for flag, flagged in cautions.items()}
+    cautions = {flag: flagged(rows, flag) & shown & ~average for flag in _CAUTIONS}
+    cautions |= {flag: flagged(rows, flag) & shown for flag in _OF_AVERAGES_TOO}
+    notes = notes | {f"† {meaning(flag)}.": concerned for flag, concerned in cautions.items()}
     notes[footnote(results.provenance)] = hidden
     notes["Hidden results still count in an average."] = hidden & average.any()
     notes[f"{UNDEFINED} No result."] = ~shown & ~hidden
@@ -132,13 +148,11 @@ def _marked(
         se_decimals,
         np.where(hidden, HIDDEN, np.array(numbers(estimate, decimals), dtype=object)),
         np.where(shown, "(" + np.array(numbers(se, se_decimals), dtype=object) + ")", ""),
-        marks + np.where(np.any([*cautions.values()], axis=0), "†", "").astype(object),
+        filled,
+        np.full(len(rows), "", object),
+        np.any([*cautions.values()], axis=0),
         notes,
     )
-
-
-def _flagged(rows: pd.DataFrame, flag: str) -> Mask:
-    return for_each(rows["flags"], lambda flags: flag in flags.split(";"))
 
 
 def _decimals(results: Results) -> tuple[Indices, Indices]:

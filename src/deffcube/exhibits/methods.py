@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from deffcube.cube.about import CountrySample
+from deffcube.cube.layout import Flag
 from deffcube.exhibits.cycles import cycle_names, link_errors
+from deffcube.exhibits.flags import flags_among
 from deffcube.exhibits.names import label_of
 from deffcube.exhibits.phrases import UNADJUSTED, in_sentence, series, span, statistic_name
 from deffcube.exhibits.replication import replication
@@ -117,7 +119,7 @@ def _pooling(analyses: Sequence[Results]) -> list[str]:
 def _simple_random(analyses: Sequence[Results], provenance: Provenance) -> list[str]:
     design, sources, sentences = provenance.design, list[str](), []
     for results in analyses:
-        if results.effects["flags"].str.contains("simulated_srs").any():
+        if Flag.simulated_srs in flags_among(results.effects):
             sentences.append(_SIMULATED.format(statistic_name(results.analysis)))
         elif results.statistic.srs_source:
             sources.append(results.statistic.srs_source)
@@ -215,7 +217,7 @@ def _methods_of(samples: Mapping[str, CountrySample]) -> set[str]:
 
 
 def _suppression(provenance: Provenance) -> list[str]:
-    if not provenance.configuration.get("suppress"):
+    if not provenance.suppress:
         return []
     return [
         f"Results from {reporting_rule(provenance)} are not shown, nor are differences that use them. "

@@ -1,6 +1,5 @@
 """What to call a table's rows: their labels, with a code only where a label is missing or ambiguous."""
 
-import re
 import unicodedata
 from collections.abc import Sequence
 from functools import cache
@@ -12,11 +11,15 @@ from deffcube.arrays import Column
 from deffcube.effects.frames import for_each
 from deffcube.effects.traits import traits_of
 from deffcube.exhibits.characters import one_line
+from deffcube.keys import Category, Keys, TermKind
 from deffcube.provenance.record import Provenance
 from deffcube.recipe.analysis import Analysis
 from deffcube.studies.countries import ALL, AVERAGE
 
 NAMES = ("Variable", "Question", "Group", "Term", "Country")  # from the outermost to the innermost
+_PARTS = {2: "half", 3: "third", 4: "quarter", 5: "fifth", 10: "tenth"}
+_OF_A_SLOPE = {TermKind.BETA: "standardised", TermKind.ODDS: "odds ratio"}
+_LABELLED_IN_THE_DATA = (TermKind.CATEGORY, TermKind.VARIABLE)
 
 
 def with_names(rows: pd.DataFrame, analysis: Analysis, provenance: Provenance, *, with_codes: bool) -> pd.DataFrame:
@@ -25,7 +28,8 @@ def with_names(rows: pd.DataFrame, analysis: Analysis, provenance: Provenance, *
     `question` is the code of the row's `by_each` variable. `with_codes` is for an almanac, whose questions are
     looked up by code.
     """
-    question = rows["question"].to_numpy(object) if "question" in rows else _questions(rows["group"], analysis)
+    keys = provenance.keys[analysis.name]
+    question = rows["question"].to_numpy(object) if "question" in rows else _questions(rows["group"], analysis, keys)
     question_labels = for_each(pd.Series(question), lambda code: provenance.labels.get(code, ""), object)
     return rows.assign(
         question=question,
@@ -41,13 +45,12 @@ def label_of(name: str, provenance: Provenance) -> str:
     return one_line(provenance.labels.get(name) or name)
 
 
-def category_name(category: str, provenance: Provenance) -> str:
-    """For NAME=CODE, such as 'Sex of student: Girl'."""
-    name, _, code = category.partition("=")
-    words = provenance.value_labels.get(name, {}).get(code)
-    if not words and not provenance.labels.get(name):
-        return one_line(category)
-    return one_line(f"{label_of(name, provenance)}: {words or code}")
+def category_name(category: Category, keys: Keys, provenance: Provenance) -> str:
+    """A category after its variable, such as 'Sex of student: Girl'."""
+    words = keys.label(category)
+    if not words and not provenance.labels.get(category.variable):
+        return one_line(category.key)
+    return one_line(f"{label_of(category.variable, provenance)}: {words or category.code}")
 
 
 def average_name(code: str, counts: Sequence[int]) -> str:
@@ -84,56 +87,56 @@ def of_countries(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["kind"] == "plain"]
 
 
-def _questions(groups: pd.Series, analysis: Analysis) -> Column:
-    """A group's key ends in its `by_each` variable."""
-    before = "".join(f"{re.escape(name)}=.*?;" for name in analysis.by)
-    pattern = re.compile(f"{before}({'|'.join(map(re.escape, analysis.by_each))})=", re.DOTALL)
-    return for_each(groups, lambda group: found[1] if (found := pattern.match(group)) else "", object)
+def _questions(groups: pd.Series, analysis: Analysis, keys: Keys) -> Column:
+    """Each group's `by_each` variable, which comes after those of `by`."""
+    return for_each(groups, lambda key: "".join(part.variable for part in keys.group(key)[len(analysis.by) :]), object)
 
 
 def _groups(rows: pd.DataFrame, question: Column, analysis: Analysis, provenance: Provenance) -> Column:
-    """A difference is named by both its sides."""
+    """Each row's group in words. A difference is named by both its sides."""
+    keys = provenance.keys[analysis.name]
 
-    def in_words(label: str) -> str:
-        return "; ".join(_group_part(part, analysis, provenance) for part in label.split("; "))
+    def in_words(key: str) -> str:
+        return "; ".join(_group_part(category, analysis, provenance) for category in keys.group(key))
 
-    codes = np.concatenate([rows["group"], rows["reference"]])
-    labels = for_each(pd.concat([rows["group_label"], rows["reference_label"]]), in_words, object)
-    group, reference = np.split(told_apart(codes, labels, np.tile(question, 2)), 2)
+    codes = pd.concat([rows["group"], rows["reference"]], ignore_index=True)
+    group, reference = np.split(told_apart(codes, for_each(codes, in_words, object), np.tile(question, 2)), 2)
     return np.where(reference != "", group + " − " + reference, np.where(rows["group"] == ALL, "", group))
 
 
-def _group_part(label: str, analysis: Analysis, provenance: Provenance) -> str:
-    """The tables spell a code without a label as NAME=CODE, and a quantile group as 'Top third of NAME'."""
-    for name in [*analysis.by, *analysis.quantiles]:
-        words = label_of(name, provenance)
-        for spelling in (name, words):  # the tables have a label that the author gave
-            if name in analysis.quantiles and (part := label.removesuffix(f" of {spelling}")) != label:
-                return f"{part} of {words}" if len(analysis.groupings[0]) > 1 else part
-            if label.startswith(f"{spelling}="):
-                return category_name(name + label.removeprefix(spelling), provenance)
-    return label
+def _group_part(category: Category, analysis: Analysis, provenance: Provenance) -> str:
+    keys, variable = provenance.keys[analysis.name], category.variable
+    if label := keys.label(category):
+        return label
+    if count := analysis.quantiles.get(variable):
+        part = _quantile_group(int(category.code or 0), count)
+        return f"{part} of {label_of(variable, provenance)}" if len(analysis.groupings[0]) > 1 else part
+    return category_name(category, keys, provenance) if variable in analysis.by else category.key
+
+
+def _quantile_group(number: int, count: int) -> str:
+    part, end = _PARTS.get(count, "part"), {1: "Bottom", count: "Top"}.get(number)
+    return f"{end} {part}" if end else f"{part.capitalize()} {number}"
 
 
 def _terms(rows: pd.DataFrame, analysis: Analysis, provenance: Provenance) -> Column:
-    fixed = traits_of(analysis).term_names
+    fixed, keys = traits_of(analysis).term_names, provenance.keys[analysis.name]
 
-    def in_words(term: str, label: str) -> str:
-        """A category's label, such as 'Yes', needs its predictor's."""
-        if term in fixed:
-            return fixed[term]
-        factors = [part for part in term.split(":") if part.partition("=")[0] in analysis.predictors]
-        if len(factors) != 1 or "=" not in factors[0]:
-            return label
-        predictor = label_of(factors[0].partition("=")[0], provenance)
-        if not label or factors[0] in label:
-            return (label or term).replace(factors[0], category_name(factors[0], provenance))
-        return label if predictor in label else f"{predictor}: {label}"
+    def in_words(key: str, label: str) -> str:
+        term = keys.term(key)
+        if len(term.factors) != 1 or term.factors[0].code is None:
+            return fixed.get(key, label)
+        # A category's label, such as 'Yes', needs its predictor's.
+        (category,) = term.factors
+        words = keys.label(category)
+        if label_of(category.variable, provenance) not in words:
+            words = category_name(category, keys, provenance)
+        return f"{words}, {_OF_A_SLOPE[term.kind]}" if term.kind in _OF_A_SLOPE else words
 
     labels = rows["term_label"]
     if fixed or analysis.predictors:
-        labels = [in_words(term, label) for term, label in zip(rows["term"], labels, strict=True)]
-    elif analysis.cuts or analysis.scale_cuts or analysis.percentiles:  # the words are no label of the data
+        labels = [in_words(key, label) for key, label in zip(rows["term"], labels, strict=True)]
+    elif not any(term.kind in _LABELLED_IN_THE_DATA for term in keys.terms.values()):
         labels = for_each(labels, capitalised, object)
     return told_apart(rows["term"], labels, rows["variable"])
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from deffcube.effects.traits import traits_of
 from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.names import capitalised, category_name, label_of
+from deffcube.keys import Category
 from deffcube.provenance.record import Provenance
 from deffcube.recipe.analysis import EACH, Analysis
 
@@ -43,7 +44,7 @@ def describe(analysis: Analysis, provenance: Provenance) -> str:
     """All that was asked for, such as 'Mean of Reading, by Sex of student, with differences from Boy.'"""
     parts = [f"{capitalised(statistic_name(analysis))} of {_some(analysis.variables, provenance)}"]
     if analysis.predictors:
-        parts[0] += f" on {series([predictor_name(name, provenance) for name in analysis.predictors])}"
+        parts[0] += f" on {series([label_of(name, provenance) for name in analysis.predictors])}"
     if by := [_grouping(name, analysis, provenance) for name in analysis.by] + _questions(analysis, provenance):
         parts.append(f"by {series(by)}")
     if analysis.reference:
@@ -79,11 +80,6 @@ def span(values: Sequence[int]) -> str:
     return f"{low:,}" if low == high else f"{low:,} to {high:,}"
 
 
-def predictor_name(name: str, provenance: Provenance) -> str:
-    """An interaction is named by its factors."""
-    return " × ".join(label_of(factor, provenance) for factor in name.split(":"))
-
-
 def _grouping(name: str, analysis: Analysis, provenance: Provenance) -> str:
     parts = f" in {analysis.quantiles[name]} equal parts" if name in analysis.quantiles else ""
     return label_of(name, provenance) + parts
@@ -98,15 +94,16 @@ def _questions(analysis: Analysis, provenance: Provenance) -> list[str]:
 def _reference(name: str, code: str, analysis: Analysis, provenance: Provenance) -> str:
     if code == EACH:
         return f"each other group of {label_of(name, provenance)}"
-    if words := provenance.value_labels.get(name, {}).get(code):
+    keys, category = provenance.keys[analysis.name], Category(name, code)
+    if words := keys.label(category):
         return f"“{words}”"
     if name in analysis.quantiles:
         return {"1": "the bottom part", str(analysis.quantiles[name]): "the top part"}.get(code, f"part {code}")
-    return category_name(f"{name}={code}", provenance)
+    return category_name(category, keys, provenance)
 
 
 def _some(names: list[str], provenance: Provenance, letters: int | None = None, noun: str = "variables") -> str:
     """Their labels, or only their number if they are too many or take more than so many letters."""
-    listed = series([predictor_name(name, provenance) for name in names])
+    listed = series([label_of(name, provenance) for name in names])
     fits = len(names) <= _MOST_NAMES and (letters is None or len(listed) <= letters)
     return listed if fits or len(names) == 1 else f"{len(names):,} {noun}"

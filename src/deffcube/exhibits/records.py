@@ -1,13 +1,15 @@
 """The tables about the run as a whole."""
 
-from collections import Counter
 from collections.abc import Sequence
+from functools import reduce
+from operator import or_
 from pathlib import PurePath
 
-from deffcube.effects.columns import FLAGS
+from deffcube.cube.layout import Flag
 from deffcube.errors import listing
 from deffcube.exhibits.digits import numbers
 from deffcube.exhibits.exhibit import MOST_PRINTED_ROWS, TableExhibit
+from deffcube.exhibits.flags import flagged, flags_among, meaning
 from deffcube.exhibits.grid import Grid, GridColumn
 from deffcube.exhibits.methods import country_names
 from deffcube.exhibits.names import sorted_as
@@ -18,16 +20,16 @@ from deffcube.provenance.record import Provenance
 def flags_table(analyses: Sequence[Results]) -> TableExhibit | None:
     """The flags that occur, with how often and where."""
     counts = {
-        results.number: Counter(";".join(results.effects["flags"].to_numpy(object)).split(";")) for results in analyses
+        flag: {results.number: int(flagged(results.effects, flag).sum()) for results in analyses}
+        for flag in Flag(reduce(or_, (flags_among(results.effects) for results in analyses), 0))
     }
-    found = {flag: chapters for flag in FLAGS if (chapters := [number for number in counts if counts[number][flag]])}
     columns = [
-        GridColumn("Flag", list(found), "text"),
-        GridColumn("Meaning", [FLAGS[flag] for flag in found], "text"),
-        GridColumn("Results", numbers([sum(counts[number][flag] for number in counts) for flag in found], 0)),
-        GridColumn("In sections", [listing(chapters) for chapters in found.values()], "text"),
+        GridColumn("Flag", [flag.text for flag in counts], "text"),
+        GridColumn("Meaning", list(map(meaning, counts)), "text"),
+        GridColumn("Results", numbers([sum(found.values()) for found in counts.values()], 0)),
+        GridColumn("In sections", [listing(filter(found.get, found)) for found in counts.values()], "text"),
     ]
-    return _record("Flags", columns) if found else None
+    return _record("Flags", columns) if counts else None
 
 
 def samples_table(analyses: Sequence[Results], provenance: Provenance) -> TableExhibit:

@@ -1,21 +1,22 @@
 """The tables cut into analyses, with names for their rows."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from deffcube.arrays import Indices
+from deffcube.arrays import Indices, Mask
 from deffcube.effects.columns import KEYS
-from deffcube.effects.frames import for_each
+from deffcube.effects.frames import for_each, terms_where
 from deffcube.effects.traits import traits_of
 from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.digits import decimals_for, typical_error
 from deffcube.exhibits.names import NAMES, average_name, category_name, of_countries, sorted_as, with_names
 from deffcube.exhibits.phrases import SYNTHETIC, analysis_title, describe
 from deffcube.exhibits.suppression import withheld
+from deffcube.keys import Keys, Term
 from deffcube.provenance.record import Provenance
 from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.statistics.base import Statistic
@@ -35,6 +36,14 @@ class Results:
     @cached_property
     def statistic(self) -> Statistic:
         return traits_of(self.analysis)
+
+    @property
+    def keys(self) -> Keys:
+        return self.provenance.keys[self.analysis.name]
+
+    def has_terms(self, trait: Callable[[Term], bool]) -> Mask:
+        """Which of the effects have a term with this trait."""
+        return terms_where(self.effects, self.keys, trait)
 
     @cached_property
     def title(self) -> str:
@@ -87,14 +96,14 @@ class Results:
         scale = ["variable"] if self.statistic.is_percentage else ["variable", "term"]
         return decimals_for(typical_error(self.effects, scale))
 
+    def base_names(self, key: str) -> list[str]:
+        """The categories from which a coefficient is measured, each in words."""
+        return [category_name(category, self.keys, self.provenance) for category in self.keys.base(key)]
+
     @cached_property
     def bases(self) -> pd.Series:
-        """The effects' base categories in words."""
-
-        def in_words(bases: str) -> str:
-            return ";".join(category_name(base, self.provenance) for base in bases.split(";") if base)
-
-        return pd.Series(for_each(self.effects["base"], in_words, object))
+        """Each of the effects' base categories, as a table's cell lists them."""
+        return pd.Series(for_each(self.effects["base"], lambda key: ", ".join(self.base_names(key)), object))
 
     @cached_property
     def summary(self) -> pd.DataFrame:

@@ -5,21 +5,20 @@ from collections.abc import Sequence
 import pandas as pd
 
 from deffcube.exhibits.results import Results
+from deffcube.keys import VARIANCE_SPLIT
 
 DEFF3_NOTE = "Deff3 is that of the mean. The more of the variance lies between schools, the larger it tends to be."
-SPLIT_TERMS = ("var_between", "var_within", "icc")
 _KEYS = ["country", "variable", "group"]
 
 
 def splits_variance(results: Results) -> bool:
-    """All of it, and not only what predictors leave."""
-    is_empty_model = results.statistic.figure == "variance_split" and not results.analysis.predictors
-    return is_empty_model and has_split_terms(results)
+    """Whether an analysis splits all of the variance between and within schools, and not only what predictors leave."""
+    return not results.analysis.predictors and has_split_terms(results)
 
 
 def has_split_terms(results: Results) -> bool:
-    """Which a random slope, or a part of a cube, may lack."""
-    return set(results.effects["term"]).issuperset(SPLIT_TERMS)
+    """Whether both variances and their ratio are there, which a random slope or a part of a cube may lack."""
+    return {results.keys.term(key).kind for key in results.effects["term"].unique()}.issuperset(VARIANCE_SPLIT)
 
 
 def deff3_of_means(results: Results, analyses: Sequence[Results]) -> pd.DataFrame | None:

@@ -111,14 +111,19 @@ def _shape(results: Results, rows: pd.DataFrame) -> tuple[tuple[str, ...], int]:
     return _sides(results), _MOST_TERMS
 
 
-def _main_column(results: Results, terms: list[str]) -> int | None:
-    """The one that ranks the countries. Groups, coefficients and the parts of a distribution have none."""
-    statistic, is_grouped = results.statistic, any(results.analysis.groupings)
+def _main_column(results: Results, keys: list[str]) -> int | None:
+    """Of columns with these terms, the one that ranks the countries.
+
+    Groups, coefficients and the parts of a distribution have none.
+    """
+    statistic, terms = results.statistic, list(map(results.keys.term, keys))
     if len(terms) == 1:
         return 0
-    if statistic.figure == "variance_split" and "icc" in terms and not is_grouped:
-        return terms.index("icc")
-    return 0 if statistic.figure == "intervals" and not statistic.is_model and not is_grouped else None
+    if any(results.analysis.groupings):
+        return None
+    if statistic.is_model:
+        return next((column for column, term in enumerate(terms) if term.is_variance_share), None)
+    return None if statistic.is_distribution or any(term.is_percentile or term.is_gap for term in terms) else 0
 
 
 def _table(results: Results, layout: Crosstab, marked: MarkedResults, ranked_by: int | None) -> StandardTable:

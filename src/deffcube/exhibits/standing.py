@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from deffcube.cube.layout import Flag
 from deffcube.exhibits.cycles import cycle_names
 from deffcube.exhibits.digits import number
 from deffcube.exhibits.marked import marked_effects
@@ -11,8 +12,8 @@ from deffcube.exhibits.results import Results
 from deffcube.studies.countries import AVERAGE
 
 _CAUTIONS = {
-    "link_error_omitted": "That test leaves out the link error.",
-    "population_changed": "The two cycles tested different grades.",
+    Flag.link_error_omitted: "That test leaves out the link error.",
+    Flag.population_changed: "The two cycles tested different grades.",
 }
 
 
@@ -23,7 +24,7 @@ def standing_sentences(results: Results, rows: pd.DataFrame) -> dict[int, list[s
     compared = results.comparisons[results.comparisons["other"] == AVERAGE].set_index("position")["significant"]
     sentences = {}
     for position in rows.index:
-        error = marked.se_text[position][1:-1]
+        error = number(marked.se[position], marked.se_decimals[position])
         sentence = f"The estimate is {marked.estimate_text[position]}, with a standard error of {error}"
         for average in effects.index[same]:
             words = {1: "significantly above", -1: "significantly below", 0: "not significantly different from"}
@@ -39,6 +40,6 @@ def standing_sentences(results: Results, rows: pd.DataFrame) -> dict[int, list[s
             sentence += ", which is significant" if trend.significant else ", which is not significant"
         if math.isfinite(trend.deff3_ratio):
             sentence += f", and Deff3 went from {number(trend.deff3_then)} to {number(trend.deff3_now)}"
-        cautions = [caution for flag, caution in _CAUTIONS.items() if flag in trend.flags]
+        cautions = [caution for flag, caution in _CAUTIONS.items() if flag in Flag.listed_in(trend.flags)]
         sentences[trend.position] += [f"{sentence}.", *cautions]
     return sentences

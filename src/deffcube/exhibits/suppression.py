@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from deffcube.arrays import Mask
+from deffcube.config.settings import Suppress
+from deffcube.cube.layout import Flag
 from deffcube.effects.columns import KEYS, TEXTS
-from deffcube.effects.frames import for_each
+from deffcube.exhibits.flags import flagged
 from deffcube.provenance.record import Provenance
 
 HIDDEN = "‡"
@@ -39,7 +41,10 @@ def withheld(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> dict
 
 
 def hidden_columns(name: str, table: pd.DataFrame) -> list[str]:
-    """A sample's size stays, since it is the reason. A planned one would give the design effect away."""
+    """The columns that are emptied in a hidden row.
+
+    A sample's size stays, since it is the reason. A planned one would give the design effect away.
+    """
     if name == "variables":
         return _SINGLE_CASES
     kept = TEXTS | _TELL_NOTHING | {"hidden"} | (set() if name == "plan" else {"n", "clusters"})
@@ -47,10 +52,10 @@ def hidden_columns(name: str, table: pd.DataFrame) -> list[str]:
 
 
 def reporting_rule(provenance: Provenance) -> str:
-    """Such as 'fewer than 30 students or 5 clusters'."""
-    rule = provenance.configuration.get("suppress") or {}
+    """The rule of suppression in words, such as 'fewer than 30 students or 5 clusters'."""
+    rule = provenance.suppress or Suppress()
     limits = [
-        f"{rule[key]:,} {noun}" for key, noun in (("cases", provenance.rows), ("clusters", "clusters")) if rule.get(key)
+        f"{least:,} {noun}" for least, noun in ((rule.cases, provenance.rows), (rule.clusters, "clusters")) if least
     ]
     return f"fewer than {' or '.join(limits)}" if limits else "too few cases"
 
@@ -60,13 +65,13 @@ def footnote(provenance: Provenance) -> str:
 
 
 def _flagged(table: pd.DataFrame) -> Mask:
-    """A group without rows has nothing to hide."""
-    flagged: Mask = for_each(table["flags"], lambda flags: "suppressed" in flags.split(";"))
-    return flagged & (table["n"].to_numpy() != 0) if "n" in table else flagged
+    """Which rows are to be hidden by their own flag. A group without cases has nothing to hide."""
+    suppressed = flagged(table, Flag.suppressed)
+    return suppressed & (table["n"].to_numpy() != 0) if "n" in table else suppressed
 
 
 def _few_present(variables: pd.DataFrame, provenance: Provenance) -> Mask:
-    fewest = (provenance.configuration.get("suppress") or {}).get("cases") or 0
+    fewest = provenance.suppress.cases if provenance.suppress else 0
     present = variables["rows_present"].to_numpy(float)
     return np.asarray((present > 0) & (present < fewest))
 

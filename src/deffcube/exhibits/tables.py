@@ -87,7 +87,7 @@ class AnalysisTables:
         deff3 = listings.number_column("Deff3", self.deff3_of_means, "deff3", 2)
         for index, (_, first) in enumerate(self._results.effects.iloc[layout.columns].iterrows()):
             columns.append(grid.columns[1 + index])
-            if first["term"] == "icc" and not first["reference"]:
+            if self._results.keys.term(first["term"]).is_variance_share and not first["reference"]:
                 columns.append(layout.placed(deff3, index)._replace(over=columns[-1].over))
         return replace(grid, columns=columns, notes=[*grid.notes, DEFF3_NOTE])
 

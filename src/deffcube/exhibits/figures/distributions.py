@@ -12,6 +12,7 @@ from deffcube.exhibits.figures.drawing import Drawing
 from deffcube.exhibits.figures.lettering import room_beside
 from deffcube.exhibits.figures.marks import GREY, INK, ORANGE, WHITE, Axis, Chart, Series, Text
 from deffcube.exhibits.figures.rows import row_figure
+from deffcube.exhibits.results import Results
 from deffcube.exhibits.suppression import HIDDEN
 
 MOST_SHARES = 9  # that shades can tell apart
@@ -44,9 +45,10 @@ def shares_figure(layout: Crosstab, effects: pd.DataFrame, footnote: str) -> Dra
     return row_figure(layout.blocks(), [chart], absence_notes(values, footnote))
 
 
-def bands_figure(layout: Crosstab, effects: pd.DataFrame, footnote: str) -> Drawing:
+def bands_figure(layout: Crosstab, results: Results, footnote: str) -> Drawing:
     """Ranked by the median, or without one by the mean of the percentiles."""
-    percents = [float(term) for term in effects["term"].iloc[layout.columns]]
+    effects = results.effects
+    percents = [float(results.keys.term(key).name) for key in effects["term"].iloc[layout.columns]]
     order, percents = np.argsort(percents), sorted(percents)
     median = percents.index(50) if 50 in percents else None
     points = layout.of(effects["estimate"])[:, order]

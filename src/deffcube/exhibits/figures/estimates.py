@@ -24,11 +24,10 @@ def estimates_figure(table: StandardTable, results: Results) -> Drawing:
         layout = layout.ranked(layout.of(marked.estimate)[:, 0])
     estimate, low, high = (layout.of(effects[name].to_numpy(float)) for name in ("estimate", "ci_low", "ci_high"))
     low, high = np.where(np.isfinite(low), low, estimate), np.where(np.isfinite(high), high, estimate)
-    signs = layout.of(marked.marks, "").astype(str)
     texts = layout.of(marked.estimate_text, "") + " " + layout.of(marked.se_text, "")
-    daggers = np.where(np.char.find(signs, "†") >= 0, " †", "").astype(object)
+    daggers = np.where(layout.of(marked.cautious, False), " †", "").astype(object)
     is_average, is_tested = layout.of(effects["country"] == AVERAGE, False), layout.of(effects["p"].notna(), False)
-    shapes = _shapes(layout, signs, results)
+    shapes = _shapes(layout, layout.of(marked.filled, ""), results)
     # Groups share an axis, so that they can be compared. Differences, terms and variables have other sizes.
     firsts = effects.iloc[layout.columns]
     scales = list(zip(firsts["variable"], firsts["term"], firsts["reference"] != "", strict=True))
@@ -58,17 +57,16 @@ def estimates_figure(table: StandardTable, results: Results) -> Drawing:
         values = [text.strip() for text in (texts + daggers)[:, column]]
         return Chart(layout.flat_headings[column], x.ticks(), dashed, series, values, [])
 
-    notes = [note for note in table.notes if "△" not in note] + ["○ Not significant."] * bool((shapes == "○").any())
+    notes = [note for note in table.notes if note != marked.outline_note]
+    if (shapes == "○").any():
+        notes.append("○ Not significant.")
     return row_figure(layout.blocks(), [partial(chart, column) for column in range(len(scales))], notes)
 
 
 def _shapes(layout: Crosstab, signs: Column, results: Results) -> Column:
     """The filled mark of a result's test, a ring if that found nothing, and a dot if it has none."""
     has_test = results.effects["p"].notna().to_numpy() | (~np.isnan(against_average(results)) & ~in_outline(results))
-    shapes = np.where(layout.of(has_test, False), "○", "●")
-    for sign in "▲▼":
-        shapes[np.char.find(signs, sign) >= 0] = sign
-    return shapes
+    return np.where(signs != "", signs, np.where(layout.of(has_test, False), "○", "●"))
 
 
 def _axis(values: Floats, width: float) -> Axis:

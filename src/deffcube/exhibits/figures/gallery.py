@@ -1,6 +1,6 @@
 """Which figures an analysis gets, and their numbers."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from deffcube.arrays import Mask
-from deffcube.effects.frames import for_each
 from deffcube.errors import counted
 from deffcube.exhibits.crosstabs import Crosstab, RowLabel, crosstabs
 from deffcube.exhibits.cycles import by_cycle, link_errors
@@ -30,7 +29,7 @@ from deffcube.exhibits.matrices import matrices
 from deffcube.exhibits.names import capitalised, of_countries
 from deffcube.exhibits.phrases import UNADJUSTED, statistic_name
 from deffcube.exhibits.results import Results
-from deffcube.exhibits.schools import SPLIT_TERMS, has_split_terms, splits_variance
+from deffcube.exhibits.schools import has_split_terms, splits_variance
 from deffcube.exhibits.standard import kept_apart, standard_tables
 from deffcube.exhibits.suppression import footnote
 from deffcube.exhibits.tables import AnalysisTables
@@ -106,10 +105,10 @@ class Gallery:
     def _estimates(self) -> Iterator[Drawn]:
         """One figure for all terms or all groups where they make one, and intervals for the other results."""
         results, effects = self._results, self._results.effects
-        with_terms, has_one_country = self._in_figure_of_terms(), effects["country"].nunique() == 1
+        is_difference, has_one_country = (effects["reference"] != "").to_numpy(), effects["country"].nunique() == 1
+        kind, with_terms, draw = self._figure_of_terms(~is_difference)
         for layout in self._filled_layouts(with_terms, across="Term"):
-            yield self._figure_of_terms(layout)
-        is_difference = (effects["reference"] != "").to_numpy()
+            yield kind, layout, draw(layout)
         others = ~with_terms & self._worth_an_interval()
         with_groups = others & self._in_figure_of_groups()
         heading = capitalised(statistic_name(results.analysis))
@@ -136,40 +135,30 @@ class Gallery:
         counts = groups.groupby(effects["question"]).transform("nunique")
         return np.asarray(groups.notna() & counts.between(3, MOST_SHARES) & (effects["country"].nunique() > 1))
 
-    def _in_figure_of_terms(self) -> Mask:
-        effects, statistic = self._results.effects, self._results.statistic
-        chosen = (effects["reference"] == "").to_numpy()
-        match statistic.figure:
-            case "bands":
-                chosen = chosen & ~for_each(effects["term"], statistic.is_gap)
-                return np.asarray(chosen & (effects.loc[chosen, "term"].nunique() > 1))
-            case "shares":
-                return np.asarray(chosen & (effects.groupby("variable")["term"].transform("nunique") <= MOST_SHARES))
-            case "variance_split":
-                return np.asarray(chosen & effects["term"].isin(SPLIT_TERMS) & has_split_terms(self._results))
-            case "intervals" if statistic.is_percentage and effects["country"].nunique() > 1:
-                terms = effects.groupby("variable")["term"].transform("nunique")
-                return np.asarray(chosen & terms.between(_MOST_CHARTS + 1, MOST_SHARES))
-        return np.zeros(len(effects), bool)
+    def _figure_of_terms(self, of_groups: Mask) -> tuple[str, Mask, Callable[[Crosstab], Drawing]]:
+        """The figure that has several terms in a row: its kind, which of these effects it takes, and how to draw it."""
+        results, effects, statistic = self._results, self._results.effects, self._results.statistic
+        percentiles = of_groups & results.has_terms(lambda term: term.is_percentile)
+        if effects.loc[percentiles, "term"].nunique() > 1:
+            return "bands", percentiles, lambda layout: bands_figure(layout, results, self._footnote)
+        if has_split_terms(results):
+            return "schools", of_groups & results.has_terms(lambda term: term.splits_variance), self._split_figure
+        terms = effects.groupby("variable")["term"].transform("nunique").to_numpy()
+        few = of_groups & (terms <= MOST_SHARES)
+        if statistic.is_distribution:
+            return "shares", few, lambda layout: shares_figure(layout, effects, self._footnote)
+        many = (terms > _MOST_CHARTS) & statistic.is_percentage & (effects["country"].nunique() > 1)
+        return "dots", few & many, lambda layout: dots_figure(layout, effects, "Percent", self._footnote)
 
     def _worth_an_interval(self) -> Mask:
-        """Of a model, the slopes. Its intercept and its measures of fit stay in the table."""
-        terms, statistic = self._results.effects["term"], self._results.statistic
-        return np.asarray(~(terms.isin(list(statistic.term_names)) & statistic.is_model))
+        """Which effects are drawn with their intervals. A model's intercept and measures of fit stay in the table."""
+        return self._results.has_terms(lambda term: term.is_coefficient or not self._results.statistic.is_model)
 
-    def _figure_of_terms(self, layout: Crosstab) -> Drawn:
-        effects = self._results.effects
-        match self._results.statistic.figure:
-            case "bands":
-                return "bands", layout, bands_figure(layout, effects, self._footnote)
-            case "shares":
-                return "shares", layout, shares_figure(layout, effects, self._footnote)
-            case "intervals":
-                return "dots", layout, dots_figure(layout, effects, "Percent", self._footnote)
-        drawing = split_figure(layout, effects, self._tables.deff3_of_means, self._footnote)
-        if not splits_variance(self._results):
-            drawing = drawing._replace(notes=["This is the variance that the predictors leave.", *drawing.notes])
-        return "schools", layout, drawing
+    def _split_figure(self, layout: Crosstab) -> Drawing:
+        drawing = split_figure(layout, self._results, self._tables.deff3_of_means, self._footnote)
+        if splits_variance(self._results):
+            return drawing
+        return drawing._replace(notes=["This is the variance that the predictors leave.", *drawing.notes])
 
     def _trend_exhibits(self) -> list[FigureExhibit]:
         """Of many trends, paper has only the tables."""

@@ -13,7 +13,9 @@ from deffcube.exhibits.figures.drawing import Drawing
 from deffcube.exhibits.figures.lettering import room_beside
 from deffcube.exhibits.figures.marks import BLUE, GREY, INK, Axis, Chart, ChartMaker, Series
 from deffcube.exhibits.figures.rows import row_figure
-from deffcube.exhibits.schools import DEFF3_NOTE, SPLIT_TERMS
+from deffcube.exhibits.results import Results
+from deffcube.exhibits.schools import DEFF3_NOTE
+from deffcube.keys import VARIANCE_SPLIT
 
 _ICC_NOTES = [
     "The ICC is the share of the variance that lies between schools or other clusters, without weights.",
@@ -21,9 +23,11 @@ _ICC_NOTES = [
 ]
 
 
-def split_figure(layout: Crosstab, effects: pd.DataFrame, means: pd.DataFrame | None, footnote: str) -> Drawing:
-    """`layout` has SPLIT_TERMS across, and `means` is that of `deff3_of_means`. Ranked by the ICC."""
-    order = [effects["term"].iloc[layout.columns].tolist().index(term) for term in SPLIT_TERMS]
+def split_figure(layout: Crosstab, results: Results, means: pd.DataFrame | None, footnote: str) -> Drawing:
+    """The variance between and within schools, ranked by the ICC. `means` is what `deff3_of_means` gives."""
+    effects = results.effects
+    kinds = [results.keys.term(key).kind for key in effects["term"].iloc[layout.columns]]
+    order = list(map(kinds.index, VARIANCE_SPLIT))
     layout = layout.ranked(layout.of(effects["estimate"])[:, order[-1]])
     between, within, icc = layout.of(effects["estimate"])[:, order].T
     absent = absences(layout, effects)
