@@ -48,7 +48,7 @@ def _trends(chapters: Sequence[Chapter]) -> Iterator[tuple[str, FigureExhibit]]:
             for code in dict.fromkeys(codes[~averages]):
                 drawing = gallery.trend(layout.only(np.flatnonzero((codes == code) | averages)))
                 title = results.title_of(layout.subject)
-                yield code, FigureExhibit(number="", title=title, notes=results.closing_notes, drawing=drawing)
+                yield code, FigureExhibit(title=title, notes=results.closing_notes, drawing=drawing)
             return
 
 
@@ -57,7 +57,7 @@ def _causes(blocks: list[tuple[str, Block]], hidden_note: str) -> FigureExhibit 
     if not (charts := charts_for(panel)):
         return None
     drawing = panel_figure(panel, [*charts.values()], hidden_note)
-    return FigureExhibit(number="", title="The first results of each analysis", notes=[], drawing=drawing)
+    return FigureExhibit(title="The first results of each analysis", notes=[], drawing=drawing)
 
 
 def _blocks(analyses: Sequence[Results]) -> dict[str, list[tuple[str, Block]]]:

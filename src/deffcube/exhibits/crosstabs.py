@@ -92,7 +92,7 @@ class Crosstab:
         return replace(self, rows=rows, at=at)
 
     def side_column(self) -> GridColumn:
-        return GridColumn(self.side, [row.text for row in self.rows], "name")
+        return GridColumn(self.side, [row.text for row in self.rows], "name", key=self.side)
 
     def placed(self, column: GridColumn, index: int) -> GridColumn:
         """A column with a cell for each result, cut to those of this table's column of that index."""

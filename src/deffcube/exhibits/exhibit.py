@@ -11,11 +11,16 @@ MOST_PRINTED_ROWS = 60  # of a listing; a longer one is for the screen and the w
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Exhibit:
-    number: str  # such as 2.1, for the first of the second analysis; empty outside the analyses
     title: str
     notes: list[str]
     topic: Topic = "results"
     printed: bool = True  # in Word, and when the page is printed
+    place: tuple[int, int] | None = None  # its analysis's number, and its count there; None outside the analyses
+
+    @property
+    def number(self) -> str:
+        """Such as 2.1, for the first of the second analysis."""
+        return "{}.{}".format(*self.place) if self.place else ""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -34,6 +34,7 @@ def findings(analyses: Sequence[Results], provenance: Provenance) -> list[str]:
     return [
         _headline(row, provenance.rows),
         _subject(results, row, provenance),
+        *_effective_sizes(row),
         *_spread(rows, row, len(provenance.countries)),
         _inflation(row),
         *_causes(row, provenance),
@@ -53,6 +54,7 @@ def country_findings(analyses: Sequence[Results]) -> dict[str, list[str]]:
         row["country"]: [
             _headline(row, provenance.rows),
             _subject(results, row, provenance),
+            *_effective_sizes(row),
             _inflation(row),
             *_causes(row, provenance),
             *standings[position],
@@ -102,6 +104,14 @@ def _subject(results: Results, row: pd.Series, provenance: Provenance) -> str:
     estimate = f"{term}the {statistic_name(results.analysis)} of {row['Variable']}{group}"
     subject = f"That holds for {', '.join([estimate, *conditions])}"
     return subject + (", against a random sample measured without error." if _imputed(row) else ".")
+
+
+def _effective_sizes(row: pd.Series) -> list[str]:
+    """The sentence that tells the two effective sample sizes apart; they are equal without plausible values."""
+    if not _imputed(row):
+        return []
+    iea = number(row["n_eff2"], 0 if row["n_eff2"] >= 10 else 1)
+    return [f"It is the overall effective sample size, n/Deff5; the IEA's technical reports use n/Deff2, here {iea}."]
 
 
 def _spread(rows: pd.DataFrame, row: pd.Series, countries: int) -> list[str]:

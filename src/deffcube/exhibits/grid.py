@@ -39,6 +39,7 @@ class GridColumn(NamedTuple):
     over: str = ""  # a heading that it shares with its neighbours
     unrounded: Unrounded | None = None
     errors: Errors | None = None
+    key: str = ""  # by which code finds it, whatever its heading: the column of the results that it shows
 
     @property
     def flat_heading(self) -> str:

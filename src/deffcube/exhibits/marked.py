@@ -53,15 +53,9 @@ class MarkedResults(NamedTuple):
 
 def marked_effects(results: Results) -> MarkedResults:
     rows, against = results.effects, against_average(results)
-    p, outline = rows["p"].to_numpy(float), in_outline(results)
-    if results.statistic.is_model and not results.analysis.predictors:
-        p = np.where(rows["reference"] == "", np.nan, p)  # its intercept is a mean, which nobody takes for 0
-    compared, tested, difference = ~np.isnan(against), ~np.isnan(p), (rows["reference"] != "").to_numpy()
-    against_zero = signs(np.sign(rows["estimate"]) * (p < LEVEL), "▲▼")
-    filled, outlined = (
-        np.where(outline, against_zero, signs(against, "▲▼")),
-        np.where(outline, signs(against, "△▽"), ""),
-    )
+    from_zero, outline = against_zero(results), in_outline(results)
+    compared, tested, difference = ~np.isnan(against), ~np.isnan(from_zero), (rows["reference"] != "").to_numpy()
+    filled, outlined = signs(np.where(outline, from_zero, against), "▲▼"), np.where(outline, signs(against, "△▽"), "")
     average = "the overall average" if results.provenance.averages else "the average"
     outline_note = f"△▽ Significantly above or below that of {average}."
     notes = {
@@ -88,6 +82,15 @@ def marked_cycles(results: Results, rows: pd.DataFrame) -> MarkedResults:
     notes["An average is over the countries in both cycles."] = (rows["kind"] == "average").to_numpy()
     marks = signs(rows["significant"].where(change), "▲▼")
     return _marked(rows, results, marks, rows["position"].to_numpy(), notes)
+
+
+def against_zero(results: Results) -> Column:
+    """For each of the effects, 1 or −1 if it is significantly above or below 0; NaN without a test."""
+    rows = results.effects
+    p = rows["p"].to_numpy(float)
+    if results.statistic.is_model and not results.analysis.predictors:
+        p = np.where(rows["reference"] == "", np.nan, p)  # its intercept is a mean, which nobody takes for 0
+    return np.where(np.isnan(p), np.nan, np.sign(rows["estimate"].to_numpy(float)) * (p < LEVEL))
 
 
 def against_average(results: Results) -> Column:

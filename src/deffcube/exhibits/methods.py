@@ -16,8 +16,8 @@ from deffcube.studies.countries import ALL
 
 _FIVE = (
     "With S the simple random, R the design-based and I the imputation variance, the design effects are "
-    "Deff1 = (S + I)/S, Deff2 = (R + I)/(S + I), Deff3 = R/S, Deff4 = (R + I)/R and Deff5 = (R + I)/S, "
-    "and the effective sample size is n/Deff5."
+    "Deff1 = (S + I)/S, Deff2 = (R + I)/(S + I), Deff3 = R/S, Deff4 = (R + I)/R and Deff5 = (R + I)/S. "
+    "The overall effective sample size is n/Deff5, and that of the IEA's technical reports is n/Deff2."
 )
 _CLASSICAL = (
     "The design effect is the design-based variance divided by the simple random one, and the effective sample size "

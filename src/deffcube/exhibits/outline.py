@@ -22,10 +22,10 @@ DEFFS_EXPLAINED = (
 )
 DEFFS = [
     ("Deff1", "(S + I) / S", "Measurement, had the sample been simple random"),
-    ("Deff2", "(R + I) / (S + I)", "The design, in the total variance"),
+    ("Deff2", "(R + I) / (S + I)", "The design, in the total variance. The IEA's effective sample size is n / Deff2"),
     ("Deff3", "R / S", "The design, in the sampling variance"),
     ("Deff4", "(R + I) / R", "Measurement, in the actual sample"),
-    ("Deff5", "(R + I) / S", "Both together. The effective n is n / Deff5"),
+    ("Deff5", "(R + I) / S", "Both together. The overall effective sample size is n / Deff5"),
 ]
 
 

@@ -62,4 +62,4 @@ def inputs_table(provenance: Provenance) -> TableExhibit:
 
 def _record(title: str, columns: list[GridColumn]) -> TableExhibit:
     grid = Grid(columns)
-    return TableExhibit(number="", title=title, notes=[], printed=len(grid) <= 2 * MOST_PRINTED_ROWS, grid=grid)
+    return TableExhibit(title=title, notes=[], printed=len(grid) <= 2 * MOST_PRINTED_ROWS, grid=grid)

@@ -54,7 +54,6 @@ class AnalysisTables:
         for index, (table, tests) in enumerate(zip(tables, self._tests_beneath(tables), strict=True)):
             grid = self._with_deff3(table.grid(), table)
             yield TableExhibit(
-                number="",
                 title=results.title_of(table.layout.subject, table.layout.part),
                 notes=list(dict.fromkeys(note for part in (grid, *tests) for note in part.notes)),
                 printed=self._is_shown(index),
@@ -147,7 +146,7 @@ class AnalysisTables:
     def _numbered(self, tables: list[TableExhibit], start: int) -> list[TableExhibit]:
         results = self._results
         return [
-            replace(table, number=f"{results.number}.{number}", notes=[*table.notes, *results.closing_notes])
+            replace(table, place=(results.number, number), notes=[*table.notes, *results.closing_notes])
             for number, table in enumerate(tables, start)
         ]
 
@@ -157,4 +156,4 @@ def _printed_first(tables: Iterable[TableExhibit]) -> list[TableExhibit]:
 
 
 def _exhibit(grid: Grid, title: str, topic: Topic, lists: str = "", *, printed: bool) -> TableExhibit:
-    return TableExhibit(number="", title=title, notes=grid.notes, topic=topic, printed=printed, grid=grid, lists=lists)
+    return TableExhibit(title=title, notes=grid.notes, topic=topic, printed=printed, grid=grid, lists=lists)

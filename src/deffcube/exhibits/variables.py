@@ -42,7 +42,6 @@ def variables_table(table: pd.DataFrame | None, provenance: Provenance) -> Table
     if table["hidden"].any():
         notes.append(f"{HIDDEN} The values of a country with too few answers are left out.")
     return TableExhibit(
-        number="",
         title="How the variables were read",
         notes=notes,
         printed=len(rows) <= MOST_PRINTED_ROWS,

@@ -65,7 +65,7 @@ class Gallery:
             ]
         figures.sort(key=lambda figure: not figure.printed)  # so that the numbers on paper have no gaps
         return [
-            replace(figure, number=f"{results.number}.{number}", notes=[*figure.notes, *results.closing_notes])
+            replace(figure, place=(results.number, number), notes=[*figure.notes, *results.closing_notes])
             for number, figure in enumerate(figures, 1)
         ]
 
@@ -200,7 +200,6 @@ class Gallery:
         charts = charts_for(panel)
         drawing = panel_figure(panel, [*charts.values()], self._footnote)
         return FigureExhibit(
-            number="",
             title=self._results.title_of(panel.subject, panel.extent, "where the variance comes from"),
             notes=[],
             topic="design_effects",
@@ -234,4 +233,4 @@ def is_drawn(layout: Crosstab, values: pd.Series) -> bool:
 
 
 def _exhibit(title: str, drawing: Drawing, file: str, topic: Topic) -> FigureExhibit:
-    return FigureExhibit(number="", title=title, notes=[], topic=topic, drawing=drawing, files={file: drawing})
+    return FigureExhibit(title=title, notes=[], topic=topic, drawing=drawing, files={file: drawing})
