@@ -21,7 +21,7 @@ from deffcube.errors import InputError
 
 
 def as_dataset(cubes: Sequence[Cube]) -> xr.Dataset:
-    """The first cube as a dataset. Those of its earlier cycles go along, with `earlier1_` and so on before every name."""
+    """The first cube as a dataset. Its earlier cycles go along, with `earlier1_` and so on before every name."""
     variables, coordinates, stored = dict[str, Any](), dict[str, Any](), dict[str, Any]()
     for number, cube in enumerate(cubes):
         prefix = _prefix(number)

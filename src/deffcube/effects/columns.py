@@ -41,7 +41,8 @@ _BETWEEN_KEYS_AND_LABELS = {
         "deff5": "(rep + imp) / srs: inflation by design and measurement together",
         "deft": "The root of Deff3: inflation of the sampling error",
         "n_eff3": "n / Deff3: the simple random sample with this sampling variance",
-        "n_eff5": "n / Deff5: the simple random sample, measured without error, with this total variance",
+        "n_eff5": "n / Deff5, the overall effective sample size: that of a simple random sample, measured without "
+        "error, with this total variance",
         "deff3_low": "Lower end of Deff3's 95% interval",
         "deff3_high": "Upper end of Deff3's 95% interval",
         "flags": "Reasons for caution, joined by `;`",

@@ -57,7 +57,7 @@ def _paired(now: pd.DataFrame, then: pd.DataFrame) -> tuple[pd.DataFrame, pd.Dat
 
 
 def _with_zeros(rows: pd.DataFrame, other_cycle: pd.DataFrame) -> pd.DataFrame:
-    """The rows with a share of 0 for each category that only the other cycle has, as a cube has for other countries'."""
+    """The rows with a share of 0 for each category that only the other cycle has."""
     lacking = other_cycle[_positions(other_cycle, rows, _PAIRED) < 0]
     results = rows.drop_duplicates(_RESULT)
     position = _positions(lacking, results, _RESULT)

@@ -10,6 +10,7 @@ from deffcube.cube.layout import Flag
 from deffcube.effects.frames import terms_where
 from deffcube.errors import counted
 from deffcube.exhibits.digits import number
+from deffcube.exhibits.flags import meaning
 from deffcube.exhibits.names import capitalised, of_countries
 from deffcube.exhibits.phrases import in_country, in_sentence, statistic_name
 from deffcube.exhibits.results import Results
@@ -142,7 +143,7 @@ def _causes(row: pd.Series, provenance: Provenance) -> list[str]:
 
 
 def _flags(row: pd.Series) -> list[str]:
-    return [f"This result is flagged: {', '.join(Flag.listed_in(row['flags']).names)}."] if row["flags"] else []
+    return [f"Caution: {meaning(flag)}." for flag in Flag.listed_in(row["flags"])]
 
 
 def _typical(results: Results) -> list[str]:
