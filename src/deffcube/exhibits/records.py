@@ -27,7 +27,9 @@ def flags_table(analyses: Sequence[Results]) -> TableExhibit | None:
         GridColumn("Flag", [flag.text for flag in counts], "text"),
         GridColumn("Meaning", list(map(meaning, counts)), "text"),
         GridColumn("Results", numbers([sum(found.values()) for found in counts.values()], 0)),
-        GridColumn("In sections", [listing(filter(found.get, found)) for found in counts.values()], "text"),
+        GridColumn(
+            "In sections", [listing(number for number in found if found[number]) for found in counts.values()], "text"
+        ),
     ]
     return _record("Flags", columns) if counts else None
 
