@@ -11,6 +11,7 @@ from deffcube.cube.cube import Cube
 from deffcube.cube.layout import Flag
 from deffcube.effects.csv_table import csv_text
 from deffcube.effects.tables import notes_of, tables_of
+from deffcube.effects.variables import missing_code_totals
 from deffcube.notes import sentences
 from deffcube.provenance.places import Configuration
 from deffcube.provenance.record import FORMAT_VERSION, EarlierCycle, Provenance
@@ -47,6 +48,7 @@ def assemble(
         versions=current[0].versions,
         tables={path: hashlib.sha256(content).hexdigest() for path, content in files.items()},
         flags=list(Flag.__members__),
+        missing_codes=missing_code_totals(cubes),
         earlier=_earlier_cycles(abouts),
         report_title=configuration.get("title", ""),
         value_labels={
