@@ -10,6 +10,7 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Column = NDArray[Any]  # floats with NaN for missing, or objects: text with None for missing
 
+_ROUNDING = 1e-12
 _REACH = 1 - 1e-12  # a share that equals p but for rounding reaches it, whatever the weights' scale
 
 
@@ -26,6 +27,12 @@ def centre(values: Floats, weight: Floats) -> tuple[Floats, Floats]:
     offset = weighted_mean(centred, weight)
     centred -= offset[..., None]
     return values[..., 0] + offset, centred
+
+
+def without_rounding(mean: Floats, centred: Floats) -> Floats:
+    """Centred values (…, row), made 0 where they vary by no more than the rounding errors of their `mean` (…)."""
+    is_constant = np.abs(centred).max(axis=-1) <= _ROUNDING * np.abs(mean)
+    return np.where(is_constant[..., None], 0, centred) if is_constant.any() else centred
 
 
 def quantiles(ascending: Floats, cumulative: Floats, shares: Floats) -> Floats:

@@ -54,3 +54,86 @@ def test_a_category_outside_a_quantile_group_takes_none_of_its_variance():
     assert found.loc["KIND=2", "estimate"] == pytest.approx(plain.loc["KIND=2", "estimate"])
     assert found.loc["KIND=2", "se"] == pytest.approx(plain.loc["KIND=2", "se"], rel=0.1)
     assert "undefined_replicates" not in found.loc["KIND=2", "flags"]
+
+
+def least_squares(rows, columns):
+    x = np.column_stack([np.ones(len(rows)), *columns]).astype(float)
+    root = np.sqrt(rows["TOTWGT"].to_numpy())
+    return np.linalg.lstsq(x * root[:, None], rows["Y"] * root)[0]
+
+
+def crossed():
+    rows, random = students(), np.random.default_rng(5)
+    a, b, x = random.integers(1, 3, len(rows)), random.integers(1, 4, len(rows)), random.normal(size=len(rows))
+    return rows.assign(A=a, B=b, X=x, Y=a * x + b + random.normal(size=len(rows)))
+
+
+def fitted(rows, predictors, **keys):
+    categorical = [name for name in "AB" if name in "".join(predictors)]
+    keys = {"statistic": "regression", "categorical": categorical, "design": JK2} | keys
+    return results(rows, "Y", predictors=predictors, **keys).set_index("term").drop("r2")
+
+
+def column(rows, term):
+    return np.prod([rows.eval(factor.replace("=", "==")) for factor in term.split(":")], axis=0)
+
+
+@pytest.mark.parametrize(
+    ("predictors", "bases"),
+    [
+        (["A", "A:X"], {"A=2": "A=1", "A=1:X": "", "A=2:X": ""}),
+        (["X:A"], {"X:A=1": "", "X:A=2": ""}),
+        (["X", "A:X"], {"X": "A=1", "A=2:X": "A=1"}),
+        (["A:X", "X"], {"A=2:X": "A=1", "X": "A=1"}),
+        (["A", "A:B"], {"A=2": "A=1;B=1"} | dict.fromkeys(["A=1:B=2", "A=1:B=3", "A=2:B=2", "A=2:B=3"], "B=1")),
+        (["A:B"], dict.fromkeys(["A=1:B=2", "A=1:B=3", "A=2:B=1", "A=2:B=2", "A=2:B=3"], "A=1;B=1")),
+        (["A:X", "B:X"], dict.fromkeys(["A=1:X", "A=2:X", "B=2:X", "B=3:X"], "B=1")),
+    ],
+)
+def test_a_base_category_stays_in_a_product_whose_other_factor_is_no_predictor(predictors, bases):
+    rows = crossed()
+    found = fitted(rows, predictors)
+    assert list(found["base"].items())[1:] == list(bases.items())
+    np.testing.assert_allclose(found["estimate"], least_squares(rows, [column(rows, term) for term in bases]))
+
+
+def test_an_empty_cell_of_a_base_category_leaves_out_the_aliased_term_and_marks_those_it_changes():
+    rows = crossed().query("not (A == 1 and B == 3)")
+    found = fitted(rows, ["A", "B", "A:B"], also="beta")
+    kept = ["A=2", "B=2", "B=3", "A=2:B=2"]
+    expected = least_squares(rows, [column(rows, term) for term in kept])
+    np.testing.assert_allclose(found.loc[["intercept", *kept], "estimate"], expected)
+    assert found.loc[kept, "se"].gt(0).all()
+    assert np.isnan(found.loc["A=2:B=3", "estimate"])
+    assert list(found.index[found["flags"].str.contains("aliased")]) == ["B=3", "A=2:B=3", "beta:B=3", "beta:A=2:B=3"]
+
+
+def test_without_the_cell_of_both_bases_the_intercept_is_marked():
+    rows = crossed().query("not (A == 1 and B == 1)")
+    found, last = fitted(rows, ["A:B"]), rows.query("A == 2 and B == 3")
+    assert found.loc["intercept", "estimate"] == pytest.approx(np.average(last["Y"], weights=last["TOTWGT"]))
+    assert found["flags"].str.contains("aliased").all()
+
+
+@pytest.mark.parametrize(
+    "expression",
+    ["school_mean(X - school_mean(X))", "country_mean(X - country_mean(X)) * B", "(X + 0.1) - X"],
+)
+def test_a_predictor_that_is_constant_but_for_rounding_gets_no_coefficient(expression):
+    found = fitted(crossed(), ["Z"], derive={"Z": expression})
+    assert found["estimate"].isna().all()
+    assert found["flags"].str.contains("not_converged").all()
+
+
+def test_a_model_too_large_for_the_memory_is_refused(monkeypatch):
+    monkeypatch.setattr("deffcube.limits.MODEL_VALUES", 500)
+    with pytest.raises(deffcube.InputError, match="a model of 6 coefficients with 20 replicates needs"):
+        fitted(crossed(), ["A:B"])
+
+
+@pytest.mark.parametrize("statistic", ["regression", "logistic"])
+def test_a_large_model_is_solved_in_parts_with_the_same_result(monkeypatch, statistic):
+    at_once = model(statistic, predictors=["BOY", "ASSSCI"])
+    monkeypatch.setattr("deffcube.statistics.model_matrix._SOLVED_AT_ONCE", 8)
+    monkeypatch.setattr("deffcube.statistics.logistic._MOST_PRODUCTS", 8)
+    np.testing.assert_allclose(model(statistic, predictors=["BOY", "ASSSCI"])[NUMBERS], at_once[NUMBERS])

@@ -7,6 +7,8 @@ from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, get_args
 
 import pandas as pd
 
+from deffcube.statistics.registry import declared_options
+
 Location: TypeAlias = str | PathLike[str]
 Data: TypeAlias = pd.DataFrame | Location | Sequence[Location]
 Names: TypeAlias = str | Sequence[str]
@@ -41,13 +43,17 @@ class StudyKeys(DataKeys, total=False):
 
 
 class QuestionKeys(DataKeys, total=False):
-    """With the keys of an analysis. Here `where` is one of those."""
+    """The keys of a study and of an analysis, to which `where` belongs here.
+
+    Options of statistics work whether or not they stand here. They are listed for type checkers, which run no code.
+    """
 
     by_each: Names
     reference: Keys
     quantiles: Mapping[str, int]
     compare: Names
     cuts: Numbers
+    no_score: Literal["left_out", "counted"]
     percentiles: Numbers
     gaps: Sequence[Numbers]
     percentile_variance: Literal["replicate", "woodruff"]
@@ -74,7 +80,8 @@ def spelled_out(function: _Function) -> _Function:
     signature = inspect.signature(function)
     *parameters, keys = signature.parameters.values()
     (typed_keys,) = get_args(keys.annotation)
-    for name in typed_keys.__annotations__:
+    options = declared_options() if typed_keys is QuestionKeys else {}
+    for name in dict.fromkeys([*typed_keys.__annotations__, *options]):
         parameters.append(inspect.Parameter(name, keys.KEYWORD_ONLY, default=_NotGiven()))
     vars(function)["__signature__"] = signature.replace(parameters=parameters)
     return function

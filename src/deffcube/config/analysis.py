@@ -1,12 +1,18 @@
 """The keys of an analysis."""
 
 import re
+from collections.abc import Mapping
+from functools import lru_cache
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, create_model, model_validator
+from pydantic.fields import FieldInfo
 
-from deffcube.config.fields import STRICT, Keyed, Many, Name, distinct
 from deffcube.config.settings import Models, Plan
+from deffcube.fields import STRICT, Keyed, Many, Name
+from deffcube.statistics.base import Statistic
+from deffcube.statistics.options import Option
+from deffcube.statistics.registry import built_in, declared_options, find_statistic
 
 
 def _analysis_name(name: str) -> str:
@@ -16,33 +22,15 @@ def _analysis_name(name: str) -> str:
     return name
 
 
-def _bases(value: Any) -> Any:
-    """A list of predictors is a mapping that chooses no base."""
-    if isinstance(value, dict):
-        return value
-    names = [] if value is None else distinct(list(value)) if isinstance(value, list | tuple) else [value]
-    return {name if isinstance(name, str | int) else repr(name): None for name in names}
-
-
-def _gaps(value: Any) -> Any:
-    """One pair needs no list around it."""
-    return [value] if isinstance(value, list | tuple) and value and not isinstance(value[0], list | tuple) else value
-
-
 AnalysisName = Annotated[str, AfterValidator(_analysis_name)]
-Percent = Annotated[float, Field(gt=0, lt=100)]
-Gap = Annotated[Many[Percent], Field(min_length=2, max_length=2), AfterValidator(sorted)]
-Bases = Annotated[
-    Keyed[dict[Name, str | None]], BeforeValidator(_bases, json_schema_input_type=dict[str, Any] | list[str] | str)
-]
 
 
 class Section(BaseModel):
     model_config = STRICT | ConfigDict(frozen=True, defer_build=True)
 
 
-class AnalysisSpec(Section):
-    """One statistic of some variables, by some groups."""
+class CommonKeys(Section):
+    """The keys of an analysis that are no option of a statistic."""
 
     title: str = Field(default="", description="Its heading in the report. Default: from its statistic and labels.")
     note: str = Field(default="", description="Printed beneath its tables and figures.")
@@ -60,26 +48,6 @@ class AnalysisSpec(Section):
         default=[], description="Test each country against each other one, or against each average."
     )
     where: str | None = Field(default=None, description="An expression that selects rows.")
-    cuts: Annotated[Many[float], AfterValidator(sorted)] = Field(
-        default=[], description="Default: the study's benchmarks."
-    )
-    percentiles: Many[Percent] = Field(default=[], description="Between 0 and 100.")
-    gaps: Annotated[Many[Gap], BeforeValidator(_gaps)] = Field(
-        default=[], description="Pairs of percentiles whose distance is wanted."
-    )
-    percentile_variance: Literal["replicate", "woodruff"] = Field(
-        default="replicate", description="`woodruff` gives percentiles stable design effects."
-    )
-    predictors: Many[Name] = Field(default=[], description="The right-hand side of a model. A:B is an interaction.")
-    categorical: Bases = Field(default={}, description="The predictors that are categories. A mapping chooses bases.")
-    also: Many[Literal["beta", "odds", "r2"]] = Field(
-        default=[], description="Further terms: beta of a regression; odds and r2 of a logistic one."
-    )
-    cluster_weight: Many[Name] = Field(
-        default=[],
-        description="Factors of a school's weight in a two-level model. Default: the sum of its rows' weights.",
-    )
-    random: Name | None = Field(default=None, description="The predictor that gets a slope for each school.")
     tests: Many[Literal["groups", "predictors"]] = Field(
         default=[], description="Test that the groups are equal, or that each predictor's coefficients are 0."
     )
@@ -90,6 +58,48 @@ class AnalysisSpec(Section):
     plan: Plan | None = None
 
 
+class AnalysisSpec(CommonKeys):
+    """One statistic of some variables, by some groups."""
+
+    model_config = ConfigDict(extra="allow")  # the statistic's options
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_options(cls, keys: Any) -> Any:
+        """Check the options of a built-in statistic. Those of a plugin's wait until the plugin has been run."""
+        if isinstance(keys, dict) and isinstance(name := keys.get("statistic", "mean"), str) and name in built_in():
+            return keys | checked_options(find_statistic(name), keys)
+        return keys
+
+
 def analysis_keys() -> list[str]:
-    """All keys of an analysis."""
-    return list(AnalysisSpec.model_fields)
+    """All keys of an analysis, with the options of every statistic that is known so far."""
+    return [*CommonKeys.model_fields, *declared_options()]
+
+
+def checked_options(statistic: type[Statistic], keys: Mapping[str, Any]) -> dict[str, Any]:
+    """The values that these keys of an analysis give to the statistic's own options. Raises a ValidationError."""
+    checked = _keys_model(statistic, tuple(declared_options())).model_validate(keys)
+    return checked.model_dump(
+        mode="json",
+        by_alias=True,
+        include={_field(name) for name in keys} & {_field(option.name) for option in statistic.takes},
+    )
+
+
+def option_model(option: Option) -> tuple[Any, FieldInfo]:
+    """An option as a field of a pydantic model."""
+    return option.type, Field(option.default, alias=option.name, description=option.help)
+
+
+def _field(name: str) -> str:
+    """An option's name as a field, which cannot hide an attribute of pydantic's models."""
+    return f"option_{name}"
+
+
+@lru_cache
+def _keys_model(statistic: Any, known: tuple[str, ...]) -> type[CommonKeys]:
+    """The model of a statistic's analyses. It lets others' options pass, which get a better message later."""
+    fields: dict[str, Any] = {_field(name): (Any, Field(None, alias=name)) for name in known}
+    fields |= {_field(option.name): option_model(option) for option in statistic.takes}
+    return create_model(statistic.__name__, __base__=CommonKeys, **fields)

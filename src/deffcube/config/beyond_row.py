@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from deffcube.arrays import Floats, Indices, centre, quantiles
+from deffcube.arrays import Floats, Indices, centre, quantiles, without_rounding
 
 
 def school_mean(values: Floats, weight: Floats, school: Indices) -> Floats:
@@ -19,19 +19,30 @@ def school_mean(values: Floats, weight: Floats, school: Indices) -> Floats:
     start = np.zeros(size)
     start[present_school] = values
     offsets = np.bincount(present_school, weight * (values - start[present_school]), size)
-    means: Floats = start + offsets / np.bincount(present_school, weight, size)
-    return means[school]
+    sums = np.bincount(present_school, weight, size)
+    return _zero_if_cancelled(
+        start + offsets / sums, np.bincount(present_school, weight * np.abs(values), size) / sums
+    )[school]
 
 
 def country_mean(values: Floats, weight: Floats) -> Floats:
     """E[X] over the rows that have X, for every row."""
     present = ~np.isnan(values)
-    return np.full(len(values), centre(values[present], weight[present])[0] if present.any() else np.nan)
+    if not present.any():
+        return np.full(len(values), np.nan)
+    mean, magnitude = centre(np.stack([values[present], np.abs(values[present])]), weight[present])[0]
+    return np.full(len(values), _zero_if_cancelled(mean, magnitude))
+
+
+def _zero_if_cancelled(means: Floats, magnitudes: Floats) -> Floats:
+    """The means, with 0 where only rounding is left of values of these magnitudes. A model would fit that noise."""
+    return np.where(np.abs(means) < 1e-10 * magnitudes, 0, means)
 
 
 def standardize(values: Floats, weight: Floats) -> Floats:
     """(X − μ)/σ, where σ has the divisor N. A constant has no such score."""
-    deviations = values - country_mean(values, weight)
+    mean = country_mean(values, weight)
+    deviations = np.where(np.isnan(values), np.nan, without_rounding(mean[0], np.nan_to_num(values - mean)))
     return deviations / np.sqrt(country_mean(deviations**2, weight))
 
 

@@ -11,6 +11,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from deffcube.config.analysis import AnalysisSpec, CommonKeys, analysis_keys
 from deffcube.config.document import read_document
 from deffcube.config.model import Config, Earlier
 from deffcube.errors import Faults, InputError, at, listing, nearest
@@ -48,7 +49,7 @@ def parse_config(document: Mapping[str, Any], folder: Path) -> Config:
     try:
         config = Config.model_validate(document)
     except ValidationError as error:
-        raise InputError("\n".join(_explain(fault) for fault in error.errors())) from None
+        raise refusal(error) from None
     if (config.dask.scheduler == "jobqueue") != (config.dask.jobqueue is not None):
         raise InputError("dask: `scheduler: jobqueue` and a `jobqueue` section go together.")
 
@@ -95,12 +96,17 @@ def _sound_part(document: dict[str, Any]) -> dict[str, Any] | None:
     return rest if rest != document else None
 
 
-def _explain(fault: ErrorDetails) -> str:
+def refusal(error: ValidationError, section: type = Config) -> InputError:
+    """Pydantic's findings on the keys of a section, in plain words."""
+    return InputError("\n".join(_explain(fault, section) for fault in error.errors()))
+
+
+def _explain(fault: ErrorDetails, section: type) -> str:
     path = [str(part) for part in fault["loc"] if part != "[key]"]
     place, given = ".".join(path), fault["input"]
     if fault["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
-        keys = _keys_at(path[:-1])
-        return f"{place} is an unknown key.{nearest(path[-1], keys) or f' Known here: {listing(keys, 20)}.'}"
+        keys = _keys_at(path[:-1], section)
+        return f"{place} is an unknown key.{nearest(path[-1], keys) or f' Known here: {listing(keys, len(keys))}.'}"
     if fault["type"] == "missing":
         return f"{place} is required."
     if given is None and fault["type"] != "value_error":
@@ -118,14 +124,15 @@ def _explain(fault: ErrorDetails) -> str:
     return f"{place}: {message}, not {given!r:.60}."
 
 
-def _keys_at(path: list[str]) -> list[str]:
-    section: type = Config
+def _keys_at(path: list[str], section: type) -> list[str]:
     skip = False
     for part in path:
         if not skip:
-            section = next(_sections_in(get_annotations(section)[part]))
+            section = next(
+                _sections_in(get_annotations(CommonKeys if section is AnalysisSpec else section).get(part)), object
+            )
         skip = not skip and part in ("analyses", "join", "earlier")  # what follows is an analysis's name or a position
-    return list(get_annotations(section))
+    return analysis_keys() if section is AnalysisSpec else list(get_annotations(section))
 
 
 def _sections_in(annotation: Any) -> Iterator[type]:

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, model_validator
 
 from deffcube.config.analysis import AnalysisName, AnalysisSpec, Section
-from deffcube.config.fields import Keyed, Location, Many, Name
 from deffcube.config.settings import GivenLabels, Scheduler, Suppress
+from deffcube.fields import Keyed, Location, Many, Name
 from deffcube.text import encoding_name
 
 Method = Literal["jk2_full", "jk2_half", "fay", "brr", "jk1", "jkn", "bootstrap", "taylor"]

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 from annotated_types import Ge, Gt, MinLen
 
-from deffcube.config.fields import STRICT, Keyed, Many, Name, TextRules
+from deffcube.fields import STRICT, Keyed, Many, Name, TextRules
 
 
 class _Checked:

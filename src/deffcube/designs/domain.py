@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from deffcube.arrays import Floats, Indices, centre, weighted_mean
+from deffcube.arrays import Floats, Indices, centre, weighted_mean, without_rounding
 from deffcube.codes import renumbered
 from deffcube.designs.base import Design
 from deffcube.grouping import Cells, Grouping, Summer
@@ -109,8 +109,9 @@ class Domain:
         return self._domains.sums(values)[..., 0, :]
 
     def centre(self, values: Floats) -> tuple[Floats, Floats]:
-        """E[x] and x − E[x]."""
-        return centre(values, self.weight)
+        """E[x] and x − E[x], which is 0 for an x that is constant but for rounding."""
+        mean, centred = centre(values, self.weight)
+        return mean, without_rounding(mean, centred)
 
     def mean(self, values: Floats) -> Floats:
         """E[x] in the full sample."""

@@ -12,6 +12,7 @@ from deffcube.cube.size import check_size
 from deffcube.estimation.axes import Axes
 from deffcube.estimation.block import Block
 from deffcube.estimation.measure import Measurement
+from deffcube.keys import base_key
 from deffcube.recipe.analysis import Analysis
 from deffcube.statistics.registry import statistic_of
 
@@ -48,9 +49,9 @@ class Assembly:
             for name, field in FIELDS.items()
             if name in used
         }
-        self.bases = sorted(
-            {"", *(base for block in blocks if "base" in block.values for base in block.values["base"].flat)}
-        )
+        bases = {(), *(base for block in blocks if "base" in block.values for base in block.values["base"].flat)}
+        self._base_positions = {base: position for position, base in enumerate(sorted(bases, key=base_key))}
+        self.bases, self.keys = list(map(base_key, self._base_positions)), axes.keys(self._base_positions)
         for country, measurement in enumerate(measurements):
             for block in measurement.blocks:
                 self._place(country, block)
@@ -84,7 +85,7 @@ class Assembly:
     def _as_stored(self, block: Block, shape: tuple[int, ...]) -> dict[str, Column]:
         values = dict(block.values)
         if "base" in values:
-            values["base"] = np.searchsorted(np.array(self.bases, dtype=object), values["base"])
+            values["base"] = np.vectorize(self._base_positions.get, otypes=[np.intp])(values["base"])
         return {name: np.broadcast_to(array, shape + array.shape[3:]) for name, array in values.items()}
 
     def _place_tests(self, country: int, block: Block) -> None:

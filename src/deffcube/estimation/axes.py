@@ -14,13 +14,14 @@ from deffcube.estimation.hypotheses import Hypothesis
 from deffcube.estimation.labels import Labels
 from deffcube.estimation.measure import Measurement
 from deffcube.estimation.stacks import check_category_count
+from deffcube.keys import Categories, Keys, Term, base_key
 from deffcube.recipe.analysis import EACH, Analysis
 from deffcube.sample.groups import Group, GroupKey, check_group_count, references
 from deffcube.statistics.registry import statistic_of
 
 T = TypeVar("T", bound=Hashable)
 Groupings = dict[tuple[str, ...], list[Group]]
-PvCounts = dict[tuple[str, str], int]  # by variable and term
+PvCounts = dict[tuple[str, Term], int]  # by variable and term
 
 
 class Axes:
@@ -42,7 +43,10 @@ class Axes:
 
         self.groups = _positions(self._with_differences(groupings) or [GroupKey((), ())])
         self.variables = _positions(variables)
-        self.terms, self.pv_count = self._terms({pair: n for pair, n in pv_counts.items() if self._is_usable(pair)})
+        pv_counts = {
+            (name, term): n for (name, term), n in pv_counts.items() if self._is_usable([name, *term.variables])
+        }
+        self.terms, self.pv_count = self._terms(pv_counts)
         self.tests = _positions(self._hypotheses(measurements))
 
     def _is_usable(self, names: Iterable[str]) -> bool:
@@ -56,11 +60,11 @@ class Axes:
             for other in (None, *others)
         ]
 
-    def _terms(self, pv_counts: PvCounts) -> tuple[dict[str, int], Column]:
-        """Their axis, and the plausible values (variable, term). A variable without any case gets the empty term."""
-        pv_counts |= {(name, ""): 1 for name in self.variables.keys() - {variable for variable, _ in pv_counts}}
+    def _terms(self, pv_counts: PvCounts) -> tuple[dict[Term, int], Column]:
+        """The terms' axis, and the plausible values (variable, term). A variable without cases gets the empty term."""
+        pv_counts |= {(name, Term()): 1 for name in self.variables.keys() - {variable for variable, _ in pv_counts}}
         found = dict.fromkeys(term for _, term in pv_counts)
-        terms = _positions([""] * ("" in found) + self._statistic.sort_terms([term for term in found if term]))
+        terms = _positions(sorted(found, key=lambda term: (1, self._statistic.term_order(term)) if term.key else (0,)))
         counts = np.zeros((len(self.variables), len(terms)), dtype=np.int64)
         for (variable, term), count in pv_counts.items():
             counts[self.variables[variable], terms[term]] = count
@@ -70,7 +74,7 @@ class Axes:
         """By variable and group; within those in the order of the country with the most."""
         countries = [[test for block in country.blocks for test in block.tests] for country in measurements]
         found = dict.fromkeys(test for tests in sorted(countries, key=len, reverse=True) for test in tests)
-        usable = [test for test in found if self._is_usable([test.variable, test.term, test.name, *test.within.by])]
+        usable = [test for test in found if self._is_usable([test.variable, *test.tested, *test.within.by])]
         return sorted(usable, key=lambda test: (self.variables[test.variable], self.groups.get(test.within, -1)))
 
     def _check_limits(self, groupings: Groupings, pv_counts: PvCounts) -> None:
@@ -105,12 +109,23 @@ class Axes:
                 if codes and code not in (*codes, EACH) and name not in analysis.matched:
                     raise InputError(f"{key}: no row has {name}={code}. Its codes are {listing(codes)}.")
 
+    def keys(self, bases: Iterable[Categories]) -> Keys:
+        """What each key on these axes, and of these bases, stands for."""
+        groups = [*self.groups, *(test.within for test in self.tests)]
+        groups += [GroupKey(key.by, key.reference) for key in self.groups if key.reference]
+        return Keys(
+            groups={key.text: key.categories for key in groups if key.by},
+            terms={term.key: term for term in self.terms if term.key},
+            bases={base_key(base): base for base in bases if base},
+            tested={test.name: list(test.tested) for test in self.tests},
+        )
+
     def coordinates(self, labels: Labels) -> dict[str, Column]:
         groups, variables, terms = list(self.groups), list(self.variables), list(self.terms)
         words = {
             "group": [" - ".join(filter(None, [key.text, key.reference_text])) for key in groups],
             "variable": variables,
-            "term": terms,
+            "term": [term.key for term in terms],
             "group_key": [key.text for key in groups],
             "group_label": [labels.group(key.by, key.group) for key in groups],
             "reference": [key.reference_text for key in groups],
@@ -122,13 +137,13 @@ class Axes:
                 "test_name": [test.name for test in self.tests],
                 "test_method": [test.method for test in self.tests],
                 "test_variable": [test.variable for test in self.tests],
-                "test_term": [test.term for test in self.tests],
+                "test_term": [test.term.key for test in self.tests],
                 "test_group": [test.within.text for test in self.tests],
                 "test_group_label": [labels.group(test.within.by, test.within.group) for test in self.tests],
             }
         term_labels = np.full(self.pv_count.shape, "", dtype=object)
         for variable, term in np.argwhere(self.pv_count).tolist():
-            if terms[term]:
+            if terms[term].key:
                 term_labels[variable, term] = self._statistic.term_label(terms[term], variables[variable], labels)
         coordinates = {name: texts(values) for name, values in words.items()}
         return coordinates | {"term_label": texts(term_labels), "pv_count": self.pv_count}

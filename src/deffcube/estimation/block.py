@@ -20,6 +20,7 @@ from deffcube.estimation.joint_tests import JointTest
 from deffcube.estimation.recut import recut
 from deffcube.estimation.weights import weights_of
 from deffcube.formulas.arguments import Deviations
+from deffcube.keys import Term
 from deffcube.recipe.analysis import Analysis
 from deffcube.sample.design import Sample
 from deffcube.sample.groups import GroupKey
@@ -34,7 +35,7 @@ class Block:
 
     groups: list[GroupKey]  # of each result
     variables: list[list[str]]
-    terms: list[list[str]]
+    terms: list[list[Term]]
     values: dict[str, Column]  # the cube's variables, which broadcast to (result, variable, term, …)
     strata: Parts  # (result, variable, stratum)
     tests: dict[Hypothesis, JointTest]
@@ -62,9 +63,10 @@ class Workspace:
         z = None if fits.influence is None else Deviations(fits.influence, np.square(fits.influence))
 
         weights = weights_of(batch, sizes, sample)
-        many_missing = (weights["missing_pct"] > MANY_MISSING).repeat(batch.layers)
+        losses = Flag.many_missing * (weights["missing_pct"] > MANY_MISSING)
+        losses += Flag.many_ungrouped * (weights["ungrouped_pct"] > MANY_MISSING)
         groups = estimates_of(
-            fits, z, batch, domains, sample, extent.flags(self.suppress) + Flag.many_missing * many_missing
+            fits, z, batch, domains, sample, extent.flags(self.suppress) + losses.repeat(batch.layers)
         )
         tests = dict(Tester(statistic, batch, groups, extent, sizes).tests(self.analysis.tests))
         values = summarise(with_differences(groups, results), extent.df_cap(results), statistic, sample)

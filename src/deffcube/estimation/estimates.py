@@ -37,6 +37,7 @@ def estimates_of(
         flags = flags | np.array([sum(Flag[name] for name in names) for names in fits.flags])
     flags = np.broadcast_to(flags, fits.estimate.shape[1:])
     flags = flags if fits.absent is None else np.where(fits.absent, Flag.no_data, flags)
+    flags = flags if fits.aliased is None else flags | Flag.aliased * fits.aliased
     flags = np.bitwise_or.reduce(flags.reshape(len(flags), -1, batch.layers), axis=-1)
     bases = None if fits.bases is None else fits.bases.reshape(len(flags), -1, batch.layers)
     if bases is not None:  # coefficients that are measured from different categories have nothing in common
@@ -89,7 +90,7 @@ def summarise(results: Estimates, df_cap: Floats, statistic: Statistic, sample: 
         varies &= results.var_srs[:, used].sum(axis=1) > 0
     flags[~undefined & ~varies] |= Flag.zero_variance
     flags[undefined] |= Flag[statistic.undefined_flag]
-    flags[absent] = Flag.no_data
+    flags[absent] = Flag.no_data | flags[absent] & Flag.aliased
     per_value = {
         "estimate": results.estimate.copy(),
         "var_rep": var_rep,

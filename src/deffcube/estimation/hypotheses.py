@@ -16,16 +16,21 @@ from deffcube.estimation.extent import Extent
 from deffcube.estimation.grouped import GroupedStack
 from deffcube.estimation.joint_tests import JointTest, rao_scott, wald
 from deffcube.estimation.weights import shares_of
+from deffcube.keys import Term
 from deffcube.sample.groups import GroupKey
 from deffcube.statistics.base import Statistic
 
 
 class Hypothesis(NamedTuple):
     variable: str
-    term: str
+    term: Term
     within: GroupKey
-    name: str
+    tested: tuple[str, ...]  # the variables whose groups or coefficients are tested; none for a whole model
     method: str = "wald"
+
+    @property
+    def name(self) -> str:
+        return ":".join(self.tested) or "model"
 
 
 Outcomes = Iterator[tuple[Hypothesis, JointTest]]
@@ -58,18 +63,18 @@ class Tester:
                 for group in range(len(part.codes)):
                     present = [term for term in terms if not self.groups.flags[term, offset + group] & Flag.no_data]
                     test = self._wald(variable, np.array(present, dtype=np.intp), np.array([offset + group]))
-                    yield Hypothesis(name, "", part.key(group), tested), test
+                    yield Hypothesis(name, Term(), part.key(group), tested), test
 
     def _of_equal_groups(self) -> Outcomes:
         bases = self.groups.bases
         for part, offset, variable, name in self._variables():
             for within, family in _families(part, offset):
-                for term, spelling in enumerate(part.stack.terms):
+                for term, compared in enumerate(part.stack.terms):
                     present = family[self.groups.flags[term, family] & Flag.no_data == 0]
                     # Coefficients that are measured from different categories have nothing in common.
                     comparable = len(present) > 1 and (bases is None or len(set(bases[term, present])) == 1)
                     test = self._wald(variable, np.array([term]), present) if comparable else JointTest(Flag.no_data)
-                    yield Hypothesis(name, spelling, within, part.groups.by[-1]), test
+                    yield Hypothesis(name, compared, within, (part.groups.by[-1],)), test
 
     def _wald(self, variable: int, terms: Indices, groups: Indices) -> JointTest:
         """That the terms of one group are 0, or that several groups are equal in one term."""
@@ -93,7 +98,7 @@ class Tester:
         for part, offset, variable, name in self._variables():
             for within, family in _families(part, offset):
                 test = self._rao_scott(variable, family, shares[family], of_shares[family])
-                yield Hypothesis(name, "", within, part.groups.by[-1], "rao_scott"), test
+                yield Hypothesis(name, Term(), within, (part.groups.by[-1],), "rao_scott"), test
 
     def _rao_scott(self, variable: int, family: Indices, shares: Floats, of_shares: Floats) -> JointTest:
         """A cell's share of the table is its group's share, times its own percentage there."""

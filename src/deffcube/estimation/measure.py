@@ -17,6 +17,7 @@ from deffcube.estimation.block import Block, Workspace
 from deffcube.estimation.grouped import GroupedStack
 from deffcube.estimation.stacks import Stack, check_category_count, check_variable, single_stack, stacks
 from deffcube.notes import Note
+from deffcube.keys import Term
 from deffcube.sample.groups import Group, Groups, form_groups
 from deffcube.sample.quantiles import QuantileCuts
 
@@ -26,7 +27,7 @@ class Measurement:
     """What a country's task hands back."""
 
     groups: dict[tuple[str, ...], list[Group]] = field(default_factory=dict)  # by grouping
-    pv_counts: dict[tuple[str, str], int] = field(default_factory=dict)  # by variable and term
+    pv_counts: dict[tuple[str, Term], int] = field(default_factory=dict)  # by variable and term
     blocks: list[Block] = field(default_factory=list)
     predictor_codes: set[tuple[str, str]] = field(default_factory=set)  # with their variables
     unusable: dict[str, str] = field(default_factory=dict)  # variables that a pattern matched, and why
@@ -64,7 +65,7 @@ def _groupings(space: Workspace, selected: Mask, result: Measurement) -> Iterato
                 for name in by
                 if name in analysis.quantiles
             ]
-            groups = form_groups(by, variables, selected, *cuts)
+            groups = form_groups(by, variables, selected, space.sample.design.weight, *cuts)
             if matched:
                 check_category_count(len({group[-1] for group in groups.codes}), by[-1])
         except InputError as error:
@@ -120,7 +121,7 @@ def _blocks(space: Workspace, grouped: Iterator[GroupedStack]) -> list[Block]:
 def _predict_groups(result: Measurement, space: Workspace, whole: Mask) -> None:
     """Add Kish's prediction for each group, from the whole country's roh and clusters."""
     plain = replace(space, analysis=msgspec.structs.replace(space.analysis, tests=[]), decomposes=False)
-    ungrouped = form_groups([], space.variables, whole)
+    ungrouped = form_groups([], space.variables, whole, space.sample.design.weight)
     pvs = space.sample.variance_pvs
     of_country: dict[str, tuple[float, float]] = {}
     for block in _blocks(plain, _grouped_stacks(plain, [ungrouped], Measurement(unusable=dict(result.unusable)), 1)):

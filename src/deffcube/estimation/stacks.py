@@ -10,6 +10,7 @@ from deffcube import limits
 from deffcube.arrays import Floats, Indices, Mask
 from deffcube.codes import is_missing
 from deffcube.errors import InputError
+from deffcube.keys import Term
 from deffcube.sample.groups import categories
 from deffcube.sample.pooled import AnyVariables
 from deffcube.statistics.base import Input, Statistic
@@ -21,7 +22,7 @@ _STACK_VALUES = 500_000  # enough to outweigh Python's overhead, few enough for 
 class Stack:
     variables: list[str]
     inputs: list[Input]
-    terms: list[str]
+    terms: list[Term]
     values: list[Floats]  # for each input (row, variable, pv)
     complete: Mask  # (pv, row), with one pv if the rows are the same for all
 
@@ -70,6 +71,8 @@ def single_stack(
     """`used` (pv, row) are the rows in any group. If they depend on plausible values, so does every result."""
     columns = [variables.get(name) if statistic.is_categorical(name) else variables.numbers(name) for name in names]
     complete = ~reduce(np.logical_or, map(is_missing, columns))
+    if statistic.counts_missing and complete.any():  # a country in which nobody has a value was not asked
+        complete = np.ones_like(complete)
     used = complete & used
     inputs, values = [], []
     for name, column in zip(names, columns, strict=True):

@@ -11,7 +11,7 @@ from deffcube.statistics.base import shifts_of
 
 
 def weights_of(batch: Batch, sizes: Floats, sample: Sample) -> dict[str, Floats]:
-    """Each (group,), from the cells' sums of weights (cell, full sample then each replicate)."""
+    """The cube's variables on weights, each (group,). `sizes` is Σw (cell, full sample then each replicate)."""
     design = sample.design
     deviations, shares, of_shares = shares_of(batch, sizes, design)
 
@@ -27,7 +27,15 @@ def weights_of(batch: Batch, sizes: Floats, sample: Sample) -> dict[str, Floats]
     share, share_se = combined(100 * shares, 100 * of_shares)
     lost = 1 - sum_w / np.concatenate([part.weights for part in batch.parts]).mean(axis=1)
     missing_pct = np.where(lost > 1e-11, 100 * lost, 0)  # the two sums differ in their rounding
-    return {"sum_w": sum_w, "sum_w_se": sum_w_se, "share": share, "share_se": share_se, "missing_pct": missing_pct}
+    ungrouped_pct = np.concatenate([np.full(len(part.codes), part.groups.ungrouped_pct) for part in batch.parts])
+    return {
+        "sum_w": sum_w,
+        "sum_w_se": sum_w_se,
+        "share": share,
+        "share_se": share_se,
+        "missing_pct": missing_pct,
+        "ungrouped_pct": ungrouped_pct,
+    }
 
 
 def shares_of(batch: Batch, sizes: Floats, design: Design) -> tuple[Floats, Floats, Floats]:

@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from typing import Any
 
 import msgspec
+from pydantic import ValidationError
 
 from deffcube.codes import code
-from deffcube.config.analysis import AnalysisSpec
+from deffcube.config.analysis import AnalysisSpec, CommonKeys, checked_options
 from deffcube.config.expressions import Expression
+from deffcube.config.load import refusal
 from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError, at, listing
 from deffcube.recipe.analysis import EACH, Analysis
@@ -16,14 +18,14 @@ from deffcube.recipe.combinations import design_faults, key_faults, statistic_fa
 from deffcube.recipe.filesets import FileSets
 from deffcube.recipe.patterns import Patterns, spread
 from deffcube.recipe.sample_design import SampleDesign
-from deffcube.statistics.registry import find_statistic, statistic_of
+from deffcube.statistics.options import Options
+from deffcube.statistics.registry import built_in, declared_options, find_statistic, statistic_of
+from deffcube.statistics.shares import CUTS
 from deffcube.studies.preset import Preset
 
 DEFAULT_ANALYSIS = "achievement"
-_OPTIONAL = (
-    *("cuts", "percentiles", "gaps", "percentile_variance", "predictors", "categorical", "also", "models", "plan"),
-    *("cluster_weight", "random"),
-)
+_FLAT = set(Options.__struct_fields__)  # options that are stored as fields of their own
+_NAMES_IN_USE = {*CommonKeys.model_fields, *Config.model_fields, *_FLAT, "name"}
 
 
 def resolve_analyses(config: Config, catalogue: Catalogue, filesets: FileSets, faults: Faults) -> list[Analysis]:
@@ -63,7 +65,7 @@ def needs(analysis: Analysis) -> list[str]:
 
 
 def with_uses(analysis: Analysis, catalogue: Catalogue, everywhere: list[str]) -> Analysis:
-    """`everywhere` are the variables of the top-level `where`."""
+    """The analysis with every variable behind it. `everywhere` are the variables of the top-level `where`."""
     uses = catalogue.together([*analysis.named, *needs(analysis), *everywhere]).uses
     return msgspec.structs.replace(analysis, uses=sorted(uses))
 
@@ -84,9 +86,11 @@ def _resolve(
     name: str, given: AnalysisSpec, preset: Preset | None, catalogue: Catalogue, patterns: Patterns
 ) -> Analysis:
     faults = Faults()
-    keys: dict[str, Any] = {**given.model_dump(), "name": name, "uses": []}
-    with faults.collect(), at("predictors"):
-        keys |= _right_hand_side(given.predictors, catalogue)
+    keys: dict[str, Any] = {**given.model_dump(include=set(CommonKeys.model_fields)), "name": name, "uses": []}
+    options: dict[str, Any] = {}
+    with faults.collect():
+        options = _options(given, faults)
+    keys |= _as_stored(options, catalogue, faults)
     keys["variables"] = _expanded("variables", given, [*given.by, *keys["predictors"]], patterns, faults)
     keys["by_each"] = _expanded(
         "by_each", given, [*given.by, *keys["predictors"], *keys["variables"]], patterns, faults
@@ -96,39 +100,77 @@ def _resolve(
     ]
     _find_variables(keys, given, catalogue, faults)
     with faults.collect():
-        keys |= _options(given, keys["variables"], preset)
+        keys |= _study_cuts(given.statistic, options, keys["variables"], preset)
     grouping = [*given.by, *keys["by_each"]]
     references = {
         variable: EACH if value.lower() == EACH else code(value) for variable, value in given.reference.items()
     }
     keys |= {"reference": spread(references, grouping), "quantiles": spread(given.quantiles, grouping)}
-    keys["categorical"] = list(given.categorical)
     analysis = msgspec.convert(keys, Analysis)
     for fault in key_faults(analysis):
         faults.add(fault)
     faults.raise_any()
     statistic = statistic_of(analysis)
     statistic.input_names(analysis.variables)
-    for fault in statistic_faults(analysis, statistic):
+    for fault in (*statistic.faults(), *statistic_faults(analysis, statistic)):
         faults.add(fault)
     faults.raise_any()
     return analysis
 
 
-def _right_hand_side(predictors: list[str], catalogue: Catalogue) -> dict[str, Any]:
-    """`A:B` is an interaction, unless the data has a column of that name."""
+def _options(given: AnalysisSpec, faults: Faults) -> dict[str, Any]:
+    """The values of the statistic's options, without those that are at their default."""
+    kind, name = find_statistic(given.statistic), given.statistic
+    defaults = {option.name: option.default for option in kind.takes}
+    released = [option for known in built_in() for option in find_statistic(known).takes if option.name in _FLAT]
+    if taken := _NAMES_IN_USE & {option.name for option in kind.takes if option not in released}:
+        raise InputError(f"statistic {name} has an option `{min(taken)}`, but that name is in use. Rename the option.")
+    try:
+        options = checked_options(kind, given.model_dump(exclude_unset=True))
+    except ValidationError as error:
+        raise refusal(error, AnalysisSpec) from None
+    declared = declared_options()
+    for key, value in (given.model_extra or {}).items():
+        if key not in defaults and value not in (None, [], (), *(option.default for option in declared[key])):
+            faults.add(f"statistic {name} takes no `{key}`. Remove it.")
+    for key, is_refused in {
+        "models": given.models and not kind.linear,
+        "plan": given.plan and not kind.is_mean,
+    }.items():
+        if is_refused:
+            faults.add(f"statistic {name} takes no `{key}`. Remove it.")
+    options = {key: value for key, value in options.items() if value != defaults[key]}
+    for option in kind.takes:
+        if option.required and option.name not in options:
+            faults.add(f"statistic {name} needs `{option.name}`.")
+    return options
+
+
+def _as_stored(options: dict[str, Any], catalogue: Catalogue, faults: Faults) -> dict[str, Any]:
+    """The options as the fields of an Analysis."""
+    keys = {"cluster_weight": [], **{name: value for name, value in options.items() if name in _FLAT}}
+    keys["options"] = {name: value for name, value in options.items() if name not in _FLAT}
+    categorical = options.get("categorical", {})
+    keys["categorical"] = list(categorical)
+    keys["bases"] = {name: code(base) for name, base in categorical.items() if base is not None}
+    return keys | _right_hand_side(options.get("predictors", []), catalogue, faults)
+
+
+def _right_hand_side(predictors: list[str], catalogue: Catalogue, faults: Faults) -> dict[str, Any]:
+    """The variables of the predictors, and their products. `A:B` is one, unless the data has a column of that name."""
     products: list[list[str]] = []
     for predictor in predictors:
         is_product = ":" in predictor and catalogue.lacking([predictor])
         factors = [name.strip() for name in predictor.split(":")] if is_product else [predictor]
-        if "" in factors:
-            raise InputError(f"write an interaction as A:B, not as {predictor}.")
-        if len(set(factors)) < len(factors):
-            raise InputError(f"{predictor} has a variable twice. Derive a square, as in `derive: {{X2: X ** 2}}`.")
-        if any(set(factors) == set(other) for other in products):
-            raise InputError(f"{predictor} is listed twice, in another order.")
+        with faults.collect(), at("predictors"):
+            if "" in factors:
+                raise InputError(f"write an interaction as A:B, not as {predictor}.")
+            if len(set(factors)) < len(factors):
+                raise InputError(f"{predictor} has a variable twice. Derive a square, as in `derive: {{X2: X ** 2}}`.")
+            if any(set(factors) == set(other) for other in products):
+                raise InputError(f"{predictor} is listed twice, in another order.")
         products.append(factors)
-    variables = list(dict.fromkeys(name for factors in products for name in factors))
+    variables = list(dict.fromkeys(name for factors in products for name in factors if name))
     return {"predictors": variables, "products": products if any(len(factors) > 1 for factors in products) else []}
 
 
@@ -153,29 +195,17 @@ def _find_variables(keys: dict[str, Any], given: AnalysisSpec, catalogue: Catalo
         selectors(given.where, catalogue)
 
 
-def _options(given: AnalysisSpec, variables: list[str], preset: Preset | None) -> dict[str, Any]:
-    """The keys that only some statistics take."""
-    kind, faults = find_statistic(given.statistic), Faults()
-    keys: dict[str, Any] = {
-        "bases": {name: code(base) for name, base in given.categorical.items() if base is not None},
-    }
-    present = {key for key in _OPTIONAL if getattr(given, key) not in (AnalysisSpec.model_fields[key].default, None)}
-    if "cuts" in kind.requires and not given.cuts and preset and variables:
-        by_scale = {variable: list(preset.cuts_of(variable)) for variable in variables}
-        if unknown := [variable for variable, cuts in by_scale.items() if not cuts]:
-            faults.add(f"statistic {given.statistic} needs `cuts`: {preset.title} has none for {listing(unknown, 5)}.")
-        first = by_scale[variables[0]]
-        keys |= {"cuts": first, "scale_cuts": by_scale if any(cuts != first for cuts in by_scale.values()) else {}}
-        present.add("cuts")
-    for key in _OPTIONAL:
-        if key in kind.requires and key not in present and not (key == "percentiles" and given.gaps):
-            faults.add(f"statistic {given.statistic} needs `{key}`.")
-        if key in present and key not in kind.requires + kind.accepts:
-            faults.add(f"statistic {given.statistic} takes no `{key}`. Remove it.")
-    if "also" in kind.accepts and (others := [term for term in given.also if term not in kind.also]):
-        faults.add(f"also: statistic {given.statistic} has no {listing(others)}. It has: {listing(kind.also)}.")
-    faults.raise_any()
-    return keys
+def _study_cuts(statistic: str, options: dict[str, Any], variables: list[str], preset: Preset | None) -> dict[str, Any]:
+    """The study's cuts for each of the variables, if the statistic needs cuts and the analysis gives none."""
+    if CUTS not in find_statistic(statistic).takes or options.get("cuts") or not variables:
+        return {}
+    if not preset:
+        raise InputError(f"statistic {statistic} needs `cuts`.")
+    by_scale = {variable: list(preset.cuts_of(variable)) for variable in variables}
+    if unknown := [variable for variable, cuts in by_scale.items() if not cuts]:
+        raise InputError(f"statistic {statistic} needs `cuts`: {preset.title} has none for {listing(unknown, 5)}.")
+    first = by_scale[variables[0]]
+    return {"cuts": first, "scale_cuts": by_scale if any(cuts != first for cuts in by_scale.values()) else {}}
 
 
 def with_design(analysis: Analysis, design: SampleDesign, uses: set[str]) -> Analysis:

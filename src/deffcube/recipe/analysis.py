@@ -43,7 +43,7 @@ class Analysis(Options, frozen=True, kw_only=True):
         return list(dict.fromkeys([*self.named, *self.cluster_weight, *filter(None, models)]))
 
     def without_predictor(self, name: str) -> "Analysis":
-        """And without its interactions."""
+        """The analysis without this predictor and its interactions."""
         products = [factors for factors in self.right_hand_side if name not in factors]
         predictors = [predictor for predictor in self.predictors if predictor != name] if products else []
         return replace(self, predictors=predictors, products=products)

@@ -9,7 +9,7 @@ from deffcube.statistics.base import Statistic
 
 
 def key_faults(analysis: Analysis) -> Iterator[str]:
-    grouping, random = [*analysis.by, *analysis.by_each], analysis.random
+    grouping = [*analysis.by, *analysis.by_each]
     for twice in set(analysis.by) & set(analysis.by_each):
         yield f"by_each: {twice} is in `by` too. Remove one of them."
     for key, names, within, known in (
@@ -21,12 +21,6 @@ def key_faults(analysis: Analysis) -> Iterator[str]:
             yield f"{key}: {name} is not among `{within}`.{nearest(name, known) or ' Add it there.'}"
     if any(len(analysis.quantiles.keys() & set(by)) > 1 for by in analysis.groupings):
         yield "quantiles: a grouping takes one variable in quantiles. Band the others with cut()."
-    if random and ":" in random and random not in analysis.predictors:
-        yield f"random: {random} is an interaction. Derive the product, and name that here and in `predictors`."
-    elif random and [random] not in analysis.right_hand_side:
-        yield f"random: {random} is not among `predictors`. Add it: the schools' slopes vary around its own."
-    if random in analysis.categorical:
-        yield f"random: {random} is categorical, and has no single slope. Derive a 0 or 1, as in `{random} == 1`."
     for name in set(analysis.cluster_weight) & set(analysis.named):
         yield f"cluster_weight: {name} is analysed too. Derive a copy of it for that."
     if "groups" in analysis.tests and not grouping:

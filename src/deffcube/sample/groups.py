@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from deffcube import limits
-from deffcube.arrays import Column, Indices, Mask
+from deffcube.arrays import Column, Floats, Indices, Mask
 from deffcube.codes import combine, factorize, is_text
 from deffcube.errors import InputError, listing
+from deffcube.keys import Categories, Category, group_key
 from deffcube.recipe.analysis import EACH
 from deffcube.sample.pooled import AnyVariables
 from deffcube.sample.quantiles import QuantileCuts
@@ -26,9 +27,13 @@ class GroupKey(NamedTuple):
     reference: Group | None = None
 
     @property
+    def categories(self) -> Categories:
+        return tuple(map(Category, self.by, self.group))
+
+    @property
     def text(self) -> str:
         """The group alone, as the tables spell it."""
-        return ";".join(f"{name}={code}" for name, code in zip(self.by, self.group, strict=True)) or "all"
+        return group_key(self.categories)
 
     @property
     def reference_text(self) -> str:
@@ -36,7 +41,7 @@ class GroupKey(NamedTuple):
 
     @property
     def family(self) -> "GroupKey":
-        """Shared by the groups that differ only in the last variable."""
+        """The group without its last variable. The groups that have this in common are a *family*."""
         return GroupKey(self.by[:-1], self.group[:-1])
 
 
@@ -45,13 +50,17 @@ class Groups:
     by: list[str]
     index: Indices  # (pv, row): the position in `codes`, or −1 for a row that is in no group
     codes: list[Group]
+    ungrouped_pct: float = np.nan  # of the selected rows' weight, the part that misses a `by` variable
     cuts: QuantileCuts | None = None
     besides_cuts: Indices | None = None  # (pv, row): like `index`, by the other variables alone
 
 
-def form_groups(by: list[str], variables: AnyVariables, selected: Mask, cuts: QuantileCuts | None = None) -> Groups:
+def form_groups(
+    by: list[str], variables: AnyVariables, selected: Mask, weight: Floats, cuts: QuantileCuts | None = None
+) -> Groups:
+    """The groups of the `selected` rows (pv, row)."""
     if not by:
-        return Groups(by, np.where(selected, 0, -1), [()] * bool(selected.any()))
+        return Groups(by, np.where(selected, 0, -1), [()] if selected.any() else [])
     positions, codes = {}, {}
     for name in by:
         is_cut = cuts is not None and name == cuts.name
@@ -60,10 +69,11 @@ def form_groups(by: list[str], variables: AnyVariables, selected: Mask, cuts: Qu
     check_group_count(int(index.max()) + 1, by)
     groups: list[Group]
     groups = [(code,) for code in codes[by[0]]] if len(by) == 1 else _combinations(index, positions, codes)
+    ungrouped_pct = 100 * float(np.mean((selected & (index < 0)) @ weight / (selected @ weight)))
     if not cuts:
-        return Groups(by, index, groups)
+        return Groups(by, index, groups, ungrouped_pct)
     others = [positions[name] for name in by if name != cuts.name]
-    return Groups(by, index, groups, cuts, combine([np.where(index >= 0, 0, -1), *others]))
+    return Groups(by, index, groups, ungrouped_pct, cuts, combine([np.where(index >= 0, 0, -1), *others]))
 
 
 def _combinations(index: Indices, positions: Mapping[str, Indices], codes: Mapping[str, list[str]]) -> list[Group]:
@@ -105,7 +115,7 @@ def references(groups: Sequence[Group], by: list[str], reference: Mapping[str, s
         return [[] for _ in groups]
     wanted = [tuple(reference.get(name, code) for name, code in zip(by, group, strict=True)) for group in groups]
     if EACH not in map(reference.get, by):
-        return [[other] * (other != group) for group, other in zip(groups, wanted, strict=True)]
+        return [[] if other == group else [other] for group, other in zip(groups, wanted, strict=True)]
     peers: dict[Group, list[Group]] = {}
     for group in groups:
         key = tuple(EACH if reference.get(name) == EACH else code for name, code in zip(by, group, strict=True))

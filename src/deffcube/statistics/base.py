@@ -1,17 +1,21 @@
 """What every statistic provides."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
 from deffcube.arrays import Column, Floats, Mask
 from deffcube.designs.domain import Domain, Domains
 from deffcube.errors import InputError
-from deffcube.statistics.options import Options
+from deffcube.fields import Many, Name
+from deffcube.keys import Categories, Term
+from deffcube.statistics.options import Option, Options
 
+Labeller = Callable[[str, str | None], str]  # a code's label, or without a code the variable's
 STATISTICS: dict[str, type["Statistic"]] = {}
+PREDICTORS = Option("predictors", Many[Name], [], "The right-hand side of a model. A:B is an interaction.")
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,8 @@ class Fit:
     var_srs: Floats | None = None  # (batch, term), for a statistic without influence values
     linearised: Callable[[], Floats] | None = None  # what Taylor weights and sums, where that is not z/N
     absent: Sequence[int] = ()  # terms that the domain has no case of
-    bases: Sequence[str] = ()  # for each term, the categories that it is measured from
+    aliased: Sequence[int] = ()  # terms that the data cannot tell apart; those also `absent` are left out
+    bases: Sequence[Categories] = ()  # for each term, the categories that it is measured from
     flags: Sequence[str] = ()  # the names of those that all its terms get
 
     def linearise(self, size: float) -> Floats:
@@ -53,7 +58,8 @@ class Fits:
     var_srs: Floats | None = None
     linearised: Callable[[], Floats] | None = None
     absent: Mask | None = None  # (term, cell)
-    bases: Column | None = None  # (term, cell)
+    aliased: Mask | None = None  # (term, cell)
+    bases: Column | None = None  # (term, cell), of Categories
     flags: Sequence[Sequence[str]] = ()  # of each cell
 
     @classmethod
@@ -68,7 +74,10 @@ class Fits:
             var_srs=np.stack(variances, axis=-1) if variances else None,
             linearised=lambda: np.concatenate(list(map(Fit.linearise, fits, sizes)), axis=-1),
             absent=np.array([np.isin(terms, fit.absent) for fit in fits]).T,
-            bases=np.array([fit.bases for fit in fits], dtype=object).T if fits[0].bases else None,
+            aliased=np.array([np.isin(terms, fit.aliased) for fit in fits]).T
+            if any(fit.aliased for fit in fits)
+            else None,
+            bases=np.array([np.fromiter(fit.bases, object) for fit in fits]).T if fits[0].bases else None,
             flags=[fit.flags for fit in fits],
         )
 
@@ -93,9 +102,7 @@ class Statistic:
     It defines `fit`; or, if it is a function of a few sums, `fit_all` with `batched = True`.
     """
 
-    requires: ClassVar[tuple[str, ...]] = ()  # keys of the analysis
-    accepts: ClassVar[tuple[str, ...]] = ()
-    also: ClassVar[tuple[str, ...]] = ()  # what that key may ask for
+    takes: ClassVar[tuple[Option, ...]] = ()  # its options, whose values `option` gives
     fewest_variables: ClassVar[int] = 1
     batched: ClassVar[bool] = False  # cells of different variables and groupings may be fitted together
     stacks: ClassVar[bool] = False  # variables with the same missing rows may share one batch
@@ -128,6 +135,19 @@ class Statistic:
     def __init__(self, options: Options) -> None:
         self.options = options
 
+    def option(self, name: str) -> Any:
+        """The value that the analysis gives to one of the options in `takes`, or else its default."""
+        return self.options.value_of({option.name: option for option in self.takes}[name])
+
+    def faults(self) -> Iterator[str]:
+        """Messages on options that are valid one by one, but do not go together."""
+        yield from ()
+
+    @property
+    def counts_missing(self) -> bool:
+        """Whether a row stays in the analysis, with NaN, if it misses a value that other rows have."""
+        return False
+
     def input_names(self, variables: Sequence[str]) -> list[tuple[str, ...]]:
         """The variables of each fit. The first names its rows in the tables."""
         return [(variable, *self.options.predictors) for variable in variables]
@@ -135,15 +155,15 @@ class Statistic:
     def is_categorical(self, name: str) -> bool:
         return name in self.options.categorical
 
-    def terms(self, inputs: Sequence[Input]) -> list[str]:
-        return [""]
+    def terms(self, inputs: Sequence[Input]) -> list[Term]:
+        return [Term()]
 
-    def terms_given(self, inputs: Sequence[Input], rows: Callable[[], tuple[list[Floats], Floats]]) -> list[str]:
-        """The same for a statistic that must see some data: `rows` gives a country's values (row,) and weights."""
+    def terms_given(self, inputs: Sequence[Input], rows: Callable[[], tuple[list[Floats], Floats]]) -> list[Term]:
+        """The terms of a statistic that must see data first. `rows` gives a country's values (row,) and weights."""
         return self.terms(inputs)
 
-    def hypotheses(self, inputs: Sequence[Input]) -> dict[str, list[int]]:
-        """For `tests: predictors`: each test's name, and the positions of the terms that it takes to be 0."""
+    def hypotheses(self, inputs: Sequence[Input]) -> dict[tuple[str, ...], list[int]]:
+        """For `tests: predictors`: each test's variables, and the positions of the terms that it takes to be 0."""
         return {}
 
     def involves(self, term: str, predictor: str) -> bool:
@@ -157,8 +177,12 @@ class Statistic:
         """Order the terms of all countries, which arrive in order of first appearance."""
         return terms
 
-    def term_label(self, term: str, variable: str, label: Callable[[str, str | None], str]) -> str:
-        """Words for a term. `label(name, code)` is a value label, `label(name, None)` a variable label."""
+    def term_order(self, term: Term) -> tuple[object, ...]:
+        """The key by which the terms of all countries are sorted. Equal ones stay in order of first appearance."""
+        return ()
+
+    def term_label(self, term: Term, variable: str, label: Labeller) -> str:
+        """A term in words, or nothing if its key says it all."""
         return ""
 
     def check(self, name: str, values: Floats) -> None:
@@ -185,7 +209,7 @@ class Statistic:
         return []
 
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
-        """Each of `values` is (batch, row), without missing values."""
+        """The statistic in one domain. Each of `values` is (batch, row)."""
         raise NotImplementedError
 
     def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:

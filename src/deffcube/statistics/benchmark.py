@@ -1,30 +1,26 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-import numpy as np
-
-from deffcube.arrays import Floats
-from deffcube.codes import code
-from deffcube.designs.domain import Domains
-from deffcube.statistics.base import Fits, Input
-from deffcube.statistics.shares import Shares, fit_shares
+from deffcube.codes import code, code_order
+from deffcube.keys import Term
+from deffcube.statistics.base import Input, Labeller
+from deffcube.statistics.shares import NO_SCORE, NO_SCORE_LABEL, SharesOfScale
 
 
-class Benchmark(Shares, name="benchmark"):
+class Benchmark(SharesOfScale, name="benchmark"):
     """For each cut, the mean of 100·[y ≥ cut]."""
 
     title = "benchmark percentages"
-    requires = ("cuts",)
+    at_least = True
 
-    def terms(self, inputs: Sequence[Input]) -> list[str]:
-        return [code(cut) for cut in self.options.cuts_of(inputs[0].name)]
+    def terms(self, inputs: Sequence[Input]) -> list[Term]:
+        cuts = [Term(name=code(cut)) for cut in self.options.cuts_of(inputs[0].name)]
+        return [*cuts, NO_SCORE] if self.counts_missing else cuts
+
+    def term_label(self, term: Term, variable: str, label: Labeller) -> str:
+        if term == NO_SCORE:
+            return NO_SCORE_LABEL
+        name = self.options.cut_names.get(variable, {}).get(term.name)
+        return f"{name} ({term.name})" if name else f"at or above {term.name}"
 
     def sort_terms(self, terms: list[str]) -> list[str]:
-        return sorted(terms, key=float)
-
-    def term_label(self, term: str, variable: str, label: Callable[[str, str | None], str]) -> str:
-        name = self.options.cut_names.get(variable, {}).get(term)
-        return f"{name} ({term})" if name else f"at or above {term}"
-
-    def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:
-        cuts = self.options.cuts_of(inputs[0].name)
-        return fit_shares(np.searchsorted(cuts, values[0], side="right"), len(cuts) + 1, domains, at_least=True)
+        return sorted(terms, key=code_order)

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
@@ -6,7 +6,8 @@ import numpy as np
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
 from deffcube.errors import InputError
-from deffcube.statistics.base import Fit, Input, Statistic, shifts_of
+from deffcube.keys import Term, TermKind
+from deffcube.statistics.base import Fit, Input, Labeller, Statistic, shifts_of
 
 
 class Correlation(Statistic, name="correlation"):
@@ -21,11 +22,11 @@ class Correlation(Statistic, name="correlation"):
             raise InputError("a correlation needs at least two `variables`.")
         return list(combinations(variables, 2))
 
-    def terms(self, inputs: Sequence[Input]) -> list[str]:
-        return [inputs[1].name]
+    def terms(self, inputs: Sequence[Input]) -> list[Term]:
+        return [Term(TermKind.VARIABLE, inputs[1].name)]
 
-    def term_label(self, term: str, variable: str, label: Callable[[str, str | None], str]) -> str:
-        return label(term, None)
+    def term_label(self, term: Term, variable: str, label: Labeller) -> str:
+        return label(term.name, None)
 
     def is_tested(self, term: str) -> bool:
         return True

@@ -2,7 +2,7 @@
 
 import inspect
 import traceback
-import zlib
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, ClassVar
@@ -12,7 +12,9 @@ import numpy as np
 from deffcube.arrays import Floats, Indices
 from deffcube.designs.domain import Domain
 from deffcube.errors import InputError, cause_of, counted
+from deffcube.keys import Term
 from deffcube.statistics.base import Fit, Input, Statistic
+from deffcube.statistics.function_options import keywords_for
 from deffcube.statistics.options import Options
 
 SIMULATIONS = 200  # for each plausible value
@@ -21,7 +23,6 @@ SIMULATIONS = 200  # for each plausible value
 class FunctionOfRows(Statistic):
     """t = function(y, *predictors, weights), called anew for each replicate and each simulated sample."""
 
-    accepts = ("predictors",)
     needs_replicates = True
     undefined_flag = "not_converged"
     srs_source = f"{SIMULATIONS} simulated simple random samples for each plausible value"
@@ -30,19 +31,20 @@ class FunctionOfRows(Statistic):
     def __init__(self, options: Options) -> None:
         super().__init__(options)
         self._name = type(self).__name__
+        self._keywords = keywords_for(type(self).function, self)
         self._names_weights = self._check_signature()
         self._terms: dict[str, list[str]] = {}  # by variable
         self._failures: dict[str, InputError] = {}  # on all of a country's rows
 
-    def terms_given(self, inputs: Sequence[Input], rows: Callable[[], tuple[list[Floats], Floats]]) -> list[str]:
-        """Those that the function returns for all of a country's rows."""
+    def terms_given(self, inputs: Sequence[Input], rows: Callable[[], tuple[list[Floats], Floats]]) -> list[Term]:
+        """The terms that the function returns for all of a country's rows."""
         values, weight = rows()
         try:
             terms = list(self._call(values, weight, "")) if len(weight) else []
         except InputError as error:  # a group may still have a value, or else the message can name the group
             terms, self._failures[inputs[0].name] = [""], error
         self._terms[inputs[0].name] = terms
-        return terms
+        return [Term(name=term) for term in terms]
 
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
         terms = self._terms[inputs[0].name]
@@ -59,7 +61,7 @@ class FunctionOfRows(Statistic):
         return Fit(estimate, shifts, var_srs=var_srs, absent=absent, flags=("simulated_srs",))
 
     def _check_terms(self, results: Sequence[dict[str, float]], variable: str) -> None:
-        """A group adds no term to the country's. A bare NaN stands for all of them."""
+        """Refuse a term that a group has and its whole country lacks. A bare NaN stands for all terms."""
         for term, value in (pair for result in results for pair in result.items()):
             if term in self._terms[variable] or np.isnan(value):
                 continue
@@ -73,7 +75,7 @@ class FunctionOfRows(Statistic):
     def _replicated(
         self, columns_by_pv: Sequence[Sequence[Floats]], terms: list[str], estimate: Floats, domain: Domain
     ) -> Floats:
-        """(pv, term, replicate); NaN where a replicate leaves the group no weight."""
+        """The estimates (pv, term, replicate); NaN where a replicate leaves the group no weight."""
         estimates = np.full((*estimate.shape, domain.replicates), np.nan)
         for replicates, block in domain.replicate_weights():
             for replicate, weights in zip(replicates, block, strict=True):
@@ -86,34 +88,41 @@ class FunctionOfRows(Statistic):
         return estimates
 
     def _srs_variance(self, columns: Sequence[Floats], pv: int, terms: list[str], domain: Domain) -> Floats:
-        """(term,): n/(n − 1) times the variance over those simulated samples in which the term is defined."""
+        """Each term's SRS variance: n/(n − 1) times that over the simulated samples in which it is defined."""
         n = round(domain.cases)
         weights, occasion = np.full(n, domain.size / n), " on a simulated sample, in which rows repeat"
         results = [
             _in_order(self._call([column[rows] for column in columns], weights, occasion), terms)
-            for rows in _simple_random_samples(domain.weight, n, pv)
+            for rows in _simple_random_samples(columns, domain.weight, n, pv)
         ]
         variance: Floats = np.ma.masked_invalid(results).var(axis=0, ddof=1).filled(np.nan)
         return variance * n / max(n - 1, 1)
 
     def _call(self, columns: Sequence[Floats], weights: Floats, occasion: str) -> dict[str, float]:
-        """The function gets copies, since it may sort or scale them in place."""
+        """The function's values by term. It gets copies, since it may sort or scale them in place."""
         function, copies = type(self).function, [column.copy() for column in columns]
         try:
             if self._names_weights:
-                result = function(*copies, weights=weights.copy())
+                result = function(*copies, weights=weights.copy(), **self._keywords)
             else:
-                result = function(*copies, weights.copy())
+                result = function(*copies, weights.copy(), **self._keywords)
         except Exception as error:
             cause = f"{type(error).__name__}: {cause_of(error)}"
             raise InputError(f"{self._name} failed{occasion}{_users_line(error)}: {cause}") from error
+        if result is None and not occasion:  # more likely a forgotten `return` than a value that is undefined
+            raise InputError(
+                f"{self._name} must return a number or {{term: number}}, not None. For no value, return NaN."
+            )
         return self._by_term(result)
 
     def _by_term(self, result: Any) -> dict[str, float]:
-        """A pandas Series counts as a mapping, and an empty one as NaN."""
-        pairs = result.items() if hasattr(result, "items") else [("", result)]
+        """A result as numbers by term. A pandas Series counts as a mapping, and an empty one as NaN."""
+        pairs = [(str(term), value) for term, value in result.items()] if hasattr(result, "items") else [("", result)]
+        if len(dict(pairs)) < len(pairs):
+            repeated, _ = Counter(term for term, _ in pairs).most_common(1)[0]
+            raise InputError(f"{self._name} returns the term {repeated!r} more than once. Give each term its own name.")
         try:
-            return {str(term): float(np.asarray(value).item()) for term, value in pairs} or {"": np.nan}
+            return {term: _number(value) for term, value in pairs} or {"": np.nan}
         except (TypeError, ValueError):
             found = " ".join(repr(result).split())
             raise InputError(f"{self._name} must return a number or {{term: number}}, not {found:.80}.") from None
@@ -127,7 +136,9 @@ class FunctionOfRows(Statistic):
         parameter = signature.parameters.get("weights")
         by_name = parameter is not None and parameter.kind != parameter.POSITIONAL_ONLY
         try:
-            signature.bind(*columns, weights=None) if by_name else signature.bind(*columns, None)
+            signature.bind(*columns, weights=None, **self._keywords) if by_name else signature.bind(
+                *columns, None, **self._keywords
+            )
         except TypeError:
             raise InputError(
                 f"{self._name} takes {signature}, but would get the variable, then the analysis's "
@@ -141,13 +152,20 @@ def _in_order(result: dict[str, float], terms: list[str]) -> Floats:
     return np.where(np.isfinite(numbers), numbers, np.nan)
 
 
-def _simple_random_samples(weight: Floats, n: int, pv: int) -> Iterator[Indices]:
-    """Of n rows, drawn with replacement in proportion to their weights."""
-    # The seed depends on the cell alone, and not on the last digits of its weights.
-    rng = np.random.default_rng([n, pv, zlib.crc32(weight.astype("<f4").tobytes())])
-    cumulative = weight.cumsum()
+def _simple_random_samples(columns: Sequence[Floats], weight: Floats, n: int, pv: int) -> Iterator[Indices]:
+    """Samples of n rows, drawn with replacement in proportion to their weights, whatever their order and scale."""
+    rng, order = np.random.default_rng([n, pv]), np.lexsort([weight, *columns[::-1]])
+    cumulative = weight[order].cumsum()
     for _ in range(SIMULATIONS):
-        yield cumulative.searchsorted(np.sort(rng.uniform(0, cumulative[-1], n)))  # in order, the search is faster
+        yield order[cumulative.searchsorted(np.sort(rng.uniform(0, cumulative[-1], n)))]  # sorted, it is faster
+
+
+def _number(value: Any) -> float:
+    """A function's value as a number. None, a masked value and pandas' NA are NaN."""
+    if np.ma.is_masked(value) and np.size(value) == 1:
+        return np.nan
+    value = np.asarray(value).item()
+    return np.nan if value is None or type(value).__name__ == "NAType" else float(value)
 
 
 def _users_line(error: Exception) -> str:

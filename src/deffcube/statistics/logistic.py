@@ -1,14 +1,19 @@
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
 from deffcube.errors import InputError
-from deffcube.statistics.base import Fit, Input, shifts_of
-from deffcube.statistics.model import Model, extended
+from deffcube.fields import Many
+from deffcube.keys import Term, TermKind
+from deffcube.statistics.base import PREDICTORS, Fit, Input, shifts_of
+from deffcube.statistics.model import CATEGORICAL, INTERCEPT, Model, extended, measures
 from deffcube.statistics.model_matrix import inverse, second_moments, solve
+from deffcube.statistics.options import Option
 
+_MOST_PRODUCTS = 2**25  # of pairs of columns that are kept for all rows, to save time
 _ITERATIONS = 50
 _PRECISION = 1e-12
 _SAME_INFORMATION = 1e-3  # within this distance of where it was computed, the information is not computed anew
@@ -18,12 +23,16 @@ class Logistic(Model, name="logistic"):
     """Weighted maximum likelihood in log odds, with z = E[p(1 − p) xxᵀ]⁻¹ x (y − p)."""
 
     title = "logistic regression"
-    also = ("odds", "r2")
+    takes = (
+        PREDICTORS._replace(required=True),
+        CATEGORICAL,
+        Option("also", Many[Literal["odds", "r2"]], [], "Further terms: `odds` for odds ratios, `r2` for pseudo-R²."),
+    )
 
-    def terms(self, inputs: Sequence[Input]) -> list[str]:
-        slopes, also = self.slope_terms(inputs), self.options.also
-        odds = [f"odds:{slope}" for slope in slopes if "odds" in also]
-        return ["intercept", *slopes, *(["r2_cox_snell", "r2_nagelkerke"] if "r2" in also else []), *odds]
+    def terms(self, inputs: Sequence[Input]) -> list[Term]:
+        r2 = measures("r2_cox_snell", "r2_nagelkerke") if "r2" in self.options.also else []
+        odds = self.slope_terms(inputs, TermKind.ODDS) if "odds" in self.options.also else []
+        return [INTERCEPT, *self.slope_terms(inputs), *r2, *odds]
 
     def check(self, name: str, values: Floats) -> None:
         if (other := values[(values != 0) & (values != 1)]).size:
@@ -62,7 +71,7 @@ def _pseudo_r2(coefficients: Floats, x: Floats, y: Floats, domain: Domain) -> tu
     """Cox and Snell's 1 − exp 2(ℓ₀ − ℓ), and Nagelkerke's, which is that over 1 − exp 2ℓ₀."""
 
     def log_likelihoods(sets: Floats) -> Floats:
-        """(batch, column, set) to (batch, set, row)."""
+        """Each row's log likelihood (batch, set, row) under coefficients (batch, column, set)."""
         return -np.logaddexp(0, (1 - 2 * y[:, None]) * (sets.swapaxes(1, 2) @ x))
 
     rows = log_likelihoods(coefficients[..., :1])[:, 0]
@@ -90,10 +99,11 @@ def _probability(coefficients: Floats, x: Floats) -> Floats:
 
 class _Likelihood:
     def __init__(self, x: Floats, y: Floats, size: float) -> None:
-        """`size` is about the sum of the weights."""
+        """The likelihood of y given x. `size` is about the sum of the weights."""
         self._x, self._y, self._size = x, y, size
         self._upper = np.triu_indices(len(x))
-        self._products = (x[self._upper[0]] * x[self._upper[1]]).T / size
+        fits_in_memory = len(self._upper[0]) * len(y) <= _MOST_PRODUCTS
+        self._products = (x[self._upper[0]] * x[self._upper[1]]).T / size if fits_in_memory else None
 
     def maximise(self, weights: Floats, starts: Floats) -> Floats:
         """Newton's method for several sets of weights (set, row) at once; NaN if singular or separated."""
@@ -123,6 +133,8 @@ class _Likelihood:
         variances = 1 - p
         variances *= p
         variances *= weights
+        if self._products is None:
+            return np.array([(self._x * (of_set / self._size)) @ self._x.T for of_set in variances])
         information = np.empty((len(weights), len(self._x), len(self._x)))
         information[:, *self._upper] = information[:, *self._upper[::-1]] = variances @ self._products
         return information

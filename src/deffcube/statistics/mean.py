@@ -8,7 +8,6 @@ from deffcube.statistics.base import Fits, Input, Statistic
 class Mean(Statistic, name="mean"):
     """μ = E[y], with z = y − μ."""
 
-    accepts = ("models", "plan")
     batched = stacks = linear = by_stratum = shifts_with_scale = True
     is_mean = in_score_points = True
 

@@ -1,27 +1,30 @@
-"""What the models share: their terms, and the hypotheses about them."""
+"""What all models have in common: their terms, and the hypotheses about them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import ClassVar, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from deffcube.arrays import Floats, Mask
 from deffcube.codes import code_order, combine
 from deffcube.designs.domain import Domain
-from deffcube.statistics.base import Fit, Input, Statistic
+from deffcube.fields import Before, Keyed, Name, distinct
+from deffcube.keys import Term, TermKind
+from deffcube.statistics.base import Fit, Input, Labeller, Statistic
 from deffcube.statistics.model_matrix import ModelMatrix, Slope, slopes_of
+from deffcube.statistics.options import Option
 
-WHOLE_MODEL = "model"  # the test of all slopes
-# Terms that are derived from a slope, by their prefix, and terms of the whole model. Both are in the tables' order.
+INTERCEPT = Term(TermKind.INTERCEPT, "intercept")
+# Terms that are derived from a slope, and terms of the whole model. Both are in the tables' order.
 _KINDS = {
-    "beta": "standardised",
-    "odds": "odds ratio",
-    "var_slope": "variance of the slope",
-    "cov_slope": "covariance of the slope and the intercept",
+    TermKind.BETA: "standardised",
+    TermKind.ODDS: "odds ratio",
+    TermKind.VAR_SLOPE: "variance of the slope",
+    TermKind.COV_SLOPE: "covariance of the slope and the intercept",
 }
 _MEASURES = {
     "r2": "",
@@ -35,6 +38,22 @@ _MEASURES = {
 }
 
 
+def _with_bases(value: Any) -> Any:
+    """The categorical predictors as a mapping to their bases. A list chooses no base."""
+    if isinstance(value, dict):
+        return value
+    names = [] if value is None else distinct(list(value)) if isinstance(value, list | tuple) else [value]
+    return {name if isinstance(name, str | int) else repr(name): None for name in names}
+
+
+CATEGORICAL = Option(
+    "categorical",
+    Annotated[Keyed[dict[Name, str | None]], Before(_with_bases, accepts=dict[str, Any] | list[str] | str)],
+    {},
+    "The predictors that are categories. A mapping chooses bases.",
+)
+
+
 class _TermParts(NamedTuple):
     kind: str  # one of _KINDS, or none
     factors: list[str]  # none for the intercept and the measures
@@ -42,8 +61,6 @@ class _TermParts(NamedTuple):
 
 
 class Model(Statistic):
-    requires: ClassVar[tuple[str, ...]] = ("predictors",)
-    accepts: ClassVar[tuple[str, ...]] = ("categorical", "also")
     undefined_flag = "not_converged"
     is_model = True
     term_names = MappingProxyType({"intercept": "Intercept"} | _MEASURES | {"r2": "R²"})
@@ -51,20 +68,21 @@ class Model(Statistic):
     def slopes(self, inputs: Sequence[Input]) -> list[Slope]:
         return slopes_of(inputs, self.options)
 
-    def slope_terms(self, inputs: Sequence[Input]) -> list[str]:
-        return [slope.term for slope in self.slopes(inputs)]
+    def slope_terms(self, inputs: Sequence[Input], kind: TermKind = TermKind.SLOPE) -> list[Term]:
+        """A term of this kind for each of the model's columns but the intercept."""
+        return [Term(kind, factors=slope.categories) for slope in self.slopes(inputs)]
 
     def matrix(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> ModelMatrix:
         return ModelMatrix.of(values, inputs, self.options, domain)
 
-    def hypotheses(self, inputs: Sequence[Input]) -> dict[str, list[int]]:
-        tested: dict[str, list[int]] = {}
+    def hypotheses(self, inputs: Sequence[Input]) -> dict[tuple[str, ...], list[int]]:
+        tested: dict[tuple[str, ...], list[int]] = {}
         for position, slope in enumerate(slopes := self.slopes(inputs), 1):
-            tested.setdefault(":".join(slope.factors), []).append(position)
-        return tested | {WHOLE_MODEL: list(range(1, len(slopes) + 1))}
+            tested.setdefault(tuple(slope.factors), []).append(position)
+        return tested | {(): list(range(1, len(slopes) + 1))}
 
     def fitting_rows(self, values: Sequence[Floats], inputs: Sequence[Input], members: Mask) -> Mask:
-        """Not those of a category that no member has: a coefficient of their own would absorb them."""
+        """The rows whose categories some member has. A coefficient of their own would absorb the others."""
         positions = {
             given.name: array.astype(np.intp) for given, array in zip(inputs, values, strict=True) if given.codes
         }
@@ -84,16 +102,21 @@ class Model(Statistic):
 
         return sorted(terms, key=place)
 
-    def term_label(self, term: str, variable: str, label: Callable[[str, str | None], str]) -> str:
-        kind, factors, codes = self._parts(term)
-        if not factors:
-            return _MEASURES.get(term, "")
-        labels = [label(name, code or None) for name, code in zip(factors, codes, strict=True)]
-        if not (kind or any(labels)):
-            return ""
-        spellings = (f"{name}={code}" if code else name for name, code in zip(factors, codes, strict=True))
-        words = " × ".join(given or spelling for given, spelling in zip(labels, spellings, strict=True))
-        return f"{words}, {_KINDS[kind]}" if kind else words
+    def term_order(self, term: Term) -> tuple[object, ...]:
+        predictors = self.options.right_hand_side
+        if not term.factors:
+            return (0, -1) if term.is_intercept else (0, len(predictors) + list(_MEASURES).index(term.name))
+        codes = (code_order(factor.code or "") for factor in term.factors)
+        return [TermKind.SLOPE, *_KINDS].index(term.kind), predictors.index(term.variables), *codes
+
+    def term_label(self, term: Term, variable: str, label: Labeller) -> str:
+        if not term.factors:
+            return _MEASURES.get(term.name, "")
+        labels = [label(factor.variable, factor.code) for factor in term.factors]
+        words = " × ".join(given or factor.key for given, factor in zip(labels, term.factors, strict=True))
+        if term.kind == TermKind.SLOPE:
+            return words if any(labels) else ""
+        return f"{words}, {_KINDS[term.kind]}"
 
     def involves(self, term: str, predictor: str) -> bool:
         return predictor in self._parts(term).factors
@@ -124,6 +147,11 @@ class Model(Statistic):
         return _TermParts("", [], [])
 
 
+def measures(*names: str) -> list[Term]:
+    """Terms that describe a whole model."""
+    return [Term(TermKind.MEASURE, name) for name in names]
+
+
 def extended(fit: Fit, estimate: Floats, shifts: Floats, influence: Floats | None, *, of_slopes: bool = False) -> Fit:
     """The fit with further terms: one for each slope, or measures of the whole model."""
     count, added = fit.estimate.shape[1], estimate.shape[1]
@@ -133,5 +161,6 @@ def extended(fit: Fit, estimate: Floats, shifts: Floats, influence: Floats | Non
         shifts=np.hstack([fit.shifts, shifts]),
         influence=None if fit.influence is None or influence is None else np.hstack([fit.influence, influence]),
         absent=[*fit.absent, *(count + term - 1 for term in fit.absent if of_slopes)],
-        bases=[*fit.bases, *(fit.bases[1 : added + 1] if of_slopes else [""] * added)],
+        aliased=[*fit.aliased, *(count + term - 1 for term in fit.aliased if of_slopes and term)],
+        bases=[*fit.bases, *(fit.bases[1 : added + 1] if of_slopes else [()] * added)],
     )

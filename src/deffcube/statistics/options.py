@@ -1,12 +1,29 @@
-"""Apart from the statistics, so that a recipe loads without numpy."""
+"""The options of statistics: how one is declared, and how an analysis stores their values.
+
+This module stands apart from the statistics, so that a recipe loads without numpy.
+"""
+
+from typing import Any, NamedTuple
 
 from msgspec import Struct
 
 
+class Option(NamedTuple):
+    """A key of an analysis that a statistic declares. Validation, the schema and the Python keywords follow from it."""
+
+    name: str
+    type: Any  # an annotation that pydantic can check; the statistic gets the value as JSON would hold it
+    default: Any
+    help: str
+    required: bool = False
+
+
 class Options(Struct, frozen=True, kw_only=True):
-    """The statistic's name, and the keys of an analysis that only some statistics take."""
+    """An analysis's statistic, and the values of its options."""
 
     statistic: str
+    options: dict[str, Any] = {}  # by name, those that differ from their default and have no field below
+    # Cubes and provenance.json have had these fields since their first formats. A new option needs none.
     cuts: list[float] = []
     percentiles: list[float] = []
     predictors: list[str] = []
@@ -20,6 +37,11 @@ class Options(Struct, frozen=True, kw_only=True):
     products: list[list[str]] = []  # the model's right-hand side, if it has interactions among the `predictors`
     cluster_weight: list[str] = []
     random: str | None = None
+
+    def value_of(self, option: Option) -> Any:
+        if option.name in Options.__struct_fields__:
+            return getattr(self, option.name)
+        return self.options.get(option.name, option.default)
 
     @property
     def right_hand_side(self) -> list[list[str]]:

@@ -1,11 +1,12 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from deffcube.arrays import Floats
 from deffcube.codes import code_order
 from deffcube.designs.domain import Domains
-from deffcube.statistics.base import Fits, Input
+from deffcube.keys import Term, TermKind
+from deffcube.statistics.base import Fits, Input, Labeller
 from deffcube.statistics.shares import Shares, fit_shares
 
 
@@ -20,14 +21,14 @@ class Percentage(Shares, name="percentage"):
     def is_categorical(self, name: str) -> bool:
         return True
 
-    def terms(self, inputs: Sequence[Input]) -> list[str]:
-        return list(inputs[0].codes or ())
+    def terms(self, inputs: Sequence[Input]) -> list[Term]:
+        return [Term(TermKind.CATEGORY, code) for code in inputs[0].codes or ()]
 
     def sort_terms(self, terms: list[str]) -> list[str]:
         return sorted(terms, key=code_order)
 
-    def term_label(self, term: str, variable: str, label: Callable[[str, str | None], str]) -> str:
-        return label(variable, term)
+    def term_label(self, term: Term, variable: str, label: Labeller) -> str:
+        return label(variable, term.name)
 
     def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:
-        return fit_shares(values[0].astype(np.intp), len(self.terms(inputs)), domains)
+        return fit_shares(values[0].astype(np.intp), len(inputs[0].codes or ()), domains)

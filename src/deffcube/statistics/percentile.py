@@ -1,33 +1,58 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Annotated, Any, Literal
 
 import numpy as np
+from annotated_types import Gt, Len, Lt
 
 from deffcube.arrays import Floats, quantiles
 from deffcube.codes import code
 from deffcube.designs.domain import Domain
-from deffcube.statistics.base import Fit, Input, Statistic, shifts_of
+from deffcube.fields import After, Before, Many
+from deffcube.keys import Term, TermKind
+from deffcube.statistics.base import Fit, Input, Labeller, Statistic, shifts_of
+from deffcube.statistics.options import Option
 
 _Z = 1.959963984540054  # the 97.5% point of the normal distribution
+_Percent = Annotated[float, Gt(0), Lt(100)]
+_Gap = Annotated[Many[_Percent], Len(2, 2), After(sorted)]
+
+
+def _pairs(value: Any) -> Any:
+    """The gaps as a list of pairs, since one pair needs no list around it."""
+    return [value] if isinstance(value, list | tuple) and value and not isinstance(value[0], list | tuple) else value
 
 
 class Percentile(Statistic, name="percentile"):
     """Q(p), the smallest y whose cumulative share of the weight reaches p, and gaps Q(b) − Q(a)."""
 
-    requires = ("percentiles",)
-    accepts = ("gaps", "percentile_variance")
+    takes = (
+        Option("percentiles", Many[_Percent], [], "Between 0 and 100."),
+        Option("gaps", Annotated[Many[_Gap], Before(_pairs)], [], "Pairs of percentiles whose distance is wanted."),
+        Option(
+            "percentile_variance",
+            Literal["replicate", "woodruff"],
+            "replicate",
+            "`woodruff` gives percentiles stable design effects.",
+        ),
+    )
     shifts_with_scale = in_score_points = True
     title = "percentiles"
     figure = "bands"
     srs_source = "Woodruff's interval for percentiles"
 
-    def terms(self, inputs: Sequence[Input]) -> list[str]:
-        return [*map(code, self.options.percentiles), *(f"{code(b)}-{code(a)}" for a, b in self.options.gaps)]
+    def faults(self) -> Iterator[str]:
+        if not (self.options.percentiles or self.options.gaps):
+            yield "statistic percentile needs `percentiles`."
 
-    def term_label(self, term: str, variable: str, label: Callable[[str, str | None], str]) -> str:
-        return f"percentile {term.replace('-', ' less percentile ') if self.is_gap(term) else term}"
+    def terms(self, inputs: Sequence[Input]) -> list[Term]:
+        gaps = [Term(TermKind.GAP, code(upper), less=code(lower)) for lower, upper in self.options.gaps]
+        return [*(Term(TermKind.PERCENTILE, code(point)) for point in self.options.percentiles), *gaps]
+
+    def term_label(self, term: Term, variable: str, label: Labeller) -> str:
+        return f"percentile {term.name} less percentile {term.less}" if term.is_gap else f"percentile {term.name}"
 
     def is_gap(self, term: str) -> bool:
-        return term in self.terms([])[len(self.options.percentiles) :]
+        return any(gap.key == term for gap in self.terms([]) if gap.is_gap)
 
     def is_rough(self) -> bool:
         return self.options.percentile_variance == "replicate"

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from deffcube.errors import InputError, listing, nearest
 from deffcube.statistics.base import STATISTICS, Statistic
-from deffcube.statistics.options import Options
+from deffcube.statistics.options import Option, Options
 
 
 @cache
@@ -26,6 +26,16 @@ def find_statistic(name: str) -> type[Statistic]:
         known = sorted(STATISTICS)
         raise InputError(f"there is no statistic {name}.{nearest(name, known)} Known: {listing(known, 30)}.")
     return STATISTICS[name]
+
+
+def declared_options() -> dict[str, list[Option]]:
+    """The options of all statistics that are known so far, by name. Statistics may declare one name differently."""
+    built_in()
+    declared: dict[str, list[Option]] = {}
+    for option in (option for name in sorted(STATISTICS) for option in STATISTICS[name].takes):
+        if option[:4] not in [known[:4] for known in declared.setdefault(option.name, [])]:
+            declared[option.name].append(option)
+    return declared
 
 
 def statistic_of(analysis: Options) -> Statistic:

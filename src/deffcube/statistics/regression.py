@@ -1,23 +1,31 @@
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
-from deffcube.statistics.base import Fit, Input, shifts_of
-from deffcube.statistics.model import Model, extended
+from deffcube.fields import Many
+from deffcube.keys import Term, TermKind
+from deffcube.statistics.base import PREDICTORS, Fit, Input, shifts_of
+from deffcube.statistics.model import CATEGORICAL, INTERCEPT, Model, extended, measures
 from deffcube.statistics.model_matrix import second_moments, solve
+from deffcube.statistics.options import Option
 
 
 class Regression(Model, name="regression"):
     """Weighted least squares, with z = E[xxᵀ]⁻¹ x e, and r2 = 1 − E[e²]/σ²."""
 
     title = "linear regression"
-    also = ("beta",)
+    takes = (
+        PREDICTORS._replace(required=True),
+        CATEGORICAL,
+        Option("also", Many[Literal["beta"]], [], "Further terms: `beta` for standardised coefficients."),
+    )
 
-    def terms(self, inputs: Sequence[Input]) -> list[str]:
-        slopes = self.slope_terms(inputs)
-        return ["intercept", *slopes, "r2", *(f"beta:{slope}" for slope in slopes if "beta" in self.options.also)]
+    def terms(self, inputs: Sequence[Input]) -> list[Term]:
+        betas = self.slope_terms(inputs, TermKind.BETA) if "beta" in self.options.also else []
+        return [INTERCEPT, *self.slope_terms(inputs), *measures("r2"), *betas]
 
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
         mean, y = domain.centre(values[0])

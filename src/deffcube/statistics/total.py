@@ -8,7 +8,6 @@ from deffcube.statistics.base import Fits, Input, Statistic, shifts_of
 class Total(Statistic, name="total"):
     """Σwy, with z = N (y − μ)."""
 
-    accepts = ("models",)
     batched = stacks = linear = grows_with_weights = has_wide_numbers = True
 
     def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -6,32 +6,56 @@ import numpy as np
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
 from deffcube.errors import InputError
-from deffcube.statistics.base import Fit, Input, shifts_of
+from deffcube.fields import Many, Name
+from deffcube.keys import Category, Term, TermKind
+from deffcube.statistics.base import PREDICTORS, Fit, Input, shifts_of
 from deffcube.statistics.mixed.intercept import random_intercept
 from deffcube.statistics.mixed.schools import Schools, SchoolSums
 from deffcube.statistics.mixed.slope import random_slope
-from deffcube.statistics.model import Model, extended
-from deffcube.statistics.model_matrix import ModelMatrix
+from deffcube.statistics.model import CATEGORICAL, INTERCEPT, Model, extended, measures
+from deffcube.statistics.model_matrix import ModelMatrix, check_memory
+from deffcube.statistics.options import Option
 
 
 class TwoLevel(Model, name="two_level"):
     """y = xᵀb + u + e with a normal u for each school, by pseudo-maximum likelihood (Pfeffermann et al., 1998)."""
 
-    requires = ()
-    accepts = ("predictors", "categorical", "cluster_weight", "random")
+    takes = (
+        PREDICTORS,
+        CATEGORICAL,
+        Option(
+            "cluster_weight",
+            Many[Name],
+            [],
+            "Factors of a school's weight in a two-level model. Default: the sum of its rows' weights.",
+        ),
+        Option("random", Name | None, None, "The predictor that gets a slope for each school."),
+    )
     needs_replicates = needs_clusters = True
     title = "two-level model"
     figure = "variance_split"
     srs_source = ""  # a simple random sample has no schools
 
+    def faults(self) -> Iterator[str]:
+        random = self.options.random
+        if random and ":" in random and random not in self.options.predictors:
+            yield f"random: {random} is an interaction. Derive the product, and name that here and in `predictors`."
+        elif random and [random] not in self.options.right_hand_side:
+            yield f"random: {random} is not among `predictors`. Add it: the schools' slopes vary around its own."
+        if random in self.options.categorical:
+            yield f"random: {random} is categorical, and has no single slope. Derive a 0 or 1, as in `{random} == 1`."
+
     def input_names(self, variables: Sequence[str]) -> list[tuple[str, ...]]:
         return [(*names, *self.options.cluster_weight) for names in super().input_names(variables)]
 
-    def terms(self, inputs: Sequence[Input]) -> list[str]:
-        slopes, random = self.slope_terms(inputs), self.options.random
-        further = ["icc", "r2_between", "r2_within"] if self.options.predictors else ["icc"]
-        further = [f"var_slope:{random}", f"cov_slope:{random}"] if random else further
-        return ["intercept", *slopes, "var_between", "var_within", *further]
+    def terms(self, inputs: Sequence[Input]) -> list[Term]:
+        terms = [INTERCEPT, *self.slope_terms(inputs), *measures("var_between", "var_within")]
+        if random := self.options.random:
+            return terms + [
+                Term(kind, factors=(Category(random),)) for kind in (TermKind.VAR_SLOPE, TermKind.COV_SLOPE)
+            ]
+        explained = measures("r2_between", "r2_within") if self.options.predictors else []
+        return [*terms, Term(TermKind.VARIANCE_SHARE, "icc"), *explained]
 
     def conventions(self, analysis: str, *, replicated: bool) -> list[str]:
         factors = " × ".join(self.options.cluster_weight)
@@ -45,22 +69,25 @@ class TwoLevel(Model, name="two_level"):
         mean, y = domain.centre(values[0])
         sd = np.sqrt(domain.mean(y**2))[:, None]
         matrix = self.matrix(values, inputs, domain)
+        # Each set of weights has every school's sums, and a matrix for each size of school.
+        width = matrix.x.shape[1] + 1
+        check_memory(width * (len(sizes := domain.cluster_sizes()) + width * len(set(sizes))), width - 1, domain)
         standardised = np.concatenate([matrix.x, (y / sd)[:, None]], axis=1)
 
         if random := self.options.random:
-            term = 1 + self.slope_terms(inputs).index(random)
+            term = 1 + [slope.categories for slope in self.slopes(inputs)].index((Category(random),))
             fits = [_with_slope(schools, columns, matrix, pv, term) for pv, columns in enumerate(standardised)]
         else:
             fits = [self._with_intercept(schools.sums(columns)) for columns in standardised]
         coefficients, variances, ratios, on_boundary = map(np.array, zip(*fits, strict=True))
 
         coefficients *= sd[..., None]
-        measures = np.concatenate([variances * sd[..., None] ** 2, ratios], axis=1)
+        components = np.concatenate([variances * sd[..., None] ** 2, ratios], axis=1)
         fit = matrix.fit(coefficients[..., 0], shifts_of(coefficients), None)
         fit.estimate[:, 0] += mean
-        fit = extended(fit, measures[..., 0], shifts_of(measures), None)
+        fit = extended(fit, components[..., 0], shifts_of(components), None)
         return replace(
-            fit, var_srs=np.full(fit.estimate.shape, np.nan), flags=["on_boundary"] * bool(on_boundary.any())
+            fit, var_srs=np.full(fit.estimate.shape, np.nan), flags=["on_boundary"] if on_boundary.any() else []
         )
 
     def _with_intercept(self, sums: SchoolSums) -> tuple[Floats, Floats, Floats, bool]:
@@ -73,7 +100,7 @@ class TwoLevel(Model, name="two_level"):
         return coefficients.T, np.array([between, within]), np.array(ratios), between[0] == 0
 
     def _school_weight(self, values: Sequence[Floats], domain: Domain) -> Floats | None:
-        """Of each school, if the analysis names it."""
+        """Each school's own weight; None unless the analysis names it."""
         names = self.options.cluster_weight
         if not names:
             return None
@@ -93,7 +120,7 @@ class TwoLevel(Model, name="two_level"):
 def _with_slope(
     schools: Schools, columns: Floats, matrix: ModelMatrix, pv: int, term: int
 ) -> tuple[Floats, Floats, Floats, bool]:
-    """As `_with_intercept`, with the covariances turned back to the predictor's own origin and unit."""
+    """The parts that `_with_intercept` gives, for a random slope, in the predictor's own origin and unit."""
     column = matrix.terms.index(term)
     coefficients, covariance, within = random_slope(
         schools.sums(columns), schools.scaled(columns * columns[column]), column

@@ -1,4 +1,4 @@
-"""What the sections of a configuration share.
+"""The types of configuration keys, for the configuration's sections and for the options of statistics.
 
 Jobs read some sections back from a recipe and check nothing. So that they need not import pydantic, the checks here
 reach it through its protocol for annotations.
@@ -21,19 +21,23 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Before:
-    """As pydantic's BeforeValidator."""
+    """A conversion before a value is checked, like pydantic's BeforeValidator."""
 
     convert: Callable[[Any], Any]
+    accepts: Any = None  # the type that the JSON schema shows, if the conversion widens it
 
     def __get_pydantic_core_schema__(self, source: Any, handler: "GetCoreSchemaHandler") -> "CoreSchema":
         from pydantic_core import core_schema
 
-        return core_schema.no_info_before_validator_function(self.convert, handler(source))
+        shown = self.accepts and handler.generate_schema(self.accepts)
+        return core_schema.no_info_before_validator_function(
+            self.convert, handler(source), json_schema_input_schema=shown
+        )
 
 
 @dataclass(frozen=True)
 class After:
-    """As pydantic's AfterValidator."""
+    """A conversion after a value is checked, like pydantic's AfterValidator."""
 
     convert: Callable[[Any], Any]
 
@@ -44,7 +48,7 @@ class After:
 
 
 class TextRules:
-    """As pydantic's StringConstraints."""
+    """Rules for a text, like pydantic's StringConstraints."""
 
     def __init__(self, **constraints: Any) -> None:
         self._constraints = constraints
