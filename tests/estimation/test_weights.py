@@ -107,3 +107,28 @@ def test_under_taylor_the_cuts_stay_fixed_and_a_warning_says_so(tmp_path):
     fixed = results(students(), "ASMMAT", by="OLD", derive={"OLD": f"ASDAGE > {median}"}, design=TAYLOR)
     np.testing.assert_allclose(rows["se"], fixed["se"])
     assert "holds the cuts of ASDAGE fixed" in rows.attrs["notes"]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"by": "G", "reference": {"G": 1}},
+        {"by": "ITSEX", "by_each": "G"},
+        {"by": "G", "quantiles": {"G": 2}},
+        {"by": "HIGH", "derive": {"HIGH": "ASMMAT + G >= 500"}},
+    ],
+)
+def test_the_weight_that_passes_where_but_is_in_no_group_is_given_and_flagged(keys):
+    frame = students().assign(G=lambda rows: (rows.index % 3).to_series().replace(0, np.nan))
+    chosen = frame.query("JKZONE > 2")
+    rows = results(frame, "ASMMAT", design=JK2, where="JKZONE > 2", **keys)
+    lost = 100 * np.average(chosen["G"].isna(), weights=chosen["TOTWGT"])
+    np.testing.assert_allclose(rows["ungrouped_pct"], np.where(rows["reference"] == "", lost, np.nan))
+    assert rows["flags"].str.contains("many_ungrouped").all()
+
+
+def test_groups_that_hold_everybody_are_not_flagged_and_the_whole_sample_has_no_such_share():
+    groups, whole = (results(students(), "ASMMAT", design=JK2, by=by) for by in ("ITSEX", []))
+    assert groups["ungrouped_pct"].tolist() == [0, 0]
+    assert not groups["flags"].str.contains("many_ungrouped").any()
+    assert whole["ungrouped_pct"].isna().all()

@@ -1,9 +1,9 @@
 """The keys of an analysis."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from functools import lru_cache
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, cast
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, create_model, model_validator
 from pydantic.fields import FieldInfo
@@ -79,7 +79,7 @@ def analysis_keys() -> list[str]:
 
 def checked_options(statistic: type[Statistic], keys: Mapping[str, Any]) -> dict[str, Any]:
     """The values that these keys of an analysis give to the statistic's own options. Raises a ValidationError."""
-    checked = _keys_model(statistic, tuple(declared_options())).model_validate(keys)
+    checked = _keys_model(tuple(declared_options()), cast(Hashable, statistic)).model_validate(keys)
     return checked.model_dump(
         mode="json",
         by_alias=True,
@@ -98,7 +98,7 @@ def _field(name: str) -> str:
 
 
 @lru_cache
-def _keys_model(statistic: Any, known: tuple[str, ...]) -> type[CommonKeys]:
+def _keys_model(known: tuple[str, ...], statistic: type[Statistic]) -> type[CommonKeys]:
     """The model of a statistic's analyses. It lets others' options pass, which get a better message later."""
     fields: dict[str, Any] = {_field(name): (Any, Field(None, alias=name)) for name in known}
     fields |= {_field(option.name): option_model(option) for option in statistic.takes}

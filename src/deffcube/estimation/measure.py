@@ -16,8 +16,8 @@ from deffcube.estimation.batches import batches
 from deffcube.estimation.block import Block, Workspace
 from deffcube.estimation.grouped import GroupedStack
 from deffcube.estimation.stacks import Stack, check_category_count, check_variable, single_stack, stacks
-from deffcube.notes import Note
 from deffcube.keys import Term
+from deffcube.notes import Note
 from deffcube.sample.groups import Group, Groups, form_groups
 from deffcube.sample.quantiles import QuantileCuts
 
