@@ -154,3 +154,26 @@ def test_a_plugin_gives_what_a_notebook_does(release, tmp_path):
     deffcube.register_statistic("mine", fit=weighted_mean)
     expected = results(release, "ASDAGE", statistic="mine", countries="XAA")
     np.testing.assert_allclose(table[["se", "deff3"]], expected[["se", "deff3"]], rtol=1e-8)
+
+
+@pytest.mark.parametrize("undefined", [np.ma.masked, None, pd.NA], ids=repr)
+def test_a_masked_value_or_none_in_a_replicate_is_undefined_and_not_zero(undefined):
+    def unless_first_row_is_dropped(value):
+        return lambda y, weights: weighted_mean(y, weights) if weights[0] else value
+
+    found, with_nan = (table_of(unless_first_row_is_dropped(value)) for value in (undefined, np.nan))
+    assert found["se"].item() == with_nan["se"].item()
+    assert "undefined_replicates" in found["flags"].item()
+
+
+@pytest.mark.parametrize("result", [pd.Series([1, 2], index=["1", "1"]), {1: 1, "1": 2}])
+def test_a_repeated_term_is_refused(result):
+    with pytest.raises(deffcube.InputError, match="the term '1' more than once"):
+        table_of(lambda y, weights: result)
+
+
+def test_the_simulation_depends_neither_on_the_rows_order_nor_on_the_weights_scale():
+    deffcube.register_statistic("mine", fit=weighted_mean)
+    changed = students().sample(frac=1, random_state=1).assign(TOTWGT=lambda rows: rows["TOTWGT"] / 7.3)
+    plain, other = (results(rows, "ASDAGE", statistic="mine", design=JK2) for rows in (students(), changed))
+    assert other["var_srs"].item() == pytest.approx(plain["var_srs"].item(), rel=1e-9)

@@ -114,7 +114,7 @@ def test_check_reports_all_faults_in_one_go(project):
         where: ITSEX = 1
         analyses:
           one: {statistic: maen, variables: [THIRD], by: FOURTH}
-          two: {variables: ASMMAT, percentiles: 200}
+          two: {statistic: percentile, variables: ASMMAT, percentiles: 200}
         """
     )
     done = command("check", "faulty.yaml", cwd=project)
