@@ -119,7 +119,7 @@ def test_under_taylor_the_cuts_stay_fixed_and_a_warning_says_so(tmp_path):
     ],
 )
 def test_the_weight_that_passes_where_but_is_in_no_group_is_given_and_flagged(keys):
-    frame = students().assign(G=lambda rows: (rows.index % 3).to_series().replace(0, np.nan))
+    frame = students().assign(G=lambda rows: np.resize([1, 2, np.nan], len(rows)))
     chosen = frame.query("JKZONE > 2")
     rows = results(frame, "ASMMAT", design=JK2, where="JKZONE > 2", **keys)
     lost = 100 * np.average(chosen["G"].isna(), weights=chosen["TOTWGT"])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -118,7 +118,6 @@ class Statistic:
 
     # How a report shows it.
     title: ClassVar[str] = ""  # in a sentence, if not its name
-    figure: ClassVar[Literal["intervals", "bands", "shares", "variance_split"]] = "intervals"
     is_mean: ClassVar[bool] = False  # the result whose design effects a study's reports quote
     is_model: ClassVar[bool] = False  # its terms are the coefficients of one fit
     is_distribution: ClassVar[bool] = False  # its terms are shares that add up to 100
@@ -166,16 +165,9 @@ class Statistic:
         """For `tests: predictors`: each test's variables, and the positions of the terms that it takes to be 0."""
         return {}
 
-    def involves(self, term: str, predictor: str) -> bool:
-        return False
-
     def fitting_rows(self, values: Sequence[Floats], inputs: Sequence[Input], members: Mask) -> Mask:
         """The rows that a replicate may add to a domain of these `members` without changing the statistic's terms."""
         return np.ones_like(members)
-
-    def sort_terms(self, terms: list[str]) -> list[str]:
-        """Order the terms of all countries, which arrive in order of first appearance."""
-        return terms
 
     def term_order(self, term: Term) -> tuple[object, ...]:
         """The key by which the terms of all countries are sorted. Equal ones stay in order of first appearance."""
@@ -188,17 +180,6 @@ class Statistic:
     def check(self, name: str, values: Floats) -> None:
         """Raise an InputError if these values, none missing, cannot be those of an analysis's variable."""
         return
-
-    def is_tested(self, term: str) -> bool:
-        """Whether 0 is a hypothesis worth a `t` and `p`."""
-        return False
-
-    def is_gap(self, term: str) -> bool:
-        return False
-
-    def logarithm(self, term: str) -> str:
-        """The term whose interval gives this one's through exp, if any."""
-        return ""
 
     def is_rough(self) -> bool:
         """Whether its replicates are too erratic for an interval of Deff3."""

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from deffcube.codes import code, code_order
+from deffcube.codes import code
 from deffcube.keys import Term
 from deffcube.statistics.base import Input, Labeller
 from deffcube.statistics.shares import NO_SCORE, NO_SCORE_LABEL, SharesOfScale
@@ -21,6 +21,3 @@ class Benchmark(SharesOfScale, name="benchmark"):
             return NO_SCORE_LABEL
         name = self.options.cut_names.get(variable, {}).get(term.name)
         return f"{name} ({term.name})" if name else f"at or above {term.name}"
-
-    def sort_terms(self, terms: list[str]) -> list[str]:
-        return sorted(terms, key=code_order)

@@ -28,9 +28,6 @@ class Correlation(Statistic, name="correlation"):
     def term_label(self, term: Term, variable: str, label: Labeller) -> str:
         return label(term.name, None)
 
-    def is_tested(self, term: str) -> bool:
-        return True
-
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
         _, pair = domain.centre(np.stack(values)[:, :, None])
         pair /= np.sqrt(domain.mean(pair**2))[..., None]

@@ -1,11 +1,9 @@
 """What all models have in common: their terms, and the hypotheses about them."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 from types import MappingProxyType
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -54,12 +52,6 @@ CATEGORICAL = Option(
 )
 
 
-class _TermParts(NamedTuple):
-    kind: str  # one of _KINDS, or none
-    factors: list[str]  # none for the intercept and the measures
-    codes: list[str]  # of each factor; empty for one that is not categorical
-
-
 class Model(Statistic):
     undefined_flag = "not_converged"
     is_model = True
@@ -93,15 +85,6 @@ class Model(Statistic):
                     fitting &= np.isin(category, category[members])
         return fitting
 
-    def sort_terms(self, terms: list[str]) -> list[str]:
-        def place(term: str) -> tuple[object, ...]:
-            kind, factors, codes = self._parts(term)
-            if not factors:
-                return (0, -1) if term == "intercept" else (0, len(self._patterns) + list(_MEASURES).index(term))
-            return ["", *_KINDS].index(kind), self.options.right_hand_side.index(factors), *map(code_order, codes)
-
-        return sorted(terms, key=place)
-
     def term_order(self, term: Term) -> tuple[object, ...]:
         predictors = self.options.right_hand_side
         if not term.factors:
@@ -117,34 +100,6 @@ class Model(Statistic):
         if term.kind == TermKind.SLOPE:
             return words if any(labels) else ""
         return f"{words}, {_KINDS[term.kind]}"
-
-    def involves(self, term: str, predictor: str) -> bool:
-        return predictor in self._parts(term).factors
-
-    def is_tested(self, term: str) -> bool:
-        return term not in _MEASURES and self._parts(term).kind not in ("odds", "var_slope")
-
-    def logarithm(self, term: str) -> str:
-        return term.removeprefix("odds:") if term.startswith("odds:") else ""
-
-    @cached_property
-    def _patterns(self) -> list[tuple[list[str], re.Pattern[str]]]:
-        """How each predictor's terms are spelt, the longest first: names and codes may hold `=` and `:` themselves."""
-
-        def pattern(name: str) -> str:
-            return re.escape(name) + ("=(.*)" if self.is_categorical(name) else "()")
-
-        longest_first = sorted(
-            self.options.right_hand_side, key=lambda factors: (-len(factors), -len("".join(factors)))
-        )
-        return [(factors, re.compile(":".join(map(pattern, factors)), re.DOTALL)) for factors in longest_first]
-
-    def _parts(self, term: str) -> _TermParts:
-        kind = next((kind for kind in _KINDS if term.startswith(f"{kind}:")), "")
-        for factors, pattern in self._patterns:
-            if found := pattern.fullmatch(term, len(kind) + bool(kind)):
-                return _TermParts(kind, factors, list(found.groups()))
-        return _TermParts("", [], [])
 
 
 def measures(*names: str) -> list[Term]:

@@ -3,7 +3,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from deffcube.arrays import Floats
-from deffcube.codes import code_order
 from deffcube.designs.domain import Domains
 from deffcube.keys import Term, TermKind
 from deffcube.statistics.base import Fits, Input, Labeller
@@ -15,7 +14,6 @@ class Percentage(Shares, name="percentage"):
 
     is_distribution = True
     title = "percentages"
-    figure = "shares"
     absent_is_zero = True
 
     def is_categorical(self, name: str) -> bool:
@@ -23,9 +21,6 @@ class Percentage(Shares, name="percentage"):
 
     def terms(self, inputs: Sequence[Input]) -> list[Term]:
         return [Term(TermKind.CATEGORY, code) for code in inputs[0].codes or ()]
-
-    def sort_terms(self, terms: list[str]) -> list[str]:
-        return sorted(terms, key=code_order)
 
     def term_label(self, term: Term, variable: str, label: Labeller) -> str:
         return label(variable, term.name)

@@ -37,7 +37,6 @@ class Percentile(Statistic, name="percentile"):
     )
     shifts_with_scale = in_score_points = True
     title = "percentiles"
-    figure = "bands"
     srs_source = "Woodruff's interval for percentiles"
 
     def faults(self) -> Iterator[str]:
@@ -50,9 +49,6 @@ class Percentile(Statistic, name="percentile"):
 
     def term_label(self, term: Term, variable: str, label: Labeller) -> str:
         return f"percentile {term.name} less percentile {term.less}" if term.is_gap else f"percentile {term.name}"
-
-    def is_gap(self, term: str) -> bool:
-        return any(gap.key == term for gap in self.terms([]) if gap.is_gap)
 
     def is_rough(self) -> bool:
         return self.options.percentile_variance == "replicate"

@@ -11,7 +11,6 @@ class ProficiencyLevel(SharesOfScale, name="proficiency_level"):
 
     is_distribution = True
     title = "proficiency-level percentages"
-    figure = "shares"
 
     def terms(self, inputs: Sequence[Input]) -> list[Term]:
         levels = [Term(name=str(level)) for level in range(len(self.options.cuts_of(inputs[0].name)) + 1)]

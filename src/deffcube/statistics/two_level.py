@@ -33,7 +33,6 @@ class TwoLevel(Model, name="two_level"):
     )
     needs_replicates = needs_clusters = True
     title = "two-level model"
-    figure = "variance_split"
     srs_source = ""  # a simple random sample has no schools
 
     def faults(self) -> Iterator[str]:
@@ -49,7 +48,11 @@ class TwoLevel(Model, name="two_level"):
         return [(*names, *self.options.cluster_weight) for names in super().input_names(variables)]
 
     def terms(self, inputs: Sequence[Input]) -> list[Term]:
-        terms = [INTERCEPT, *self.slope_terms(inputs), *measures("var_between", "var_within")]
+        terms = [
+            INTERCEPT,
+            *self.slope_terms(inputs),
+            *(Term(kind, kind.value) for kind in (TermKind.VAR_BETWEEN, TermKind.VAR_WITHIN)),
+        ]
         if random := self.options.random:
             return terms + [
                 Term(kind, factors=(Category(random),)) for kind in (TermKind.VAR_SLOPE, TermKind.COV_SLOPE)
