@@ -18,18 +18,19 @@ PACKAGE = Path(deffcube.__file__).parent
 SHARE_OF_SIGNS = """
 import numpy as np
 
+from deffcube.keys import Term
 from deffcube.statistics.shares import Shares, fit_shares
 
 
 class Signs(Shares, name="signs"):
     title = "percentages by sign"
-    figure = "shares"
+    is_distribution = True
 
     def terms(self, inputs):
-        return ["-1", "0", "1"]
+        return [Term(name=sign) for sign in ("-1", "0", "1")]
 
     def term_label(self, term, variable, label):
-        return {"-1": "Negative", "0": "Zero", "1": "Positive"}[term]
+        return {"-1": "Negative", "0": "Zero", "1": "Positive"}[term.name]
 
     def fit_all(self, values, inputs, domains):
         return fit_shares(np.sign(values[0]).astype(int) + 1, 3, domains)

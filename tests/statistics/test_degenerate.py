@@ -126,7 +126,7 @@ def test_a_chosen_base_is_the_one_that_coefficients_are_measured_from():
 
 
 def test_a_term_that_the_statistic_lacks_is_refused():
-    with pytest.raises(deffcube.InputError, match="regression has no odds\\. It has: beta"):
+    with pytest.raises(deffcube.InputError, match="should be 'beta', not 'odds'"):
         results(students(), "ASMMAT", statistic="regression", predictors="ASDAGE", also="odds", design=JK2)
 
 
