@@ -22,14 +22,14 @@ _LIBRARIES: dict[Stage, tuple[str, ...]] = {
     "columns": ("numpy", "pandas", "pyarrow", "pycountry", "pyreadstat", "rdata"),
     "cubes": ("dask", "scipy"),
     "tables": ("snakemake", "xarray"),  # which the provenance names
-    "report": ("jinja2", "matplotlib", "python-docx", "resvg-py", "xlsxwriter"),
+    "report": ("jinja2", "pymupdf-fonts", "python-docx", "resvg-py", "xlsxwriter"),
 }
 _NO_STAGE = ("_workflow", "api", "cli", "synthetic")
 _ROOT = Path(__file__).parent
 
 
 def versions() -> dict[str, str]:
-    """Those that the tables were computed with."""
+    """The versions of deffcube, Python and the libraries that compute the tables."""
     libraries = sorted({*_LIBRARIES["columns"], *_LIBRARIES["cubes"], *_LIBRARIES["tables"]})
     ours = {"deffcube": __version__, "python": platform.python_version()}
     return ours | {name: _installed(name) for name in libraries}
@@ -37,7 +37,7 @@ def versions() -> dict[str, str]:
 
 @cache
 def fingerprint(stage: Stage = "columns") -> str:
-    """Changes with the code and the libraries of this stage and those before it.
+    """A digest of the code and the libraries of this stage and those before it.
 
     The code itself counts, since an install from git may keep its number.
     """

@@ -6,24 +6,29 @@ import subprocess
 import zipfile
 
 import docx
+import pymupdf_fonts
 import pytest
 from docx.enum.section import WD_ORIENT
+from fontTools.ttLib import TTFont
 from msgspec.structs import replace
 from report_kit import (
     AWKWARD,
     almanac,
     awkward,
     files_of,
+    international,
     markdown_table,
     models,
     one_country,
     outline_of,
+    texts,
     with_effects,
     word_of,
     word_texts,
 )
 
 from deffcube.exhibits.outline import Outline
+from deffcube.writers.svg import svg
 from deffcube.writers.word.document import word_document
 
 pytestmark = pytest.mark.slow
@@ -76,11 +81,24 @@ def test_each_figure_is_svg_with_a_picture_of_over_200_dots_an_inch_and_a_descri
     document = opened(word_of(models))
     assert len(document.inline_shapes) == sum(caption.startswith("Figure") for caption in word_texts(word_of(models)))
     for shape in document.inline_shapes:
-        png, svg = (document.part.related_parts[key] for key in shape._inline.xpath(".//@r:embed"))
+        png, vector = (document.part.related_parts[key] for key in shape._inline.xpath(".//@r:embed"))
         assert png.image.px_width / shape.width.inches > 200
         assert shape.width.mm <= 170.1
-        assert svg.blob.startswith(b"<svg")
+        assert vector.blob.startswith(b"<svg")
         assert shape._inline.docPr.get("descr")
+
+
+def test_the_font_of_the_pictures_has_every_character_of_the_figures():
+    figures = [
+        figure
+        for study in (international, models)
+        for chapter in outline_of(study).chapters
+        for figure in chapter.gallery.figures
+    ]
+    used = {letter for figure in figures for text in texts(svg(figure.drawing)) for letter in text}
+    font = TTFont(io.BytesIO(pymupdf_fonts.myfont("figo"))).getBestCmap()
+    assert "▲" in used
+    assert {letter for letter in used | set("éαжب") if ord(letter) not in font} == set()
 
 
 def test_an_almanacs_questions_stay_out():

@@ -1,4 +1,4 @@
-"""The columns that only a country's own view shows. They have a cell for each of an analysis's effects."""
+"""The columns that only the page's views show. They have a cell for each of an analysis's effects."""
 
 import pandas as pd
 
@@ -6,15 +6,18 @@ from deffcube.effects.columns import COLUMNS
 from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.grid import GridColumn
 from deffcube.exhibits.listings import shown, verdicts
-from deffcube.exhibits.marked import signs
+from deffcube.exhibits.marked import against_zero, signs
 from deffcube.exhibits.results import CELL, Results
 from deffcube.studies.countries import AVERAGE
 
+_LEVEL = "Two-sided, at the 5% level"
+
 
 def standing(results: Results) -> list[GridColumn]:
-    """Each average, and the difference from it where `compare` gives one."""
-    effects, comparisons, columns = results.effects, results.comparisons, []
-    decimals = results.decimals
+    """Columns of each result's test against 0, of each average, and of the difference where `compare` gives one."""
+    effects, comparisons, decimals, columns = results.effects, results.comparisons, results.decimals, []
+    if any(from_zero := verdicts(against_zero(results), "▲ above 0", "▼ below 0")):
+        columns.append(GridColumn("Test against 0", from_zero, "text", _LEVEL))
     for code, rows in effects[effects["kind"] == "average"].groupby("country", sort=False):
         name = "Average" if code == AVERAGE else f"Average of {one_line(code)}"
         columns.append(GridColumn(name, shown(_aligned(rows.set_index("cell"), effects["cell"]), "estimate", decimals)))
@@ -24,14 +27,13 @@ def standing(results: Results) -> list[GridColumn]:
         differences = _aligned(compared.set_index("position"), effects.index)
         texts = shown(differences, "estimate", decimals)
         if code == AVERAGE:
+            from_average = verdicts(differences["significant"], "▲ above", "▼ below")
             columns += [
-                GridColumn("Difference", texts, meaning="The country less the average"),
+                GridColumn("Difference from the average", texts, meaning="The country less the average"),
                 GridColumn(
                     "Its SE", shown(differences, "se", decimals), meaning="The standard error of that difference"
                 ),
-                GridColumn(
-                    "Test", verdicts(differences["significant"], "▲ above", "▼ below"), "text", "At the 5% level"
-                ),
+                GridColumn("Test against the average", from_average, "text", _LEVEL),
             ]
         else:
             marked = [
@@ -43,15 +45,14 @@ def standing(results: Results) -> list[GridColumn]:
 
 
 def drivers(results: Results) -> list[GridColumn]:
-    """What explains each result's Deff3."""
+    """Columns that explain each result's Deff3: the countries' median, weighting and clustering."""
     if results.almanac or not results.statistic.srs_source:
         return []
     effects, columns = results.effects, []
     if len(results.summary):
         medians = _aligned(results.summary.set_index(CELL), pd.MultiIndex.from_frame(effects[CELL]))
-        columns.append(
-            GridColumn("Countries' median", shown(medians, "deff3_median"), meaning="The median Deff3 of the countries")
-        )
+        meaning = "The median Deff3 of the countries in the average"
+        columns.append(GridColumn("Median Deff3", shown(medians, "deff3_median"), meaning=meaning))
     parts = {
         "deff_weights": ("Weighting", 2),
         "deff_clustering": ("Clustering", 2),

@@ -16,9 +16,14 @@ _MOST_VARIABLES = 12  # side by side
 _MOST_LABELLED = 4  # beyond which codes head the columns, and a note explains them
 _DEFF2 = "The design effect is Deff2: the total variance over that of a simple random sample of the same size."
 
+_OVERALL = "The overall effective sample size, n/Deff5, is smaller, since it also counts the error of measurement."
+
 
 def effective_size_grids(results: Results) -> Iterator[tuple[Grid, str]]:
-    """Each with its part, if the variables need several. With groups, each group of a country has its row."""
+    """The tables of an analysis of means, each with the name of its part if the variables need several.
+
+    With groups, each group of a country has its row.
+    """
     rows = results.effects
     rows = rows[(rows["reference"] == "") & (rows["kind"] != "average")].reset_index(drop=True)
     if not results.statistic.is_mean or results.analysis.by_each or rows["deff2"].isna().all():
@@ -31,7 +36,7 @@ def effective_size_grids(results: Results) -> Iterator[tuple[Grid, str]]:
 
 
 def _totals(rows: pd.DataFrame) -> list[GridColumn]:
-    """For each result, those of all variables in its country and group."""
+    """Columns of the mean Deff2 and the sample sizes, over all variables in each result's country and group."""
     samples = rows.groupby(["country", "group"], sort=False)
     totals = pd.DataFrame({"deff2": samples["deff2"].transform("mean"), "n": samples["n"].transform("max")})
     totals["effective"] = totals["n"] / totals["deff2"]
@@ -39,20 +44,22 @@ def _totals(rows: pd.DataFrame) -> list[GridColumn]:
     columns = [
         number_column("Mean", totals, "deff2", 1)._replace(over="Design effect"),
         number_column("Sample size", totals.assign(hidden=False), "n", 0),
-        number_column("Effective sample size", totals, "effective", 0),
+        number_column("IEA's effective sample size", totals, "effective", 0),
     ]
     return columns if rows["variable"].nunique() > 1 else columns[1:]
 
 
 def _grid(layout: Crosstab, rows: pd.DataFrame, deff2: GridColumn, totals: list[GridColumn], results: Results) -> Grid:
     variables, provenance = rows["variable"].iloc[layout.columns].tolist(), results.provenance
-    notes = [_DEFF2, "The effective sample size is the sample size divided by it."]
+    notes = [_DEFF2, "The IEA's effective sample size is the sample size divided by it."]
+    if rows["variable"].isin(list(provenance.plausible_values)).any():
+        notes.append(_OVERALL)
     if rows["variable"].nunique() == 1:
         effects = [layout.placed(deff2, 0)._replace(heading="Design effect")]
     else:
         notes[1] = (
-            "The sample size is the greatest number of cases of any variable, and the effective one is that divided "
-            "by the mean of all the design effects that are shown."
+            "The sample size is the greatest number of cases of any variable, and the IEA's effective one is that "
+            "divided by the mean of all the design effects that are shown."
         )
         headings = rows["Variable"].iloc[layout.columns].tolist()
         if len(variables) > _MOST_LABELLED:

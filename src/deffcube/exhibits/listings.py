@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from deffcube.arrays import Column
 from deffcube.effects.columns import COLUMNS, FLAGS
 from deffcube.effects.frames import for_each
 from deffcube.exhibits.characters import one_line
@@ -20,34 +21,36 @@ from deffcube.exhibits.suppression import HIDDEN, footnote
 
 DEFFS = [f"deff{index}" for index in range(1, 6)]
 _MEANINGS = COLUMNS["design_effects"]
+_FLAG_NOTES = {flag: f"{flag}: {meaning}." for flag, meaning in FLAGS.items()}
 _ICC = "The share of the variance that lies between schools or other clusters, unweighted"
 
 
 def effects_grid(results: Results) -> Grid:
-    """Estimates and their design effects."""
+    """The listing of an analysis's estimates and their design effects."""
     rows, decimals = results.effects, results.decimals
+    has_icc = results.statistic.srs_source and results.statistic.is_mean and rows["icc"].notna().any()
     columns = [
         *_listed("Base", results.bases, _MEANINGS["base"]),
-        GridColumn("n", numbers(rows["n"], 0), meaning=_MEANINGS["n"]),
+        GridColumn("n", numbers(rows["n"], 0), meaning=_MEANINGS["n"], key="n"),
         number_column("Estimate", rows, "estimate", decimals, _MEANINGS["estimate"]),
         number_column("SE", rows, "se", decimals, _MEANINGS["se"]),
     ]
     for name in DEFFS if results.statistic.srs_source else ["deff4"]:
         columns.append(number_column(name.title(), rows, name, 2, _MEANINGS[name]))
-        if name == "deff3" and results.statistic.is_mean and rows["icc"].notna().any():
+        if name == "deff3" and has_icc:
             columns.append(number_column("ICC", rows, "icc", 2, _ICC))
-    grid = named(rows, columns + _listed("Flags", rows["flags"], "Reasons for caution"))
-    notes = [f"ICC: {_ICC.lower()}."] if any(column.heading == "ICC" for column in columns) else []
-    return replace(grid, notes=notes + _flag_notes(rows, results))
+    notes = [f"ICC: {_ICC.lower()}."] if has_icc else []
+    return _with_flags(named(rows, columns), rows, results, notes)
 
 
 def precision_columns(results: Results) -> list[GridColumn]:
-    """Further columns of `effects_grid`, for which a page of paper has no room."""
+    """Deff3's interval and the effective sample sizes: columns of `effects_grid` for which paper has no room."""
     if not results.statistic.srs_source:
         return []
     return [
         GridColumn("Deff3 interval", _intervals(results.effects, "deff3"), meaning="The 95% interval of Deff3"),
-        number_column("Effective n", results.effects, "n_eff5", 0, _MEANINGS["n_eff5"]),
+        number_column("IEA's effective n", results.effects, "n_eff2", 0, _MEANINGS["n_eff2"]),
+        number_column("Overall effective n", results.effects, "n_eff5", 0, _MEANINGS["n_eff5"]),
     ]
 
 
@@ -60,19 +63,18 @@ def trends_grid(results: Results) -> Grid:
         number_column("Now", now, "estimate_now", decimals, "This cycle's estimate"),
         number_column("Change", rows, "estimate", decimals, meanings["estimate"]),
         number_column("SE", rows, "se", decimals, meanings["se"]),
-        GridColumn("Test", verdicts(rows["significant"], "▲ rise", "▼ fall"), "text", "At the 5% level"),
+        GridColumn("Test of the change", verdicts(rows["significant"], "▲ rise", "▼ fall"), "text", "At the 5% level"),
         GridColumn("Link error", numbers(rows["link_error"], decimals), meaning=meanings["link_error"]),
         number_column("Deff3 then", rows, "deff3_then", 2, "The earlier cycle's Deff3"),
         number_column("Deff3 now", now, "deff3_now", 2, "This cycle's Deff3"),
         number_column("Ratio", rows, "deff3_ratio", 2, meanings["deff3_ratio"]),
         GridColumn("Ratio interval", _intervals(rows, "deff3_ratio"), meaning="The 95% interval of that ratio"),
     ]
-    grid = named(rows, columns + _listed("Flags", rows["flags"], "Reasons for caution"))
-    return replace(grid, notes=_flag_notes(rows, results))
+    return _with_flags(named(rows, columns), rows, results, [])
 
 
 def peers_grid(results: Results) -> Grid | None:
-    """The matrices of comparisons in words."""
+    """The listing of each country with those that do not differ significantly from it."""
     positions, peers = [], []
     for layout, significant, _ in matrices(results):
         for row, position, tests in zip(layout.rows, layout.at[:, 0].tolist(), significant, strict=True):
@@ -97,21 +99,24 @@ def typical_grid(results: Results) -> Grid:
         number_column(heading, rows, name, decimals, COLUMNS["typical"][name])
         for name, (heading, decimals) in headings.items()
     ]
-    countries = GridColumn("Country", [name or "All" for name in rows["Country"]], "name")
+    countries = GridColumn("Country", [name or "All" for name in rows["Country"]], "name", key="Country")
     return Grid([countries, *columns], notes=["Differences and flagged results are left out."])
 
 
 def summary_grid(results: Results) -> Grid:
     rows, meanings = results.summary, COLUMNS["summary"]
-    headings = {f"{name}_median": name.title() for name in DEFFS}
-    headings |= {"deff3_min": "Lowest Deff3", "deff3_max": "Highest Deff3", "roh_median": "roh"}
+    headings = {f"{name}_median": (name.title(), 2) for name in DEFFS}
+    headings |= {"deff3_min": ("Lowest Deff3", 2), "deff3_max": ("Highest Deff3", 2), "roh_median": ("roh", 3)}
     columns = [GridColumn("Countries", numbers(rows["countries"], 0), meaning=meanings["countries"])]
     columns += [
-        number_column(heading, rows, name, 3 if heading == "roh" else 2, meanings[name])
-        for name, heading in headings.items()
+        number_column(heading, rows, name, decimals, meanings[name])
+        for name, (heading, decimals) in headings.items()
         if rows[name].notna().any() or rows["hidden"].any()
     ]
-    return replace(named(rows, columns), notes=hidden_note(rows, results))
+    notes = ["The medians, the lowest and the highest are over the countries in the average."]
+    if outside := results.effects.loc[results.effects["excluded"], "Country"].unique().tolist():
+        notes.append(f"Not in the average, and so left out: {'; '.join(outside)}.")
+    return replace(named(rows, columns), notes=notes + hidden_note(rows, results))
 
 
 def plan_grid(results: Results) -> Grid:
@@ -129,7 +134,7 @@ def plan_grid(results: Results) -> Grid:
 def number_column(heading: str, rows: pd.DataFrame, name: str, decimals: ArrayLike, meaning: str = "") -> GridColumn:
     values = rows[name].to_numpy(float)
     unrounded = Unrounded(values, np.broadcast_to(decimals, values.shape))
-    return GridColumn(heading, shown(rows, name, decimals), meaning=meaning, unrounded=unrounded)
+    return GridColumn(heading, shown(rows, name, decimals), meaning=meaning, unrounded=unrounded, key=name)
 
 
 def shown(rows: pd.DataFrame, name: str, decimals: ArrayLike = 2) -> list[str]:
@@ -141,13 +146,13 @@ def shown(rows: pd.DataFrame, name: str, decimals: ArrayLike = 2) -> list[str]:
 
 
 def named(rows: pd.DataFrame, columns: list[GridColumn]) -> Grid:
-    """These columns, after one for each name that tells the rows apart."""
+    """A grid of the given columns, after one for each name that tells the rows apart."""
     names = sorted(varying(rows), key=lambda name: name != "Country")
-    name_columns = [GridColumn(name, list(rows[name].to_numpy(object)), "name") for name in names]
+    name_columns = [GridColumn(name, list(rows[name].to_numpy(object)), "name", key=name) for name in names]
     return Grid([*name_columns, *columns], shared(rows, names), "" if "Country" in names else rows["Country"].iloc[0])
 
 
-def verdicts(significant: pd.Series, above: str, below: str) -> list[str]:
+def verdicts(significant: pd.Series | Column, above: str, below: str) -> list[str]:
     words = np.select([significant > 0, significant < 0, significant == 0], [above, below, "not significant"], "")
     return list(words.astype(object))
 
@@ -156,9 +161,30 @@ def hidden_note(rows: pd.DataFrame, results: Results) -> list[str]:
     return [footnote(results.provenance)] if rows["hidden"].any() else []
 
 
-def _flag_notes(rows: pd.DataFrame, results: Results) -> list[str]:
-    used = set(";".join(rows["flags"].unique()).split(";"))
-    return [f"{flag}: {meaning}." for flag, meaning in FLAGS.items() if flag in used] + hidden_note(rows, results)
+def flag_legend(rows: pd.DataFrame) -> dict[str, list[str]]:
+    """For each text that these rows have in a column of flags, the notes that explain it."""
+    return {
+        _flags_text(flags): [_FLAG_NOTES[flag] for flag in flags_in(flags)] for flags in rows["flags"].unique() if flags
+    }
+
+
+def _with_flags(grid: Grid, rows: pd.DataFrame, results: Results, notes: list[str]) -> Grid:
+    """A grid with a last column of flags if any row has one, and notes that explain them after the given ones."""
+    used = {note for explained in flag_legend(rows).values() for note in explained}
+    columns = grid.columns
+    if used:
+        cells = list(for_each(rows["flags"], _flags_text, object))
+        columns = [*columns, GridColumn("Flags", cells, "text", "Reasons for caution", key="flags")]
+    notes = [*notes, *(note for note in _FLAG_NOTES.values() if note in used), *hidden_note(rows, results)]
+    return replace(grid, columns=columns, notes=notes)
+
+
+def flags_in(flags: str) -> list[str]:
+    return flags.split(";")
+
+
+def _flags_text(flags: str) -> str:
+    return ", ".join(flags_in(flags))
 
 
 def _intervals(rows: pd.DataFrame, name: str) -> list[str]:

@@ -14,7 +14,7 @@ from deffcube.writers.word.document import word_document
 
 
 def documents(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> dict[str, str | bytes]:
-    """Contents by their paths in the output folder. The same tables and provenance give the same bytes."""
+    """The report's files, by their paths in the output folder. The same tables and provenance give the same bytes."""
     outline = Outline(tables, provenance)
     return {**text_files(outline), "report.docx": word_document(outline)}
 

@@ -10,7 +10,7 @@ from deffcube.exhibits.chapter import Chapter
 from deffcube.exhibits.country_columns import drivers, standing
 from deffcube.exhibits.exhibit import TableExhibit
 from deffcube.exhibits.grid import Grid
-from deffcube.exhibits.listings import precision_columns
+from deffcube.exhibits.listings import flag_legend, precision_columns
 from deffcube.exhibits.questions import first_results
 
 FIRST_ROWS, MOST_ROWS = 100, 50_000  # shown at first, and held for sorting and filtering
@@ -22,7 +22,8 @@ class PageListing:
     table: TableExhibit
     grid: Grid  # the rows that are held
     shown: int  # the leading columns, which its own table has
-    views: dict[str, list[int]] = field(default_factory=dict)  # the columns of the tables in a country's view
+    views: dict[str, list[int]] = field(default_factory=dict)  # the columns of further tables that the script makes
+    legend: dict[str, list[str]] = field(default_factory=dict)  # the notes for each text in its column of flags
 
     @property
     def first_rows(self) -> int:
@@ -39,22 +40,22 @@ class PageListing:
         )
 
     def columns(self) -> list[dict[str, Any]]:
-        """Each column's distinct texts, and which one each row has."""
+        """The columns as the script reads them: each one's distinct texts, and which of them each row has."""
         columns = []
         for column in self.grid.columns:
             at, texts = pd.factorize(np.array(column.cells, dtype=object))
-            about = {"heading": column.heading, "kind": column.kind, "meaning": column.meaning}
+            about = {"key": column.key, "heading": column.heading, "kind": column.kind, "meaning": column.meaning}
             columns.append(about | {"texts": texts.tolist(), "at": at.tolist()})
         return columns
 
 
 def listings_of(chapter: Chapter) -> dict[str, PageListing]:
-    """By the CSV tables that they list."""
-    return {
-        table.lists: _effects(table, chapter) if table.lists == "design_effects" else listing_of(table)
-        for table in chapter.tables
-        if table.lists
-    }
+    """An analysis's listings, by the names of the CSV tables that they list."""
+    listings = {table.lists: listing_of(table) for table in chapter.tables if table.lists}
+    listings["design_effects"] = _with_views(listings["design_effects"], chapter)
+    if "trends" in listings:
+        listings["trends"] = replace(listings["trends"], legend=flag_legend(chapter.results.trends))
+    return listings
 
 
 def listing_of(table: TableExhibit) -> PageListing:
@@ -62,26 +63,23 @@ def listing_of(table: TableExhibit) -> PageListing:
     return PageListing(f"{table.lists}-{table.number}", table, grid, len(grid.columns))
 
 
-def _effects(table: TableExhibit, chapter: Chapter) -> PageListing:
-    """With the columns for which paper has no room, and then those that only a country's view shows."""
-    results, columns = chapter.results, table.grid.columns
+def _with_views(listing: PageListing, chapter: Chapter) -> PageListing:
+    """The listing of design effects with the columns that paper has no room for, and then those of its views."""
+    results, columns = chapter.results, listing.table.grid.columns
     last_number = max(index for index, column in enumerate(columns) if column.kind == "number") + 1
     shown = [*columns[:last_number], *precision_columns(results), *columns[last_number:]]
     against, causes = standing(results), drivers(results)
-    grid = replace(table.grid, columns=[*shown, *against, *causes])
-    views = {
-        "standing": _indices(grid, ["n", "Estimate", "SE", *(column.heading for column in against), "Deff3", "Flags"])
-    }
+    grid = replace(listing.table.grid, columns=[*shown, *against, *causes])
+
+    def indices(*keys: str) -> list[int]:
+        return [index for key in keys for index, column in enumerate(shown) if column.key == key]
+
+    names = [index for index, column in enumerate(shown) if column.kind == "name"]
+    tests = range(len(shown), len(shown) + len(against))
+    views = {"standing": [*names, *indices("n", "estimate", "se"), *tests, *indices("deff3", "flags")]}
     if causes:
-        headings = ["Deff3", "ICC", *(column.heading for column in causes), "Deff4", "Effective n"]
-        views["drivers"] = _indices(grid, headings)
+        factors = range(tests.stop, len(grid.columns))
+        views["drivers"] = [*names, *indices("deff3", "icc"), *factors, *indices("deff4", "n_eff2", "n_eff5", "flags")]
     held = first_results(chapter, MOST_ROWS)
-    held_grid = grid if len(held) == len(grid) else grid.only(held)
-    return PageListing(f"{table.lists}-{table.number}", table, held_grid, len(shown), views)
-
-
-def _indices(grid: Grid, headings: list[str]) -> list[int]:
-    """Of the names, and then of those of these headings that it has."""
-    known = {column.heading: index for index, column in enumerate(grid.columns) if column.kind != "name"}
-    names = [index for index, column in enumerate(grid.columns) if column.kind == "name"]
-    return names + [known[heading] for heading in headings if heading in known]
+    grid = grid if len(held) == len(grid) else grid.only(held)
+    return replace(listing, grid=grid, shown=len(shown), views=views, legend=flag_legend(results.effects))

@@ -15,7 +15,7 @@ _MOST_ROWS = 120  # of a table
 
 
 def figure_files(chapter: Chapter) -> dict[str, str]:
-    """Its figures by name, and its first table as a picture for slides."""
+    """An analysis's figures by file name, and its first table as a picture for slides."""
     files = {
         name: svg(drawing, f"{figure.label} {figure.title}", [*drawing.notes, *figure.notes])
         for figure in chapter.gallery.figures
@@ -76,7 +76,7 @@ def _table_drawing(grid: Grid) -> Drawing:
 
 
 def _headings(grid: Grid, left: int, share: int) -> tuple[list[Text], int]:
-    """Their lines from the lowest up, and the height that they take."""
+    """The lines of a table's headings from the lowest up, and the height that they take."""
 
     def lines_of(heading: str, columns: list[GridColumn]) -> list[str]:
         return wrapped(heading, share * len(columns) / BOLD, 10)

@@ -50,7 +50,8 @@ def workbook(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> byte
         styles, about = Styles(book), book.add_worksheet("about")
         for name, table in ({name: _labelled(table) for name, table in tables.items()} | _glossary()).items():
             for start in range(0, max(len(table), 1), SHEET_ROWS):
-                tab, rows = name + f" ({start // SHEET_ROWS + 1})" * bool(start), table.iloc[start : start + SHEET_ROWS]
+                tab = f"{name} ({start // SHEET_ROWS + 1})" if start else name
+                rows = table.iloc[start : start + SHEET_ROWS]
                 secret = hidden_columns(name, rows) if "hidden" in rows else []
                 sheets.append(DataSheet(book.add_worksheet(tab), rows, COLUMNS.get(name, {}), secret, styles))
                 words = f"{name} continued: a sheet holds only {SHEET_ROWS:,} rows" if start else _CONTENTS[name]
@@ -71,7 +72,7 @@ def workbook(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> byte
 
 
 def _labelled(table: pd.DataFrame) -> pd.DataFrame:
-    """Each label beside its code."""
+    """A table with each column of labels moved beside that of its codes."""
     keys = [name for key in KEYS for name in (key, _LABEL_OF.get(key)) if name]
     return table[[*(name for name in keys if name in table), *(name for name in table if name not in keys)]]
 

@@ -11,12 +11,15 @@ def width(text: str, size: float = SIZE) -> float:
 
 
 def room_beside(values: list[str], whole: float) -> int:
-    """What is left of a chart's width beside its values."""
+    """The pixels that are left of a chart's width beside its values."""
     return round(whole - min(max(map(width, values)) + 12, whole / 2))
 
 
 def wrapped(text: str, room: float, most: int, size: float = SIZE) -> list[str]:
-    """At most so many lines. What does not fit is cut from the middle of the last, since names end in their codes."""
+    """A text broken into at most `most` lines, each no wider than `room`.
+
+    What does not fit is cut from the middle of the last, since names end in their codes.
+    """
     lines: list[str] = []
     while (fit := _fitting(text, room, size)) < len(text):
         if len(lines) == most - 1:
@@ -39,7 +42,7 @@ def _fitting(text: str, room: float, size: float) -> int:
 
 @cache
 def _ems(letter: str) -> float:
-    """Generous enough for the widest of the common sans-serif fonts."""
+    """A letter's width in ems, generous enough for the widest of the common sans-serif fonts."""
     if unicodedata.east_asian_width(letter) in "WF" or letter in "mwMW%@…−<=>▲▼△▽":
         return 1.0
     if letter in " .,:;'()ijlftrI":

@@ -20,7 +20,7 @@ _NOTES = [
 
 
 def overview_figure(results: Results) -> Drawing:
-    """The means are those of typical.csv, and the spreads are over the same results."""
+    """A figure of each country's mean deft, as in typical.csv, with the spread of the same results."""
     typical, effects = results.typical, results.effects
     sound = effects[(effects["flags"] == "") & (effects["reference"] == "")].groupby("country")["deft"]
     spreads = np.array([sound.quantile(share).reindex(typical["country"]) for share in (0.05, 0.25, 0.75, 0.95)]).T

@@ -56,7 +56,7 @@ def with_rows(book: io.BytesIO, sheets: Sequence[DataSheet]) -> bytes:
 
 
 def _sheet(sheet: DataSheet, frame: bytes, shared: SharedTexts) -> Iterator[bytes]:
-    """`frame` has the headings, and a second row that only serves to number the formats."""
+    """A sheet's XML in pieces. `frame` has the headings, and a second row that only serves to number the formats."""
     if not (parts := _FRAME.fullmatch(frame)):
         raise _changed("the XML of a sheet")
     yield parts[1] + xl_range(0, 0, len(sheet.table), len(sheet.names) - 1).encode() + parts[2]
@@ -72,7 +72,7 @@ def _sheet(sheet: DataSheet, frame: bytes, shared: SharedTexts) -> Iterator[byte
 
 
 def _cells(sheet: DataSheet, rows: pd.DataFrame, name: str, shared: SharedTexts) -> pa.Array:
-    """Null where the cell is empty."""
+    """The XML of each cell of a column, or null where it is empty."""
 
     def text_cell(text: str, style: Any) -> str:
         return f'<c s="{_number_of(style)}" t="s"><v>{shared(text)}</v></c>'

@@ -19,7 +19,7 @@ class DataSheet:
     def __init__(
         self, sheet: Any, table: pd.DataFrame, meanings: Mapping[str, str], secret: Collection[str], styles: Styles
     ) -> None:
-        """`secret` are the columns that show the symbol in the rows marked `hidden`."""
+        """Writes a table's headings and formats. The columns in `secret` show ‡ in the rows marked `hidden`."""
         self.number, self.table, self.secret = sheet.index + 1, table, secret
         self.names = [name for name in table if name != "hidden"]
         numeric = [name for name in self.names if pd.api.types.is_numeric_dtype(table[name])]

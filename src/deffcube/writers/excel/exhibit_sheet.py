@@ -22,7 +22,7 @@ _LOOKS: dict[RowKind, dict[str, Any]] = {
 
 
 def write_exhibit_sheet(sheet: Any, tables: Sequence[TableExhibit], banner: str, styles: Styles) -> int:
-    """Returns the number of tables that it holds."""
+    """Writes tables on a sheet, and returns how many it had room for."""
     _set_columns(sheet, tables)
     top = 0
     if banner:
@@ -56,7 +56,7 @@ def _set_columns(sheet: Any, tables: Sequence[TableExhibit]) -> None:
 
 
 def _grid(sheet: Any, top: int, grid: Grid, styles: Styles) -> int:
-    """Returns the row after it."""
+    """Writes a grid from the row `top` down, and returns the row after it."""
     top, kinds = _header(sheet, top, grid, styles), grid.kinds
     side, *columns = grid.columns
     _texts(sheet, top, 0, side.cells, kinds, styles, num_format="@")
@@ -114,7 +114,7 @@ def _numbers(
     kinds: Sequence[RowKind],
     styles: Styles,
 ) -> None:
-    """`texts` stand where there is no number, and `around` wraps the pattern of the digits."""
+    """Writes a column of numbers. `texts` stand where there is none, and `around` wraps the pattern of the digits."""
     cells = list(zip(unrounded.values.tolist(), unrounded.decimals.tolist(), kinds, strict=True))
     by_look = {
         (decimals, kind): styles.of(**_LOOKS[kind], num_format=around.format(_pattern(decimals)))

@@ -88,8 +88,8 @@ class _WordWriter:
             self._paragraph(warning, "List Bullet")
 
     def _exhibit(self, exhibit: TableExhibit | FigureExhibit) -> None:
-        if exhibit.label:
-            self._caption(exhibit.label, exhibit.title)
+        if exhibit.place:
+            self._caption("Figure" if isinstance(exhibit, FigureExhibit) else "Table", *exhibit.place, exhibit.title)
         notes = exhibit.notes
         if isinstance(exhibit, FigureExhibit):
             add_picture(self._paragraph("", styles.FIGURE), exhibit.drawing, exhibit.title)
@@ -101,11 +101,10 @@ class _WordWriter:
                 add_table(self.document, tests)
         self._paragraph(" ".join(notes), styles.NOTE)
 
-    def _caption(self, label: str, title: str) -> None:
-        """Its count is a field, which Word's lists of tables and figures and its cross-references look for."""
-        start, _, count = label.rpartition(".")
-        caption = self._paragraph(f"{start}.", "Caption")
-        styles.add_field(caption, rf"SEQ {start.split()[0]} \r {count}", count)
+    def _caption(self, noun: str, analysis: int, count: int, title: str) -> None:
+        """Adds a caption whose count is a field, which Word's lists of exhibits and cross-references look for."""
+        caption = self._paragraph(f"{noun} {analysis}.", "Caption")
+        styles.add_field(caption, rf"SEQ {noun} \r {count}", str(count))
         caption.add_run(f" {one_line(title)}")
 
     def _paragraph(self, text: str, style: str | None = None) -> Paragraph:
@@ -121,7 +120,7 @@ class _WordWriter:
 
 
 def _without_clock(document: Document) -> bytes:
-    """python-docx stamps each part with the time of writing."""
+    """A document's bytes, without the time of writing that python-docx stamps on each part."""
     stamped, content = io.BytesIO(), io.BytesIO()
     document.save(stamped)
     with zipfile.ZipFile(stamped) as parts, zipfile.ZipFile(content, "w") as plain:

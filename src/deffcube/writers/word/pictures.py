@@ -2,9 +2,10 @@
 
 import io
 import unicodedata
-from functools import cache
-from importlib.metadata import distribution
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
+import pymupdf_fonts
 import resvg_py
 from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.opc.part import Part
@@ -21,8 +22,8 @@ from deffcube.writers.word.styles import UPRIGHT_WIDTH
 _PIXEL = Mm(0.225)  # on paper, at most: a figure's letters are then the size of a table's
 _TALLEST = Mm(215)  # which leaves room for a heading, the caption and the notes
 _ZOOM = 2  # of the PNG: 225 dots an inch or more
-_FONT = "DejaVu Sans"
-_IN_THE_FONT = ("LATIN", "GREEK", "CYRILLIC")
+_FONT, _FACES = "FiraGO", ("figo", "figbo")  # regular and bold, as pymupdf_fonts calls them
+_IN_THE_FONT = ("LATIN", "GREEK", "CYRILLIC", "ARABIC", "HEBREW")
 _SVG_BLIP = f"""
 <a:extLst {nsdecls("a", "r")}><a:ext uri="{{{{96DAC541-7B7A-43D3-8B79-37D633B846F1}}}}">
 <svg:svgBlip xmlns:svg="http://schemas.microsoft.com/office/drawing/2016/SVG/main" r:embed="{{}}"/>
@@ -41,19 +42,18 @@ def add_picture(paragraph: Paragraph, drawing: Drawing, title: str) -> None:
 
 
 def _png(image: str) -> bytes:
-    """The machine's own fonts are used only for other scripts, so that every machine draws the same."""
+    """An SVG drawn as a PNG, in a font that comes with deffcube, since a cluster's node may have none.
+
+    The machine's own fonts are used only for other scripts, so that every machine draws the same.
+    """
     letters = (unicodedata.name(letter, "") for letter in set(image) if letter.isalpha())
-    return resvg_py.svg_to_bytes(
-        svg_string=image,
-        zoom=_ZOOM,
-        font_files=_font_files(),
-        sans_serif_family=_FONT,
-        skip_system_fonts=all(name.startswith(_IN_THE_FONT) for name in letters),
-    )
-
-
-@cache
-def _font_files() -> list[str]:
-    """A cluster's node may have no font at all. matplotlib brings one with all our marks, and need not be imported."""
-    folder = distribution("matplotlib").locate_file("matplotlib/mpl-data/fonts/ttf")
-    return [f"{folder}/{name}.ttf" for name in ("DejaVuSans", "DejaVuSans-Bold")]
+    with TemporaryDirectory() as folder:  # resvg takes fonts only as files
+        for face in _FACES:
+            Path(folder, f"{face}.ttf").write_bytes(pymupdf_fonts.myfont(face))
+        return resvg_py.svg_to_bytes(
+            svg_string=image,
+            zoom=_ZOOM,
+            font_files=[str(Path(folder, f"{face}.ttf")) for face in _FACES],
+            sans_serif_family=_FONT,
+            skip_system_fonts=all(name.startswith(_IN_THE_FONT) for name in letters),
+        )

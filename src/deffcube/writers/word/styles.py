@@ -41,7 +41,7 @@ _TABLE_STYLE = f"""
 
 
 def define(document: Document, banner: str) -> None:
-    """`banner` heads every page."""
+    """Gives a document its styles and its page, with `banner` at the head of each."""
     for name, (points, before, after, bold, colour, with_next) in _PARAGRAPHS.items():
         if name not in document.styles:
             document.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = document.styles["Normal"]

@@ -48,7 +48,10 @@ def _alignments(column: GridColumn) -> list[str]:
 
 
 def _fitted(grid: Grid, room: float) -> list[float]:
-    """Each part gets what it needs, then what keeps its texts on one line, and then some air."""
+    """The widths of a table's columns in points, fitted to `room`.
+
+    Each gets what it needs, then what keeps its texts on one line, and then some air.
+    """
     least = [points for column in grid.columns for points in _widths(column, grid, wrap=True)]
     wanted = [points for column in grid.columns for points in _widths(column, grid, wrap=False)]
     if sum(wanted) <= room:
@@ -61,7 +64,7 @@ def _fitted(grid: Grid, room: float) -> list[float]:
 
 
 def _widths(column: GridColumn, grid: Grid, *, wrap: bool) -> list[float]:
-    """Of its parts. A heading may always wrap, at best to a few lines."""
+    """The widths in points of a column's estimates and errors. A heading may always wrap, at best to a few lines."""
     bold_rows = [row for row, kind in enumerate(grid.row_kinds) if kind in EMPHASISED]
     widths = [
         max([*map(_points, set(part)), *(_points(part[row], BOLD) for row in bold_rows)]) for part in column.parts
@@ -78,5 +81,5 @@ def _widths(column: GridColumn, grid: Grid, *, wrap: bool) -> list[float]:
 
 
 def _points(text: str, weight: float = 1) -> float:
-    """Wide enough for whatever font stands in where Arial is missing."""
+    """A cell's width in points, enough for whatever font stands in where Arial is missing."""
     return weight * width(text, styles.TABLE_POINTS) + _PADDING
