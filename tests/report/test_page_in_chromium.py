@@ -1,5 +1,6 @@
 """The page under real key presses and clicks. Scripts only read from it."""
 
+import html
 import io
 import re
 import shutil
@@ -314,6 +315,15 @@ def test_arrow_keys_through_the_countries_take_one_place_in_the_history(visit):
     assert (texts(page, "h2")[0], page.url.partition("#")[2]) == ("Germany", "country=DEU")
     page.go_back()
     expect(seen(page, "h2").first).to_have_text("Findings")
+
+
+def test_a_country_can_be_chosen_in_a_notebooks_frame(visit):
+    page = visit(one_country)
+    source = files_of(international)["report.html"].replace("<head>", '<head><base href="about:srcdoc">')
+    page.set_content(f'<iframe width="900" height="600" srcdoc="{html.escape(source)}"></iframe>')
+    frame = page.frame_locator("iframe")
+    frame.get_by_label("View").press("ArrowDown")
+    expect(frame.locator("h2.country")).to_have_text("Austria")
 
 
 def test_a_countrys_view_has_its_standing_its_trend_and_the_causes_of_its_design_effects(visit):

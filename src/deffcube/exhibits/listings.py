@@ -7,11 +7,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from deffcube.arrays import Column
-from deffcube.effects.columns import COLUMNS, FLAGS
+from deffcube.cube.layout import Flag
+from deffcube.effects.columns import COLUMNS
 from deffcube.effects.frames import for_each
-from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.cycles import cycle_names
 from deffcube.exhibits.digits import UNDEFINED, numbers
+from deffcube.exhibits.flags import flags_among
+from deffcube.exhibits.flags import meaning as flag_meaning
 from deffcube.exhibits.grid import Grid, GridColumn, Unrounded
 from deffcube.exhibits.matrices import MOST_MATRICES, matrices
 from deffcube.exhibits.names import shared, varying
@@ -21,7 +23,6 @@ from deffcube.exhibits.suppression import HIDDEN, footnote
 
 DEFFS = [f"deff{index}" for index in range(1, 6)]
 _MEANINGS = COLUMNS["design_effects"]
-_FLAG_NOTES = {flag: f"{flag}: {meaning}." for flag, meaning in FLAGS.items()}
 _ICC = "The share of the variance that lies between schools or other clusters, unweighted"
 
 
@@ -30,7 +31,7 @@ def effects_grid(results: Results) -> Grid:
     rows, decimals = results.effects, results.decimals
     has_icc = results.statistic.srs_source and results.statistic.is_mean and rows["icc"].notna().any()
     columns = [
-        *_listed("Base", results.bases, _MEANINGS["base"]),
+        *([GridColumn("Base", results.bases.tolist(), "text", _MEANINGS["base"])] if any(results.bases) else []),
         GridColumn("n", numbers(rows["n"], 0), meaning=_MEANINGS["n"], key="n"),
         number_column("Estimate", rows, "estimate", decimals, _MEANINGS["estimate"]),
         number_column("SE", rows, "se", decimals, _MEANINGS["se"]),
@@ -163,36 +164,27 @@ def hidden_note(rows: pd.DataFrame, results: Results) -> list[str]:
 
 def flag_legend(rows: pd.DataFrame) -> dict[str, list[str]]:
     """For each text that these rows have in a column of flags, the notes that explain it."""
-    return {
-        _flags_text(flags): [_FLAG_NOTES[flag] for flag in flags_in(flags)] for flags in rows["flags"].unique() if flags
-    }
+    return {_flags_text(cell): _flag_notes(Flag.listed_in(cell)) for cell in rows["flags"].unique() if cell}
 
 
 def _with_flags(grid: Grid, rows: pd.DataFrame, results: Results, notes: list[str]) -> Grid:
     """A grid with a last column of flags if any row has one, and notes that explain them after the given ones."""
-    used = {note for explained in flag_legend(rows).values() for note in explained}
-    columns = grid.columns
+    used, columns = flags_among(rows), grid.columns
     if used:
         cells = list(for_each(rows["flags"], _flags_text, object))
         columns = [*columns, GridColumn("Flags", cells, "text", "Reasons for caution", key="flags")]
-    notes = [*notes, *(note for note in _FLAG_NOTES.values() if note in used), *hidden_note(rows, results)]
+    notes = [*notes, *_flag_notes(used), *hidden_note(rows, results)]
     return replace(grid, columns=columns, notes=notes)
 
 
-def flags_in(flags: str) -> list[str]:
-    return flags.split(";")
+def _flag_notes(flags: Flag) -> list[str]:
+    return [f"{flag.name}: {flag_meaning(flag)}." for flag in flags]
 
 
-def _flags_text(flags: str) -> str:
-    return ", ".join(flags_in(flags))
+def _flags_text(cell: str) -> str:
+    return ", ".join(Flag.listed_in(cell).names)
 
 
 def _intervals(rows: pd.DataFrame, name: str) -> list[str]:
     ends = zip(shown(rows, f"{name}_low"), shown(rows, f"{name}_high"), strict=True)
     return [low if low in (UNDEFINED, HIDDEN) else f"{low}–{high}" for low, high in ends]
-
-
-def _listed(heading: str, texts: pd.Series, meaning: str) -> list[GridColumn]:
-    """A column of items joined by `;`, unless it is empty."""
-    cells = list(for_each(texts, lambda text: one_line(text.replace(";", ", ")), object))
-    return [GridColumn(heading, cells, "text", meaning)] if any(cells) else []
