@@ -55,6 +55,6 @@ def test_a_country_without_a_result_or_with_another_base_is_not_compared():
 
 def test_too_many_comparisons_are_refused_before_anything_is_fitted(monkeypatch):
     monkeypatch.setattr(limits, "COMPARISONS", 20)
-    monkeypatch.setattr("deffcube.estimation.block.Workspace.block", lambda *_: pytest.fail("it was fitted"))
+    monkeypatch.setattr("deffcube.estimation.workspace.Workspace.compute", lambda *_: pytest.fail("it was fitted"))
     with pytest.raises(deffcube.InputError, match="4 countries with each other would make more than 20 rows"):
         deffcube.estimate(four(), "ASMMAT", by="ITSEX", compare="countries", design=JK2)

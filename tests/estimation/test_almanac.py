@@ -58,7 +58,7 @@ def test_a_table_that_is_computed_in_pieces_is_the_same(name, monkeypatch):
         name
     ]
     whole = tables("ASMMAT", **keys)
-    monkeypatch.setattr(batches, "_PIECE_VALUES", 15_000)
+    monkeypatch.setattr(batches, "_SPLIT_VALUES", 15_000)
     assert_same(tables("ASMMAT", **keys), [whole])
 
 

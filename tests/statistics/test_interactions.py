@@ -137,3 +137,11 @@ def test_a_large_model_is_solved_in_parts_with_the_same_result(monkeypatch, stat
     monkeypatch.setattr("deffcube.statistics.model_matrix._SOLVED_AT_ONCE", 8)
     monkeypatch.setattr("deffcube.statistics.logistic._MOST_PRODUCTS", 8)
     np.testing.assert_allclose(model(statistic, predictors=["BOY", "ASSSCI"])[NUMBERS], at_once[NUMBERS])
+
+
+@pytest.mark.parametrize("predictors", [["X:B", "B:X"], ["X:X"], ["X:"]])
+def test_a_refused_interaction_is_one_fault(predictors):
+    with pytest.raises(deffcube.InputError) as refusal:
+        fitted(crossed(), predictors)
+    assert len(str(refusal.value).splitlines()) == 1
+    assert "no variable" not in str(refusal.value)

@@ -31,27 +31,27 @@ class Design(ABC):
         """Explicit weights (replicate, row), for statistics that are no function of sums."""
 
     def deviations(self, cells: Cells, shifts: Floats, linearised: Callable[[], Floats]) -> Floats:
-        """What is squared, scaled and summed to the variance: here the replicates' shifts t_r − t."""
+        """The deviations that are squared, scaled and summed to the variance; by default the shifts t_r − t."""
         return shifts
 
-    def pieces(self, squares: Floats) -> Floats:
-        """Squared deviations pooled into the independent pieces that count as degrees of freedom."""
+    def by_zone(self, squares: Floats) -> Floats:
+        """Squared deviations with the replicates of one zone added up, since a zone is one degree of freedom."""
         return squares
 
     @property
     def most_df(self) -> int:
-        return len(self.pieces(self.scale)) if self.fixed_df is None else self.fixed_df
+        return len(self.by_zone(self.scale)) if self.fixed_df is None else self.fixed_df
 
     def degrees_of_freedom(self, squares: Floats, contrasts: int = 1) -> Floats:
-        """Welch–Satterthwaite with the Johnson–Rust correction, from squared deviations (…, replicate).
+        """The degrees of freedom by Welch–Satterthwaite and Johnson–Rust, from squared deviations (…, replicate).
 
         For the covariance of several `contrasts`, a square is the replicate's Mahalanobis distance.
         """
         if self.fixed_df is not None:
             return np.full(squares.shape[:-1], self.fixed_df or np.nan, dtype=float)
-        pieces = self.pieces(squares)
-        count = pieces.shape[-1]
-        shares = pieces / pieces.sum(axis=-1, keepdims=True)
+        zones = self.by_zone(squares)
+        count = zones.shape[-1]
+        shares = zones / zones.sum(axis=-1, keepdims=True)
         correction = (3.16 - 2.77 / np.sqrt(count)) * ((contrasts + 2) / (3 * contrasts))
         df: Floats = np.minimum(count, correction / np.vecdot(shares, shares))
         return df

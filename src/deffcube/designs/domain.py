@@ -10,11 +10,14 @@ from deffcube.codes import renumbered
 from deffcube.designs.base import Design
 from deffcube.grouping import Cells, Grouping, Summer
 
-_BLOCK = 2**16  # explicit weights at a time: few enough to stay in the processor's cache
+_WEIGHTS_AT_ONCE = 2**16  # few enough to stay in the processor's cache
 
 
 class Domains:
-    """Weighted sums over many cells at once. Values have the axes (…, entry)."""
+    """Weighted sums over many cells at once.
+
+    Values have the axes (…, entry). An *entry* is one row in one cell, and the cells come one after the other.
+    """
 
     def __init__(
         self,
@@ -26,7 +29,7 @@ class Domains:
         portion: Floats | None = None,
         wants_srs: bool = True,
     ) -> None:
-        """`cluster` is of each row of the sample.
+        """The cells under this design. `cluster` has a number for each row of the sample.
 
         Where a person has several rows, `cases` is each cell's n, and `portion` each entry's share of a case.
         """
@@ -71,7 +74,7 @@ class Domains:
 
 
 class Domain:
-    """The same for one cell, for statistics that need more than sums. Values have the axes (…, row)."""
+    """One cell under its design, for statistics that need more than sums. Values have the axes (…, row)."""
 
     def __init__(
         self,
@@ -93,7 +96,7 @@ class Domain:
         self.wants_srs = wants_srs  # if not, only the replicates of a fit are used
 
     def cluster_sizes(self) -> Floats:
-        """In cases, and not in rows."""
+        """Each cluster's number of cases, which is less than its rows where a person has several."""
         assert self.cluster is not None
         return np.bincount(self.cluster, self._portion).astype(float).round(9)
 
@@ -121,9 +124,9 @@ class Domain:
         return self._domains.means(values)[..., 0, :]
 
     def replicate_weights(self, order: Indices | None = None) -> Iterator[tuple[Indices, Floats]]:
-        """Blocks of replicate numbers with their weights (replicate, row), the rows in the given order."""
+        """The replicates' numbers and weights (replicate, row), a few at a time, with the rows in the given order."""
         rows = self._rows if order is None else self._rows[order]
-        step = max(4, _BLOCK // self.n)
+        step = max(4, _WEIGHTS_AT_ONCE // self.n)
         for start in range(0, self.replicates, step):
             replicates = np.arange(start, min(start + step, self.replicates))
             yield replicates, self._design.replicate_weights(rows, replicates)

@@ -41,5 +41,5 @@ class PairedJackknife(Design):
         weights *= self.weight[rows]
         return weights
 
-    def pieces(self, squares: Floats) -> Floats:
+    def by_zone(self, squares: Floats) -> Floats:
         return squares[..., : self._zones] + squares[..., self._zones :] if self._full else squares

@@ -28,7 +28,7 @@ class _ClustersInStrata:
         self._by_stratum = Grouping(self.stratum, len(sizes))
 
     def lonely_rows(self) -> Mask | None:
-        """All or none, since a lonely cluster is measured against every other."""
+        """The rows that a lonely cluster affects: all of them, since it is measured against every other cluster."""
         return np.ones(len(self.cluster), dtype=bool) if self.lonely.any() else None
 
     def centred(self, totals: Floats) -> Floats:
@@ -68,7 +68,7 @@ class DeleteOneJackknife(Design):
 
 
 class Taylor(Design):
-    """No replicates: the variance is that of the linearised values' cluster totals within strata."""
+    """Taylor linearisation: the variance is that of the linearised values' cluster totals within strata."""
 
     def __init__(self, weight: Floats, stratum: Indices, cluster: Indices) -> None:
         self._strata = strata = _ClustersInStrata(stratum, cluster)

@@ -9,7 +9,7 @@ from deffcube.arrays import Floats, Indices
 from deffcube.designs.base import Design
 from deffcube.grouping import Cells, Summer
 
-_BLOCK_ROWS = 2**16  # whose weights are copied at a time, since those of pooled countries take hundreds of megabytes
+_ROWS_AT_ONCE = 2**16  # whose weights are copied at a time, since those of pooled countries take hundreds of megabytes
 
 
 class SuppliedWeights(Design):
@@ -31,14 +31,14 @@ class SuppliedWeights(Design):
 
     @cached_property
     def _by_row(self) -> Floats:
-        """(row, full sample then each replicate)."""
+        """All weights, as (row, full sample then each replicate)."""
         by_row = np.empty((len(self.weight), 1 + self.replicates))
         by_row[:, 0], by_row[:, 1:] = self.weight, self._weights.T
         return by_row
 
     def summer(self, cells: Cells) -> Summer:
-        is_one_block = cells.count == 1 and len(cells.rows) <= _BLOCK_ROWS
-        weights = self._by_row.take(cells.rows, axis=0) if is_one_block else None
+        is_small = cells.count == 1 and len(cells.rows) <= _ROWS_AT_ONCE
+        weights = self._by_row.take(cells.rows, axis=0) if is_small else None
 
         def sums(values: Floats) -> Floats:
             flat = values.reshape(-1, len(cells.rows))
@@ -53,12 +53,12 @@ class SuppliedWeights(Design):
         return sums
 
     def _sum(self, values: Floats, rows: Indices) -> Floats:
-        blocks = (slice(start, start + _BLOCK_ROWS) for start in range(0, len(rows), _BLOCK_ROWS))
-        return reduce(np.add, (values[:, block] @ self._by_row.take(rows[block], axis=0) for block in blocks))
+        runs = (slice(start, start + _ROWS_AT_ONCE) for start in range(0, len(rows), _ROWS_AT_ONCE))
+        return reduce(np.add, (values[:, run] @ self._by_row.take(rows[run], axis=0) for run in runs))
 
     def replicate_weights(self, rows: Indices, replicates: Indices) -> Floats:
         return self._weights[replicates].take(rows, axis=1)
 
-    def pieces(self, squares: Floats) -> Floats:
+    def by_zone(self, squares: Floats) -> Floats:
         # A zone's two replicates are one degree of freedom, not two.
         return np.add(*np.split(squares, 2, axis=-1)) if self._mirrored else squares

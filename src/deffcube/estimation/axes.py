@@ -25,7 +25,7 @@ PvCounts = dict[tuple[str, Term], int]  # by variable and term
 
 
 class Axes:
-    """Each axis maps its entries to their positions. An `earlier` cycle may lack any code that the analysis names."""
+    """A cube's axes, each a mapping to positions. An `earlier` cycle may lack any code that the analysis names."""
 
     def __init__(self, analysis: Analysis, measurements: Collection[Measurement], *, earlier: bool) -> None:
         self._analysis, self._statistic = analysis, statistic_of(analysis)
@@ -71,14 +71,14 @@ class Axes:
         return terms, counts
 
     def _hypotheses(self, measurements: Iterable[Measurement]) -> list[Hypothesis]:
-        """By variable and group; within those in the order of the country with the most."""
-        countries = [[test for block in country.blocks for test in block.tests] for country in measurements]
+        """All countries' joint tests, by variable and group, and then in the order of the country with the most."""
+        countries = [[test for batch in country.batches for test in batch.tests] for country in measurements]
         found = dict.fromkeys(test for tests in sorted(countries, key=len, reverse=True) for test in tests)
         usable = [test for test in found if self._is_usable([test.variable, *test.tested, *test.within.by])]
         return sorted(usable, key=lambda test: (self.variables[test.variable], self.groups.get(test.within, -1)))
 
     def _check_limits(self, groupings: Groupings, pv_counts: PvCounts) -> None:
-        """Countries that each stay within a limit may exceed it together."""
+        """Check the numbers of categories and groups, since countries may exceed a limit only together."""
         for name, terms in Counter(variable for variable, _ in pv_counts).items():
             if self._statistic.is_categorical(name):
                 self._leave_out_unless(name, partial(check_category_count, terms, name))
@@ -87,7 +87,7 @@ class Axes:
                 self._leave_out_unless(by[-1], partial(check_group_count, len(groups), list(by)))
 
     def _leave_out_unless(self, name: str, check: Callable[[], None]) -> None:
-        """A variable that the user has named is refused instead."""
+        """Leave out a variable that fails the check, if a pattern matched it. One that the user named is refused."""
         try:
             check()
         except InputError as error:
@@ -150,7 +150,7 @@ class Axes:
 
 
 def texts(values: Any) -> Column:
-    """As NetCDF can store them."""
+    """Texts as an array that NetCDF can store."""
     array = np.array(values, dtype=object)
     return np.array([text.replace("\0", "") for text in array.flat], dtype=object).reshape(array.shape)
 

@@ -1,4 +1,4 @@
-"""Grouped stacks of one shape, whose cells are computed in one go."""
+"""Gathering cells into batches, each of which one call of the statistic computes."""
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -13,12 +13,16 @@ from deffcube.sample.groups import GroupKey
 from deffcube.statistics.base import Statistic
 
 _BATCH_VALUES = 800_000  # enough to outweigh Python's overhead, few enough for the processor's cache
-_PIECE_VALUES = 4_000_000  # of a stack's replicates or cluster totals in one grouping; beyond it, that is split
+_SPLIT_VALUES = 4_000_000  # of a stack's replicates or cluster totals in one grouping; beyond it, that is split
 _UNSPLIT_VALUES = 100_000_000  # the same where a test needs all groups at once
 
 
 class Batch:
-    """Its groups are numbered part after part, and its cells by group and then by layer."""
+    """The cells of several variables or groupings that have the same shape, and so are computed together.
+
+    Each of its `parts` is a stack of variables in one grouping. The groups are numbered part after part, and the cells
+    by group and then by layer.
+    """
 
     def __init__(self, parts: list[GroupedStack]) -> None:
         self.parts, self.stack, self.layers = parts, parts[0].stack, parts[0].layers
@@ -35,26 +39,26 @@ class Batch:
 
     @cached_property
     def results(self) -> Indices:
-        """(result, 2): a group, and the one to subtract or −1."""
+        """For each result, its group and the group to subtract or −1, as (result, 2)."""
         counts = [len(part.results) for part in self.parts]
         results = np.array([result for part in self.parts for result in part.results])
         return np.where(results < 0, -1, results + self.offsets.repeat(counts)[:, None])
 
     @property
     def families(self) -> Indices:
-        """Of each cell."""
+        """For each cell, a number that it shares with the groups that differ only in the last `by` variable."""
         of_groups = [np.add(part.families, offset) for part, offset in zip(self.parts, self.offsets, strict=True)]
         families: Indices = (np.concatenate(of_groups)[:, None] * self.layers + np.arange(self.layers)).ravel()
         return families
 
     def place_of(self, cell: int) -> tuple[list[str], GroupKey]:
-        """Its variables and its group."""
+        """A cell's variables and its group, for a message."""
         group = cell // self.layers
         number = int(np.searchsorted(self.offsets, group, side="right")) - 1
         return self.parts[number].stack.variables, self.parts[number].key(group - self.offsets[number])
 
     def by_pv(self, values: Floats) -> Floats:
-        """(variable and pv, term, cell, …) to (variable, pv, term, group, …)."""
+        """Values (variable and pv, term, cell, …) with their axes apart: (variable, pv, term, group, …)."""
         variables, (batch, terms, cells, *rest) = len(self.stack.variables), values.shape
         if self.layers == 1:
             return values.reshape(variables, batch // variables, terms, cells, *rest)
@@ -62,9 +66,9 @@ class Batch:
 
 
 def batches(grouped: Iterable[GroupedStack], statistic: Statistic, width: int, *, splits: bool) -> Iterator[Batch]:
-    """`width` is the number of replicates or cluster totals that a value of a cell takes."""
+    """The stacks in batches of bounded size. A cell's value takes `width` replicates or cluster totals."""
     waiting: dict[object, tuple[list[GroupedStack], int]] = {}
-    for part in (piece for whole in grouped if whole.codes for piece in _pieces(whole, width, splits)):
+    for part in (part for whole in grouped if whole.codes for part in _split(whole, width, splits)):
         stack = part.stack
         if not statistic.batched or part.groups.cuts:
             yield Batch([part])
@@ -80,10 +84,10 @@ def batches(grouped: Iterable[GroupedStack], statistic: Statistic, width: int, *
     yield from (Batch(alike) for alike, _ in waiting.values())
 
 
-def _pieces(grouped: GroupedStack, width: int, splits: bool) -> Iterable[GroupedStack]:
-    """Where each row is a cluster, all cells' totals at once would fill the memory."""
+def _split(grouped: GroupedStack, width: int, splits: bool) -> Iterable[GroupedStack]:
+    """A grouping in parts of a few groups, if all at once would fill the memory, as where each row is a cluster."""
     per_result = grouped.values_per_row * width
     if not splits and per_result * len(grouped.results) > _UNSPLIT_VALUES:
         raise InputError(f"tests: {len(grouped.codes):,} groups are too many to test at once. Merge some.")
-    most = max(1, _PIECE_VALUES // per_result)
+    most = max(1, _SPLIT_VALUES // per_result)
     return grouped.split(most) if splits and len(grouped.results) > most and not grouped.groups.cuts else [grouped]

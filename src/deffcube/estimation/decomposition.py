@@ -6,47 +6,50 @@ from deffcube import formulas
 from deffcube.arrays import Floats
 from deffcube.config.settings import Models
 from deffcube.estimation.batches import Batch
-from deffcube.estimation.extent import Extent
+from deffcube.estimation.structure import CellStructure
 from deffcube.formulas.arguments import Deviations
 from deffcube.sample.pooled import AnyVariables
 
 Parts = dict[str, Floats]  # (cell,), or (variable and pv, cell)
 
 
-def of_design(extent: Extent) -> Parts:
+def of_design(structure: CellStructure) -> Parts:
     """What the weights, clusters and strata of the cells show, whatever the statistic.
 
     Strata without codes are those that pooled countries share, which explain nothing.
     """
-    cells, cases, base_weight = extent.cells, extent.cases, extent.sample.base_weight
-    parts = {"deff_weights": extent.n * cells.total(cases.squared) / cells.total(cases.weight) ** 2}
+    cells, cases, base_weight = structure.cells, structure.cases, structure.sample.base_weight
+    parts = {"deff_weights": structure.n * cells.total(cases.squared) / cells.total(cases.weight) ** 2}
     if base_weight is not None:
         base, count = base_weight[cells.rows], 1 if cases.portion is None else cases.portion
-        parts["deff_base_weights"] = extent.n * cells.total(count * base * base) / cells.total(count * base) ** 2
-    if extent.clusters:
-        parts |= extent.clusters.sizes()
-    if extent.strata and extent.sample.stratum_codes:
-        parts["deff_allocation"] = extent.strata.allocation()
+        parts["deff_base_weights"] = structure.n * cells.total(count * base * base) / cells.total(count * base) ** 2
+    if structure.clusters:
+        parts |= structure.clusters.sizes()
+    if structure.strata and structure.sample.stratum_codes:
+        parts["deff_allocation"] = structure.strata.allocation()
     return parts
 
 
-def of_values(z: Deviations, extent: Extent) -> tuple[Parts, formulas.ChenRust | None]:
-    """What depends on y. A mean's or total's influence values are y, centred and scaled."""
+def of_values(z: Deviations, structure: CellStructure) -> tuple[Parts, formulas.ChenRust | None]:
+    """The parts that depend on y, from a mean's or total's influence values, which are y centred and scaled."""
     y = Deviations(z.values[:, 0], z.squares[:, 0])
     parts, factors = {}, None
-    if extent.clusters:
-        parts["icc"] = extent.clusters.icc(y)
-    if extent.strata and extent.sample.stratum_codes:
-        within = extent.strata.within(y)
+    if structure.clusters:
+        parts["icc"] = structure.clusters.icc(y)
+    if structure.strata and structure.sample.stratum_codes:
+        within = structure.strata.within(y)
         parts["deff_stratification"] = within.effect
-        if extent.sample.unit is not None:
-            factors = extent.strata.chen_rust(within)
+        if structure.sample.unit is not None:
+            factors = structure.strata.chen_rust(within)
             parts["deff_chen_rust"] = factors.deff
     return parts, factors
 
 
 def of_models(batch: Batch, weight: Floats, models: Models, variables: AnyVariables) -> Parts:
-    """A missing probability or covariate leaves its effects empty: they must describe the same rows as the estimate."""
+    """The model-based design effects of single-stage samples.
+
+    A missing probability or covariate leaves its effects empty: they must describe the same rows as the estimate.
+    """
     practools, effects = models.convention == "practools", []
     y = batch.values[0].reshape(len(batch.stack.variables), -1, len(weight))
 

@@ -17,7 +17,7 @@ _ROUNDING = 1e-18  # a sampling variance this small beside the SRS variance is r
 
 @dataclass(frozen=True)
 class Estimates:
-    """The first four start with (variable, pv, term, group)."""
+    """A statistic's values in some groups. The first four arrays start with (variable, pv, term, group)."""
 
     estimate: Floats
     var_srs: Floats
@@ -31,7 +31,7 @@ class Estimates:
 def estimates_of(
     fits: Fits, z: Deviations | None, batch: Batch, domains: Domains, sample: Sample, flags: Indices
 ) -> Estimates:
-    """`z` are the fits' influence values, and `flags` those of each cell."""
+    """The fits by group and plausible value. `z` are their influence values, and `flags` those of each cell."""
     deviations = sample.design.deviations(batch.cells, fits.shifts, lambda: fits.linearise(domains))
     if any(fits.flags):
         flags = flags | np.array([sum(Flag[name] for name in names) for names in fits.flags])
@@ -55,7 +55,10 @@ def estimates_of(
 
 
 def with_differences(groups: Estimates, results: Indices) -> Estimates:
-    """Replicate by replicate, because groups share schools. A group's undefined replicate adds nothing."""
+    """The groups with the differences between them, taken replicate by replicate because groups share schools.
+
+    A group's undefined replicate adds nothing.
+    """
     group, other = results.T
     if len(group) == len(groups.n) and (group == np.arange(len(group))).all() and (other < 0).all():
         return groups

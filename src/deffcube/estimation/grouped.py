@@ -12,7 +12,7 @@ from deffcube.sample.groups import Group, GroupKey, Groups, references
 
 @dataclass(frozen=True)
 class GroupedStack:
-    """Only groups with a row under every plausible value are in it.
+    """A stack of variables in those groups that have a row under every plausible value.
 
     Where a group's rows differ from one plausible value to the next, each of those is a *layer*. Else there is one.
     """
@@ -49,7 +49,7 @@ class GroupedStack:
 
     @property
     def families(self) -> list[int]:
-        """Groups that differ only in the last variable are one family."""
+        """Each group's family: a number that it shares with the groups that differ only in the last variable."""
         numbers: dict[Group, int] = {}
         return [numbers.setdefault(group[:-1], len(numbers)) for group in self.codes]
 
@@ -70,7 +70,7 @@ class GroupedStack:
         return rows, layers, lengths
 
     def split(self, most: int) -> Iterator["GroupedStack"]:
-        """Pieces of at most so many results. The rest of each family stays as one group, for the shares."""
+        """The grouping in parts of at most so many results. The rest of a family stays as one group, for the shares."""
         families = self.families
         for start in range(0, len(self.results), most):
             results = self.results[start : start + most]

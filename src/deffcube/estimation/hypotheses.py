@@ -12,9 +12,9 @@ from deffcube.cube.layout import Flag
 from deffcube.errors import InputError
 from deffcube.estimation.batches import Batch
 from deffcube.estimation.estimates import Estimates
-from deffcube.estimation.extent import Extent
 from deffcube.estimation.grouped import GroupedStack
 from deffcube.estimation.joint_tests import JointTest, rao_scott, wald
+from deffcube.estimation.structure import CellStructure
 from deffcube.estimation.weights import shares_of
 from deffcube.keys import Term
 from deffcube.sample.groups import GroupKey
@@ -41,7 +41,7 @@ class Tester:
     statistic: Statistic
     batch: Batch
     groups: Estimates  # without differences
-    extent: Extent
+    structure: CellStructure
     sizes: Floats  # (cell, full sample then each replicate): the sums of weights
 
     def tests(self, wanted: list[str]) -> Outcomes:
@@ -52,7 +52,7 @@ class Tester:
             yield from self._of_predictors()
 
     def _variables(self) -> Iterator[tuple[GroupedStack, int, int, str]]:
-        """Each with its part, that part's first group, and its position in the stack."""
+        """Each variable's part of the batch, that part's first group, and the variable's position and name."""
         for part, offset in zip(self.batch.parts, self.batch.offsets.tolist(), strict=True):
             for position, name in enumerate(part.stack.variables):
                 yield part, offset, position, name
@@ -77,7 +77,7 @@ class Tester:
                     yield Hypothesis(name, compared, within, (part.groups.by[-1],)), test
 
     def _wald(self, variable: int, terms: Indices, groups: Indices) -> JointTest:
-        """That the terms of one group are 0, or that several groups are equal in one term."""
+        """The Wald test that the terms of one group are 0, or that several groups are equal in one term."""
         if not len(terms):
             return JointTest(Flag.no_data)
         estimates, deviations = (
@@ -86,23 +86,24 @@ class Tester:
         flags = self._flags(terms, groups)
         if not np.isfinite(estimates).all():
             return JointTest(flags | Flag[self.statistic.undefined_flag])
-        flags |= Flag.undefined_replicates * bool(np.isnan(deviations).any())
+        if np.isnan(deviations).any():
+            flags |= Flag.undefined_replicates
         deviations = np.nan_to_num(deviations, posinf=0, neginf=0)
         if len(groups) > 1:
             estimates, deviations = estimates[:, 1:] - estimates[:, :1], deviations[:, 1:] - deviations[:, :1]
-        test = wald(estimates, deviations, float(self.extent.df_cap(groups)), self.extent.sample)
+        test = wald(estimates, deviations, float(self.structure.df_cap(groups)), self.structure.sample)
         return test._replace(flags=test.flags | flags)
 
     def _of_independence(self) -> Outcomes:
-        _, shares, of_shares = shares_of(self.batch, self.sizes, self.extent.sample.design)
+        _, shares, of_shares = shares_of(self.batch, self.sizes, self.structure.sample.design)
         for part, offset, variable, name in self._variables():
             for within, family in _families(part, offset):
                 test = self._rao_scott(variable, family, shares[family], of_shares[family])
                 yield Hypothesis(name, Term(), within, (part.groups.by[-1],), "rao_scott"), test
 
     def _rao_scott(self, variable: int, family: Indices, shares: Floats, of_shares: Floats) -> JointTest:
-        """A cell's share of the table is its group's share, times its own percentage there."""
-        sample = self.extent.sample
+        """The test of independence. A cell's share of the table is its group's share, times its percentage there."""
+        sample = self.structure.sample
         answers = np.flatnonzero(self.groups.estimate[variable, 0][:, family].any(axis=1))
         flags, cells = self._flags(answers[:, None], family), np.ix_(answers, family)
         if len(family) < 2 or len(answers) < 2:
@@ -114,7 +115,7 @@ class Tester:
         deviations = in_group[..., None] * of_shares + of_in_group * shares[:, None]
         if sample.design.replicates:  # a linearisation has no such term
             deviations += of_in_group * of_shares
-        n, cap = self.groups.n[family].sum(), float(self.extent.df_cap(family))
+        n, cap = self.groups.n[family].sum(), float(self.structure.df_cap(family))
         test = rao_scott(in_group * shares, deviations, n, cap, sample)
         return test._replace(flags=test.flags | flags)
 
@@ -123,7 +124,7 @@ class Tester:
 
 
 def _families(part: GroupedStack, offset: int) -> Iterator[tuple[GroupKey, Indices]]:
-    """Each with the numbers that its groups have in the batch."""
+    """Each family of groups, with the numbers that its groups have in the batch."""
     families = np.array(part.families)
     for family in range(families.max() + 1):
         members = np.flatnonzero(families == family)

@@ -12,7 +12,7 @@ _SINGULAR = 1e-10  # the least eigenvalue of the contrasts' correlations
 
 
 class JointTest(NamedTuple):
-    """With NaN where a flag says why there is no test."""
+    """The outcome of a joint test. Its numbers are NaN where a flag says why there is no test."""
 
     flags: int
     df1: float = np.nan
@@ -22,7 +22,7 @@ class JointTest(NamedTuple):
 
 
 def wald(contrasts: Floats, deviations: Floats, df_cap: float, sample: Sample) -> JointTest:
-    """That k contrasts (pv, k) are all 0: F = bᵀU⁻¹b / (k (r + a)). `deviations` is (pv, k, deviation).
+    """The test that k contrasts (pv, k) are all 0: F = bᵀU⁻¹b / (k (r + a)). `deviations` is (pv, k, deviation).
 
     U is their sampling covariance with d degrees of freedom, a = d/(d − k + 1) is Hotelling's correction for that,
     and r the mean relative increase in variance through imputation (Li, Raghunathan and Rubin, 1991).
@@ -48,7 +48,7 @@ def wald(contrasts: Floats, deviations: Floats, df_cap: float, sample: Sample) -
 
 
 def rao_scott(shares: Floats, deviations: Floats, n: float, df_cap: float, sample: Sample) -> JointTest:
-    """Independence in a table of shares (row, column) that sum to 1, with the second-order correction of Rao and Scott.
+    """The test of independence in a table of shares (row, column), with Rao and Scott's second-order correction.
 
     F is Pearson's statistic over tr Δ, on (tr Δ)² / tr Δ² degrees of freedom. Δ has the interactions' design effects.
     """

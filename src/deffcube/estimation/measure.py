@@ -13,9 +13,9 @@ from deffcube.cube.about import CountrySample
 from deffcube.cube.size import check_size
 from deffcube.errors import InputError
 from deffcube.estimation.batches import batches
-from deffcube.estimation.block import Block, Workspace
 from deffcube.estimation.grouped import GroupedStack
 from deffcube.estimation.stacks import Stack, check_category_count, check_variable, single_stack, stacks
+from deffcube.estimation.workspace import BatchValues, Workspace
 from deffcube.keys import Term
 from deffcube.notes import Note
 from deffcube.sample.groups import Group, Groups, form_groups
@@ -24,11 +24,11 @@ from deffcube.sample.quantiles import QuantileCuts
 
 @dataclass
 class Measurement:
-    """What a country's task hands back."""
+    """An analysis's values in one country, with the groups, terms and warnings that were found there."""
 
     groups: dict[tuple[str, ...], list[Group]] = field(default_factory=dict)  # by grouping
     pv_counts: dict[tuple[str, Term], int] = field(default_factory=dict)  # by variable and term
-    blocks: list[Block] = field(default_factory=list)
+    batches: list[BatchValues] = field(default_factory=list)
     predictor_codes: set[tuple[str, str]] = field(default_factory=set)  # with their variables
     unusable: dict[str, str] = field(default_factory=dict)  # variables that a pattern matched, and why
     stratum_codes: list[str] = field(default_factory=list)
@@ -38,8 +38,9 @@ class Measurement:
 
 
 def measure(space: Workspace, selected: Mask, whole: Mask | None = None, countries: int = 1) -> Measurement:
-    """Of the `selected` rows (pv, row). Those of the `whole` country give the roh that predicts its groups' effects.
+    """Compute the analysis on the `selected` rows (pv, row) of one sample.
 
+    The rows of the `whole` country give the roh that predicts its groups' effects.
     The number of `countries` in the run foretells the cube's size.
     """
     if space.statistic.needs_clusters and space.sample.cluster is None:
@@ -49,7 +50,7 @@ def measure(space: Workspace, selected: Mask, whole: Mask | None = None, countri
         groupings = list(_groupings(space, selected, result))
         if not groupings:
             return result
-        result.blocks = _blocks(space, _grouped_stacks(space, groupings, result, countries))
+        result.batches = _computed(space, _grouped_stacks(space, groupings, result, countries))
         if space.decomposes and groupings[0].by and space.statistic.linear and space.sample.cluster is not None:
             _predict_groups(result, space, selected if whole is None else whole)
     return result
@@ -78,7 +79,7 @@ def _groupings(space: Workspace, selected: Mask, result: Measurement) -> Iterato
 
 
 def _singles(space: Workspace, used: Mask, unusable: dict[str, str]) -> Iterator[Stack]:
-    """A stack for each fit, but for those with a variable that a pattern matched and the statistic cannot take."""
+    """A stack for each fit, except those with a variable that a pattern matched and the statistic cannot take."""
     analysis = space.analysis
     for names in space.statistic.input_names(analysis.variables):
         if not unusable.keys().isdisjoint(names):
@@ -111,11 +112,11 @@ def _grouped_stacks(
             yield grouped
 
 
-def _blocks(space: Workspace, grouped: Iterator[GroupedStack]) -> list[Block]:
+def _computed(space: Workspace, grouped: Iterator[GroupedStack]) -> list[BatchValues]:
     sample = space.sample
     parts = [int(numbers.max()) for numbers in (sample.cluster, sample.unit) if numbers is not None]
     width, splits = max([len(sample.design.scale), *parts]), "groups" not in space.analysis.tests
-    return [space.block(batch) for batch in batches(grouped, space.statistic, width, splits=splits)]
+    return [space.compute(batch) for batch in batches(grouped, space.statistic, width, splits=splits)]
 
 
 def _predict_groups(result: Measurement, space: Workspace, whole: Mask) -> None:
@@ -124,13 +125,13 @@ def _predict_groups(result: Measurement, space: Workspace, whole: Mask) -> None:
     ungrouped = form_groups([], space.variables, whole, space.sample.design.weight)
     pvs = space.sample.variance_pvs
     of_country: dict[str, tuple[float, float]] = {}
-    for block in _blocks(plain, _grouped_stacks(plain, [ungrouped], Measurement(unusable=dict(result.unusable)), 1)):
-        srs = block.values["var_srs"][..., slice(None) if space.sample.spec.srs == "idb" else pvs].mean(axis=-1)
-        deff3 = block.values["var_rep"][..., pvs].mean(axis=-1) / np.where(srs > 0, srs, np.nan)
-        rohs = formulas.roh(deff3, block.values["b_mean"], block.values["deff_weights"])[..., 0].tolist()
-        for names, of_names, clusters in zip(block.variables, rohs, block.values["clusters"].flat, strict=True):
+    for batch in _computed(plain, _grouped_stacks(plain, [ungrouped], Measurement(unusable=dict(result.unusable)), 1)):
+        srs = batch.values["var_srs"][..., slice(None) if space.sample.spec.srs == "idb" else pvs].mean(axis=-1)
+        deff3 = batch.values["var_rep"][..., pvs].mean(axis=-1) / np.where(srs > 0, srs, np.nan)
+        rohs = formulas.roh(deff3, batch.values["b_mean"], batch.values["deff_weights"])[..., 0].tolist()
+        for names, of_names, clusters in zip(batch.variables, rohs, batch.values["clusters"].flat, strict=True):
             of_country |= {name: (roh, clusters) for name, roh in zip(names, of_names, strict=True)}
-    for block in result.blocks:
-        roh, clusters = np.split(np.array([[of_country[name] for name in names] for names in block.variables]), 2, -1)
-        kish, n = block.values["deff_weights"], block.values["n"]
-        block.values["deff_crossclass"] = formulas.crossclass_effect(kish, roh, n, clusters)
+    for batch in result.batches:
+        roh, clusters = np.split(np.array([[of_country[name] for name in names] for names in batch.variables]), 2, -1)
+        kish, n = batch.values["deff_weights"], batch.values["n"]
+        batch.values["deff_crossclass"] = formulas.crossclass_effect(kish, roh, n, clusters)

@@ -20,6 +20,8 @@ _STACK_VALUES = 500_000  # enough to outweigh Python's overhead, few enough for 
 
 @dataclass(frozen=True)
 class Stack:
+    """Variables that are missing in the same rows, with their values side by side."""
+
     variables: list[str]
     inputs: list[Input]
     terms: list[Term]
@@ -31,7 +33,7 @@ class Stack:
         return int(self.values[0].shape[2])
 
     def take(self, rows: Indices, pvs: Indices | None) -> list[Floats]:
-        """For each input (entry, variable and pv); with `pvs`, just that plausible value of each entry."""
+        """Each input's values (entry, variable and pv) in these rows; with `pvs`, one plausible value for each row."""
         if pvs is None:
             return [array.take(rows, axis=0).reshape(len(rows), -1) for array in self.values]
         return [array[rows, :, pvs] for array in self.values]
@@ -68,7 +70,10 @@ def check_category_count(count: int, name: str) -> None:
 def single_stack(
     statistic: Statistic, names: Sequence[str], variables: AnyVariables, used: Mask, weight: Floats
 ) -> Stack:
-    """`used` (pv, row) are the rows in any group. If they depend on plausible values, so does every result."""
+    """The stack of one fit's variables.
+
+    `used` (pv, row) are the rows in any group. If they depend on plausible values, so does every result.
+    """
     columns = [variables.get(name) if statistic.is_categorical(name) else variables.numbers(name) for name in names]
     complete = ~reduce(np.logical_or, map(is_missing, columns))
     if statistic.counts_missing and complete.any():  # a country in which nobody has a value was not asked

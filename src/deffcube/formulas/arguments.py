@@ -11,7 +11,7 @@ from deffcube.grouping import Cells
 
 
 class Cases(NamedTuple):
-    """The entries of some cells, with their weights. Where a person has several entries, they share one case."""
+    """The rows of some cells, called entries, with their weights. A person's several entries share one case."""
 
     cells: Cells
     weight: Floats
@@ -20,7 +20,7 @@ class Cases(NamedTuple):
 
     @classmethod
     def of(cls, weights: ArrayLike) -> "Cases":
-        """One cell with all rows."""
+        """The cases of one cell that has all rows."""
         w = positive(weights)
         return cls(Cells(np.arange(len(w))), w, w * w)
 
@@ -37,7 +37,7 @@ def numbers(values: ArrayLike) -> Floats:
 
 
 def at_least(values: ArrayLike, lowest: float, name: str) -> Floats:
-    """NaN passes, and stays NaN."""
+    """An argument as an array, refused if it is below the least value. NaN passes."""
     if (numbers(values) < lowest).any():
         raise InputError(f"{name} must be at least {lowest:g}.")
     return numbers(values)
@@ -72,7 +72,7 @@ def deviations(y: ArrayLike, cases: Cases) -> Deviations:
 
 
 def of_one_cell(values: Floats) -> Floats:
-    """Without the last axis; a number if that was the only one."""
+    """The values of a single cell without the axis of cells; a number if that was the only axis."""
     return values[..., 0][()]
 
 

@@ -13,7 +13,7 @@ from deffcube.grouping import Crossing, Grouping
 
 
 class ChenRust(NamedTuple):
-    """`deff` is Σ deff_s · deff_w · deff_c. The last axis of the other fields runs over `stratum`."""
+    """Chen and Rust's `deff` = Σ deff_s · deff_w · deff_c, and its factors, whose last axis runs over `stratum`."""
 
     deff: Floats
     stratum: Column
@@ -83,7 +83,7 @@ class Strata:
         return Grouping(self._owner, self.n.shape[1])
 
     def allocation(self) -> Floats:
-        """Kish's effect of sampling them at unequal rates."""
+        """Kish's effect of sampling the strata at unequal rates."""
         costs = np.vecdot(self._size, self._size / np.where(self.n > 0, self.n, 1))
         effect: Floats = costs * self.n.sum(axis=1) / self._size.sum(axis=1) ** 2
         return effect
@@ -97,7 +97,7 @@ class Strata:
         return Within(totals, means, within, squares.sum(axis=-1))
 
     def chen_rust(self, y: Within) -> ChenRust:
-        """With an axis of cells, before that of the strata. A stratum that a cell lacks has no factors."""
+        """Chen and Rust's factors (…, cell, stratum). A stratum that a cell lacks has none."""
         n, size, squared = self.n, self._size, self._by_stratum.tally(self._cases.squared)
         unit_size = self._by_unit.tally(self._cases.weight)
         units, b_weighted = self._of_units.sum(np.sign(unit_size)), ratio(self._of_units.sum(unit_size**2), squared)

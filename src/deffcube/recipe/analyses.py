@@ -58,7 +58,7 @@ def selectors(where: str | None, catalogue: Catalogue) -> list[str]:
 
 
 def needs(analysis: Analysis) -> list[str]:
-    """The variables behind every one of its results."""
+    """The variables behind every one of an analysis's results."""
     models = [*analysis.models.covariates, analysis.models.draw_probability] if analysis.models else []
     where = [] if analysis.where is None else Expression(analysis.where).names
     return [*analysis.by, *analysis.predictors, *analysis.cluster_weight, *filter(None, models), *where]
@@ -71,7 +71,7 @@ def with_uses(analysis: Analysis, catalogue: Catalogue, everywhere: list[str]) -
 
 
 def _default_analyses(preset: Preset | None, catalogue: Catalogue) -> dict[str, AnalysisSpec]:
-    """The mean of those main scales that the files have."""
+    """The analysis of a configuration that names none: the mean of those main scales that the files have."""
     scales = [scale for scale in (preset.scales if preset else []) if catalogue.has(scale)]
     if not scales:
         lacking = f"the rows have none of the main scales {listing(preset.scales)}" if preset and preset.scales else ""
@@ -176,9 +176,9 @@ def _right_hand_side(predictors: list[str], catalogue: Catalogue, faults: Faults
 
 def _expanded(key: str, given: AnalysisSpec, besides: list[str], patterns: Patterns, faults: Faults) -> list[str]:
     names = []
-    for entry in getattr(given, key):
+    for pattern in getattr(given, key):
         with faults.collect(), at(key):
-            names += patterns.expand(entry, besides)
+            names += patterns.expand(pattern, besides)
     return list(dict.fromkeys(names))
 
 

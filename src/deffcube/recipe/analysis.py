@@ -38,7 +38,7 @@ class Analysis(Options, frozen=True, kw_only=True):
 
     @property
     def reads(self) -> list[str]:
-        """The variables that its statistic and its decomposition read."""
+        """The variables that the statistic and the decomposition read."""
         models = [*self.models.covariates, self.models.draw_probability] if self.models else []
         return list(dict.fromkeys([*self.named, *self.cluster_weight, *filter(None, models)]))
 

@@ -31,7 +31,7 @@ def with_cut_names(
 
 
 def _cuts(name: str, analyses: list[Analysis], preset: Preset | None) -> list[str]:
-    """Those of the study and of the analyses. None for a variable whose codes are categories in one of them."""
+    """A score's cuts in the study and in the analyses; none if an analysis takes its values as categories."""
     if any(_has_categories(name, analysis) for analysis in analyses):
         return []
     in_use = [cut for analysis in analyses if name in analysis.variables for cut in analysis.cuts_of(name)]

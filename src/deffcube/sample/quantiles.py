@@ -9,7 +9,7 @@ from deffcube.designs.domain import Domain
 
 
 class QuantileCuts:
-    """Part j of k holds the rows with Q((j − 1)/k) < x ≤ Q(j/k). `x` and `selected` are (pv, row)."""
+    """Cuts of x into k parts, of which the j-th has Q((j − 1)/k) < x ≤ Q(j/k). `x` and `selected` are (pv, row)."""
 
     def __init__(self, name: str, count: int, x: Floats, selected: Mask, design: Design) -> None:
         self.name, self._design = name, design

@@ -28,12 +28,12 @@ class Input:
 
 @dataclass(frozen=True)
 class Fit:
-    """A statistic in one domain. The batch axis runs over plausible values, and over variables if they stack."""
+    """A statistic in one domain. The axis `pv` runs over plausible values, and over variables too if it `stacks`."""
 
-    estimate: Floats  # (batch, term); NaN where undefined
-    shifts: Floats  # (batch, term, replicate): t_r − t, kept apart from t so that a large t costs no digits
-    influence: Floats | None = None  # (batch, term, row): z
-    var_srs: Floats | None = None  # (batch, term), for a statistic without influence values
+    estimate: Floats  # (pv, term); NaN where undefined
+    shifts: Floats  # (pv, term, replicate): t_r − t, kept apart from t so that a large t costs no digits
+    influence: Floats | None = None  # (pv, term, row): z
+    var_srs: Floats | None = None  # (pv, term), for a statistic without influence values
     linearised: Callable[[], Floats] | None = None  # what Taylor weights and sums, where that is not z/N
     absent: Sequence[int] = ()  # terms that the domain has no case of
     aliased: Sequence[int] = ()  # terms that the data cannot tell apart; those also `absent` are left out
@@ -49,11 +49,11 @@ class Fit:
 
 @dataclass(frozen=True)
 class Fits:
-    """The same in many domains. One of `influence`, `mean_square` and `var_srs` is given."""
+    """A statistic in many domains at once. One of `influence`, `mean_square` and `var_srs` is given."""
 
-    estimate: Floats  # (batch, term, cell)
-    shifts: Floats  # (batch, term, cell, replicate)
-    influence: Floats | None = None  # (batch, term, entry)
+    estimate: Floats  # (pv, term, cell)
+    shifts: Floats  # (pv, term, cell, replicate)
+    influence: Floats | None = None  # (pv, term, entry)
     mean_square: Floats | None = None  # E[z²]
     var_srs: Floats | None = None
     linearised: Callable[[], Floats] | None = None
@@ -97,7 +97,7 @@ class DomainError(InputError):
 
 
 class Statistic:
-    """Subclass with `name=` in a module of this package, and the configuration knows the name.
+    """The base of all statistics. A subclass with `name=` in this package is known to the configuration.
 
     It defines `fit`; or, if it is a function of a few sums, `fit_all` with `batched = True`.
     """
@@ -105,7 +105,7 @@ class Statistic:
     takes: ClassVar[tuple[Option, ...]] = ()  # its options, whose values `option` gives
     fewest_variables: ClassVar[int] = 1
     batched: ClassVar[bool] = False  # cells of different variables and groupings may be fitted together
-    stacks: ClassVar[bool] = False  # variables with the same missing rows may share one batch
+    stacks: ClassVar[bool] = False  # variables that are missing in the same rows may be fitted together
     linear: ClassVar[bool] = False  # a mean or total of y, which the decomposition can explain
     by_stratum: ClassVar[bool] = False  # it has rows in strata.csv
     absent_is_zero: ClassVar[bool] = False  # a term that a country lacks is 0 there
@@ -162,7 +162,7 @@ class Statistic:
         return self.terms(inputs)
 
     def hypotheses(self, inputs: Sequence[Input]) -> dict[tuple[str, ...], list[int]]:
-        """For `tests: predictors`: each test's variables, and the positions of the terms that it takes to be 0."""
+        """The tests of `tests: predictors`: for each one's variables, the positions of the terms that are to be 0."""
         return {}
 
     def fitting_rows(self, values: Sequence[Floats], inputs: Sequence[Input], members: Mask) -> Mask:
@@ -182,7 +182,7 @@ class Statistic:
         return
 
     def is_rough(self) -> bool:
-        """Whether its replicates are too erratic for an interval of Deff3."""
+        """Whether the statistic's replicates are too erratic for an interval of Deff3."""
         return False
 
     def conventions(self, analysis: str, *, replicated: bool) -> list[str]:
@@ -190,11 +190,11 @@ class Statistic:
         return []
 
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
-        """The statistic in one domain. Each of `values` is (batch, row)."""
+        """The statistic in one domain. Each of `values` is (pv, row)."""
         raise NotImplementedError
 
     def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:
-        """Each of `values` is (batch, entry)."""
+        """The statistic in all domains. Each of `values` is (pv, entry), with one domain's rows after the other."""
         fits: list[Fit] = []
         for entries, domain in domains.one_by_one():
             try:
@@ -205,5 +205,5 @@ class Statistic:
 
 
 def shifts_of(values: Floats) -> Floats:
-    """t_r − t from (…, full sample then each replicate)."""
+    """The shifts t_r − t, from values (…, full sample then each replicate)."""
     return values[..., 1:] - values[..., :1]

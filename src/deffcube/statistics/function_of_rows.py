@@ -77,8 +77,8 @@ class FunctionOfRows(Statistic):
     ) -> Floats:
         """The estimates (pv, term, replicate); NaN where a replicate leaves the group no weight."""
         estimates = np.full((*estimate.shape, domain.replicates), np.nan)
-        for replicates, block in domain.replicate_weights():
-            for replicate, weights in zip(replicates, block, strict=True):
+        for replicates, of_replicates in domain.replicate_weights():
+            for replicate, weights in zip(replicates, of_replicates, strict=True):
                 if np.array_equal(weights, domain.weight):  # it changes a zone that the group has no row in
                     estimates[..., replicate] = estimate
                 elif weights.any():
@@ -169,7 +169,7 @@ def _number(value: Any) -> float:
 
 
 def _users_line(error: Exception) -> str:
-    """The innermost line in the function's own file or cell, rather than one deep in a library."""
+    """Where an error arose in the function's own file or cell, rather than deep in a library."""
     _, *frames = traceback.extract_tb(error.__traceback__)
     if not frames:
         return ""

@@ -71,7 +71,7 @@ def _pseudo_r2(coefficients: Floats, x: Floats, y: Floats, domain: Domain) -> tu
     """Cox and Snell's 1 − exp 2(ℓ₀ − ℓ), and Nagelkerke's, which is that over 1 − exp 2ℓ₀."""
 
     def log_likelihoods(sets: Floats) -> Floats:
-        """Each row's log likelihood (batch, set, row) under coefficients (batch, column, set)."""
+        """Each row's log likelihood (pv, set, row) under coefficients (pv, column, set)."""
         return -np.logaddexp(0, (1 - 2 * y[:, None]) * (sets.swapaxes(1, 2) @ x))
 
     rows = log_likelihoods(coefficients[..., :1])[:, 0]

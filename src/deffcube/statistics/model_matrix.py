@@ -91,8 +91,8 @@ def _position(code: str, codes: Sequence[str]) -> int:
 class ModelMatrix:
     """The intercept and standardised predictors, which keep the equations well conditioned."""
 
-    x: Floats  # (batch, column, row)
-    to_terms: Floats  # (batch, term, column): coefficients of x to those of the predictors as given
+    x: Floats  # (pv, column, row)
+    to_terms: Floats  # (pv, term, column): coefficients of x to those of the predictors as given
     terms: list[int]  # of each column
     absent: list[int]
     aliased: list[int]
@@ -133,7 +133,7 @@ class ModelMatrix:
         return cls(x, to_terms, terms, absent, aliased, measured_from)
 
     def fit(self, coefficients: Floats, shifts: Floats, influence: Floats | None) -> Fit:
-        """The fit in the predictors' own units, from (batch, column), (…, replicate) and (…, row)."""
+        """The fit in the predictors' own units, from (pv, column), (…, replicate) and (…, row)."""
         estimate = (self.to_terms @ coefficients[..., None])[..., 0]
         estimate[:, self.absent] = np.nan
         influence = None if influence is None else self.to_terms @ influence
@@ -196,8 +196,8 @@ def check_memory(values_per_replicate: int, coefficients: int, domain: Domain) -
 
 
 def second_moments(x: Floats, domain: Domain, factor: Floats | None = None) -> Floats:
-    """E[factor · xxᵀ] as (batch, full sample then each replicate, column, column)."""
-    batch, columns, _ = x.shape
+    """E[factor · xxᵀ] as (pv, full sample then each replicate, column, column)."""
+    pv_count, columns, _ = x.shape
     if (x == x[:1]).all():  # no column has plausible values
         x = x[:1]
     check_memory(len(x) * columns**2, columns, domain)
@@ -206,7 +206,7 @@ def second_moments(x: Floats, domain: Domain, factor: Floats | None = None) -> F
     for column in range(columns):
         means = domain.means(x[:, column:] * scaled[:, column, None]).swapaxes(1, 2)
         moments[..., column, column:] = moments[..., column:, column] = means
-    return np.broadcast_to(moments, (batch, *moments.shape[1:]))
+    return np.broadcast_to(moments, (pv_count, *moments.shape[1:]))
 
 
 def solve(matrices: Floats, right: Floats) -> Floats:

@@ -14,7 +14,7 @@ from deffcube.statistics.options import Option, Options
 
 @cache
 def built_in() -> frozenset[str]:
-    """Import every module of this package, so that a new file is a new statistic."""
+    """The names of this package's statistics. Every module is imported, so a new file is a new statistic."""
     for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
         importlib.import_module(f"{__package__}.{module.name}")
     return frozenset(STATISTICS)

@@ -60,7 +60,7 @@ class SharesOfScale(Shares):
 
 
 def fit_shares(level: Indices, levels: int, domains: Domains, to_terms: Floats | None = None) -> Fits:
-    """The percentage at each level, from each row's level (batch, entry).
+    """The percentage at each level, from each row's level (pv, entry).
 
     With `to_terms` (term, level), a term is the percentage at all the levels for which it has a 1.
     """

@@ -30,7 +30,7 @@ def random_intercept(sums: SchoolSums) -> tuple[Floats, Floats, Floats]:
         return least_squares(sums.moments - between_schools(ratio[:, None] / (1 + sizes * ratio[:, None])))
 
     def excess(ratio: Floats) -> Floats:
-        """It has the score's root and the opposite sign, and is a straight line where schools are of one size."""
+        """A function with the score's root and the opposite sign, which is straight where schools are of one size."""
         to_residuals, within = fit(ratio)
         shrinkage = 1 / (1 + sizes * ratio[:, None])
         observed = np.vecdot(to_residuals, (between_schools(shrinkage**2) @ to_residuals[..., None])[..., 0])
@@ -44,7 +44,7 @@ def random_intercept(sums: SchoolSums) -> tuple[Floats, Floats, Floats]:
 
 
 def _root(function: Callable[[Floats], Floats], count: int) -> Floats:
-    """Of so many rising functions at once, by the Illinois method; 0 where one starts at or above zero."""
+    """The roots of `count` rising functions, by the Illinois method; 0 where one starts at or above zero."""
     previous, latest = np.zeros(count), np.ones(count)
     at_previous, at_latest = function(previous), function(latest)
     at_zero = at_previous >= 0

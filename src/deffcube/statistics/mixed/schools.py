@@ -11,7 +11,7 @@ from deffcube.statistics.model_matrix import second_moments, solve
 
 @dataclass(frozen=True)
 class SchoolSums:
-    """Of the columns a = (x, y), under row weights v that sum to the school's size."""
+    """The schools' sums of the columns a = (x, y), under row weights v that sum to the school's size."""
 
     size: Floats  # (school,): n_j
     weight: Floats  # (set, school): W_j, scaled so that Σ W_j n_j = 1; NaN where no model can be fitted
@@ -42,18 +42,18 @@ class Schools:
         self._weight = weight / np.where(can_split, weight @ self._size, np.nan)[:, None]
 
     def scaled(self, columns: Floats) -> Floats:
-        """(column, row) to Σ v a, (set, column, school)."""
+        """Each school's Σ v a (set, column, school), from columns (column, row)."""
         totals: Floats = self._sums(columns).transpose(2, 0, 1) * self._to_size[:, None]
         return totals
 
     def sums(self, columns: Floats) -> SchoolSums:
-        """The first of `columns` is the intercept's, and the last the outcome."""
+        """The sums of a model whose first column is the intercept's, and whose last is the outcome."""
         moments = second_moments(columns[None], self._domain, self._row_factor)[0]
         return SchoolSums(self._size, self._weight, self.scaled(columns), moments / moments[:, :1, :1])
 
 
 def least_squares(moments: Floats) -> tuple[Floats, Floats]:
-    """From those (set, column, column) of (x, y): c = (−b, 1), which makes residuals of them, and the variance left."""
+    """The vector (−b, 1) that makes residuals of (x, y), and their variance, from moments (set, column, column)."""
     coefficients = solve(moments[:, :-1, :-1], moments[:, :-1, -1:])[..., 0]
     to_residuals = np.hstack([-coefficients, np.ones((len(moments), 1))])
     return to_residuals, np.vecdot(moments[:, -1], to_residuals)

@@ -1,7 +1,7 @@
 """A random intercept and a random slope that may correlate.
 
 Their covariance over var_within is G = LLᵀ, and Newton's method finds θ = (L₁₁, L₂₁, L₂₂). The boundary, where G is
-singular, is then an ordinary minimum at L₂₂ = 0. A symmetric 2 × 2 matrix is held as its entries (11, 12, 22).
+singular, is then an ordinary minimum at L₂₂ = 0. A symmetric 2 × 2 matrix is held as its elements (11, 12, 22).
 """
 
 from dataclasses import dataclass
@@ -87,7 +87,7 @@ def random_slope(sums: SchoolSums, by_slope: Floats, column: int) -> tuple[Float
 
 
 def _minimum(deviance: _Deviance, theta: Floats) -> Floats:
-    """NaN for a set that does not converge."""
+    """The θ with the least deviance for each set of weights; NaN where the search does not converge."""
     moving = np.flatnonzero(np.isfinite(theta).all(axis=1))
     for _ in range(_STEPS):
         if not moving.size:

@@ -1,4 +1,4 @@
-"""How far the rows of some cells reach in the sample: their cases, clusters and strata, and what those allow."""
+"""The cases, clusters and strata of some cells, and the flags and degrees of freedom that follow from them."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from deffcube.grouping import Cells
 from deffcube.sample.design import Sample
 
 
-class Extent:
+class CellStructure:
     def __init__(self, sample: Sample, cells: Cells, layers: int) -> None:
         self._layers = layers
         self.sample, self.cells, self.cases = sample, cells, _cases(sample, cells)
@@ -35,7 +35,7 @@ class Extent:
         return flags
 
     def df_cap(self, unions: Indices) -> Floats:
-        """No more degrees of freedom than its clusters and strata give, for each union (…, group) of some groups.
+        """The most degrees of freedom that clusters and strata allow, for each union (…, group) of some groups.
 
         A union of fewer groups is filled up with −1.
         """
