@@ -30,7 +30,7 @@ def as_number(text: str) -> float | None:
 
 
 def code(value: float | str) -> str:
-    """2.0, "2" and "02" are all `2`. An accent is the same whether it is part of its letter or follows it."""
+    """The one spelling of a value: 2.0, "2" and "02" are all `2`, and text is in one Unicode form."""
     number = as_number(value.strip()) if isinstance(value, str) else float(value)
     if number is None:
         return unicodedata.normalize("NFC", str(value).strip())
@@ -44,18 +44,13 @@ def folded(text: str) -> str:
     return " ".join(plain.casefold().split())
 
 
-def codes_by_label(labels: Mapping[str, str]) -> dict[str, str]:
-    """Under each label as it stands, and folded. Look up the first before the second."""
-    return {folded(label): value for value, label in labels.items()} | {label: value for value, label in labels.items()}
-
-
 def is_one_to_one(pairs: set[tuple[str, str]]) -> bool:
-    """Of codes and their answers: whether each goes with one alone."""
+    """Whether, among these pairs of codes and answers, each code has one answer and each answer one code."""
     return len(pairs) == len({first for first, _ in pairs}) == len({second for _, second in pairs})
 
 
 def code_order(text: str) -> tuple[bool, float, str]:
-    """Sort key: numbers by value, then text."""
+    """The key that sorts codes: numbers by value, then text."""
     number = as_number(text)
     return number is None, number or 0.0, text
 
@@ -71,14 +66,14 @@ def from_text(texts: Sequence[str | None] | Column) -> Column:
 
 
 def narrowed(column: Column) -> Column:
-    """Numbers, if the column is text but has no word, as one country's part of it may."""
+    """The column as numbers if it is text but has no word, as one country's part of it may; else as it is."""
     if not is_text(column) or any(text and as_number(text) is None for text in column):
         return column
     return column.astype(float)
 
 
 def recoded(column: Column, table: Mapping[str, str]) -> Column:
-    """With new codes for those that the table lists."""
+    """The column with new codes for those that the table lists."""
     index, codes = factorize(column)
     return from_text([*(table.get(old, old) for old in codes), None])[index]
 
@@ -105,7 +100,7 @@ def words_in(column: Column) -> list[str]:
 
 
 def first_text(column: Column) -> str:
-    """The word to show in an error. One such as n/a would have passed for a missing number."""
+    """A word of the column to show in an error, if possible none like n/a, which would pass for a missing number."""
     return min(words_in(column), key=lambda word: word.lower() in NO_NUMBERS, default="")
 
 

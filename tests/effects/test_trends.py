@@ -111,7 +111,7 @@ def test_each_cycle_has_its_own_preset_and_other_labels_are_warned_of_until_they
     keys = {"data": "new", "analyses": {"a": {"variables": "ASMMAT", "by": "ITSEX"}}}
     run(cycles, earlier={"data": "old"}, **keys)
     (note,) = provenance(cycles)["notes"]
-    assert "1 was 'Boy' and is 'Girl'" in note
+    assert '1 "Boy", 2 "Girl" in asgautm5.sav, but 2 "Boy", 1 "Girl" in asgautm7.sav' in note
     assert "`derive`" in note
     now = run(cycles, earlier={"data": "old", "derive": {"ITSEX": "3 - ITSEX"}}, **keys)
     assert provenance(cycles)["notes"] == []
@@ -129,9 +129,10 @@ def test_each_cycle_has_its_own_preset_and_other_labels_are_warned_of_until_they
 @pytest.mark.slow
 def test_a_missing_code_may_be_worded_anew_but_not_become_an_answer(tmp_path, now, warnings):
     for path, label in (("new/asgautm7.sav", now), ("old/asgautm6.sav", "Omitted")):
-        write(students(), tmp_path / path, variable_value_labels={"ITSEX": SEXES["ITSEX"] | {3: label}})
+        rows = students().assign(ITSEX=lambda rows: rows["ITSEX"].mask(rows.index < 9, 3))
+        write(rows, tmp_path / path, variable_value_labels={"ITSEX": SEXES["ITSEX"] | {3: label}})
     run(tmp_path, data="new", earlier={"data": "old"}, analyses={"a": {"variables": "ASDAGE", "by": "ITSEX"}})
-    assert len(provenance(tmp_path)["notes"]) == warnings
+    assert sum("as an answer in" in note for note in provenance(tmp_path)["notes"]) == warnings
 
 
 @pytest.mark.slow

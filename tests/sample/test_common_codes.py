@@ -133,10 +133,10 @@ def test_words_have_no_trend_against_codes_without_labels():
     earlier = {"data": answering(answers=[1, 2, 3, 4])}
     cube = estimate(answering(), "X", statistic="percentage", design=JK2, earlier=earlier)
     assert tabulate(cube)["trends"].empty
-    assert "X has words in one cycle and other codes in the other" in cube.attrs["notes"]
+    assert "X has words in one file and other codes in another" in cube.attrs["notes"]
 
 
-@pytest.mark.parametrize("levels", [(["9", "10", "11"], ["12", "13"]), (["1", "2", "3"], ["2", "3", "4"])])
+@pytest.mark.parametrize("levels", [(["9", "10", "11"], ["12", "13"]), (["1", "2", "3"], ["2", "3", "5"])])
 def test_the_advice_on_a_saved_factor_holds_in_every_country(tmp_path, levels):
     countries = {"AUT": answering(40, levels[0]), "DEU": answering(276, levels[1])}
     for (country, rows), order in zip(countries.items(), levels, strict=True):

@@ -12,9 +12,9 @@ from deffcube.studies.countries import countries_by_code, country_name, particip
         ({}, {"4": "AFG", "9132": "COT", "276001": "DNW", "5": "5", "Tyrol": "Tyrol"}),
         ({"4": "Austria"}, {"4": "AUT"}),
         ({"1": "Korea, Rep. of", "2": "Chinese Taipei", "3": "Canada (Ontario)"}, {"1": "KOR", "2": "TWN", "3": "COT"}),
-        ({"1": "QCI", "4": "Atlantis", "8": "Kosovo"}, {"1": "QCI", "4": "4", "8": "XKX"}),
+        ({"1": "QCI", "4": "Atlantis", "8": "Kosovo"}, {"1": "QCI", "4": "Atlantis", "8": "XKX"}),
         ({"40": "Österreich", "56": "Flanders (Belgium)", "555": "Turkey"}, {"40": "AUT", "56": "BEL", "555": "TUR"}),
-        ({"2": "Flanders (Belgium)", "4": "England/N. Ireland"}, {"2": "BFL", "4": "4"}),
+        ({"2": "Flanders (Belgium)", "4": "England/N. Ireland"}, {"2": "BFL", "4": "England/N. Ireland"}),
         ({"TAP": "Chinese Taipei"}, {"TAP": "TAP"}),
     ],
 )

@@ -15,8 +15,11 @@ from deffcube.errors import InputError, counted
 from deffcube.estimation.build import file_notes
 from deffcube.estimation.country import LoadedCountry, load_country
 from deffcube.ingest.store import Store
+from deffcube.notes import Note
 from deffcube.recipe.model import Recipe
-from deffcube.sample.parts import Country, countries_of, manifests_of
+from deffcube.sample.coding_cautions import notes_between_files
+from deffcube.sample.parts import Country, countries_of, manifests_of, with_country_keys
+from deffcube.sample.readings import codings_in_use
 
 _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
@@ -33,14 +36,16 @@ def check_request(recipe: Recipe, *, replicates: bool) -> None:
     _check_memory(rows, columns, len(recipe.design.replicate_weights) if replicates else 0)
 
 
-def rows_frame(recipe: Recipe, store: Store, *, replicates: bool) -> tuple[pd.DataFrame, list[str]]:
+def rows_frame(recipe: Recipe, store: Store, *, replicates: bool) -> tuple[pd.DataFrame, list[Note]]:
     """The rows of a recipe's one analysis, and the warnings about them.
 
     The countries are loaded one at a time, and twice: first to learn the frame's size.
     """
     manifests = manifests_of(recipe, store)
+    files = [manifests[store.folder(source).name] for source in recipe.sources]
+    recipe = with_country_keys(recipe, store, manifests)
     countries = countries_of(recipe, store, manifests)
-    notes = file_notes(recipe, [manifests[store.folder(source).name] for source in recipe.sources])
+    notes = [*file_notes(recipe, files), *notes_between_files(recipe, codings_in_use(recipe, files))]
     count, width, scales = 0, 0, dict[str, list[float]]()
     for code, loaded, rows in _chosen_rows(recipe, countries):
         count, width = count + len(rows), len(_columns(code, loaded, rows, recipe))
@@ -61,7 +66,7 @@ def rows_frame(recipe: Recipe, store: Store, *, replicates: bool) -> tuple[pd.Da
         names = [f"replicate_{number}" for number in range(1, most + 1)]
         frame = pd.concat([frame, pd.DataFrame(weights.T, columns=names, copy=False)], axis=1)
         frame.attrs["scales"] = {code: scale + [0.0] * (most - len(scale)) for code, scale in scales.items()}
-    return frame, list(map(str, notes))
+    return frame, notes
 
 
 def _chosen_rows(recipe: Recipe, countries: list[Country]) -> Iterator[tuple[str, LoadedCountry, Indices]]:

@@ -16,7 +16,7 @@ class Operand(NamedTuple):
 
 
 def aligned(first: Operand, second: Operand) -> tuple[Operand, Operand]:
-    """The one that knows fewer answers takes the other's codes, if it has words or a factor's positions."""
+    """Both operands in the codes of the one with more answers, if the other has words or a factor's positions."""
     if _answers(second.codebook) > _answers(first.codebook):
         second, first = aligned(second, first)
     elif second.codebook.only_words:
@@ -44,7 +44,7 @@ def _coded_answers(codebook: Codebook) -> set[tuple[str, str]]:
 
 
 def _words_as_codes(words: Operand, target: Codebook) -> Operand:
-    """As it is, unless each of its words is one of the target's answers."""
+    """The operand in the target's codes, if each of its words is one of the target's answers; else as it is."""
     codes = {word: target.code_meant(Constant(word)) for word in words.codebook.words}
     table = {word: value for word, value in codes.items() if value}
     if len(table) < len(codes) or words.codebook.more_words:
@@ -53,7 +53,7 @@ def _words_as_codes(words: Operand, target: Codebook) -> Operand:
 
 
 def _numbered_alike(first: Operand, second: Operand) -> tuple[Operand, Operand]:
-    """Answers that only the second has get the codes after the first's."""
+    """Both operands in the first one's codes, with further codes for the answers that only the second has."""
     labels = dict(first.codebook.labels)
     last = max(as_number(value) or 0 for codes in labels.values() for value in codes)
     table: dict[str, str] = {}

@@ -10,7 +10,7 @@ from deffcube.errors import InputError, listing
 
 
 class Constant(NamedTuple):
-    """As the user wrote it."""
+    """A number or text in an expression, as the user wrote it."""
 
     code: str
     quoted: bool = False
@@ -25,6 +25,7 @@ class Codebook(Struct, frozen=True):
 
     labels: dict[str, list[str]] = {}  # without codes where only other countries have the label
     words: list[str] = []  # its codes that are text
+    numbers: list[str] = []  # the codes that rows have, if they are few and some have labels
     has_numbers: bool = False
     more_words: bool = False  # too many to list
     reworded: list[str] = []  # labels of other countries, whose codes have other labels here
@@ -38,12 +39,13 @@ class Codebook(Struct, frozen=True):
 
     @classmethod
     def merged(cls, branches: Sequence["Codebook"]) -> "Codebook":
-        """Of values that come from any of these. Labels hold only if no branch gives numbers of another meaning."""
+        """The codebook of values from any of these. Labels hold only if no branch has numbers of another meaning."""
         numbered = [branch for branch in branches if branch.has_numbers]
         agree = bool(numbered) and all(branch.labels == numbered[0].labels for branch in numbered)
         return cls(
             labels=numbered[0].labels if agree else {},
             words=list(dict.fromkeys(word for branch in branches for word in branch.words)),
+            numbers=numbered[0].numbers if agree else [],
             has_numbers=bool(numbered),
             more_words=any(branch.more_words for branch in branches),
             reworded=numbered[0].reworded if agree else [],
@@ -60,7 +62,10 @@ class Codebook(Struct, frozen=True):
         return self.has_numbers and not (self.words or self.more_words)
 
     def codes_for(self, constant: Constant) -> list[str] | None:
-        """None if the variable is nowhere that. Text is a word as it stands, else a label or word in any case."""
+        """The codes that a constant means; None if the variable is nowhere that.
+
+        Text is a word as it stands, else a label or word in any letter case.
+        """
         if is_blank(constant.code):
             return [constant.code]
         if constant.code in self.words:
@@ -78,6 +83,12 @@ class Codebook(Struct, frozen=True):
     def codes_labelled(self, text: str) -> list[str]:
         return [value for label, codes in self.labels.items() if folded(label) == folded(text) for value in codes]
 
+    def is_ambiguous(self, text: str) -> bool:
+        """Whether a number is the label of one code, and is itself another code."""
+        labelled = self.codes_labelled(text)
+        is_code = text in self.numbers or any(text in codes for codes in self.labels.values())
+        return as_number(text) is not None and is_code and bool(labelled) and text not in labelled
+
     def code_meant(self, constant: Constant) -> str | None:
         """The one code that a word is, or is the label of."""
         codes = self.codes_for(constant) if constant.is_word and (self.has_numbers or self.words) else None
@@ -87,13 +98,13 @@ class Codebook(Struct, frozen=True):
         return constant.quoted and folded(constant.code) in map(folded, self.reworded)
 
     def is_missing(self, constant: Constant) -> bool:
-        """Whether it names only answers that no row has any more."""
+        """Whether a constant names only answers that no row has any more."""
         codes = self.codes_for(constant)
         is_listed = constant.is_word and folded(constant.code) in map(folded, self.missing)
         return is_listed or (bool(codes) and set(codes or ()).issubset(self.missing))
 
     def refusal(self, name: str, constant: Constant) -> InputError:
-        """For a constant that has no codes."""
+        """The error for a constant that means no code of the variable."""
         words = listing((f'"{word}"' for word in self.words), 20)
         if not constant.is_word:
             such_as = f" ({words})" if words else ""

@@ -47,11 +47,12 @@ class Expression:
         self.names: list[str] = []  # the variables that it reads, in upper case
         self.as_numbers: set[str] = set()  # those of them whose codes it uses, and not just their labels
         self.words: list[str] = []  # the texts in it that are no numbers
+        self.compared: list[tuple[str, Constant]] = []  # each constant, with what it is sought in
         self.beyond_row: list[str] = []  # its functions that look at a row's school or country
         self._evaluate = self._compile(_parse(text), 1)
 
     def evaluate(self, scope: Scope) -> Operand:
-        """Variables broadcast against each other, so plausible values (pv, row) give plausible values."""
+        """The expression's values in a country. Variables broadcast, so plausible values give plausible values."""
         with np.errstate(all="ignore"):
             return self._evaluate(scope)
 
@@ -96,6 +97,7 @@ class Expression:
     def _among(self, variable: ast.expr, items: list[ast.expr], depth: int, *, wanted: bool) -> Evaluator:
         constants = [self._constant(item) for item in items]
         compiled = self._compile(variable, depth, as_number=not all(constant.quoted for constant in constants))
+        self.compared += [(_shown(variable), constant) for constant in constants]
         return terms.among(compiled, _shown(variable), constants, wanted=wanted)
 
     def _equality(self, node: ast.expr, left: ast.expr, right: ast.expr, depth: int, *, wanted: bool) -> Evaluator:
@@ -110,6 +112,7 @@ class Expression:
             case "recode", [operand, ast.Dict() as mapping, *others] if len(others) < 2:
                 pairs = self._pairs(mapping)
                 variable = compiled(operand, as_number=not all(old.quoted for old, _ in pairs))
+                self.compared += [(_shown(operand), old) for old, _ in pairs]
                 return terms.recoded(variable, _shown(operand), pairs, *map(compiled, others))
             case "ifelse", [condition, then, otherwise]:
                 return terms.chosen(compiled(condition), compiled(then), compiled(otherwise))

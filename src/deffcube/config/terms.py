@@ -82,6 +82,7 @@ def among(variable: Evaluator, name: str, constants: Sequence[Constant], *, want
     def evaluate(scope: Scope) -> Operand:
         values, codebook = variable(scope)
         _warn_of_missing(constants if wanted else [], codebook, name, scope)
+        _warn_of_ambiguous(constants, codebook, name, scope)
         table = {old: str(int(wanted)) for codes in _codes(constants, codebook, name, scope) for old in codes}
         return Operand(operations.recode(table, values, np.array([float(not wanted)])), NUMBERS)
 
@@ -91,11 +92,13 @@ def among(variable: Evaluator, name: str, constants: Sequence[Constant], *, want
 def recoded(
     variable: Evaluator, name: str, pairs: Sequence[tuple[Constant, Constant]], others: Evaluator | None = None
 ) -> Evaluator:
-    """`pairs` have the old code, then the new."""
+    """The variable with new codes, from `pairs` of the old code and the new; `others` gives the rest their values."""
 
     def evaluate(scope: Scope) -> Operand:
         values, codebook = variable(scope)
         _warn_of_missing([old for old, new in pairs if not is_blank(new.code)], codebook, name, scope)
+        # To give a label its own number is to say that the label is meant.
+        _warn_of_ambiguous([old for old, new in pairs if old.code != new.code], codebook, name, scope)
         rest = others(scope) if others else None
         table, branches = dict[str, str](), [rest.codebook] if rest else []
         old_codes = _codes([old for old, _ in pairs], codebook, name, scope)
@@ -146,6 +149,19 @@ def _warn_of_missing(sought: Sequence[Constant], codebook: Codebook, name: str, 
                 texts=_quoted(missing),
             )
         )
+
+
+def _warn_of_ambiguous(constants: Sequence[Constant], codebook: Codebook, name: str, scope: Scope) -> None:
+    for constant in constants:
+        if constant.quoted and codebook.is_ambiguous(constant.code):
+            note = noted(
+                '"{number}" is the label of code {codes} of {variable}, which also has a code {number}. In quotes it '
+                "is taken as the label. To say which you mean, write the code without quotes.",
+                variable=name,
+                number=constant.code,
+                codes=codebook.codes_labelled(constant.code),
+            )
+            scope.warn(note)
 
 
 def _quoted(constants: Sequence[Constant]) -> list[str]:

@@ -2,6 +2,7 @@
 
 from msgspec import Struct, field
 
+from deffcube.config.coding import Coding
 from deffcube.ingest.inputs import InputFile
 from deffcube.ingest.reading import VariableReading
 from deffcube.keys import Keys
@@ -9,6 +10,7 @@ from deffcube.notes import Note
 from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.sample_design import Link
 from deffcube.recipe.settings import Settings
+from deffcube.studies.countries import CountryCode
 
 
 class CountrySample(Struct, frozen=True):
@@ -40,4 +42,6 @@ class About(Settings, frozen=True, kw_only=True):
     pooled: list[str] = []  # the countries in the one called `pooled`
     readings: list[VariableReading] = []  # how each variable in use was read
     shown_labels: dict[str, dict[str, str]] = {}  # which replace `value_labels`, of groups and categorical predictors
-    levels: dict[str, dict[str, str]] = {}  # the answers by code, of the variables in use that are factors or words
+    codings: dict[str, list[Coding]] = {}  # of each column in use and of its copies, for a trend to compare
+    countries: dict[str, CountryCode] = {}  # by key, for a trend to match
+    levels: dict[str, dict[str, str]] = {}  # in format 3 only, the answers by code of factors and words

@@ -1,99 +1,171 @@
-"""An earlier cycle's categories in the current one's codes. Factors and words have no codes that cycles share."""
+"""An earlier cycle's countries and categories under the current cycle's keys, matched by their labels."""
 
-import re
-from collections.abc import Iterator, Mapping
+import dataclasses
+from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
 import pandas as pd
+from msgspec.structs import replace
 
-from deffcube.codes import as_number, codes_by_label, folded
+from deffcube.codes import code
+from deffcube.config.coding import Coding, Kind, differences, matched, warning
 from deffcube.cube.about import About
+from deffcube.cube.cube import Cube
 from deffcube.effects.frames import for_each
 from deffcube.effects.traits import traits_of
 from deffcube.ingest.missing import missing_codes
+from deffcube.keys import Categories, Category, Keys, Term, TermKind, base_key, group_key
+from deffcube.notes import Note, noted
+from deffcube.sample.coding_cautions import original_of, read_by_code
+from deffcube.studies.countries import CountryCode, matched_countries
+
+Recodings = Mapping[str, Mapping[str, str]]  # by variable, the current code of each earlier one that changes
+
+
+def in_current_countries(then: Cube, now: Cube) -> Cube:
+    """The earlier cube, in which each country has its key in the current one. No other country has such a key."""
+    earlier, current = _countries(then), _countries(now)
+    keys = {key: f"{key} (earlier)" for key in earlier.keys() & current.keys()} | matched_countries(earlier, current)
+    if all(old == new for old, new in keys.items()):
+        return then
+    about = replace(
+        then.about,
+        samples={keys.get(key, key): sample for key, sample in then.about.samples.items()},
+        countries={keys.get(key, key): country for key, country in earlier.items()},
+        pooled=sorted(keys.get(key, key) for key in then.about.pooled),
+    )
+    renamed = np.array([keys.get(key, key) for key in then.arrays["country"].tolist()], dtype=object)
+    return dataclasses.replace(then, about=about, arrays=then.arrays | {"country": renamed})
 
 
 def in_current_codes(then: pd.DataFrame, about: About, earlier: About) -> pd.DataFrame:
-    """The earlier rows, without the percentages of a variable whose answers cannot be matched."""
-    is_categorical = traits_of(about.analysis).is_categorical
-    for name in sorted(about.levels.keys() | earlier.levels.keys()):
-        is_counted = (then["variable"] == name) & is_categorical(name)
-        if _has_words_in_one_only(name, about, earlier):
-            then = then[~is_counted]
-        elif recoding := _recoding(name, about, earlier):
-            keys = {key: _respelt(then[key], name, recoding) for key in ("group", "reference", "base", "term")}
-            keys["term"] = keys["term"].mask(is_counted, then["term"].replace(recoding))
-            then = then.assign(**keys)
-    return then
+    """The earlier rows under the current keys, without the percentages of a variable whose answers match none."""
+    recodings, is_categorical = _recodings(about, earlier), traits_of(about.analysis).is_categorical
+    for name, (now, before) in _in_both(about, earlier).items():
+        if is_categorical(name) and name not in recodings and now[0].has_words != before[0].has_words:
+            is_unmatched = any(found.kind == Kind.WORDS for found in differences([_merged(now), _merged(before)]))
+            then = then[then["variable"] != name] if is_unmatched else then
+    if not recodings:
+        return then
+
+    def respelt(column: str, new_keys: Mapping[str, str]) -> pd.Series:
+        keys = then[column]
+        return pd.Series(for_each(keys, lambda key: new_keys.get(key, key), object), keys.index, keys.dtype)
+
+    groups = {key: group_key(_recoded(group, recodings)) for key, group in earlier.keys.groups.items()}
+    bases = {key: base_key(_recoded(base, recodings)) for key, base in earlier.keys.bases.items()}
+    terms = respelt("term", {key: _recoded_term(term, recodings).key for key, term in earlier.keys.terms.items()})
+    for name in filter(is_categorical, recodings):
+        shares = {key: new for key, new in recodings[name].items() if key in earlier.keys.terms}
+        terms = terms.mask(then["variable"] == name, respelt("term", shares))
+    return then.assign(
+        group=respelt("group", groups), reference=respelt("reference", groups), base=respelt("base", bases), term=terms
+    )
 
 
-def code_notes(about: About, earlier: About, since: str) -> Iterator[str]:
-    for name in dict.fromkeys([*about.value_labels, *about.levels, *earlier.levels]):
-        recode = f"recode them in that cycle's `derive`, as in `derive: {{{name}: 'recode({name}, …)'}}`."
-        now, then = _answers(name, about), _answers(name, earlier)
-        if _has_words_in_one_only(name, about, earlier):
-            yield f"{name} has words in one cycle and other codes in the other, {since}. For a trend by it, {recode}"
-        elif _are_words(now) or _are_words(then) or not (change := _first_change(now, then)):
+def current_keys(about: About, earlier: About) -> Keys:
+    """The structures of the current cycle's keys, and of those that `in_current_codes` gives the earlier rows."""
+    recodings, keys = _recodings(about, earlier), about.keys
+    groups = [_recoded(group, recodings) for group in earlier.keys.groups.values()]
+    bases = [_recoded(base, recodings) for base in earlier.keys.bases.values()]
+    terms = [_recoded_term(term, recodings) for term in earlier.keys.terms.values()]
+    shares = [term for term in terms if term.kind == TermKind.CATEGORY]
+    terms += [replace(term, name=new[term.name]) for new in recodings.values() for term in shares if term.name in new]
+    return replace(
+        keys,
+        groups={group_key(group): group for group in groups} | keys.groups,
+        bases={base_key(base): base for base in bases} | keys.bases,
+        terms={term.key: term for term in terms} | keys.terms,
+    )
+
+
+def code_notes(about: About, earlier: About, since: str) -> Iterator[Note]:
+    """A warning for each way in which the codes behind a trend differ between its cycles."""
+    # Where the earlier cycle has an expression of its own, the user has seen to its codes.
+    derive = {name: text for name, text in about.derive.items() if earlier.derive.get(name) == text}
+    pairs, recodings = _in_both(about, earlier), _recodings(about, earlier)
+    codings = {name: [*now, *then] for name, (now, then) in pairs.items()}
+    by_code = read_by_code(about.analysis, replace(about, derive=derive), codings)
+    for name, (now, then) in pairs.items():
+        if name in derive:  # a copy, whose original is compared
             continue
-        elif _recoding(name, about, earlier):
-            yield (
-                f"{name} is coded differently in {since}: {change}. Its groups and categories are matched by their "
-                f"labels. If its codes count as numbers, or the labels have changed too, {recode}"
-            )
-        else:
-            yield f"{name} is labelled differently in {since}: {change}. If its codes have changed, {recode}"
+        across = [
+            difference
+            for ours in now
+            for theirs in then
+            for difference in differences([ours, theirs], by_code=name in by_code)
+        ]
+        for kind, difference in {found.kind: found for found in reversed(across)}.items():
+            if name not in recodings or kind == Kind.MISSING:
+                yield warning(name, difference).at(since)
+            elif kind != Kind.WORDS:
+                yield noted(
+                    "{variable} is coded differently: {codes:6} in {files:3}, but {other_codes:6} in {other_files:3}. "
+                    "Its groups and categories are matched by their labels. If its codes count as numbers, or its "
+                    "labels have changed too, give it common codes under `derive` with recode(), which takes labels.",
+                    variable=name,
+                    **difference.shown(),
+                ).at(since)
 
 
-def _answers(name: str, about: About) -> dict[str, str]:
-    """Without missing codes, which cycles word differently."""
-    labels = about.value_labels.get(name, {})
-    missing = missing_codes(labels)
-    return about.levels.get(name) or {code: text for code, text in labels.items() if code not in missing}
+def _countries(cube: Cube) -> dict[str, CountryCode]:
+    """The cube's countries by their keys. Before format 4, the name of one that is a number was its label."""
+    if cube.about.countries:
+        return cube.about.countries
+    names = dict(zip(cube.arrays["country"].tolist(), cube.arrays["country_name"].tolist(), strict=True))
+    return {key: CountryCode(key, names.get(key, "") if key.isdigit() else "") for key in cube.about.samples}
 
 
-def _are_words(answers: Mapping[str, str]) -> bool:
-    return any(as_number(code) is None for code in answers)
+def _in_both(about: About, earlier: About) -> dict[str, tuple[list[Coding], list[Coding]]]:
+    """The current and the earlier codings of each variable that both cycles take from their files."""
+    now, then = _codings(about), _codings(earlier)
+    return {name: (now[name], then[name]) for name in sorted(now.keys() & then.keys())}
 
 
-def _has_words_in_one_only(name: str, about: About, earlier: About) -> bool:
-    """And the other has no label that is one of them."""
-    if name not in about.analysis.named or name not in earlier.analysis.named:
-        return False
-    if any(name in cycle.derive and name not in cycle.levels for cycle in (about, earlier)):  # the user has seen to it
-        return False
-    now, then = _answers(name, about), _answers(name, earlier)
-    return _are_words(now) != _are_words(then) and not _shared(now, then)
+def _codings(about: About) -> dict[str, list[Coding]]:
+    """The cube's codings. Before format 4 it kept only the labels, of the variables that its analysis names."""
+    if about.codings:
+        return {name: found for name, found in about.codings.items() if original_of(name, about.derive)}
+    codings, files = {}, [file.name for file in about.inputs]
+    for name in [*about.analysis.named, *about.levels]:
+        labels = about.value_labels.get(name, {})
+        missing = {value: labels[value] for value in missing_codes(labels)}
+        answers = about.levels.get(name) or {value: text for value, text in labels.items() if value not in missing}
+        least = [code(read.least) for read in about.readings if read.variable == name and read.least is not None]
+        if answers or name not in about.derive:
+            codings[name] = [Coding(files, answers, missing, list(answers) or least, name in about.levels)]
+    return codings
 
 
-def _shared(now: Mapping[str, str], then: Mapping[str, str]) -> bool:
-    return not set(map(folded, now.values())).isdisjoint(map(folded, then.values()))
+def _merged(codings: Sequence[Coding]) -> Coding:
+    """One cycle's codings of a variable as one. Where they disagree, that cycle has its own warning."""
+    return Coding(
+        files=[file for coding in codings for file in coding.files],
+        answers={value: label for coding in codings for value, label in coding.answers.items()},
+        used=[value for coding in codings for value in coding.used],
+        is_positional=all(coding.is_positional for coding in codings),
+    )
 
 
-def _recoding(name: str, about: About, earlier: About) -> dict[str, str]:
-    """Of the earlier codes that change. An answer that the current cycle lacks gets a code that is not in use."""
-    now, then = _answers(name, about), _answers(name, earlier)
-    if not (name in about.levels or name in earlier.levels) or not _shared(now, then):
-        return {}
-    by_text = codes_by_label(now)
-    recoding = {
-        code: by_text.get(text) or by_text.get(folded(text)) or (f"{text} (earlier)" if code in now else code)
-        for code, text in then.items()
-    }
-    return {old: new for old, new in recoding.items() if old != new}
+def _recodings(about: About, earlier: About) -> Recodings:
+    """The recodings of factors and words. An answer that the current cycle lacks gets a code that is not in use."""
+    recodings = {}
+    for name, codings in _in_both(about, earlier).items():
+        now, then = map(_merged, codings)
+        if (now.is_positional or then.is_positional) and (found := matched(then.answers, now.answers)):
+            taken = {*now.answers, *now.used}
+            new = {old: f"{then.answers.get(old, old)} (earlier)" for old in then.answers.keys() & taken} | found
+            if changed := {old: value for old, value in new.items() if old != value}:
+                recodings[name] = changed
+    return recodings
 
 
-def _respelt(keys: pd.Series, name: str, recoding: Mapping[str, str]) -> pd.Series:
-    """In groups such as A=1;B=2, and in terms such as A=1:B."""
-    codes = "|".join(map(re.escape, sorted(recoding, key=len, reverse=True)))
-    pattern = re.compile(rf"(?<![^;:]){re.escape(name)}=({codes})(?![^;:])")
-    respelt = for_each(keys, lambda key: pattern.sub(lambda old: f"{name}={recoding[old[1]]}", key), object)
-    return pd.Series(respelt, keys.index, keys.dtype)
+def _recoded(categories: Categories, recodings: Recodings) -> Categories:
+    return tuple(
+        Category(old.variable, old.code and recodings.get(old.variable, {}).get(old.code, old.code))
+        for old in categories
+    )
 
 
-def _first_change(now: Mapping[str, str], then: Mapping[str, str]) -> str:
-    def letters(text: str) -> str:
-        return "".join(filter(str.isalnum, text.casefold()))
-
-    for code in [*now, *then] if now and then else []:
-        if letters(now.get(code, "")) != letters(then.get(code, "")) or (code in now) != (code in then):
-            return f"{code} was {then.get(code) or 'unlabelled'!r} and is {now.get(code) or 'unlabelled'!r}"
-    return ""
+def _recoded_term(term: Term, recodings: Recodings) -> Term:
+    return replace(term, factors=_recoded(term.factors, recodings))

@@ -10,7 +10,6 @@ from deffcube.arrays import Column
 from deffcube.config.settings import Scheduler
 from deffcube.cube.about import About
 from deffcube.cube.cube import Cube
-from deffcube.cube.older import with_keys
 from deffcube.errors import InputError, at, listing
 from deffcube.estimation.assemble import Assembly
 from deffcube.estimation.axes import Axes, texts
@@ -26,9 +25,10 @@ from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.recipe.keys import cube_key
 from deffcube.recipe.model import Recipe
 from deffcube.sample.chosen_codes import with_codes
-from deffcube.sample.parts import Country, countries_of, manifests_of
-from deffcube.sample.readings import levels_of, readings_of
-from deffcube.studies.countries import ALL
+from deffcube.sample.coding_cautions import notes_between_files
+from deffcube.sample.parts import Country, countries_of, manifests_of, with_country_keys
+from deffcube.sample.readings import codings_in_use, readings_of
+from deffcube.studies.countries import ALL, CountryCode
 from deffcube.versions import versions
 
 _THREADS = Scheduler()
@@ -40,8 +40,9 @@ def build_cube(
     """The cube of a recipe with one analysis, from columns that have been ingested."""
     by_folder = manifests_of(recipe, store)
     manifests = [by_folder[store.folder(source).name] for source in recipe.sources]
-    countries = countries_of(recipe, store, by_folder)
-    key, recipe = cube_key(recipe), with_codes(recipe, countries)
+    key, recipe = cube_key(recipe), with_country_keys(recipe, store, by_folder)
+    countries, codings = countries_of(recipe, store, by_folder), codings_in_use(recipe, manifests)
+    recipe = with_codes(recipe, countries)
     (analysis,) = recipe.analyses
     with at(f"analyses.{analysis.name}"):
         members = _pooled_countries(recipe, countries)
@@ -55,13 +56,14 @@ def build_cube(
     by_code.pop("", None)  # rows without a country, none of which has a weight
 
     labels = _labels(recipe, manifests, measured)
-    labels.name_countries({country.main.country: country.main.code for country in members})
+    labels.name_countries({country.main.country: country.main.country_code for country in members})
     measurements = by_code | pooled
     with at(f"analyses.{analysis.name}"):
         axes = Axes(analysis, measurements.values(), earlier=bool(recipe.link))
         assembly = Assembly(analysis, axes, [*measurements.values()])
     notes = [
         *file_notes(recipe, manifests),
+        *notes_between_files(recipe, codings),
         *_country_notes(countries, measured, analysis),
         *_analysis_notes(analysis, axes, measured),
     ]
@@ -72,9 +74,10 @@ def build_cube(
             labels={name: labels(name, None) for name in analysis.named},
         ),
         bases=assembly.bases,
+        keys=assembly.keys.labelled(labels),
         samples={country: result.sample for country, result in by_code.items()},
         inputs=input_files(recipe.sources, manifests),
-        notes=list(dict.fromkeys(verbatim(note) if isinstance(note, str) else note for note in notes)),
+        notes=list(dict.fromkeys(notes)),
         versions=versions(),
         key=key,
         value_labels=labels.in_files(name for name in analysis.named if name not in analysis.quantiles),
@@ -82,18 +85,19 @@ def build_cube(
         link=recipe.link,
         pooled=[country.main.country for country in members],
         readings=readings_of(recipe, countries, by_folder),
-        levels=levels_of(recipe, manifests),
+        codings=codings,
+        countries={one.main.country: one.main.country_code for one in countries if one.main.country},
     )
     coordinates = axes.coordinates(labels) | _country_coordinates(measurements, countries, labels, assembly)
-    return with_keys(Cube(about, coordinates | assembly.arrays, assembly.replicates))
+    return Cube(about, coordinates | assembly.arrays, assembly.replicates)
 
 
-def file_notes(recipe: Recipe, manifests: list[Manifest]) -> list[Note | str]:
+def file_notes(recipe: Recipe, manifests: list[Manifest]) -> list[Note]:
     """The recipe's warnings, and those on the columns that it uses. There is a manifest for each of its sources."""
     notes = list(recipe.notes)
     for names, manifest in zip(_supplies(recipe), manifests, strict=True):
         notes += [warning for name in ["", *names] for warning in manifest.warnings.get(name, [])]
-    return notes
+    return [verbatim(note) if isinstance(note, str) else note for note in notes]
 
 
 def _supplies(recipe: Recipe) -> list[list[str]]:
@@ -141,8 +145,8 @@ def _country_coordinates(
     measurements: dict[str, Measurement], countries: list[Country], labels: Labels, assembly: Assembly
 ) -> dict[str, Column]:
     """The coordinates of the countries, and of the dimensions whose sizes their designs decide."""
-    in_files = {country.main.country: country.main.code for country in countries}
-    names = [labels.country(country, in_files.get(country, "")) for country in measurements]
+    in_files = {country.main.country: country.main.country_code for country in countries}
+    names = [labels.country(country, in_files.get(country, CountryCode(""))) for country in measurements]
     coordinates = {"country": texts(list(measurements)), "country_name": texts(names)}
     coordinates |= {dim: np.arange(1, assembly.sizes[dim] + 1) for dim in ("pv", "replicate")}
     if "stratum_n" in assembly.arrays:

@@ -8,7 +8,7 @@ from deffcube.errors import InputError, listing, nearest
 from deffcube.recipe.analysis import POOLED
 from deffcube.recipe.model import Recipe
 from deffcube.sample.groups import Group
-from deffcube.studies.countries import country_code, participant_name
+from deffcube.studies.countries import CountryCode, country_code, participant_name
 
 _PARTS = {2: "half", 3: "third", 4: "quarter", 5: "fifth", 10: "tenth"}
 
@@ -30,10 +30,10 @@ class Labels:
                 if self._values.setdefault((name, code), label).casefold() != label.casefold():
                     self._values[name, code] = ""
 
-    def name_countries(self, codes: Mapping[str, str]) -> None:
-        """As the categories of a pooled sample, where they go by the files' `codes`, or by letters if those repeat."""
-        are_distinct = len(set(codes.values())) == len(codes)
-        names = {code if are_distinct else country: self.country(country, code) for country, code in codes.items()}
+    def name_countries(self, countries: Mapping[str, CountryCode]) -> None:
+        """Label the countries as categories of a pooled sample: by the files' codes, or by keys if those repeat."""
+        are_distinct = len({told.code for told in countries.values()}) == len(countries)
+        names = {told.code if are_distinct else key: self.country(key, told) for key, told in countries.items()}
         self._in_pool = {(self._recipe.design.country or "", code): name for code, name in names.items()}
 
     def __call__(self, name: str, code: str | None) -> str:
@@ -58,7 +58,7 @@ class Labels:
         return _part(subject, int(code), self._quantiles[name]) if name in self._quantiles else f"{subject}={code}"
 
     def in_files(self, names: Iterable[str]) -> dict[str, dict[str, str]]:
-        """The files' own value labels, by which a trend notices that codes have changed."""
+        """The files' own value labels of these variables."""
         labels: dict[str, dict[str, str]] = {name: {} for name in names}
         for (name, code), label in self._values.items():
             if label and name in labels:
@@ -73,13 +73,18 @@ class Labels:
                 labels.setdefault(name, {})[code] = label
         return labels
 
-    def country(self, country: str, code: str) -> str:
-        """`code` is as the file has it."""
+    def country(self, country: str, told: CountryCode) -> str:
+        """The name to show for a country's key."""
         if given := self._given_countries.get(country.upper()):
             return given
         if country == POOLED:
             return "Pooled"
-        return participant_name(country, self._recipe.study, code, self(self._recipe.design.country or "", code))
+        return participant_name(
+            country,
+            self._recipe.study,
+            told.code,
+            self._given_values.get((self._recipe.design.country or "", told.code)) or told.label,
+        )
 
     def check_values(self, found: Mapping[str, Collection[str]]) -> None:
         """Refuse a given label for a code that no row has, and that the files do not label either."""

@@ -46,7 +46,7 @@ class CountryPiece:
 
 @dataclass
 class SplitChunk:
-    """`pieces` are by the country's code, and the other mappings by column."""
+    """What was found in some rows of a file: `pieces` by the country's code, and the other mappings by column."""
 
     sha256: str  # of the whole file, from its first chunk
     pieces: dict[str, CountryPiece] = field(default_factory=dict)

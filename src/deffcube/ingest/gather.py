@@ -25,7 +25,7 @@ _Finding = TypeVar("_Finding")
 
 
 def gather(source: Source, chunks: Sequence[SplitChunk], folder: Path, stored: Manifest | None) -> Manifest:
-    """`stored` describes the columns that the folder has already, to which these are added."""
+    """Add the chunks' columns to the folder, and return its manifest. `stored` describes those that it has already."""
     filled = [chunk for chunk in chunks if chunk.pieces]
     if source.population and not filled:
         raise InputError(

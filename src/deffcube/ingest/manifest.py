@@ -35,7 +35,7 @@ class Tally(Struct, frozen=True, array_like=True):
         return self.present > 0 and self.ends is None
 
     def recoded(self, recoding: Mapping[str, str]) -> "Tally":
-        """The new codes are numbers."""
+        """The tally under other codes, all of which are numbers."""
         numbers = sorted({float(recoding.get(old, old)) for old in [*map(code, self.numbers), *self.words]})
         return replace(self, ends=(numbers[0], numbers[-1]), numbers=numbers, words=[]) if numbers else self
 
@@ -50,7 +50,7 @@ class Partition(Struct, frozen=True):
 
 
 class Manifest(Struct, frozen=True):
-    """Written last: without it, a folder's content counts for nothing. Its mappings are by column."""
+    """The description of an ingested file, whose mappings are by column. A folder without one counts for nothing."""
 
     key: str
     partitions: list[Partition]
@@ -62,6 +62,7 @@ class Manifest(Struct, frozen=True):
     stray_codes: dict[str, list[str]] = {}
     categories: dict[str, list[str]] = {}  # texts that a column may hold, whether they occur or not
     recodings: dict[str, dict[str, str]] = {}  # which make its codes those of the other files; not stored
+    file: str = ""  # its name; not stored
 
     @property
     def columns(self) -> list[str]:
@@ -71,13 +72,13 @@ class Manifest(Struct, frozen=True):
         return [partition.tallies[column] for partition in self.partitions if column in partition.tallies]
 
     def words(self, column: str) -> list[str]:
-        """Its codes that are text, unless they are very many."""
+        """A column's codes that are text, unless they are very many."""
         return list(dict.fromkeys(word for tally in self.tallies(column) for word in tally.words))
 
     def recoded(
         self, column: str, recoding: dict[str, str], labels: Mapping[str, str], warnings: Collection[Note | str]
     ) -> "Manifest":
-        """As the column will be once its rows are read with these new codes."""
+        """The manifest as it will be once a column's rows are read with these new codes."""
 
         def counted_anew(partition: Partition) -> Partition:
             tallies = {column: partition.tallies[column].recoded(recoding)} if column in partition.tallies else {}

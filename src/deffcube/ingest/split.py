@@ -63,7 +63,7 @@ def _tasks(source: Source, store: Store, cores: int) -> list[ChunkTask]:
 
 
 def _columns_to_read(source: Source, stored: Manifest | None) -> list[str]:
-    """Those that the store lacks, and those that tell where their rows belong."""
+    """The columns that the store lacks, and those that tell where their rows belong."""
     if not stored:
         return source.columns
     placing = [

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from deffcube.files import relative, write_whole
 from deffcube.ingest.manifest import Manifest
 from deffcube.recipe.model import Source
+from deffcube.studies.countries import other_name
 
 
 class Store:
@@ -29,9 +30,11 @@ class Store:
             shutil.rmtree(folder)
 
     def countries(self, source: Source) -> list[str] | None:
-        """Those in a file, if it has been ingested."""
+        """The names by which a configuration may call a file's countries; None if it has not been ingested."""
         manifest = self.manifest(source)
-        return [partition.country for partition in manifest.partitions] if manifest else None
+        if manifest is None:
+            return None
+        return [name for part in manifest.partitions for name in (part.country, other_name(part.country, part.code))]
 
     def manifest(self, source: Source) -> Manifest | None:
         """The manifest, if it is of this very file and its partitions are all whole."""

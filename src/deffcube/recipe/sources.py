@@ -12,7 +12,14 @@ from deffcube.recipe.filesets import FileSet, FileSets
 from deffcube.recipe.keys import source_key
 from deffcube.recipe.missing import codes_by_column
 from deffcube.recipe.model import Source, SourceTable
-from deffcube.studies.countries import COUNTRY_LETTERS, check_among, countries_by_code, country_code, country_name
+from deffcube.studies.countries import (
+    COUNTRY_LETTERS,
+    check_among,
+    countries_by_code,
+    country_code,
+    country_name,
+    other_name,
+)
 from deffcube.studies.preset import presets
 from deffcube.studies.recognition import named_country
 from deffcube.text import check_path
@@ -45,7 +52,10 @@ def source_tables(
     *,
     by_name: bool,
 ) -> list[SourceTable]:
-    """`missing` has codes by name or pattern. `by_name` lets a file's name tell its country."""
+    """The main files and those joined to them, each with the columns to read.
+
+    `missing` has codes by name or pattern. `by_name` lets a file's name tell its country.
+    """
     faults, tables = Faults(), []
     keys: set[str] = set()
     source = partial(_source, country=country, by_name=by_name, letters=_missing_letters(filesets), missing=missing)
@@ -70,7 +80,7 @@ def source_tables(
 
 
 def _missing_letters(filesets: FileSets) -> str:
-    """An extract that the user's own design describes still has its study's weight."""
+    """The study's letters for no answer. An extract without a preset is known by its study's weight."""
     if filesets.preset:
         return filesets.preset.missing_letters
     known = (preset for preset in presets().values() if preset.design.get("weight") in filesets.main.labels)
@@ -107,7 +117,7 @@ def check_countries(wanted: list[str], table: SourceTable, known: Known | None) 
 
 
 def _countries_in(source: Source) -> list[str] | None:
-    """None if only ingesting can tell."""
+    """The names by which a configuration may call a file's countries; None if only ingesting can tell."""
     if not (variable := source.country_variable) or source.file.member:
         return []
     with at(source.file.name):
@@ -116,7 +126,8 @@ def _countries_in(source: Source) -> list[str] | None:
     if any(as_number(label.strip()) is not None for label in labels.values()):  # which may be a factor's values
         return None
     codes = factorize(from_text(values) if is_text(values) else values)[1]
-    return list(countries_by_code(codes, source.named_country, labels).values())
+    countries = countries_by_code(codes, source.named_country, labels)
+    return [name for value, key in countries.items() for name in (key, other_name(key, value))]
 
 
 def _source(

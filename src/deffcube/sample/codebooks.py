@@ -13,8 +13,9 @@ from deffcube.studies.countries import countries_by_code, country_name
 
 
 class Codebooks:
+    """The codebooks of a recipe's files, from their manifests by their folders' names."""
+
     def __init__(self, recipe: Recipe, manifests: Mapping[str, Manifest]) -> None:
-        """`manifests` are by their folder's name."""
         texts = [*recipe.derive.values(), recipe.where, *(analysis.where for analysis in recipe.analyses)]
         expressions = [Expression(text) for text in texts if text]
         chosen = {name: text for a in recipe.analyses for name, text in [*a.reference.items(), *a.bases.items()]}
@@ -27,7 +28,7 @@ class Codebooks:
         self._known: dict[tuple[str, str], Codebook] = {}
 
     def of_country(self, folders: Sequence[str]) -> dict[str, Codebook]:
-        """`folders` are those of its files."""
+        """Each variable's codebook in the country whose files have these folders."""
         codebooks = {}
         for name, column in self._columns.items():
             folder = next((folder for folder in folders if column in self._manifests[folder].types), None)
@@ -52,6 +53,7 @@ class Codebooks:
         return Codebook(
             labels=labels,
             words=[word for word in words if as_number(word) is None],
+            numbers=sorted(map(code, {number for tally in tallies for number in tally.numbers})) if labels else [],
             has_numbers=any(tally.ends for tally in tallies) or any(as_number(word) is not None for word in words),
             more_words=any(tally.is_text and not tally.words for tally in tallies),
             is_factor=ColumnType.FACTOR in types and ColumnType.LABELLED not in types,
@@ -59,7 +61,7 @@ class Codebooks:
         )
 
     def _of_file(self, column: str, manifest: Manifest) -> Codebook:
-        """The file's labels count. Another file's label counts for a code that has none here."""
+        """A column's codebook in one file. Another file's label counts for a code that has none here."""
         shared, here = self._shared[column], manifest.value_labels.get(column, {})
         codes_here: dict[str, list[str]] = {}
         for value, label in here.items():
@@ -75,7 +77,7 @@ class Codebooks:
         return replace(shared, labels=labels, reworded=reworded, missing=sorted(missing))
 
     def _country_codes(self, column: str, manifest: Manifest) -> dict[str, list[str]]:
-        """By their three letters. A country that the run lacks has no code, if all that it has are known."""
+        """Each country's codes by its key. One that the run lacks has none, if all that the run has are known."""
         countries = _countries_in(column, manifest)
         everywhere = {
             country for other in self._manifests.values() for country in _countries_in(column, other).values()
@@ -94,7 +96,7 @@ class Codebooks:
 
 
 def _countries_in(column: str, manifest: Manifest) -> dict[str, str]:
-    """By their codes in this column."""
+    """The key of each country in a file, by its code in this column."""
     values = {
         partition.code: [*map(code, partition.tallies[column].numbers), *partition.tallies[column].words]
         for partition in manifest.partitions

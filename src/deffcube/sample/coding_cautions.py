@@ -1,29 +1,75 @@
 """Warnings that a variable's codes may not mean what they are taken for, or not the same in all files."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from deffcube.codes import as_number, code, code_order, folded, missing_key
+from deffcube.config.coding import Coding, differences, warning
 from deffcube.config.expressions import Expression
-from deffcube.errors import listing
 from deffcube.ingest.levels import answers_of
 from deffcube.ingest.manifest import ColumnType, Manifest
-from deffcube.ingest.missing import missing_codes
+from deffcube.ingest.meaning import FEW_LEVELS
+from deffcube.notes import Note, noted
+from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.model import Recipe
+from deffcube.recipe.settings import Settings
 from deffcube.statistics.registry import statistic_of
 
 
-def coding_cautions(name: str, recipe: Recipe, manifests: Sequence[Manifest], *, is_number: bool) -> Iterator[str]:
-    """`manifests` are of all files that supply the variable."""
+def notes_between_files(recipe: Recipe, codings: Mapping[str, Sequence[Coding]]) -> Iterator[Note]:
+    """A warning for each way in which one cycle's files disagree on the codes behind the recipe's one analysis."""
+    (analysis,) = recipe.analyses
+    # Countries that are pooled are told apart by their keys, whatever their codes.
+    by_code = read_by_code(analysis, recipe, codings, besides=recipe.design.country)
+    for name, found in codings.items():
+        if original_of(name, recipe.derive) in (name, ""):  # else it is a copy, whose original is compared
+            yield from (warning(name, difference) for difference in differences(found, by_code=name in by_code))
+
+
+def read_by_code(
+    analysis: Analysis, settings: Settings, codings: Mapping[str, Sequence[Coding]], besides: str | None = None
+) -> set[str]:
+    """The columns whose numbering can change an analysis's results. `besides` counts only in expressions.
+
+    That of the others cannot: they are named by their labels alone, or only tell a country's rows apart.
+    """
+    design = settings.design
+    names = {*analysis.reads, design.half, design.zone if analysis.pool else None} - {besides}
+    copies = [text for name, text in settings.derive.items() if original_of(name, {name: text})]
+    for expression in (Expression(text) for text in expressions_of(analysis, settings) if text not in copies):
+        names |= expression.as_numbers
+        for name, constant in expression.compared:
+            found = codings.get(original_of(name, settings.derive), ())
+            if not constant.is_word and not any(constant.code in map(code, one.answers.values()) for one in found):
+                names.add(name)  # a number in quotes that is no label is a code
+    names |= {original_of(name, settings.derive) for name in names if name}
+    return {column for name in names if name for column in settings.plausible_values.get(name, [name])}
+
+
+def expressions_of(analysis: Analysis, settings: Settings) -> list[str]:
+    """The texts of `where` and `derive` behind an analysis."""
+    return [text for text in (*settings.derive.values(), settings.where, analysis.where) if text]
+
+
+def original_of(name: str, derive: Mapping[str, str]) -> str:
+    """The column that a variable is, or is a plain copy of; empty if the variable is calculated."""
+    while name in derive:
+        source = derive[name].strip().upper()
+        if source == name or not source.isidentifier():
+            return name if source == name else ""
+        name = source
+    return name
+
+
+def coding_cautions(name: str, recipe: Recipe, manifests: Sequence[Manifest], *, is_number: bool) -> Iterator[Note]:
+    """The warnings that a variable's codes may be mistaken. `manifests` are of all files that supply it."""
     yield from near_twins(name, manifests)
-    yield from _renumbered(name, recipe, manifests)
     if is_number:
-        yield from _saved_factor(name, manifests)
         yield from _numbers_among_labels(name, manifests)
-    yield from _missing_in_some(name, manifests)
 
 
-def near_twins(name: str, manifests: Sequence[Manifest]) -> Iterator[str]:
+def near_twins(name: str, manifests: Sequence[Manifest]) -> Iterator[Note]:
+    """The warning that some of a variable's words or levels are nearly the same."""
     texts = {word for manifest in manifests for word in manifest.words(name)}
     for manifest in manifests:
         if manifest.types.get(name) == ColumnType.FACTOR:
@@ -33,91 +79,56 @@ def near_twins(name: str, manifests: Sequence[Manifest]) -> Iterator[str]:
         # A sign or a point between digits is part of a number.
         alike.setdefault(re.sub(r"(-?\d[\d.]*\d|-\d)|[\W_]", r"\1", folded(text)) or text, []).append(text)
     if twins := [" and ".join(f'"{text}"' for text in texts) for texts in alike.values() if len(texts) > 1]:
-        yield (
-            f"{name} has codes that differ only in letter case, width, spaces or punctuation, and are kept apart: "
-            f"{listing(twins, 5)}. If they mean the same, merge them with recode()."
+        yield noted(
+            "{variable} has codes that differ only in letter case, width, spaces or punctuation, and are kept apart: "
+            "{twins:5}. If they mean the same, merge them with recode().",
+            variable=name,
+            twins=twins,
         )
 
 
-def _renumbered(name: str, recipe: Recipe, manifests: Sequence[Manifest]) -> Iterator[str]:
-    """Of files whose codes mean different things, and that could not be given the same."""
-    if name in recipe.identifiers:
-        return
-    distinct = [dict(pairs) for pairs in dict.fromkeys(tuple(m.value_labels.get(name, {}).items()) for m in manifests)]
-    types = {manifest.types.get(name) for manifest in manifests if name not in manifest.recodings}
-    if ColumnType.TEXT in types and not types.isdisjoint([ColumnType.LABELLED, ColumnType.FACTOR]):
-        yield (
-            f"{name} has words in one file and other codes in another, so its results cannot be compared or averaged "
-            "across them. Give it common codes with recode(), which takes labels."
-        )
-    if len(distinct) < 2:
-        return
-    meanings: dict[str, str] = {}
-    for labels in distinct:
-        texts = set(map(folded, labels.values()))
-        for value in sorted(labels.keys() - set(missing_codes(labels)), key=code_order):
-            first = meanings.setdefault(value, labels[value])
-            # Studies reword and translate their labels, so between codes only one that has moved shows a fault.
-            if folded(first) != folded(labels[value]) and (ColumnType.FACTOR in types or folded(first) in texts):
-                yield (
-                    f'{name} is a factor whose code {value} is "{first}" in one file and "{labels[value]}" in another, '
-                    "so its results cannot be compared or averaged across them. "
-                    "Give it common codes with recode(), which takes labels."
-                )
-                return
-
-
-def _saved_factor(name: str, manifests: Sequence[Manifest]) -> Iterator[str]:
-    if not any(manifest.types.get(name) == ColumnType.SAVED_FACTOR for manifest in manifests):
-        return
-    yield (
-        f"{name} has the codes 1, 2, … with other numbers as their labels, as a factor gets when it is saved from R. "
-        f"Its codes are used. If the labels are its values, {_by_labels(name, manifests)}"
+def _numbers_among_labels(name: str, manifests: Sequence[Manifest]) -> Iterator[Note]:
+    """The one warning that a variable's codes are taken as numbers, while its labels are other numbers."""
+    kinds = (ColumnType.FACTOR, ColumnType.SAVED_FACTOR, ColumnType.LABELLED)
+    coded = [manifest for manifest in manifests if manifest.types.get(name) in kinds]
+    types = {manifest.types[name] for manifest in coded}
+    answers = sorted(
+        {(value, code(label)) for manifest in coded for value, label in answers_of(name, manifest).items()},
+        key=lambda pair: (code_order(pair[0]), pair[1]),
     )
-
-
-def _numbers_among_labels(name: str, manifests: Sequence[Manifest]) -> Iterator[str]:
-    """Such as a factor of ages, of which one level is "Refused"."""
-    coded = [manifest for manifest in manifests if manifest.types.get(name) in (ColumnType.FACTOR, ColumnType.LABELLED)]
-    numbers = {
-        (value, label.strip())
-        for manifest in coded
-        for value, label in answers_of(name, manifest).items()
-        if as_number(label.strip()) not in (None, as_number(value))
-    }
-    is_said = any(
-        "levels are numbers" in str(warning) for manifest in coded for warning in manifest.warnings.get(name, [])
-    )
-    if len(numbers) > 1 and not is_said:
-        value, label = min(numbers, key=lambda pair: code_order(pair[0]))
-        yield (
-            f'{name} has other numbers among the labels of its codes, such as "{label}" for {value}. Its codes are '
-            f"used. If those numbers are its values, and the rest no answers, {_by_labels(name, manifests)}"
-        )
-
-
-def _by_labels(name: str, manifests: Sequence[Manifest]) -> str:
-    """In quotes a number is a label, whatever its code in a country."""
-    labels = {code(label) for manifest in manifests for label in answers_of(name, manifest).values()}
-    numbers = sorted((label for label in labels if as_number(label) is not None), key=float)
+    numbers = sorted({label for _, label in answers if as_number(label) is not None}, key=float)
+    words = sorted({label for _, label in answers}.difference(numbers))
+    # In a factor even a level "1" on code 1 counts, since the word beside it is taken for the next number.
+    examples = [(value, label) for value, label in answers if label in numbers and label != value]
+    if not (examples or (numbers and ColumnType.FACTOR in types)):
+        return
+    # In quotes a number is a label, whatever its code in a country.
     recoding = ", ".join(f'"{number}": {number}' for number in numbers)
-    return f"use {name}_VALUE: `derive: {{{name}_VALUE: 'recode({name}, {{{recoding}}})'}}`."
-
-
-def _missing_in_some(name: str, manifests: Sequence[Manifest]) -> Iterator[str]:
-    """Whether "Not applicable" is an answer depends on what else a file has, and on what it declares."""
-    taken = {folded(text) for manifest in manifests for text in missing_answers(name, manifest)}
-    if not taken or len(manifests) < 2:
-        return
-    given: set[str] = set()
-    for manifest in manifests:
-        labels = manifest.value_labels.get(name, {})
-        for tally in manifest.tallies(name):
-            given.update(tally.words, (labels.get(code(number), "") for number in tally.numbers))
-    if both := sorted(text for text in given if folded(text) in taken):
-        yield (
-            f"{name} has {listing(f'“{text}”' for text in both)} as a missing answer in one file, and as an answer in "
-            f"another. To make it missing in all, add {missing_key(name, both)}."
+    key = f"`derive: {{{name}_VALUE: 'recode({name}, {{{recoding}}})'}}`"
+    if ColumnType.SAVED_FACTOR in types:
+        yield noted(
+            "{variable} has the codes 1, 2, … with other numbers as their labels, as a factor gets when it is saved "
+            "from R. Its codes are used. If the labels are its values, use {variable}_VALUE: {key}.",
+            variable=name,
+            key=key,
+        )
+    elif 0 < len(words) < len(numbers) and (types == {ColumnType.FACTOR} or len(answers) > FEW_LEVELS):
+        yield noted(
+            '{variable} is a factor whose levels are numbers, but for "{word}". Its codes are therefore the '
+            "positions 1, 2, … of the levels, and not those numbers. If that is no answer, add {key}.",
+            variable=name,
+            word=words[0],
+            key=missing_key(name, words),
+        )
+    else:
+        value, label = (examples or [pair for pair in answers if pair[1] in numbers])[0]
+        yield noted(
+            '{variable} has numbers among the labels of its codes, such as "{label}" for code {code}. Its codes are '
+            "used. If those numbers are its values, and the other labels no answers, use {variable}_VALUE: {key}.",
+            variable=name,
+            label=label,
+            code=value,
+            key=key,
         )
 
 
@@ -133,7 +144,7 @@ def taken_as_numbers(recipe: Recipe) -> set[str]:
     texts = [*recipe.derive.values(), recipe.where, *(analysis.where for analysis in recipe.analyses)]
     names = {name for text in texts if text for name in Expression(text).as_numbers}
     for analysis in recipe.analyses:
-        groupings = {*analysis.by, *analysis.by_each} - set(analysis.variables)
+        groupings = {*analysis.by, *analysis.by_each} - {*analysis.variables, *analysis.quantiles}
         is_categorical = statistic_of(analysis).is_categorical
         names.update(name for name in analysis.named if name not in groupings and not is_categorical(name))
     return names

@@ -1,34 +1,32 @@
-"""Which keys of a join are matched by their labels, because each file numbers them in its own way."""
+"""How a join's key is matched between a country's files: by its labels where they number it differently."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 
-from deffcube.codes import folded
-from deffcube.ingest.levels import answers_of
-from deffcube.ingest.manifest import ColumnType, Manifest
-
-
-def key_levels(keys: Collection[str], manifests: Mapping[str, Manifest]) -> dict[str, dict[str, dict[str, str]]]:
-    """By folder and key, the text of each code. Without the keys whose codes themselves are matched."""
-    levels: dict[str, dict[str, dict[str, str]]] = {folder: {} for folder in manifests}
-    for name in keys:
-        kinds = [ColumnType.FACTOR, *([ColumnType.LABELLED] if _is_saved_factor(name, manifests.values()) else [])]
-        for folder, manifest in manifests.items():
-            if manifest.types.get(name) in kinds and (labels := manifest.value_labels.get(name)):
-                levels[folder][name] = labels
-    return levels
+from deffcube.config.coding import Coding, Kind, differences, matched, warning
+from deffcube.notes import Note
 
 
-def _is_saved_factor(name: str, manifests: Collection[Manifest]) -> bool:
-    """All files have words for it, and some word is not under the same code in all."""
-    codes_by_word: dict[str, set[str]] = {}
-    for manifest in (manifest for manifest in manifests if name in manifest.types):
-        answers = answers_of(name, manifest)
-        if not answers or any(tally.distinct > len(answers) for tally in manifest.tallies(name)):
-            return False
-        words = set(map(folded, answers.values()))
-        if len(words) < len(answers):
-            return False
-        is_labelled = manifest.types[name] == ColumnType.LABELLED
-        for value, word in answers.items():
-            codes_by_word.setdefault(folded(word), set()).add(value if is_labelled else word)
-    return any(len(codes) > 1 for codes in codes_by_word.values())
+def key_spellings(name: str, main: Coding, joined: Sequence[Coding]) -> tuple[list[Mapping[str, str]], list[Note]]:
+    """The text that stands for each code of a key, in the main file and then in each joined one, and the warnings.
+
+    A file whose codes are matched as they are has no texts. A factor always has: its codes are only positions.
+    """
+    codings = [main, *joined]
+    matches = [matched(other.answers, main.answers) for other in joined]
+    has_moved = any(code != partner for found in matches for code, partner in found.items())
+    by_label = any(matches) and (has_moved or any(coding.is_positional for coding in codings))
+    by_label = by_label and all(coding.is_positional or _is_all_labelled(coding) for coding in codings)
+    spellings: list[Mapping[str, str]] = [main.answers if by_label or main.is_positional else {}]
+    notes = []
+    for other, found in zip(joined, matches, strict=True):
+        as_in_main = {code: main.answers[partner] for code, partner in found.items()} if by_label else {}
+        spellings.append(other.answers | as_in_main if by_label or other.is_positional else {})
+        by_code = not (by_label or main.is_positional or other.is_positional)
+        remaining = [one for one in differences([main, other]) if by_code or one.kind == Kind.MISSING]
+        notes += [warning(name, difference) for difference in remaining]
+    return spellings, notes
+
+
+def _is_all_labelled(coding: Coding) -> bool:
+    """Whether every code in use has a label of its own."""
+    return coding.answers.keys() >= set(coding.used) and len(set(coding.answers.values())) == len(coding.answers)

@@ -1,20 +1,35 @@
 """Which Parquet files make up each country. Only these small descriptions travel to the workers."""
 
+import dataclasses
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 
 from msgspec import Struct
+from msgspec.structs import replace
 
+from deffcube.codes import code, folded
 from deffcube.config.codebook import Codebook
+from deffcube.config.coding import Coding
 from deffcube.errors import InputError, at
-from deffcube.ingest.levels import with_common_codes
+from deffcube.ingest.levels import codings_of, with_common_codes
 from deffcube.ingest.manifest import Manifest
 from deffcube.ingest.store import Store
+from deffcube.notes import Note
 from deffcube.recipe.model import Recipe, Source, SourceTable, labelled_countries
 from deffcube.sample.cautions import with_cautions
 from deffcube.sample.codebooks import Codebooks
-from deffcube.sample.join_keys import key_levels
-from deffcube.studies.countries import ALL, AVERAGE, check_among, exclusions_to_find
+from deffcube.sample.join_keys import key_spellings
+from deffcube.studies.countries import (
+    ALL,
+    AVERAGE,
+    CountryCode,
+    check_among,
+    country_code,
+    exclusions_to_find,
+    matched_countries,
+    other_name,
+)
 
 
 class Part(Struct, frozen=True):
@@ -25,34 +40,44 @@ class Part(Struct, frozen=True):
     kind: str
     country: str
     code: str
+    label: str  # of that code
     named: bool  # whether the file's name told the country
     path: str
     columns: list[str]
     rows: int
     labels: dict[str, dict[str, str]]  # of the design's variables whose codes mean nothing without them
     recodings: dict[str, dict[str, str]]  # which make its codes those of the other files
-    levels: dict[str, dict[str, str]]  # of the keys that are factors, and so are joined by their labels
 
     @property
     def folder(self) -> str:
-        """Its name in the store."""
+        """The name of the file's folder in the store."""
         return Path(self.path).parent.name
+
+    @property
+    def country_code(self) -> CountryCode:
+        return CountryCode(self.code, self.label, self.named)
 
 
 class Joined(Struct, frozen=True):
+    """The rows that one join brings to a country."""
+
     key: list[str]
     supplies: list[str]
     parts: list[Part]
+    spellings: dict[str, list[Mapping[str, str]]]  # of each key's codes, in the main file and then in each part
+    notes: list[Note]
 
 
 class Country(Struct, frozen=True):
+    """Where one country's rows are, and what their codes mean."""
+
     main: Part
     joined: list[Joined]
     codebooks: dict[str, Codebook]
 
 
 def manifests_of(recipe: Recipe, store: Store) -> dict[str, Manifest]:
-    """By the source's folder in the store, with the codes and warnings that only all files together tell."""
+    """Each source's manifest by its folder in the store, with the codes and warnings that need all the files."""
     folders = [[store.folder(source).name for source in table.sources] for table in recipe.tables]
     manifests = {store.folder(source).name: _manifest(source, store) for source in recipe.sources}
     identifiers = recipe.identifiers
@@ -73,27 +98,60 @@ def _manifest(source: Source, store: Store) -> Manifest:
         raise InputError(
             f"{store.root.absolute()} has lost the columns of {source.file.name}. Delete it, and run again."
         )
-    return manifest
+    return replace(manifest, file=source.file.name)
+
+
+def with_country_keys(recipe: Recipe, store: Store, manifests: Mapping[str, Manifest]) -> Recipe:
+    """The recipe with countries' keys, where it names those that go by their labels by their codes."""
+    found = [part for source in recipe.tables[0].sources for part in manifests[store.folder(source).name].partitions]
+    keys: dict[str, list[str]] = {}
+    for part in found:
+        keys.setdefault(other_name(part.country, part.code), []).append(part.country.upper())
+    keys |= {part.country.upper(): [part.country.upper()] for part in found}
+
+    def meant(names: list[str]) -> list[str]:
+        return list(dict.fromkeys(key for name in names for key in keys.get(name, [name])))
+
+    given = recipe.given_labels
+    names = {key: text for name, text in given.countries.items() for key in keys.get(country_code(code(name)), [name])}
+    return replace(
+        recipe,
+        countries=meant(recipe.countries),
+        exclude=meant(recipe.exclude),
+        averages={name: meant(members) for name, members in recipe.averages.items()},
+        given_labels=dataclasses.replace(given, countries=names),
+    )
 
 
 def countries_of(recipe: Recipe, store: Store, manifests: Mapping[str, Manifest]) -> list[Country]:
-    """In the order of their codes. Rows without a country come first, under the code ""."""
-
-    def parts(table: SourceTable, wanted: set[str]) -> list[Part]:
-        return [part for source in table.sources for part in _parts(source, wanted, recipe, store, manifests, levels)]
-
+    """The selected countries, in the order of their keys. Rows without a country come first, under the key ""."""
     main, *others = recipe.tables
-    keys = {name for table in others for name in table.key}
-    levels = key_levels({*main.key, *keys}, manifests)
-    main_parts = parts(main, {*main.supplies, *keys})
+    wanted = {*main.supplies, *(name for table in others for name in table.key)}
+    main_parts = [part for source in main.sources for part in _parts(source, wanted, recipe, store, manifests)]
     _check_countries(main_parts, recipe)
-    joinable = [(table, parts(table, {*table.supplies, *table.key})) for table in others]
+    partners = []
+    for table in others:
+        files = [_parts(source, {*table.supplies, *table.key}, recipe, store, manifests) for source in table.sources]
+        partners.append(_partners(main_parts, files))
+
+    @cache
+    def coding(name: str, folder: str) -> Coding:
+        return next(iter(codings_of(name, [manifests[folder]])), Coding([]))
+
+    def joined(part: Part, table: SourceTable, parts: list[Part]) -> Joined:
+        spellings, notes = {}, []
+        for name in table.key:
+            codings = [coding(name, other.folder) for other in parts]
+            spellings[name], warnings = key_spellings(name, coding(name, part.folder), codings)
+            notes += warnings
+        return Joined(table.key, table.supplies, parts, spellings, notes)
+
     codebooks, countries = Codebooks(recipe, manifests), []
     for part in sorted(main_parts, key=lambda part: part.country):
         if not recipe.countries or part.country.upper() in ("", *recipe.countries):
-            joined = [Joined(table.key, table.supplies, _matching(part, candidates)) for table, candidates in joinable]
-            folders = [part.folder, *(other.folder for join in joined for other in join.parts)]
-            countries.append(Country(part, joined, codebooks.of_country(folders)))
+            joins = [joined(part, table, found[part.country]) for table, found in zip(others, partners, strict=True)]
+            folders = [part.folder, *(other.folder for join in joins for other in join.parts)]
+            countries.append(Country(part, joins, codebooks.of_country(folders)))
     return countries
 
 
@@ -103,7 +161,6 @@ def _parts(
     recipe: Recipe,
     store: Store,
     manifests: Mapping[str, Manifest],
-    levels: Mapping[str, dict[str, dict[str, str]]],
 ) -> list[Part]:
     folder, file, design = store.folder(source), source.file, recipe.design
     columns = [name for name in source.columns if name in wanted]
@@ -117,13 +174,13 @@ def _parts(
             kind=source.kind,
             country=partition.country,
             code=partition.code,
+            label=manifest.value_labels.get(source.country_variable or "", {}).get(partition.code, ""),
             named=partition.country == source.named_country,
             path=str(folder / partition.file),
             columns=columns,
             rows=partition.rows,
             labels=labels,
             recodings=manifest.recodings,
-            levels=levels[folder.name],
         )
         for partition in manifest.partitions
     ]
@@ -148,6 +205,10 @@ def _check_countries(parts: list[Part], recipe: Recipe) -> None:
                     "case. Spell them alike in the data, or tell them apart."
                 )
             raise InputError(f"{part.country} is in both {first.place} and {part.place}. Keep one.")
+    labelled: dict[str, Part] = {}
+    for part in (part for part in parts if part.label and part.country.isdigit()):
+        if (first := labelled.setdefault(folded(part.label), part)).place != part.place:
+            raise InputError(f"{part.label} is in both {first.place} and {part.place}, under two codes. Keep one.")
     if ALL.upper() in seen and len(seen) > 1:
         raise InputError(f"{seen[ALL.upper()].source} has no {recipe.design.country}, which the other files have.")
     if recipe.link:  # an earlier cycle may lack any
@@ -166,15 +227,21 @@ def _check_countries(parts: list[Part], recipe: Recipe) -> None:
         check_among(exclusions_to_find(labelled_countries(recipe.given_labels), recipe.countries), found)
 
 
-def _matching(main: Part, parts: list[Part]) -> list[Part]:
-    """Identifiers repeat across countries, so only a file that names no country serves them all."""
-    if main.country == ALL:
-        return parts
-    matching = []
-    for kind in dict.fromkeys(part.kind for part in parts):
-        of_kind = [part for part in parts if part.kind == kind]
-        same = [part for part in of_kind if part.country.upper() == main.country.upper()]
-        # A file's name and its codes can spell one country in two ways, such as ROM and 642.
-        same = same or [part for part in of_kind if part.code == main.code != ALL and part.named != main.named]
-        matching += same or [part for part in of_kind if part.country == ALL]
-    return matching
+def _partners(main: list[Part], files: list[list[Part]]) -> dict[str, list[Part]]:
+    """For each country's key, its parts of the files to join.
+
+    Identifiers repeat across countries, so only a file that names no country serves them all.
+    """
+    countries = {part.country: part.country_code for part in main}
+    own: dict[tuple[str, str], list[Part]] = {}
+    for parts in files:
+        keys = matched_countries({part.country: part.country_code for part in parts}, countries)
+        for part in (part for part in parts if part.country in keys):
+            own.setdefault((part.kind, keys[part.country]), []).append(part)
+    everything = [part for parts in files for part in parts]
+    partners: dict[str, list[Part]] = {key: [] for key in countries}
+    for kind in dict.fromkeys(part.kind for part in everything):
+        shared = [part for part in everything if part.kind == kind and part.country == ALL]
+        for key, found in partners.items():
+            found += own.get((kind, key), shared)
+    return partners | {ALL: everything}

@@ -20,10 +20,10 @@ EQUAL_WEIGHT = 1000  # of each country under `pool: equal`
 
 
 class PooledVariables:
-    """Those that an analysis reads, each made within its country. They are (pv, row)."""
+    """The variables that an analysis reads, as (pv, row) over all countries, each made within its country."""
 
-    def __init__(self, columns: dict[str, Column]) -> None:
-        self._columns = columns
+    def __init__(self, columns: dict[str, Column], country_sizes: list[int]) -> None:
+        self._columns, self.country_sizes = columns, country_sizes  # the rows of each country in turn
 
     def get(self, name: str) -> Column:
         return self._columns[name]
@@ -63,8 +63,8 @@ def pool(
         columns[country] = [np.full((1, size), code, dtype=object) for code, size in zip(samples, sizes, strict=True)]
     joined = {name: _side_by_side(alike(*columns.pop(name))) for name in list(columns)}
     for name in analysis.cluster_weight[:1]:  # a country's schools weigh as much as its rows
-        joined[name] = PooledVariables(joined).numbers(name) * np.repeat(factors, sizes)
-    return pooled, PooledVariables(joined), _side_by_side(wholes), _side_by_side(selections)
+        joined[name] = PooledVariables(joined, sizes).numbers(name) * np.repeat(factors, sizes)
+    return pooled, PooledVariables(joined, sizes), _side_by_side(wholes), _side_by_side(selections)
 
 
 def _check_alike(samples: dict[str, Sample]) -> None:
@@ -83,7 +83,7 @@ def _check_alike(samples: dict[str, Sample]) -> None:
 
 
 def _tells_apart(country_columns: Sequence[Column]) -> bool:
-    """Not where each country's file has its own factor, whose only code is 1."""
+    """Whether the countries have distinct codes. They do not where each file has a factor whose only code is 1."""
     codes = [code for column in country_columns for code in factorize(column)[1]]
     return len(set(codes)) == len(codes) and not any(is_missing(column).any() for column in country_columns)
 
@@ -121,7 +121,7 @@ def _pooled_sample(samples: list[Sample], factor: Floats) -> Sample:
 
 
 def _replicate_weights(samples: list[Sample], factor: Floats) -> Floats:
-    """A country with fewer replicates keeps its full weights in the others."""
+    """All countries' replicate weights side by side. One with fewer replicates has its full weights in the rest."""
     weights, start = np.empty((max(sample.design.replicates for sample in samples), len(factor))), 0
     for design in (sample.design for sample in samples):
         rows = np.arange(len(design.weight))
@@ -135,7 +135,7 @@ def _replicate_weights(samples: list[Sample], factor: Floats) -> Floats:
 
 
 def _stratified(samples: list[Sample], weight: Floats) -> tuple[Design, Indices | None, Indices | None]:
-    """Where deffcube makes the replicates from clusters, the countries are strata, and theirs nest in them."""
+    """The pooled design, strata and units of a method that rests on clusters. Strata nest in their countries."""
     method, sizes = samples[0].method, [len(sample.design.weight) for sample in samples]
     strata, units = [], []
     for sample, size in zip(samples, sizes, strict=True):
@@ -158,12 +158,12 @@ def _shared_strata(samples: list[Sample]) -> Indices | None:
 
 
 def _nested(numbers: Sequence[Indices | None]) -> Indices | None:
-    """Unless a country lacks them."""
+    """The countries' numbers, made distinct between them; None if a country has none."""
     known = [part for part in numbers if part is not None]
     return _numbered_on(known) if len(known) == len(numbers) else None
 
 
 def _numbered_on(numbers: Sequence[Indices]) -> Indices:
-    """Each country's numbers start where the last one's end."""
+    """All countries' numbers in one array, each country's starting where those of the one before end."""
     starts = np.cumsum([0, *(part.max() + 1 for part in numbers[:-1])])
     return np.concatenate([part + start for part, start in zip(numbers, starts, strict=True)])

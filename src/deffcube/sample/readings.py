@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from deffcube.ingest.levels import OWN_CODES, answers_of
+from deffcube.config.coding import Coding
+from deffcube.config.expressions import Expression
+from deffcube.ingest.levels import codings_of
 from deffcube.ingest.manifest import ColumnType, Manifest
 from deffcube.ingest.reading import VariableReading
 from deffcube.recipe.model import Recipe
+from deffcube.sample.coding_cautions import expressions_of, original_of
 from deffcube.sample.parts import Country, Part
 
 _SHOWN_AS = {ColumnType.SAVED_FACTOR: ColumnType.LABELLED, ColumnType.LEVEL_NUMBERS: ColumnType.NUMBERS}
@@ -14,22 +17,38 @@ _SHOWN_AS = {ColumnType.SAVED_FACTOR: ColumnType.LABELLED, ColumnType.LEVEL_NUMB
 def readings_of(
     recipe: Recipe, countries: Sequence[Country], manifests: Mapping[str, Manifest]
 ) -> list[VariableReading]:
-    """`manifests` are those of `manifests_of`."""
+    """How each variable was read in each country. `manifests` are those of `manifests_of`."""
     return [
         reading for country in countries if country.main.country for reading in _of_country(recipe, country, manifests)
     ]
 
 
-def levels_of(recipe: Recipe, manifests: Sequence[Manifest]) -> dict[str, dict[str, str]]:
-    """The answers by code, of the variables that are factors or words in all files, and of their copies."""
-    (analysis,), levels = recipe.analyses, {}
-    for name in sorted(set(analysis.uses) - recipe.identifiers - analysis.quantiles.keys()):
-        column = recipe.derive.get(name, name).strip().upper()
-        holders = [manifest for manifest in manifests if column in manifest.types]
-        is_original = column == name or column not in recipe.derive
-        if is_original and holders and all(manifest.types[column] in OWN_CODES for manifest in holders):
-            levels[name] = {value: text for manifest in holders for value, text in answers_of(column, manifest).items()}
-    return levels
+def codings_in_use(recipe: Recipe, manifests: Sequence[Manifest]) -> dict[str, list[Coding]]:
+    """What the codes mean, of each column that an analysis rests on and of each derived copy of one.
+
+    There is a manifest for each of the recipe's sources.
+    """
+    (analysis,), files = recipe.analyses, dict[str, list[Manifest]]()
+    supplies = [table.supplies for table in recipe.tables for _ in table.sources]
+    for names, manifest in zip(supplies, manifests, strict=True):
+        for name in names:
+            files.setdefault(name, []).append(manifest)
+    named = {*analysis.reads, *(name for text in expressions_of(analysis, recipe) for name in Expression(text).names)}
+    named |= {recipe.design.half or "", recipe.design.zone or ""}
+    codings = {}
+    for name in sorted({*files, *recipe.derive}):
+        if (column := original_of(name, recipe.derive) or name) in files and (
+            found := codings_of(column, files[column])
+        ):
+            is_identifier = name not in named and name in recipe.identifiers
+            codings[name] = list(map(_without_identifiers, found)) if is_identifier else found
+    return codings
+
+
+def _without_identifiers(coding: Coding) -> Coding:
+    """The coding without its list of schools, strata or students. It keeps the two ends, where a code for none lies."""
+    ends = dict.fromkeys([coding.used[0], coding.used[-1]] if coding.has_numbers else [])
+    return Coding(coding.files, missing=coding.missing, used=list(ends))
 
 
 def _of_country(recipe: Recipe, country: Country, manifests: Mapping[str, Manifest]) -> Iterator[VariableReading]:

@@ -17,7 +17,7 @@ from deffcube.sample.parts import Country, Joined, Part
 
 @dataclass
 class Rows:
-    """A column that the country's files lack is not in `columns`."""
+    """One country's rows, column by column. A column that its files lack is not in `columns`."""
 
     count: int
     columns: dict[str, Column]
@@ -37,9 +37,10 @@ class Rows:
 def read_rows(country: Country) -> Rows:
     main = country.main
     rows = Rows(main.rows, _read(main), labels=main.labels, codebooks=country.codebooks)
-    keys = _keyed(rows.columns, main)
+    stored = dict(rows.columns)
     for joined in country.joined:
-        _join(rows, joined, keys, main.source)
+        rows.notes += joined.notes
+        _join(rows, joined, _keyed(stored, joined, 0), main.source)
     return rows
 
 
@@ -48,7 +49,7 @@ def _join(rows: Rows, joined: Joined, keys: Mapping[str, Column], main_file: str
     before, found = set(rows.columns), np.zeros(rows.count, dtype=bool)
     for kind in dict.fromkeys(part.kind for part in joined.parts):
         parts = [part for part in joined.parts if part.kind == kind]
-        other = _stacked(parts, [*joined.key, *joined.supplies])
+        other = _stacked(parts, joined)
         files = listing(part.source for part in parts)
         partner = _partners(keys, other, joined.key, files)
         found |= partner >= 0
@@ -79,14 +80,18 @@ def _read(part: Part) -> dict[str, Column]:
     return columns | {name: recoded(columns[name], part.recodings[name]) for name in columns.keys() & part.recodings}
 
 
-def _keyed(columns: dict[str, Column], part: Part) -> dict[str, Column]:
-    """With a factor's levels in the place of their numbers."""
-    return columns | {name: recoded(columns[name], part.levels[name]) for name in columns.keys() & part.levels}
+def _keyed(columns: dict[str, Column], joined: Joined, file: int) -> dict[str, Column]:
+    """The columns, with labels for the codes of the keys that are matched so. `file` is 0 for the main one."""
+    spellings = {name: by_file[file] for name, by_file in joined.spellings.items() if name in columns}
+    return columns | {name: recoded(columns[name], spelling) for name, spelling in spellings.items() if spelling}
 
 
-def _stacked(parts: list[Part], names: list[str]) -> dict[str, Column]:
-    read = [(_keyed(_read(part), part), np.full(part.rows, np.nan)) for part in parts]
-    return {name: np.concatenate(alike(*(columns.get(name, blank) for columns, blank in read))) for name in names}
+def _stacked(parts: list[Part], joined: Joined) -> dict[str, Column]:
+    read = [(_keyed(_read(part), joined, 1 + joined.parts.index(part)), np.full(part.rows, np.nan)) for part in parts]
+    return {
+        name: np.concatenate(alike(*(columns.get(name, blank) for columns, blank in read)))
+        for name in [*joined.key, *joined.supplies]
+    }
 
 
 def _fill(first: Column, second: Column) -> Column:

@@ -11,7 +11,7 @@ from deffcube.config.codebook import Codebook
 from deffcube.config.expressions import Expression
 from deffcube.config.operations import TextAsNumberError
 from deffcube.errors import InputError, at
-from deffcube.notes import Note
+from deffcube.notes import Note, verbatim
 from deffcube.recipe.model import Recipe
 from deffcube.sample.nesting import clusters_of
 from deffcube.sample.rows import Rows
@@ -20,7 +20,7 @@ _FEW_WORDS = 10  # that a message offers to take as missing
 
 
 class Variables:
-    """Each variable is (pv, row); an ordinary one has a single pv. One that the country lacks is all missing."""
+    """One country's variables, each as (pv, row). An ordinary one has a single pv, and an absent one is missing."""
 
     def __init__(self, rows: Rows, recipe: Recipe) -> None:
         self.count, self.labels, self.notes = rows.count, rows.labels, rows.notes
@@ -67,12 +67,13 @@ class Variables:
 
     @cached_property
     def school(self) -> Indices:
-        """Each row's, numbered from 0, or −1."""
+        """Each row's school, numbered from 0, or −1."""
         clusters = clusters_of(self.recipe, self.get)
         assert clusters is not None, "a recipe that has school_mean() has clusters"
         return clusters
 
-    def warn(self, note: Note) -> None:
+    def warn(self, note: Note | str) -> None:
+        note = verbatim(note) if isinstance(note, str) else note
         if note not in self.notes:
             self.notes.append(note)
 

@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,8 @@ import msgspec
 import yaml
 from msgspec import Struct
 
+from deffcube.codes import folded
+from deffcube.config.coding import is_rewording, matched
 from deffcube.errors import Faults, listing, nearest
 from deffcube.studies.preset import presets
 
@@ -29,6 +33,14 @@ class Participant(Struct, frozen=True, forbid_unknown_fields=True):
     also: list[str] = []
 
 
+class CountryCode(Struct, frozen=True, array_like=True):
+    """How a file tells one of its countries."""
+
+    code: str
+    label: str = ""
+    is_named: bool = False  # the file's name told its key
+
+
 def country_code(code: str) -> str:
     """The letters for an ISO 3166 or IEA number. Text, and a number that is unknown, stay as they are."""
     if not (code.isascii() and code.isdigit()):
@@ -41,7 +53,10 @@ def country_code(code: str) -> str:
 
 
 def countries_by_code(codes: Sequence[str], named: str | None, labels: Mapping[str, str]) -> dict[str, str]:
-    """The country of each code in a file, whose name may tell its country, and whose labels count before numbers."""
+    """The key of each code's country in a file, whose name may tell its country, and whose labels go before numbers.
+
+    Where the codes only number the labels, a label that is no known name is itself the key.
+    """
     if named and len(set(codes) - {""}) == 1:
         return {code: code and named for code in codes}
     labelled = {code: _labelled(label) for code, label in labels.items() if code.isdigit()}
@@ -51,13 +66,62 @@ def countries_by_code(codes: Sequence[str], named: str | None, labels: Mapping[s
         country and country_code(code) not in (code if len(code) > 2 else None, country, _within(country))
         for code, country in labelled.items()
     )
+    if not any(labelled.values()):
+        in_use = [code for code in codes if code in labelled]
+        are_short = all(len(code) < 3 for code in in_use)
+        renumbered |= are_short and any(len(code) == 1 or country_code(code) == code for code in in_use)
+    repeats = Counter(folded(labels[code]) for code in codes if code in labelled)
 
     def country(code: str) -> str:
-        if renumbered and code in labelled:
-            return labelled[code] or code
-        return labelled.get(code) or code if country_code(code) == code else country_code(code)
+        if not (renumbered and code in labelled):
+            return labelled.get(code) or code if country_code(code) == code else country_code(code)
+        label = labels[code].strip()
+        is_taken = repeats[folded(label)] > 1 or label.lower() in (ALL, AVERAGE)
+        return labelled[code] or (f"{label} ({code})" if is_taken else label) or code
 
     return {code: country(code) for code in codes}
+
+
+def matched_countries(ours: Mapping[str, CountryCode], theirs: Mapping[str, CountryCode]) -> dict[str, str]:
+    """For each of our countries' keys, that of the same country among theirs: by label, else by key, else by code."""
+
+    def names(countries: Mapping[str, CountryCode]) -> dict[str, str]:
+        return {key: one.label or key for key, one in countries.items() if one.label or not one.code.isdigit()}
+
+    def are_alike(key: str, other: str) -> bool:
+        label, other_label = ours[key].label, theirs[other].label
+        return not (label and other_label) or is_rewording(label, other_label)
+
+    def by_key(key: str, other: str) -> bool:
+        return key.upper() == other.upper() and (
+            are_alike(key, other) or _is_certain(key, ours[key]) or _is_certain(other, theirs[other])
+        )
+
+    def by_code(key: str, other: str) -> bool:  # a file's name and its codes can spell one country as ROM and 642
+        are_named = ours[key].is_named and theirs[other].is_named
+        return ours[key].code == theirs[other].code not in ("", ALL) and not are_named and are_alike(key, other)
+
+    found = {
+        key: other
+        for key, other in matched(names(ours), names(theirs)).items()
+        if key == other or not (_is_certain(key, ours[key]) and _is_certain(other, theirs[other]))
+    }
+    for is_same in (by_key, by_code):
+        for key, other in product(sorted(ours.keys() - found.keys()), sorted(theirs)):
+            if is_same(key, other) and key not in found and other not in found.values():
+                found[key] = other
+    return found
+
+
+def other_name(key: str, code: str) -> str:
+    """The code of a country whose key is its label, spelt as in a configuration, which may name it so; else the key."""
+    return country_code(code) if code.isdigit() and not country_name(key) else key
+
+
+def _is_certain(key: str, country: CountryCode) -> bool:
+    """Whether a key is a known participant's, and rests on more than a number beside an unknown label."""
+    is_told = not country.label or not country.code.isdigit() or bool(_labelled(country.label))
+    return country.is_named or (is_told and bool(country_name(key)))
 
 
 def country_name(code: str) -> str:
@@ -96,7 +160,7 @@ def check_among(wanted: list[str], found: Collection[str]) -> None:
 
 
 def exclusions_to_find(exclude: list[str], selected: list[str]) -> list[str]:
-    """Those that the data must have. Beside a selection, which may drop them anyway, only a misspelt one matters."""
+    """The excluded countries that the data must have: beside a selection, which may drop any, the misspelt ones."""
     return [country for country in exclude if not selected or not country_name(country)]
 
 
@@ -110,7 +174,7 @@ def _labelled(label: str) -> str:
 
 
 def _words(name: str) -> frozenset[str]:
-    """ "Korea, Rep. of" and "Republic of Korea" have the same."""
+    """The words of a name, which are the same for "Korea, Rep. of" and "Republic of Korea"."""
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     return frozenset("republic" if word == "rep" else word for word in re.findall(r"\w+", plain)) - {"the", "of", "and"}
 
