@@ -25,6 +25,7 @@ BENCHMARKS = {
     "M": (notebook.ten_questions, data.pisa),
     "N": (engine.replicates_alone, data.timss, agreement.svy_python),
     "O": (engine.other_statistics, data.timss),
+    "P": (means.many_analyses, data.timss),
 }
 _WITH_R = "AFNO"
 

@@ -1,7 +1,10 @@
 """Benchmarks A to D: the means of whole releases, how they grow, and what a rerun redoes."""
 
+import itertools
 import shutil
 import sys
+
+import pandas as pd
 
 from benchmarks import agreement, data
 from benchmarks.scores import Score, cost, memory, memory_growth, speedup, stages
@@ -72,6 +75,17 @@ def reruns():
     read = _rewritten(sources)
     assert read == 1, read
     yield Score(f"D. One changed file: files read, of {len(sources)}", f"{run.seconds:.3g} s", read, 1, unit="")
+
+
+def many_analyses():
+    """Benchmark P: what an analysis costs before it computes anything."""
+    scales = itertools.product(["ITSEX", "ASBG04", []], _SCALES)
+    analyses = [(f"mean_{number}", {"variables": scale, "by": by}) for number, (by, scale) in enumerate(scales)]
+    few, many = (Workflow(f"{n}-analyses", {"data": data.timss()[:2], "analyses": dict(analyses[:n])}) for n in (4, 40))
+    of_few, of_many = in_turn(few.cold, many.cold)
+    assert many.table()["analysis"].nunique() == 40
+    pd.testing.assert_frame_equal(many.table().head(len(few.table())), few.table(), check_dtype=False)
+    yield cost("P. Time for 40 small analyses / 4", of_many.seconds, of_few.seconds, at_most=2)
 
 
 def _stamps(folder, pattern):

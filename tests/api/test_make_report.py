@@ -1,11 +1,13 @@
 """A report of cubes in memory."""
 
 import html
+import json
 
 import pytest
-from kit import JK2, read_table, run, students
+from kit import JK2, contents, countries, read_table, run, students
 
 import deffcube
+from deffcube.pipeline import jobs
 
 
 @pytest.fixture(scope="module")
@@ -112,3 +114,62 @@ def test_a_label_must_be_of_a_code_that_some_country_has_or_of_a_cut(study):
     assert study.table("ASDAGE", by="HOME", countries="XAA", **keys)["group_label"].tolist() == ["At home"]
     rows = study.table("ASDAGE", statistic="benchmark", cuts=10, labels={"values": {"ASDAGE": {10: "Ten"}}})
     assert set(rows["term_label"]) == {"Ten (10)"}
+
+
+@pytest.mark.slow
+def test_a_run_and_a_report_of_its_saved_cubes_have_the_same_tables_and_notes(tmp_path):
+    frame = students()
+    frame.assign(PAY=[123456, 987654] + [None] * (len(frame) - 2)).to_csv(tmp_path / "now.csv", index=False)
+    frame.drop(columns="ASDAGE").to_csv(tmp_path / "then.csv", index=False)
+    analyses = {"pay": {"variables": "PAY"}, "both": {"variables": ["ASMMAT", "ASDAGE"], "by": "ITSEX"}}
+    run(tmp_path, data="now.csv", design=JK2, earlier={"data": "then.csv"}, suppress="oecd", analyses=analyses)
+    jobs.report(results := tmp_path / "results")
+    files = ["pay.nc", "both.nc", "then-csv/both.nc"]
+    saved = deffcube.make_report(deffcube.open_cube(results / "cubes" / name) for name in files).save(tmp_path / "new")
+    for pattern in ("tables/*", "markdown/*", "latex/*", "figures/**/*"):
+        assert contents(saved.parent, pattern) == contents(results, pattern) != {}
+    notes, page = (
+        json.loads((results / "provenance.json").read_bytes())["notes"],
+        html.unescape(saved.read_text("utf-8")),
+    )
+    assert [any(name in note and "trend" in note for note in notes) for name in ("PAY", "ASDAGE")] == [True, True]
+    assert [note for note in notes if note not in page] == []
+    assert "987,654" not in page
+
+
+@pytest.mark.parametrize("name", ["report.docx", "tables/design_effects.csv", "figures"])
+def test_saving_spares_the_users_file_and_writes_nothing(report, tmp_path, name):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text("mine")
+    with pytest.raises(deffcube.InputError, match=f"has {name}, which this would replace"):
+        report.save(tmp_path)
+    assert contents(tmp_path) == {name: b"mine"}
+
+
+@pytest.mark.slow
+def test_saving_again_leaves_nothing_of_the_report_before_unless_that_was_edited(study, report, tmp_path):
+    report.save(folder := tmp_path / "again")
+    (folder / "figures/mine.svg").write_text("mine")
+    other = deffcube.make_report(study.estimate("ASDAGE", name="age"))
+    other.save(folder), other.save(tmp_path / "fresh")
+    assert contents(folder) == contents(tmp_path / "fresh") | {"figures/mine.svg": b"mine"}
+    (folder / "report.docx").write_text("with my own words")
+    with pytest.raises(deffcube.InputError, match=r"report\.docx, which somebody has changed"):
+        report.save(folder)
+    assert (folder / "report.docx").read_text() == "with my own words"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("other", ["nothing", "countries", "data", "missing"])
+def test_the_deff3_beside_an_icc_is_of_the_same_countries_and_data(tmp_path, other):
+    frame, design = countries().assign(Y=lambda rows: rows["ASMMAT01"].round(-1)), JK2 | {"country": "CNT"}
+    model = deffcube.estimate(frame, "Y", statistic="two_level", design=design)
+    keys = {"countries": {"countries": ["XAA", "XAB"]}, "missing": {"missing": {"Y": 500}}}.get(other, {})
+    mean = deffcube.estimate(frame.assign(Y=frame["ASDAGE"]) if other == "data" else frame, "Y", design=design, **keys)
+    assert ("Deff3 is that of the mean" in markdown_of(tmp_path, model, mean)) == (other == "nothing")
+
+
+def test_cubes_of_two_samples_of_one_country_are_refused():
+    cubes = [deffcube.estimate(frame, "ASDAGE", design=JK2) for frame in (students(), students().iloc[5:])]
+    with pytest.raises(deffcube.InputError, match="differ in `data`"):
+        deffcube.make_report(cubes)

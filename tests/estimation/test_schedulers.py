@@ -1,12 +1,14 @@
 """The tables do not depend on who computes them."""
 
+import json
 import os
 import signal
 import threading
+from contextlib import chdir
 
 import psutil
 import pytest
-from kit import contents, wait_for
+from kit import command, contents, wait_for
 
 from deffcube.config.load import parse_config
 from deffcube.effects.columns import COLUMNS
@@ -80,3 +82,13 @@ def test_missing_cluster_packages_are_named_before_any_work(project, monkeypatch
     assert not (project / "out").exists()
     with pytest.raises(InputError, match="--profile slurm needs the package"):
         find_profile("slurm")
+
+
+@pytest.mark.slow
+def test_a_worker_that_was_started_in_another_folder_finds_the_columns(project, tmp_path_factory):
+    with chdir(tmp_path_factory.mktemp("elsewhere")), local_cluster(1) as cluster:
+        keys = {"data": "data", "analyses": ANALYSES, "dask": {"scheduler": cluster.scheduler_address}}
+        (project / "config.yaml").write_text(json.dumps(keys))
+        done = command("run", "config.yaml", "--tables-only", cwd=project)
+    assert done.returncode == 0, done.stderr
+    assert contents(project / "results", "tables/*") == tables(project, "threads")

@@ -104,5 +104,5 @@ def test_new_labels_reach_the_tables_and_read_no_data_file(finished):
 def test_installing_a_new_style_sheet_reads_no_data_file_and_computes_no_cube(finished, edit_code):
     edit_code("writers/templates/report.css")
     for path in (finished / "results").rglob("*"):
-        os.utime(path, (1e9, 1e9))  # older than the workflow's scripts, as after any install
+        os.utime(path, (1e9, 1e9))  # older than the workflow's files, as after any install
     assert rerun(finished, tables_only=False) == ({"workbook", "report"}, [])

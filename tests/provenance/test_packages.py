@@ -20,6 +20,7 @@ from deffcube.cli.app import app
 from deffcube.config.load import load_config
 from deffcube.errors import InputError
 from deffcube.pipeline.direct import run_directly
+from deffcube.provenance.diff import diff
 from deffcube.provenance.pack import pack
 from deffcube.provenance.verify import verify
 
@@ -169,6 +170,52 @@ def test_a_package_zipped_anew_is_checked_for_another_configuration_and_further_
     assert ("surprise" in verdict.remarks[0], "extra.py" in verdict.remarks[1]) == (True, True)
 
 
+@pytest.mark.parametrize("hash_too", [False, True])
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [("README.md", b"pip install", b"pip install more"), ("requirements.txt", b"numpy==", b"numpy==1!")],
+)
+def test_an_edited_readme_or_pin_fails_by_name(published, tmp_path, file, old, new, hash_too):
+    files = entries(published / "results.zip")
+    edited = {file: files[file].replace(old, new)}
+    if hash_too:
+        hashes = (hashlib.sha256(version[file]).hexdigest().encode() for version in (files, edited))
+        edited["provenance.json"] = files["provenance.json"].replace(*hashes)
+    assert verify(zipped(tmp_path / "p.zip", files | edited), must_not_compute).differences[0].startswith(file)
+
+
+@pytest.mark.slow
+def test_an_edited_record_of_the_design_fails(published, tmp_path):
+    files = entries(published / "results.zip")
+    files["provenance.json"] = files["provenance.json"].replace(b'"zone": "JKZONE"', b'"zone": "OTHER"')
+    verdict = verify(zipped(tmp_path / "p.zip", files), run_directly, [published / "download"])
+    assert verdict.differences == ["provenance.json differs from the recomputed one in design."]
+
+
+@pytest.mark.slow
+def test_a_package_keeps_the_keys_that_only_a_join_or_an_earlier_design_uses(tmp_path):
+    frame = students().assign(PLACE=lambda rows: rows["IDSCHOOL"].mask(rows.index % 7 == 0, 0), SPARE=9)
+    frame.to_csv(tmp_path / "now.csv", index=False)
+    frame.assign(OLD=frame["TOTWGT"].mask(frame.index % 17 == 0, 9999)).to_csv(tmp_path / "then.csv", index=False)
+    places = frame[["PLACE"]].drop_duplicates()
+    places.assign(SIZE=range(len(places))).to_csv(tmp_path / "places.csv", index=False)
+    needed = {"missing": {"OLD": ["9999"], "PLACE": ["0"]}, "derive": {"HALF": "1 - JKREP"}}
+    run(
+        tmp_path,
+        data="now.csv",
+        design=JK2,
+        join={"data": "places.csv", "key": "PLACE"},
+        earlier={"data": "then.csv", "design": {"weight": "OLD", "half": "HALF"}},
+        missing=needed["missing"] | {"SPARE": 9},
+        derive=needed["derive"] | {"UNUSED": "SPARE + 1"},
+        analyses={"a": {"variables": ["ASDAGE", "SIZE"]}},
+    )
+    pack(tmp_path / "results", package := tmp_path / "p.zip")
+    assert yaml.safe_load(entries(package)["config.yaml"]).items() >= needed.items()
+    assert verify(package, run_directly, list(tmp_path.glob("*.csv"))).differences == []
+    assert diff(package, tmp_path / "results").causes == []
+
+
 OUTSIDE = [
     {"data": ["../download"]},
     {"data": ["/download"]},
@@ -203,6 +250,10 @@ def test_a_configuration_that_points_elsewhere_is_refused(published, tmp_path, f
         ("provenance.json", b'"format_version": 4', b'"format_version": 1', "wrote no packages"),
         ("config.yaml", b"analyses:", b"plugins: more.py\nanalyses:", "does not list"),
         ("requirements.txt", b"numpy==", b"--find-links .\nnumpy==", "is no pin"),
+        ("requirements.txt", b"numpy==", b"numpy==2.1.0.tgz\nnumpy==", "is no pin"),
+        ("requirements.txt", b"numpy==", b"numpy==2.1.0+a.TAR.xz\nnumpy==", "is no pin"),
+        ("requirements.txt", b"numpy==", b"numpy==2.*\nnumpy==", "is no pin"),
+        ("requirements.txt", b"numpy==", b"numpy[more]==", "is no pin"),
         ("requirements.txt", b"numpy==", b"./wheels/numpy-", "is no pin"),
         ("requirements.txt", b"numpy==", b"# more\x0c--editable .\nnumpy==", "is no pin"),
     ],

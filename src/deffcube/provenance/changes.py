@@ -1,5 +1,6 @@
 """What differs between two versions of a table."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,8 +46,11 @@ class TableChanges:
         return pd.concat(found).sort_index(kind="stable")
 
 
-def table_changes(old: Path, new: Path) -> TableChanges:
-    before, after = _as_text(old), _as_text(new)
+def table_changes(old: Path, new: Path, countries: Mapping[str, str] | None = None) -> TableChanges:
+    """Two versions of a table, row beside row. `countries` gives new keys to those of the old one."""
+    before, after = read_as_text(old), read_as_text(new)
+    if countries:
+        before = before.replace({"country": countries, "other": countries})
     keys = [key for key in _KEYS if key in before and key in after]
     if not keys:
         raise InputError(f"{old.name} has lost its header.")
@@ -62,7 +66,7 @@ def describe_cell(row: str, column: str, old: str, new: str) -> str:
     return f"[{row}] {column} was {old or 'empty'} and is {new or 'empty'}"
 
 
-def _as_text(path: Path) -> pd.DataFrame:
+def read_as_text(path: Path) -> pd.DataFrame:
     try:
         return pd.read_csv(path, dtype=str, na_filter=False, encoding="utf-8-sig", encoding_errors="replace")
     except (OSError, ValueError) as error:

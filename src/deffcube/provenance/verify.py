@@ -2,7 +2,6 @@
 
 import tempfile
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from jinja2 import UndefinedError
@@ -11,11 +10,8 @@ from deffcube.config.document import read_document
 from deffcube.config.load import parse_config
 from deffcube.config.model import Config
 from deffcube.errors import InputError, at, counted, listing
-from deffcube.files import file_sha256
 from deffcube.formats.datafile import DataFile
 from deffcube.ingest.inputs import InputFile, sha256_of
-from deffcube.provenance.changes import ROUNDING, describe_cell, table_changes
-from deffcube.provenance.corrections import correction
 from deffcube.provenance.download import Download, how_it_differs, lay_out
 from deffcube.provenance.pins import foreign_pins, read_pins
 from deffcube.provenance.places import Configuration, with_paths
@@ -32,19 +28,8 @@ from deffcube.provenance.stored import (
     confine,
     open_run,
 )
-from deffcube.recipe.settings import Settings
+from deffcube.provenance.verdict import Verdict, compare_runs
 from deffcube.versions import fingerprint
-
-_STATED = (*Settings.__struct_fields__, "analyses", "countries", "earlier", "report_title")  # in a README or report
-
-
-@dataclass
-class Verdict:
-    """What `verify` found. Any difference makes it fail, and a remark does not."""
-
-    differences: list[str] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
-    corrections: dict[str, set[str]] = field(default_factory=dict)  # since an older run: reasons to their columns
 
 
 def verify(
@@ -79,7 +64,7 @@ def verify(
         recomputed = StoredRun(folder / "results", read_provenance(folder / "results" / PROVENANCE), is_package=False)
         if is_in_place:
             verdict.differences += _new_inputs(run, recomputed)
-        _compare(run, recomputed, verdict)
+        compare_runs(run, recomputed, verdict)
     return verdict
 
 
@@ -176,54 +161,3 @@ def _new_inputs(run: StoredRun, recomputed: StoredRun) -> list[str]:
     known = {(run.locate(file.path), file.member) for file in run.provenance.inputs}
     read = [(recomputed.locate(file.path), file.member) for file in recomputed.provenance.inputs]
     return [f"{path / member} is a new input." for path, member in read if (path, member) not in known]
-
-
-def _compare(run: StoredRun, recomputed: StoredRun, verdict: Verdict) -> None:
-    then, now, faults = run.provenance, recomputed.provenance, len(verdict.differences)
-    for path in now.tables | then.tables:
-        stored = file_sha256(run.folder / path)
-        if path not in now.tables:
-            verdict.differences.append(f"{path} is no table that this deffcube writes.")
-        elif stored not in (None, now.tables[path]):
-            _compare_table(path, run, recomputed, verdict)
-        elif stored is None and path not in then.tables and then.code == now.code:
-            verdict.differences.append(f"{path} is missing.")
-    edited = [name for name in _STATED if getattr(then, name) != getattr(now, name)]
-    if edited and then.code == now.code and not verdict.differences:
-        verdict.differences.append(f"{PROVENANCE} differs from the recomputed one in {listing(edited)}.")
-        return
-    for why, columns in verdict.corrections.items():
-        verdict.remarks.append(f"deffcube has a correction in {listing(sorted(columns))}: {why}.")
-    if faults and faults == len(verdict.differences):
-        verdict.remarks.append("The recomputed tables agree with those that are there, even so.")
-    verdict.remarks += [
-        f"{name} was {version}, and is {now.versions.get(name)} now."
-        for name, version in then.versions.items()
-        if now.versions.get(name) != version
-    ]
-
-
-def _compare_table(path: str, run: StoredRun, recomputed: StoredRun, verdict: Verdict) -> None:
-    """To the byte, if code, libraries and processor are those of the run. Else to nine digits, in its columns."""
-    then, now = run.provenance, recomputed.provenance
-    is_exact = (then.code, then.processor) == (now.code, now.processor)
-    try:
-        table = table_changes(run.folder / path, recomputed.folder / path)
-    except InputError as error:
-        verdict.differences.append(f"{path} differs from the recomputed table: {error}")
-        return
-    changes = [f"it has a column {column}" for column in table.old if column not in table.new]
-    changes += [f"[{row}] is only in the stored one" for row in table.dropped.index]
-    changes += [f"[{row}] is only in the recomputed one" for row in table.added.index]
-    is_corrected = False
-    for row, column, old, new in table.cells(0 if is_exact else ROUNDING).itertuples(index=False):
-        if why := correction(Path(path).stem, column, old, new, then, now):
-            verdict.corrections.setdefault(why, set()).add(column)
-            is_corrected = True
-        else:
-            changes.append(describe_cell(row, column, old, new))
-    if changes or is_exact:
-        what = listing(changes, 3) or "its rows or columns are arranged otherwise"
-        verdict.differences.append(f"{path} differs from the recomputed table: {what}.")
-    elif not is_corrected:
-        verdict.remarks.append(f"{path} agrees to nine digits in its columns, not byte for byte.")
