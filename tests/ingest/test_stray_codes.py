@@ -29,10 +29,30 @@ SCORES = np.linspace(150.5, 850.5, 500)
         ([9], []),
         ([1, 2, 500], []),
         ([np.nan], []),
+        ([1, 2, 6, 7, 8, 9], ["6", "7", "8", "9"]),
+        ([*range(11), 66, 77, 88, 99], ["66", "77", "88", "99"]),
+        ([-9, -8, -2, -1, 1, 2, 3], ["-8", "-9", "-1", "-2"]),
+        ([-9, -2, -1, 0, 1, 2], ["-9"]),
+        ([-3, -1, 0, 4, 5], []),
     ],
 )
 def test_only_a_code_far_from_the_other_values_is_a_stray_one(values, codes):
     assert stray_codes(np.array(values, dtype=float)) == codes
+
+
+@pytest.mark.parametrize(
+    ("values", "labels", "codes"),
+    [
+        ([-5, -4, -1, 1, 2, 3, 4], {-1: "Don't know", -4: "Other mode", -5: "Lost"}, ["-1", "-4", "-5"]),
+        ([-3, -2, -1, *range(30)], {-1: "keine Angabe", -2: "trifft nicht zu", -3: "unplausibel"}, ["-1", "-2", "-3"]),
+        ([-3, -2, -1, 0, 1, 2], {-3: "Refused", -2: "Much worse", 2: "Much better"}, ["-3"]),
+        ([-2, -1, 0, 1], {-2: "Much worse", -1: "Worse", 1: "Better", 2: "Much better"}, []),
+        ([-1, 0, 1, 2, 3], {-1: "Below level 1", 0: "Level 1", 1: "Level 2"}, []),
+        ([-2.5, -1, 0.5, 3], {-1: "Cut"}, []),
+    ],
+)
+def test_all_labelled_codes_below_zero_are_named_unless_they_are_part_of_a_scale(values, labels, codes):
+    assert stray_codes(np.array(values, dtype=float), {str(value): text for value, text in labels.items()}) == codes
 
 
 @pytest.mark.parametrize(("code", "label", "warned"), [(99, "Other", True), (-1, "Refused", True), (-1, "No", False)])

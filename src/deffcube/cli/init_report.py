@@ -12,6 +12,11 @@ from deffcube.studies.plausible import plausible_sets
 from deffcube.studies.selection import Describe, Release
 
 _BOOKS = "Books at home"  # the home background, unless the preset gives its variable another title
+_NOT_COMPARABLE = (
+    "The levels of these scales are not comparable between countries, so none is tested against the average."
+)
+_MEDIAN = "The IEA's reports print the median of the countries' percentages, where this report gives their average."
+_COUNTED = "counted  # shares of everybody, with a row for those without a score, as the study gives them"
 
 
 class StandardReport:
@@ -31,6 +36,7 @@ class StandardReport:
         self._background, self._age = self._first(roles.background), self._first(roles.age)
         self._found = probe(keys, release, self._sex, self._first(roles.oecd_member), describe)
         self._excluded = self._outside_average()
+        self._is_averaged = len(self._found.countries) - len(self._excluded) > 1
 
     @property
     def has_exhibits(self) -> bool:
@@ -53,6 +59,7 @@ class StandardReport:
     def _outside_average(self) -> list[str]:
         countries = self._found.countries
         outside = {*regions_among(countries), *self._preset.not_averaged}.intersection(countries)
+        outside.difference_update(self._preset.averaged_regions)
         return sorted(outside) if len(outside) < len(countries) else []
 
     def _average(self) -> Iterator[str]:
@@ -87,7 +94,8 @@ class StandardReport:
         if self._sex and not any(self._found.sexes.values()):
             female, male = map(str, self._preset.roles.sex[self._sex])
             if self._found.sexes.keys() >= {female, male}:
-                yield f"    {self._sex}: {{{female}: Female, {male}: Male}}  # which the files do not label"
+                name = self._preset.roles.female if self._sex == next(iter(self._preset.roles.sex)) else "Female"
+                yield f"    {self._sex}: {{{female}: {name}, {male}: Male}}  # which the files do not label"
 
     def _of_scales(self) -> Iterator[str]:
         preset, scales, roles = self._preset, self._scales, self._preset.roles
@@ -95,7 +103,9 @@ class StandardReport:
             yield _left_out("the exhibits of scores", preset.scales)
             return
         everything, scales = [*scales, *self._further_scales], scales or self._further_scales
-        compared = {"compare": ["average"]} if len(self._found.countries) - len(self._excluded) > 1 else {}
+        compared: dict[str, Any] = {}
+        if self._is_averaged:
+            compared = {"compare": ["average"]} if preset.comparable_levels else {"note": _NOT_COMPARABLE}
         yield "  # An analysis of means also gets the table of design effects and effective sample sizes."
         yield from _analysis("means", f"Average {preset.outcome}", variables=everything, **compared)
         title = f"Percentiles of {preset.outcome}"
@@ -115,11 +125,12 @@ class StandardReport:
     def _levels(self, scales: list[str]) -> Iterator[str]:
         rows = self._rows.capitalize()
         if scales and self._preset.reports_benchmarks:
-            yield from _analysis("benchmarks", f"{rows} who reach each benchmark", "benchmark", variables=scales)
+            title = f"{rows} who reach each benchmark"
+            yield from _analysis("benchmarks", title, "benchmark", variables=scales, note=_MEDIAN)
         elif scales:
-            yield from _analysis(
-                "levels", f"{rows} at each level of proficiency", "proficiency_level", variables=scales
-            )
+            title = f"{rows} at each level of proficiency"
+            everybody = {"no_score": _COUNTED} if self._preset.counts_no_score else {}
+            yield from _analysis("levels", title, "proficiency_level", variables=scales, **everybody)
 
     def _gap_between_sexes(self, scales: list[str]) -> Iterator[str]:
         if not self._sex:

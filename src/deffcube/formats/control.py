@@ -27,6 +27,7 @@ class Field:
 class Control:
     fields: dict[str, Field] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    fault: str = ""  # the first in its labels or missing codes, which matters only once the data is read
 
     @property
     def width(self) -> int:
@@ -39,10 +40,15 @@ def parse_control(text: str) -> Control:
         if (command.name == "DATA LIST") == bool(control.fields):
             raise command.fault("comes a second time" if control.fields else "comes before DATA LIST")
         if command.name == "DATA LIST":
+            command.check_quotes()
             _data_list(command, control.fields)
-        while command.peek().kind != "end":
-            if not command.skip("/"):
-                unknown += _describe_variables(command, control.fields)
+        try:
+            command.check_quotes()
+            while command.peek().kind != "end":
+                if not command.skip("/"):
+                    unknown += _describe_variables(command, control.fields)
+        except InputError as error:
+            control.fault = control.fault or str(error)
         if not command.ended:
             control.warnings.append(f"ends inside {command.name}. If it was cut short, missing codes are lacking.")
     if not control.fields:
@@ -60,6 +66,7 @@ def _describe_variables(command: Command, fields: dict[str, Field]) -> list[str]
         _missing_values(command, described)
         return [name for name in names if name not in fields]
     if command.name == "VARIABLE LABELS":
+        command.skip("=")
         label = command.take("a label in quotes", "text").strip()
         for variable in described:
             variable.label = label
@@ -157,9 +164,11 @@ def _value(command: Command) -> str:
 def _value_labels(command: Command, fields: dict[str, Field]) -> dict[str, str]:
     labels = {}
     while (token := command.peek()).kind != "end" and token[:2] != ("mark", "/"):
-        if token.kind == "name" and (token.value in fields or command.peek(1).kind != "text"):
+        has_label = command.peek(1).kind == "text" or command.peek(1).value == "="
+        if token.kind == "name" and (token.value in fields or not has_label):
             break  # the next variable, without a slash
         value = _value(command)
+        command.skip("=")
         labels[value] = command.take(f"the label of {value}", "text").strip()
     return labels
 

@@ -23,6 +23,7 @@ DELIMITED = (".csv", ".tsv", *TEXT)
 # In the order of preference when the same data comes in several: SPSS files carry labels and missing codes.
 FORMATS = (".sav", ".zsav", ".por", *R_FORMATS, ".dta", ".sas7bdat", ".xpt", ".parquet", *DELIMITED)
 CATALOG, SYNTAX = ".sas7bcat", ".sps"
+DATA_FRAME = "data frame"  # the label of a temporary file that stands for one
 
 
 class DataFile(Struct, frozen=True):

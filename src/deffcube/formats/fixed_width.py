@@ -31,11 +31,11 @@ def read_metadata(file: DataFile) -> Metadata:
 
 
 def read_facts(file: DataFile) -> dict[str, ColumnFacts]:
-    return {name: field.facts for name, field in read_control(file).fields.items()}
+    return {name: field.facts for name, field in _faultless_control(file).fields.items()}
 
 
 def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range | None) -> Chunk:
-    control, decoder = read_control(file), Decoder(file.encoding)
+    control, decoder = _faultless_control(file), Decoder(file.encoding)
     parts: dict[str, list[Column]] = {name: [] for name in names}
     lengths, lettered, ended = list[int](), set[str](), True
     with file.open() as stream:
@@ -57,6 +57,13 @@ def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range
         warnings.append(NO_LAST_BREAK)
     columns = {name: np.concatenate(parts.pop(name)) for name in names}
     return Chunk(columns, {name: control.fields[name].facts for name in names}, warnings)
+
+
+def _faultless_control(file: DataFile) -> Control:
+    """The control file, for reading labels or rows. A fault in its labels stops nothing that needs only its names."""
+    if (control := read_control(file)).fault:
+        raise InputError(f"{file.control and file.control.name}: {control.fault}")
+    return control
 
 
 def _blocks(stream: IO[bytes], size: int, control: Control, decoder: Decoder) -> Iterator[tuple[list[Any], bool]]:

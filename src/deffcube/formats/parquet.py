@@ -17,7 +17,10 @@ def read_metadata(file: DataFile) -> Metadata:
             parquet = pq.ParquetFile(stream)
         except (pa.ArrowException, OSError) as error:
             raise _damaged(error) from None
-        return Metadata(Metadata.spellings(parquet.schema_arrow.names), rows=parquet.metadata.num_rows)
+        label = (parquet.schema_arrow.metadata or {}).get(b"label", b"").decode(errors="replace")
+        return Metadata(
+            Metadata.spellings(parquet.schema_arrow.names), rows=parquet.metadata.num_rows, file_label=label
+        )
 
 
 def read_facts(file: DataFile) -> dict[str, ColumnFacts]:

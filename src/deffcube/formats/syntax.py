@@ -16,6 +16,14 @@ _READ = {
 }
 _START = re.compile(r"\s*(?:" + "|".join(f"({pattern})" for pattern in _READ.values()) + r")\b", re.IGNORECASE)
 _OTHER = re.compile(r"\s*(EXE\w*|X?SAVE|FORMATS?|RECODE|COMPUTE|SET|SORT|VARIABLE|DISPLAY|FREQ\w*)\b", re.IGNORECASE)
+# These cannot be a variable with its label or columns, so they need no empty line before them.
+_PLAINLY_OTHER = re.compile(
+    r"""\s*((EXE\w*|CACHE|LIST)\s*\.\s*$|X?SAVE\s+/?OUT|VAR\w*\s+(LEV|WID|ALI|ROL)\w*\b(?!\s*['"\d])
+    |(SELECT\s+IF|DO\s+(IF|REPEAT)|SORT\s+CASES|WEIGHT\s+(BY|OFF)|FILTER\s+(BY|OFF)|RENAME\s+VAR\w*|ALTER\s+TYPE
+        |DATASET\s+\w+|DELETE\s+VAR\w*|(PRINT|WRITE)\s+FORMATS?|FILE\s+(HANDLE|LABEL))\b
+    |FORMATS?\s+[^'"]*\([A-Z]+\d|COMPUTE\s+\w+\s*=|RECODE\s+[^'"]*\(.*=|IF\s*\(.*\)\s*\w+\s*=)""",
+    re.IGNORECASE | re.VERBOSE,
+)
 # A quote closes a text only before a space or a mark, which lets 'Don't know' pass.
 _TOKEN = re.compile(
     r"""(?P<comment>/\*.*?(?:\*/|$))
@@ -34,18 +42,21 @@ class Token(NamedTuple):
 
 
 class Command:
+    """One command's tokens, to be taken in turn."""
+
     def __init__(self, name: str, line: int) -> None:
         self.name, self.ended = name, False
         self._tokens: list[Token] = []
         self._at, self._line = 0, line
+        self._open_quote = 0  # the first line that has one
 
     def add(self, text: str, line: int) -> None:
-        """Take a line. A full stop at its end ends the command."""
+        """Add a line to the command. A full stop at its end ends the command."""
         self._line = line
         for match in _TOKEN.finditer(text):
             kind, value = str(match.lastgroup), match[0]
             if kind == "mark" and value in "'\"":
-                raise InputError(f"line {line}: a quote is not closed. Mend that line, or download the file again.")
+                self._open_quote = self._open_quote or line
             if kind == "text":
                 value = value[1:-1].replace(2 * value[0], value[0])
                 if [token.kind for token in self._tokens[-2:]] == ["text", "mark"] and self._tokens[-1].value == "+":
@@ -56,6 +67,10 @@ class Command:
         if self._tokens[-1:] == [Token("mark", ".", line)]:
             self._tokens.pop()
             self.ended = True
+
+    def check_quotes(self) -> None:
+        if line := self._open_quote:
+            raise InputError(f"line {line}: a quote is not closed. Mend that line, or download the file again.")
 
     def peek(self, ahead: int = 0) -> Token:
         position = self._at + ahead
@@ -78,11 +93,11 @@ class Command:
 
 
 def commands(text: str) -> Iterator[Command]:
-    """Those that describe data. Published files leave out full stops, so the next command ends one too."""
+    """The commands that describe data. Published files leave out full stops, so the next command ends one too."""
     command, after_blank, in_comment = None, False, False
     for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
         start = _START.match(line)
-        if command and (start or (after_blank and _OTHER.match(line))):
+        if command and (start or _PLAINLY_OTHER.match(line) or (after_blank and _OTHER.match(line))):
             command.ended = True
             yield command
             command = None

@@ -167,9 +167,8 @@ def _reasons_of_words(texts: list[str], given: Collection[str], letters: str) ->
     single = [word for word in words if word not in reasons and re.fullmatch(r"[A-Za-z]", word)]
     if all(letter.upper() in letters for letter in single):
         reasons |= dict.fromkeys(single, _LETTER)
-    rest = [word for word in words if word not in reasons]
-    if all(word.lower() in NO_NUMBERS for word in rest):
-        reasons |= dict.fromkeys(rest, _MARK)
+    if all(word in reasons or word.lower() in NO_NUMBERS for word in words):
+        reasons |= {word: _MARK for word in words if word.lower() in NO_NUMBERS and reasons.get(word) != _GIVEN}
     return reasons
 
 

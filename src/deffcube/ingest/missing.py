@@ -8,9 +8,10 @@ _ALWAYS = re.compile(
     r"omitted( or invalid|/invalid)?|not (admin|administered|reached)|logically not applicable|valid skip"
     r"|not stated or inferred|presented but not answered(/invalid| or invalid)?|(system )?missing"
     r"|(not administered or )?missing by design|not administered/not scored.*"
+    r"|n/a|(question )?not asked( in (this |the )?(survey|country|wave|questionnaire))?|missing[;,:/] ?(unknown|not \w+)"
 )
 # These can be answers: TIMSS counts "Not applicable" among the levels of parents' education, even under code 9.
-_NOT_APPLICABLE = ("not applicable", "n/a")
+_NOT_APPLICABLE = ("not applicable", "n/a", "not asked")  # the last two are always missing, and so start a block
 _NO_ANSWER = (
     *("invalid", "invalid response", "no response", "no answer", "not answered", "not stated"),
     *("miss", "mis", "m/r", "missing data", "missing value"),
@@ -20,7 +21,10 @@ _APART = re.compile(r"9*[5-9]|9+4|-\d+")  # the codes that studies set apart for
 
 
 def missing_codes(labels: Mapping[str, str], *, coded: bool = True) -> list[str]:
-    """Without `coded`, the codes tell nothing: they are a factor's positions, or the words themselves."""
+    """The codes whose labels mark a missing answer.
+
+    Without `coded`, the codes tell nothing: they are a factor's positions, or the words themselves.
+    """
     plain = {value: _plain(label) for value, label in labels.items()}
     # "Valid skip" marks the OECD's coding, in which an answer declined is missing too.
     is_oecd = "valid skip" in plain.values()
@@ -47,6 +51,6 @@ def _is_missing_alone(code: str | None, label: str) -> bool:
 
 @lru_cache(4096)  # most variables share their labels
 def _plain(label: str) -> str:
-    """Without the code that haven's as_factor() may put before it, as in "[9] Omitted"."""
+    """A label in lower case, without the code that haven's as_factor() may put before it, as in "[9] Omitted"."""
     words = " ".join(label.lower().replace("\u2019", "'").replace("_", " ").split())
     return re.sub(r"^\[-?[\d.]+\] | ?(/) ?", r"\1", words).strip(" .<>")

@@ -1,6 +1,5 @@
 """What a name stands for: a column of some fileset, a set of plausible values, or a derived variable."""
 
-import shlex
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
@@ -180,6 +179,8 @@ class Catalogue:
     def _unknown(self, name: str) -> str:
         files = list(self._filesets.main.files)
         lacks = f"{listing((file.name for file in files), 2)} {'has' if len(files) == 1 else 'have'} no variable {name}"
+        if self._filesets.main.is_data_frame:
+            lacks = f"the data frame has no variable {name}"
         for fileset in self._filesets.others:
             numbered = _numbered(fileset, name)
             members = numbered.names if numbered and len(numbered.names) > 1 else []
@@ -190,7 +191,7 @@ class Catalogue:
         for fileset in reversed(self._filesets.searched):
             known |= fileset.labels
             known |= {stem: "plausible values" for stem in fileset.numbered_sets if _is_marked(fileset, stem)}
-        return f"{lacks}.{nearest(name, known)} List them with: deffcube inspect {shlex.quote(files[0].path)}"
+        return f"{lacks}.{nearest(name, known)} {self._filesets.main.how_to_list}"
 
 
 def _numbered(fileset: FileSet, stem: str) -> NumberedSet | None:

@@ -2,13 +2,14 @@
 
 import os
 import re
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from deffcube.config.model import Config
 from deffcube.errors import InputError, at, listing
-from deffcube.formats.datafile import DataFile
+from deffcube.formats.datafile import DATA_FRAME, DataFile
 from deffcube.formats.discovery import find_files, look_through
 from deffcube.recipe.left_out import doubtful_copies, left_out, unreadable
 from deffcube.studies.plausible import NumberedSet, numbered_sets
@@ -65,6 +66,17 @@ class FileSet:
             return [country, *self.identifiers]
         return self.identifiers
 
+    @property
+    def is_data_frame(self) -> bool:
+        return self.describe(next(iter(self.files))).file_label == DATA_FRAME
+
+    @property
+    def how_to_list(self) -> str:
+        """The sentence that tells a user how to see the variables."""
+        if self.is_data_frame:
+            return "List them with the method `variables()` of `Study`."
+        return f"List them with: deffcube inspect {shlex.quote(next(iter(self.files)).path)}"
+
     def has(self, file: DataFile, variable: str) -> bool:
         return variable in self.describe(file).names
 
@@ -118,7 +130,9 @@ def sort_files(config: Config, describe: Describe) -> FileSets:
     files = files or found.files
     has_design = bool(config.design.method and config.design.weight)
     try:
-        release = choose_release(files, describe, config.study, config.level, has_design=has_design)
+        release = choose_release(
+            files, describe, config.study, config.level, config.design.weight, has_design=has_design
+        )
     except UnknownStudyError as error:
         check_readable(files, describe)
         raise InputError(f"{found.usual_format}{'Besides, ' if found.usual_format else ''}{error}") from None

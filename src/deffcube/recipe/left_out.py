@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from deffcube.errors import listing
 from deffcube.formats.datafile import TEXT, DataFile
 from deffcube.formats.discovery import Found
-from deffcube.studies.recognition import by_name
+from deffcube.studies.recognition import by_name, named_country
 from deffcube.studies.selection import Describe, Release
 
 # Formats that hold data or data files. Workbooks, PDF files and the like are a release's documents.
@@ -31,9 +31,25 @@ def left_out(release: Release, files: Iterable[DataFile]) -> list[str]:
             f"Left out, as no level of {preset.title} reads them: {_names(unread)}. "
             "To add one's variables to the rows, name it under `join`."
         )
+    if alone := _without_student_file(release):
+        notes.append(
+            f"Left out, as their countries have no student file: {_names(alone)}. Add those. "
+            "Achievement files take the place of student files only where `data` has none of those."
+        )
     if rest := set(files) - taken - {file for sample in samples for file in sample}:
         notes.append(f"Left aside, as no files of {preset.title}: {_names(rest)}.")
     return notes
+
+
+def _without_student_file(release: Release) -> list[DataFile]:
+    """The achievement files of countries that the student files lack."""
+    preset = release.preset
+    countries = set(map(named_country, release.kinds.get(preset.level_named(None).kind, [])))
+    if not countries or None in countries:
+        return []
+    return [
+        file for file in release.kinds.get(preset.item_kinds[0], []) if named_country(file) not in {None, *countries}
+    ]
 
 
 def unreadable(found: Found) -> list[str]:

@@ -1,6 +1,5 @@
 """Patterns of variable names, in which `*` stands for any letters and `?` for one."""
 
-import shlex
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 from typing import TypeVar
@@ -42,10 +41,8 @@ class Patterns:
         found += [name for name in [*self._config.plausible_values, *self._config.derive] if matches(name, pattern)]
         if names := [name for name in dict.fromkeys(found or self._matching(pattern, items)) if name not in besides]:
             return names
-        path = shlex.quote(next(iter(self._filesets.main.files)).path)
-        raise InputError(
-            f"{pattern} matches no {'other ' * bool(found)}variable. List them with: deffcube inspect {path}"
-        )
+        fault = "matches no other variable" if found else "matches no variable"
+        raise InputError(f"{pattern} {fault}. {self._filesets.main.how_to_list}")
 
     def _matching(self, pattern: str, filesets: Iterable[FileSet]) -> Iterator[str]:
         for fileset in filesets:

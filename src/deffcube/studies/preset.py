@@ -39,6 +39,7 @@ class Roles(Struct, frozen=True, forbid_unknown_fields=True):
     """What variables of the main level mean. Of several names, the first that the files have counts."""
 
     sex: dict[str, tuple[int, int]] = {}  # with the codes of female and male
+    female: str = "Female"  # what to call the first of those codes, where the files have no label
     status: list[str] = []  # an index of socioeconomic status
     background: list[str] = []  # categories of the home, such as its books
     age: list[str] = []  # only where the study reports on it
@@ -65,6 +66,7 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     continues: str = ""  # its series, if the name does not give it
     publisher: str = ""  # from whom a reader gets the files
     iea: bool = False  # it follows the IEA's conventions, and otherwise the OECD's
+    own_weights: str = ""  # a pattern of the other weights that it publishes, and that its replicates fit
     missing_letters: str = ""  # which stand for missing answers in its text files
     numbering: str = ""  # a pattern of its plausible values, if it is none of the usual ones
     plausible_values: int = 0
@@ -84,6 +86,13 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     titles: dict[str, str] = {}  # of its scales, and of variables whose role does not say enough
     reports_benchmarks: bool = False  # the share at or above each cut, and not that between two
     not_averaged: list[str] = []  # countries that it leaves out of the average, besides the regions
+    averaged_regions: list[str] = []  # regions that count in its average as countries do
+    comparable_levels: bool = True  # whether a country's level on its scales may be tested against the average
+    counts_no_score: bool = False  # its levels are shares of everybody, with a row for those without a score
+
+    def level_named(self, name: str | None) -> Level:
+        """The level of this name, or else the main one."""
+        return self.levels.get(name or "", next(iter(self.levels.values())))
 
     def names_scale(self, stem: str) -> bool:
         """Whether numbered columns with this stem are plausible values in the study."""

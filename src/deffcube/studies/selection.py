@@ -62,7 +62,18 @@ def releases(files: Mapping[DataFile, bool], describe: Describe) -> list[Release
             _set_apart(release, found[release.preset.beside])
         if release.preset.level_code:
             _prefer_single_level(release)
+        _take_item_files_as_rows(release, describe)
     return [release for release in found.values() if release.kinds]
+
+
+def _take_item_files_as_rows(release: Release, describe: Describe) -> None:
+    """Without student files, take the achievement files for them: the IEA's have the weights and scores too."""
+    preset = release.preset
+    if not release.kinds or (row_kind := preset.level_named(None).kind) in release.kinds:
+        return
+    for kind in filter(release.kinds.__contains__, preset.item_kinds[:1]):
+        if kind_in(preset, describe(release.kinds[kind][0]).names) == row_kind:
+            release.kinds[row_kind] = release.kinds.pop(kind)
 
 
 def _set_apart(second: Release, main: Release) -> None:
@@ -97,23 +108,51 @@ def distinct(found: list[Release]) -> list[Release]:
 
 
 def choose_release(
-    files: Mapping[DataFile, bool], describe: Describe, study: str | None, level: str | None, *, has_design: bool
+    files: Mapping[DataFile, bool],
+    describe: Describe,
+    study: str | None,
+    level: str | None,
+    weight: str | None = None,
+    *,
+    has_design: bool,
 ) -> Release | None:
     """The release to analyse, or None for data that the configuration's own design describes."""
     found = releases(files, describe)
     candidates = _of_study(study, found, len(files)) if study else found
     if study and not candidates:
-        return _on_trust(study, level, found, files, describe)
+        return _with_rows(_on_trust(study, level, found, files, describe), level, weight, files, describe)
     if not candidates and not has_design:
         raise UnknownStudyError(
             f"the study of {listing((file.name for file in files), 3)} is not known from names or variables. "
             "Set `study`, or describe the sample under `design` (at least `method` and `weight`)."
         )
     chosen = _main_release(candidates, cycle_matters=bool(study) or not has_design)
+    chosen = chosen and _with_rows(chosen, level, weight, files, describe)
     if chosen is None or not _holds_named_files(chosen, files, describe, has_design=has_design):
         return None
     chosen.others = [release for release in distinct(found) if release is not chosen]
     return chosen
+
+
+def _with_rows(
+    release: Release, level_name: str | None, weight: str | None, files: Mapping[DataFile, bool], describe: Describe
+) -> Release:
+    """The release with the files that have the level's weight, or the user's, as its rows, if it has no others.
+
+    Their variables may have suggested another kind: an extract of students may carry its schools' weight.
+    """
+    preset = release.preset
+    if (level := preset.level_named(level_name)).kind in release.kinds:
+        return release
+    for file in (file for file in files if not by_name(file)):
+        variables = variables_of(file, files[file], describe)
+        weights = {other.kind: other.design_in(preset, variables)["weight"] for other in preset.levels.values()}
+        is_of_level = weight not in weights.values() or level_name is not None
+        if weights[level.kind] in variables or (weight in variables and is_of_level):
+            kinds = {kind: [other for other in others if other != file] for kind, others in release.kinds.items()}
+            kinds[level.kind] = [*kinds.get(level.kind, []), file]
+            release.kinds = {kind: others for kind, others in kinds.items() if others}
+    return release
 
 
 def _of_study(study: str, found: list[Release], file_count: int) -> list[Release]:
@@ -189,7 +228,7 @@ def _kinds_by_variables(
 ) -> dict[str, list[DataFile]]:
     """A file that fits no kind has the level's rows, if the user named it or no other file has them."""
     variables = {file: variables_of(file, named, describe) for file, named in files.items()}
-    row_kind = preset.levels.get(level or "", next(iter(preset.levels.values()))).kind
+    row_kind = preset.level_named(level).kind
     recognised = any(kind_in(preset, names) == row_kind for names in variables.values())
     kinds: dict[str, list[DataFile]] = {}
     for file, names in variables.items():

@@ -2,6 +2,7 @@ shared:
   publisher: the IEA (https://www.iea.nl)
   plausible_values: 5
   iea: true
+  own_weights: (TOT|HOU|SEN)WGT[STC]
   roles: {status: [S_NISB, NISB], background: [S_HOMLIT, HOMELIT], grade: [IDGRADE], school_weight: [WGTFAC1, WGTADJ1S]}
   design: {method: jk2_half, country: IDCNTRY}
   titles:
@@ -49,7 +50,7 @@ parts:
 
 studies:
   icils-2013: {<<: *icils, title: ICILS 2013, suffix: i1}
-  icils-2018: {<<: *icils, title: ICILS 2018, suffix: i2, cuts: {<<: *cil, CT: {459.001: '', 589.001: ''}}, link_errors: {CIL: {icils-2013: 3.901}}}
+  icils-2018: {<<: *icils, title: ICILS 2018, suffix: i2, cuts: {<<: *cil, CT: {459.001: Middle region, 589.001: Upper region}}, link_errors: {CIL: {icils-2013: 3.901}}}
   icils-2023:
     <<: *icils
     title: ICILS 2023

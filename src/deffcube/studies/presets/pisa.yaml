@@ -3,6 +3,7 @@ shared:
   scales: [MATH, READ, SCIE]
   design: {method: fay, fay: 0.5, weight: W_FSTUWT, replicates: 80, country: CNT}
   roles: {status: [ESCS], oecd_member: [OECD]}
+  own_weights: SENWT|SENWGT_(STU|SCQ)
   outcome: performance
   titles:
     MATH: Mathematics
@@ -83,12 +84,13 @@ parts:
   - &scie2006 {334.94: Level 1, 409.54: Level 2, 484.14: Level 3, 558.73: Level 4, 633.33: Level 5, 707.93: Level 6}
   - &scie2015 {260.54: Level 1b, 334.94: Level 1a, 409.54: Level 2, 484.14: Level 3, 558.73: Level 4, 633.33: Level 5, 707.93: Level 6}
   - &flit {325.57: Level 1, 400.33: Level 2, 475.10: Level 3, 549.86: Level 4, 624.63: Level 5}
+  - &cpro {358.49: Level 1, 423.42: Level 2, 488.35: Level 3, 553.28: Level 4, 618.21: Level 5, 683.14: Level 6}
   # Not merged with <<, by which PyYAML 6.0.5 loses the later value of a key that is an alias.
   - &cuts2000 {*read : *read2000}
   - &cuts2003 {*read : *read2000, *math : *math2003}
   - &cuts2006 {*read : *read2000, *math : *math2003, *scie : *scie2006}
   - &cuts2009 {*read : *read2009, *math : *math2003, *scie : *scie2006}
-  - &cuts2012 {*read : *read2009, *math : *math2003, *scie : *scie2006, FLIT: *flit}
+  - &cuts2012 {*read : *read2009, *math : *math2003, *scie : *scie2006, FLIT: *flit, CPRO: *cpro}
   - &cuts2015 {*read : *read2009, *math : *math2003, *scie : *scie2015, FLIT: *flit}
   - &cuts2018 {*read : *read2018, *math : *math2003, *scie : *scie2015, FLIT: *flit}
   - &cuts2022 {*read : *read2018, *math : *math2022, *scie : *scie2015, FLIT: *flit}
@@ -277,6 +279,8 @@ studies:
     title: PISA 2025
     scales: [MATH, READ, SCIE, CMPS]
     cuts: *cuts2022
+    # Some economies withhold ST004D01T.
+    roles: {sex: {MALE: [0, 1], ST004D01T: [1, 2]}, female: Female or other, background: [ST013Q01TA, ST255Q01JA]}
     file_name: cy0?9
     marker: PV1CMPS
     files:

@@ -2,6 +2,7 @@ shared:
   publisher: the OECD (https://www.oecd.org)
   design: {method: fay, fay: 0.5, replicates: 100, country: CNTRY}
   outcome: scale scores
+  comparable_levels: false
   titles:
     SELFEF: Self-efficacy
     TSELEFFS: Self-efficacy
@@ -38,15 +39,15 @@ parts: # `scales` are the teachers' self-efficacy and job satisfaction
     levels: {teacher: *teacher, school: {<<: *school, design: {weight: SCHWGTC, replicate_weights: ['CRWGT#']}}}
 
 studies:
-  talis-2008: {<<: *t1, title: TALIS 2008 lower secondary, populations: b}
+  talis-2008: {<<: *t1, title: TALIS 2008 lower secondary, populations: b, not_averaged: [NLD]}
   talis-2008-primary: {<<: *t1, title: TALIS 2008 primary, populations: a, beside: talis-2008}
   talis-2008-upper-secondary: {<<: *t1, title: TALIS 2008 upper secondary, populations: c, beside: talis-2008}
   talis-2008-pisa-link: {<<: *t1, title: TALIS 2008 PISA link, populations: p, beside: talis-2008}
-  talis-2013: {<<: *t2, title: TALIS 2013 lower secondary, populations: b}
+  talis-2013: {<<: *t2, title: TALIS 2013 lower secondary, populations: b, not_averaged: [USA]}
   talis-2013-primary: {<<: *t2, title: TALIS 2013 primary, populations: a, beside: talis-2013}
   talis-2013-upper-secondary: {<<: *t2, title: TALIS 2013 upper secondary, populations: c, beside: talis-2013}
   talis-2013-pisa-link: {<<: *t2, title: TALIS 2013 PISA link, populations: p, beside: talis-2013}
-  talis-2018: {<<: *t3, title: TALIS 2018 lower secondary, populations: b}
+  talis-2018: {<<: *t3, title: TALIS 2018 lower secondary, populations: b, averaged_regions: [AAD, ABA, CAB]}
   talis-2018-primary: {<<: *t3, title: TALIS 2018 primary, populations: a, beside: talis-2018}
   talis-2018-upper-secondary: {<<: *t3, title: TALIS 2018 upper secondary, populations: c, beside: talis-2018}
   talis-2018-pisa-link: {<<: *t3, title: TALIS 2018 PISA link, populations: p, beside: talis-2018}

@@ -7,6 +7,7 @@ shared:
   scale_names: '[AB]S[MSRE][A-Z]{3}[12]?|(MSM|PSP)[A-Z]{3}'
   roles: {sex: {ITSEX: [1, 2]}, grade: [IDGRADE], school_weight: [WGTFAC1, WGTADJ1]}
   design: {method: jk2_full, country: IDCNTRY}
+  own_weights: (TOT|HOU|SEN|TCH|MAT|SCI|PHY|SCH)WGT|STOTWGT[LU]?
   reports_benchmarks: true
   titles:
     ASMMAT: Mathematics
