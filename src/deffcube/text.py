@@ -4,6 +4,7 @@ import codecs
 from contextlib import suppress
 
 from deffcube.errors import InputError
+from deffcube.notes import Note, noted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,11 +30,11 @@ def marked_encoding(head: bytes) -> str | None:
 
 
 def check_path(path: str) -> None:
-    """Recipes and provenance are JSON, which cannot hold the names that an old zip may unpack to."""
+    """Refuse a path that is not UTF-8, as an old zip may unpack to: recipes and provenance are JSON."""
     try:
         path.encode()
     except UnicodeEncodeError:
-        raise InputError(f"{path!a} has bytes that are no UTF-8. Rename it.") from None
+        raise InputError(f"{path!a} has bytes that are not UTF-8. Rename it.") from None
 
 
 def encoding_name(given: str) -> str:
@@ -41,23 +42,26 @@ def encoding_name(given: str) -> str:
     try:
         "a".encode(given)
     except (LookupError, ValueError):
-        raise ValueError(f"{given} is no known encoding. Some are cp1251, cp1256, gbk, big5, cp932 and cp949") from None
+        raise ValueError(
+            f"{given} is not a known encoding. Some are cp1251, cp1256, gbk, big5, cp932 and cp949"
+        ) from None
     return codecs.lookup(given).name
 
 
-def guessed_encoding(encoding: str) -> str:
-    return (
-        f"its text does not fit its encoding, and was read as {encoding}. "
-        "If it is in another code page, name that one, as in `encoding: cp1251`."
+def guessed_encoding(encoding: str) -> Note:
+    return noted(
+        "the text does not fit the file's encoding, and was read as {encoding}. "
+        "If it is in another code page, name that one, as in `encoding: cp1251`.",
+        encoding=encoding,
     )
 
 
 class Decoder:
-    """For the texts of one file: UTF-8 if they fit it, else the user's encoding, the file's own, or the fallback."""
+    """Decodes one file's texts: as UTF-8 if they fit, else in the user's encoding, the file's own or the fallback."""
 
     def __init__(self, given: str) -> None:
         self._given, self.declared = given, ""
-        self.warnings: list[str] = []
+        self.warnings: list[Note] = []
 
     def __call__(self, content: bytes) -> str:
         for encoding in filter(None, ("utf-8", self._given, self.declared)):
@@ -67,7 +71,7 @@ class Decoder:
         return content.decode(errors="surrogateescape").translate(_STRAY_BYTES)
 
 
-def decode(content: bytes, given: str = "") -> tuple[str, list[str]]:
+def decode(content: bytes, given: str = "") -> tuple[str, list[Note]]:
     """A whole file's text, and a warning if its encoding had to be guessed. `given` is the user's."""
     if encoding := marked_encoding(content) or (given.startswith(("iso2022", "utf-16")) and given):  # may pass as UTF-8
         return content.decode(encoding, errors="replace"), []

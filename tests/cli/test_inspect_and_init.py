@@ -152,6 +152,7 @@ def test_the_standard_report_has_titles_leaves_regions_out_of_the_average_and_na
     assert all(analysis.title for analysis in config.analyses.values())
     assert (config.average.exclude, config.analyses["means"].compare) == (["COT"], ["average"])
     assert config.analyses["schools"].cluster_weight == ["WGTFAC1", "WGTADJ1"]
+    assert "median" in config.analyses["benchmarks"].note
     assert config.labels.values["ITSEX"] == {"1": "Female", "2": "Male"}
     assert config.labels.values["ASMMAT"] == {"400": "Low", "475": "Intermediate", "550": "High", "625": "Advanced"}
     assert "# Left out: scores by socioeconomic status, as the files have no ASBHSES or ASBGHRL." in text
@@ -179,6 +180,30 @@ def test_pisas_report_takes_its_cycles_variables_and_its_countries_from_the_rows
     assert config.analyses["sexes"].by == ["ST03Q01"]
     assert (config.average.exclude, config.average.groups) == (["QAR"], {"OECD average": ["AUT", "NOR"]})
     assert (config.suppress.cases, config.suppress.clusters) == (30, 5)
+
+
+def with_replicates(rows, weight, pattern, count):
+    replicates = pd.DataFrame({pattern.format(number): rows["TOTWGT"] for number in range(1, count + 1)})
+    return rows.rename(columns={"TOTWGT": weight}).join(replicates)
+
+
+@pytest.mark.parametrize(("cycle", "scale", "excluded"), [("t2", "TJOBSATS", ["CAB", "USA"]), ("t3", "T3SELF", [])])
+def test_talis_tests_no_scale_against_its_average_and_has_its_own_participants_there(tmp_path, cycle, scale, excluded):
+    rows = with_replicates(pupils()[["TOTWGT"]].assign(**{scale: 1.0}), "TCHWGT", "TRWGT{}", 100)
+    for country in ("aut", "cab", "nor", "usa"):
+        write(rows.assign(CNTRY=country.upper()), tmp_path / "data" / f"btg{country}{cycle}.csv")
+    config, _ = report_of(tmp_path)
+    assert (config.average.exclude, config.analyses["means"].compare) == (excluded, [])
+    assert "not comparable" in config.analyses["means"].note
+
+
+def test_pisa_2025_takes_sex_from_the_variable_that_no_economy_withholds(tmp_path):
+    scores = {f"PV{number}MATH": pupils()["ASMMAT01"] for number in range(1, 11)}
+    rows = pupils()[["TOTWGT"]].assign(CNT="AUT", MALE=pupils()["ITSEX"] - 1, ST004D01T=pupils()["ITSEX"], **scores)
+    write(with_replicates(rows, "W_FSTUWT", "W_FSTURWT{}", 80), tmp_path / "data" / "CY09_MS_STU_PUF.csv")
+    config, _ = report_of(tmp_path)
+    assert config.analyses["sexes"].reference == {"MALE": "1"}
+    assert config.labels.values["MALE"] == {"0": "Female or other", "1": "Male"}
 
 
 def test_inspect_lists_a_file_of_no_study(tmp_path):

@@ -152,9 +152,42 @@ def test_mangled_syntax_is_read_or_refused_with_its_line():
         ("q1 to q2", "q2 to q1", "which are in the other order"),
     ],
 )
-def test_a_fault_in_the_syntax_is_named(old, new, cause):
+def test_a_fault_in_the_syntax_is_named(tmp_path, old, new, cause):
+    put(tmp_path, {"x.sps": SYNTAX.replace(old, new), "x.txt": "AUT1050123 1  123\n"})
     with pytest.raises(InputError, match=re.escape(cause)):
-        parse_control(SYNTAX.replace(old, new))
+        read(tmp_path / "x.sps")
+
+
+def test_an_equals_sign_may_stand_before_a_label():
+    syntax = (
+        "DATA LIST / A 1 B 2 (A).\nVAR LABELS A = 'First'.\nVALUE LABELS A 1='x' -2 = 'y' / B '0'= 'No' n = 'None'.\n"
+    )
+    control = parse_control(syntax)
+    first, second = control.fields.values()
+    assert (control.fault, first.label, first.facts.labels) == ("", "First", {"1": "x", "-2": "y"})
+    assert second.facts.labels == {"0": "No", "N": "None"}
+
+
+@pytest.mark.parametrize(
+    "other",
+    ["EXECUTE.", "VARIABLE LEVEL A (SCALE).", "WEIGHT BY A.", "FORMATS A (F1.0).", "RECODE A (1=2).", "SELECT IF A."],
+)
+def test_another_command_is_skipped_even_where_the_full_stop_before_it_is_lacking(other):
+    syntax = f"DATA LIST / A 1\nWEIGHT 2\n{other}\nVALUE LABELS A 1 'x'\n{other}\nMISSING VALUES A (9).\n"
+    control = parse_control(syntax)
+    facts = control.fields["A"].facts
+    assert (control.fault, list(control.fields), facts.labels, facts.declared) == (
+        "",
+        ["A", "WEIGHT"],
+        {"1": "x"},
+        ["9"],
+    )
+
+
+def test_a_fault_in_one_files_labels_stops_no_other_file(tmp_path):
+    items = "DATA LIST FILE='items.txt' / ITEM 1-4.\nVALUE LABELS ITEM 1 'No credit.\n"
+    put(tmp_path / "data", {"pupils.txt": TEXT, "pupils.sps": control(), "items.txt": "1234\n" * 9, "items.sps": items})
+    assert found(table(tmp_path, **STUDY), variable="ASMMAT") == timss_mean(ROWS)
 
 
 def test_missing_codes_that_may_be_lost_get_a_warning():

@@ -40,13 +40,14 @@ def test_a_configuration_saved_as_txt_is_not_taken_for_data(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".sav"])
-def test_n_a_is_missing_among_numbers_and_an_answer_among_words(tmp_path, suffix):
+def test_n_a_is_missing_among_numbers_and_with_a_warning_among_words(tmp_path, suffix):
     gaps = pupils().index % 7 == 0
     ages = np.where(gaps, np.where(pupils().index % 2, "n/a", "#N/A"), pupils()["ASDAGE"].astype(str))
     write(pupils().assign(AGE=ages, PLACE=np.where(gaps, "N/A", "Town")), tmp_path / "data" / f"asgautm7{suffix}")
     effects = table(tmp_path, analyses=BY_PLACE | {"age": {"variables": "AGE"}})
     assert found(effects, variable="AGE") == timss_mean(pupils()[~gaps], ["ASDAGE"])
-    assert "PLACE=N/A" in set(effects["group"])
+    assert set(effects["group"]) == {"PLACE=Town", "all"}
+    assert effects.attrs["notes"] == 'PLACE: the text "N/A" counts as a missing answer.'
 
 
 @pytest.mark.slow

@@ -78,3 +78,35 @@ def test_it_applies_to_joined_files(tmp_path):
 def test_an_entry_that_is_about_no_column_is_refused(tmp_path, entry, cause):
     save(tmp_path, 5.0)
     assert cause in refusal(tmp_path, analyses=AGE, derive={"MONTHS": "12 * ASDAGE"}, missing={entry: 5})
+
+
+@pytest.mark.parametrize(
+    ("missing", "warned"),
+    [({"ASDAGE": [5, 98]}, True), ({"ASDAGE": [5, "none"]}, True), ({"ASDAGE": 5}, False), ({"ASD*": [5, 98]}, False)],
+)
+def test_an_entry_that_matches_nothing_in_a_variable_named_outright_gets_a_warning(tmp_path, missing, warned):
+    save(tmp_path, 5.0)
+    notes = table(tmp_path, analyses=AGE, missing=missing).attrs["notes"]
+    assert notes.startswith("missing: ASDAGE has no code or answer") if warned else not notes
+    assert '"5"' not in notes
+
+
+def test_an_entry_under_a_stem_need_match_only_one_plausible_value(tmp_path):
+    write(pupils().assign(ASMMAT02=pupils()["ASMMAT02"].mask(GAPS, 5)), tmp_path / "data" / "asgautm7.csv")
+    (note,) = table(tmp_path, missing={"ASMMAT": [5, 6]}).attrs["notes"].splitlines()
+    assert note.startswith('missing: ASMMAT has no code or answer "6"')
+
+
+@pytest.mark.parametrize("label", ["N/A", "Not asked", "Not asked in survey", "Missing; Unknown"])
+def test_these_labels_mark_a_missing_answer_on_any_code(tmp_path, label):
+    save(tmp_path, 7.0, ".sav", variable_value_labels={"ASDAGE": {7: label}})
+    assert found(table(tmp_path, analyses=AGE)) == WITHOUT_GAPS
+
+
+@pytest.mark.parametrize(("answers", "warned"), [([1, 2, np.nan], True), ([1, 2, 9, np.nan], False), ([1, 2], False)])
+def test_items_that_have_lost_their_omitted_codes_get_a_warning(tmp_path, answers, warned):
+    labels = {"ITEM": {1: "A", 2: "B", 6: "Not reached", 9: "Omitted or invalid"}}
+    rows = pupils().assign(ITEM=np.resize(answers, len(GAPS)))
+    write(rows, tmp_path / "data" / "asaautm7.sav", variable_value_labels=labels)
+    notes = table(tmp_path, analyses={"first": {"statistic": "percentage", "variables": "ITEM"}}).attrs["notes"]
+    assert ("In asaautm7.sav, the items in use have labels for omitted" in notes) == warned

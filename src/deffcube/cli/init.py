@@ -1,4 +1,4 @@
-"""deffcube init."""
+"""The command `deffcube init`, which writes a first configuration for a download."""
 
 import json
 import os
@@ -99,7 +99,7 @@ def _data_line(data: list[str]) -> str:
 
 
 def _form(data_line: str, path: Path) -> str:
-    """A guessed design would give wrong standard errors, so the user gets a form to fill in."""
+    """A configuration for the user to fill in, since a guessed design would give wrong standard errors."""
     return "\n".join(
         [
             "the files are of no known study. Name it with --study, or copy these lines into "
@@ -112,7 +112,7 @@ def _form(data_line: str, path: Path) -> str:
 
 
 def _rank(release: Release) -> tuple[bool, bool, int]:
-    """Main samples with students first, and of those the latest."""
+    """A sort key that puts main samples with students first, and of those the latest."""
     preset = release.preset
     has_rows = next(iter(preset.levels.values())).kind in release.kinds
     return not has_rows, bool(preset.beside), -preset.cycle
@@ -129,7 +129,7 @@ def _report(keys: dict[str, Any], release: Release, describe: Describe) -> list[
 
 
 def _first_analyses(release: Release, describe: Describe) -> list[str]:
-    """The main scales, also by sex, or else the first question."""
+    """The lines that analyse the main scales, also by sex, or else the first question."""
     preset, level = release.preset, next(iter(release.levels.values()))
     labels = labels_of(release.kinds[level.kind], describe)
     sets = list(plausible_sets(labels, preset))

@@ -28,13 +28,16 @@ class Probe:
     sexes: dict[str, str]  # the codes that occur, with their labels
 
     def male_code(self, usual: str) -> str | None:
-        """The labels count first, since a file that went through R has other codes than the study's."""
+        """The code of males: by the labels first, since a file that went through R has other codes than the study's."""
         named = (code for code, label in self.sexes.items() if _MALE.fullmatch(label or code))
         return next(named, usual if usual in self.sexes else None)
 
 
 def probe(keys: dict[str, Any], release: Release, sex: str | None, membership: str | None, describe: Describe) -> Probe:
-    """`keys` name the data, study and level. Where the files' names tell the countries, only one file is read."""
+    """The countries and the codes of sex in the rows that `keys` name by their data, study and level.
+
+    Where the files' names tell the countries, only one file is read.
+    """
     named = [named_country(file) for file in release.kinds[release.levels[keys["level"]].kind]]
     countries = sorted(set(filter(None, named))) if all(named) else []
     variables = list(filter(None, [sex, membership]))
@@ -52,7 +55,7 @@ def probe(keys: dict[str, Any], release: Release, sex: str | None, membership: s
 
 
 def _shares(keys: dict[str, Any], variables: list[str], describe: Describe) -> pd.DataFrame:
-    """By the way that a run takes, so that the codes are the run's, but without reading any replicate weights."""
+    """The variables' percentages as a run computes them, and so with its codes, but without replicate weights."""
     analysis = {"statistic": "percentage", "variables": variables or ["EVERYONE"]}
     design = {"method": "taylor", "stratum": "none", "cluster": "none"}
     with tempfile.TemporaryDirectory() as scratch:

@@ -12,15 +12,13 @@ from deffcube.studies.plausible import plausible_sets
 from deffcube.studies.selection import Describe, Release
 
 _BOOKS = "Books at home"  # the home background, unless the preset gives its variable another title
-_NOT_COMPARABLE = (
-    "The levels of these scales are not comparable between countries, so none is tested against the average."
-)
+_NOT_COMPARABLE = "These scales are not comparable in level between countries, so none is tested against the average."
 _MEDIAN = "The IEA's reports print the median of the countries' percentages, where this report gives their average."
 _COUNTED = "counted  # shares of everybody, with a row for those without a score, as the study gives them"
 
 
 class StandardReport:
-    """Each method gives lines of YAML. `keys` name the data, the study and the level."""
+    """A study's standard exhibits as lines of YAML. `keys` name the data, the study and the level."""
 
     def __init__(self, keys: dict[str, Any], release: Release, describe: Describe) -> None:
         self._preset, self._level = release.preset, release.levels[keys["level"]]
@@ -168,7 +166,7 @@ class StandardReport:
         yield from _analysis("schools", title, "two_level", variables=scales, **weighted)
 
     def _of_people(self) -> Iterator[str]:
-        """Of a study that describes its people, or of files without scores."""
+        """The exhibits of sex and age, for a study that describes its people or for files without scores."""
         roles, rows = self._preset.roles, self._rows
         if self._sex and (roles.age or not (self._scales or self._further_scales)):
             yield from _analysis("sex", f"{rows.capitalize()} by sex", "percentage", variables=[self._sex])
@@ -179,7 +177,7 @@ class StandardReport:
 
 
 def _analysis(name: str, title: str, statistic: str = "mean", /, **keys: Any) -> list[str]:
-    """A value that is text is YAML already."""
+    """One analysis as lines of YAML. A value that is text is YAML already."""
     note = {"note": keys.pop("note")} if "note" in keys else {}
     keys = {"title": title, **note, "statistic": statistic, **keys}
     values = {key: _listed(value) if isinstance(value, list) else value for key, value in keys.items()}
@@ -195,5 +193,5 @@ def _listed(values: list[Any]) -> str:
 
 
 def _scalar(text: str) -> str:
-    """Codes come from the data, and may be anything."""
+    """A code as YAML, in quotes where it needs them."""
     return text if text.isidentifier() or text.isdigit() else json.dumps(text, ensure_ascii=False)

@@ -1,4 +1,4 @@
-"""deffcube inspect."""
+"""The command `deffcube inspect`, which lists a download's studies and variables."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -45,7 +45,7 @@ def show(data: list[Path], search: str | None, encoding: str | None = None) -> N
             except InputError as error:
                 print(printable(str(error)))
     for note in unreadable(download):
-        print(printable(note))
+        print(printable(str(note)))
     if search and not hits:
         print(f"No variable's name or label has {search!r}.")
 

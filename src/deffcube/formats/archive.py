@@ -70,7 +70,10 @@ def _blocks(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> Iterator[bytes]:
 
 
 class _Entry(io.RawIOBase):
-    """Unpacks as it is read. From the first jump on it keeps a copy, since an entry unpacks only from its start."""
+    """A file in a zip, which is unpacked as it is read.
+
+    From the first jump on it keeps a copy, since a file in a zip unpacks only from its start.
+    """
 
     def __init__(self, archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> None:
         self._archive, self._info = archive, info
@@ -86,7 +89,7 @@ class _Entry(io.RawIOBase):
         return True
 
     def seek(self, offset: int, whence: int = 0) -> int:
-        """Readers find a file's size by seeking to its end, which must cost nothing."""
+        """Move to a position without unpacking anything, since readers find a file's size by seeking to its end."""
         self._position = offset + (0, self._position, self._info.file_size)[whence]
         return self._position
 

@@ -9,6 +9,7 @@ from deffcube.errors import InputError, listing
 from deffcube.formats import limits
 from deffcube.formats.datafile import ColumnFacts
 from deffcube.formats.syntax import Command, commands
+from deffcube.notes import Note, noted
 
 _NUMERIC = ("F", "N", "E")
 _OPEN_ENDS = {"LO": -math.inf, "LOWEST": -math.inf, "HI": math.inf, "HIGHEST": math.inf}
@@ -26,7 +27,7 @@ class Field:
 @dataclass
 class Control:
     fields: dict[str, Field] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
     fault: str = ""  # the first in its labels or missing codes, which matters only once the data is read
 
     @property
@@ -50,11 +51,17 @@ def parse_control(text: str) -> Control:
         except InputError as error:
             control.fault = control.fault or str(error)
         if not command.ended:
-            control.warnings.append(f"ends inside {command.name}. If it was cut short, missing codes are lacking.")
+            control.warnings.append(
+                noted(
+                    "the file ends inside {command}. If it was cut short, missing codes are lost.", command=command.name
+                )
+            )
     if not control.fields:
         raise InputError("has no DATA LIST that gives the variables' columns. Download it again.")
     if unknown:
-        control.warnings.append(f"declares missing values of {listing(unknown, 5)}, which its DATA LIST lacks.")
+        control.warnings.append(
+            noted("the file declares missing values of {variables:5}, which its DATA LIST lacks.", variables=unknown)
+        )
     return control
 
 
@@ -98,7 +105,7 @@ def _data_list(command: Command, fields: dict[str, Field]) -> None:
 
 
 def _settings(command: Command) -> None:
-    """Up to the first variable, before which some published files have no slash."""
+    """Pass the settings of DATA LIST, up to its first variable. Some published files have no slash before that."""
     while not command.skip("/"):
         if command.peek(1).value == "=" or command.peek().value == "FILE":
             key = command.take("a setting", "name")
@@ -133,7 +140,7 @@ def _whole_number(command: Command, what: str) -> int:
 
 
 def _format(command: Command) -> tuple[bool, int]:
-    """(A), (F), (F,2) or (2)."""
+    """Whether a format such as (A), (F), (F,2) or (2) means text, and its implied decimals."""
     kind = command.take("a format", "name") if command.peek().kind == "name" else "F"
     decimals = _whole_number(command, "the decimals") if command.peek().kind == "number" else 0
     if not re.fullmatch(r"[FNE]|A\d*|[AEJS]?DATE|TIME|DATETIME", kind) or decimals > 16 or not command.skip(")"):

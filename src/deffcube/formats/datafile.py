@@ -13,6 +13,7 @@ from msgspec.structs import replace
 
 from deffcube.errors import InputError
 from deffcube.formats.archive import open_entry
+from deffcube.notes import Note
 
 if TYPE_CHECKING:  # planning a run needs no numpy
     from deffcube.arrays import Column, Indices
@@ -54,12 +55,12 @@ class DataFile(Struct, frozen=True):
 
     @property
     def paths(self) -> list[str]:
-        """The files on disk that it is read from."""
+        """The files on disk from which this data file is read."""
         return list(dict.fromkeys(file.path for file in [self, *self.companions]))
 
     @property
     def companions(self) -> list["DataFile"]:
-        """The other files that decide what is read from it."""
+        """The catalog and the control file, which decide what is read from this data file."""
         place = (self.path, self.catalog) if self.member else (self.catalog, "")
         return [*([DataFile(*place, 0, "")] if self.catalog else []), *filter(None, [self.control])]
 
@@ -99,7 +100,7 @@ class Metadata(Struct, frozen=True):
     symbols: list[str] = []  # of an R file, whose columns refer to them by number
 
     def only(self, variables: list[str]) -> "Metadata":
-        """What is needed to read these."""
+        """The part of the metadata that is needed to read these variables."""
         names = {variable: self.names[variable] for variable in variables}
         positions = {first: self.positions[first] for first, *_ in names.values() if self.positions}
         return replace(self, names=names, labels={}, positions=positions)
@@ -133,4 +134,4 @@ class Chunk:
 
     columns: "dict[str, Column]"
     facts: dict[str, ColumnFacts]
-    warnings: list[str] = field(default_factory=list)  # about the whole file
+    warnings: list[Note] = field(default_factory=list)  # about the whole file

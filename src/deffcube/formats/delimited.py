@@ -18,6 +18,7 @@ from deffcube.formats.datafile import TEXT, Chunk, ColumnFacts, DataFile, Metada
 from deffcube.formats.integrity import NO_LAST_BREAK
 from deffcube.formats.layout import Layout, find_layout, single_spaced, without_empty_rows
 from deffcube.formats.text_files import head_of, is_fixed_width
+from deffcube.notes import noted
 from deffcube.text import decode, marked_encoding
 
 _HEAD = 2**21  # bytes in which to look for the header
@@ -55,7 +56,7 @@ def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range
     if not text.endswith("\n"):  # all that shows of a cut inside the last column
         warnings.append(NO_LAST_BREAK)
     if _TOTAL.match(text, text.rfind("\n", 0, -1) + 1):
-        warnings.append("its last row looks like a total, but counts as a case. If it is a total, delete it.")
+        warnings.append(noted("the last row looks like a total, but counts as a case. If it is a total, delete it."))
     if "\u2212" in text:
         text = _MINUS.sub("-", text)
     cells, facts = _cells(text, layout, names), {}
@@ -66,7 +67,7 @@ def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range
 
 
 def _cells(text: str, layout: Layout, names: list[str]) -> dict[str, Any]:
-    """These columns, as Arrow's text."""
+    """The named columns of a table, as Arrow's text."""
     positions = [str(layout.header.index(name)) for name in names]
     try:
         table = pyarrow.csv.read_csv(
@@ -93,7 +94,7 @@ def _layout(file: DataFile, head: bytes) -> Layout:
 
 
 def _without_blanks(column: Any) -> tuple[Any, ColumnFacts]:
-    """Emptying marks such as NA lets Arrow read the numbers among them."""
+    """A column with marks such as NA emptied, so that Arrow can read the numbers among them."""
     column = pc.utf8_trim_whitespace(column)
     blank = pc.is_in(column, pa.array(sorted(BLANKS)))
     marks = {
@@ -124,7 +125,10 @@ def _has_decimal_commas(cells: dict[str, Any], delimiter: str, text: str) -> boo
 
 
 def _starts_with_decimal_commas(text: str, delimiter: str) -> bool:
-    """In any column, so that a column means the same whichever others are read with it. 1,2 may list two answers."""
+    """Whether the first rows have decimal commas in any column.
+
+    So a column means the same whichever others are read with it. A cell such as 1,2 may list two answers.
+    """
     with suppress(csv.Error):
         for row in csv.reader(text[: 2**16].splitlines()[:-1], delimiter=delimiter):
             if any(re.match(_ONLY_DECIMAL_COMMA, cell) and len(cell) > 3 for cell in row if "," in cell):

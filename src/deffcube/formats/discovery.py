@@ -42,7 +42,7 @@ def find_files(locations: Iterable[Path], encoding: str = "") -> dict[DataFile, 
 
 
 def look_through(locations: Iterable[Path], encoding: str = "") -> Found:
-    """`encoding` is the user's, for the files' text."""
+    """The data files and the other files in these places. `encoding` is the user's, for the files' text."""
     try:
         listed = {place: [file for path in _matches(place) for file in _files_at(path)] for place in locations}
         data = _data_among(listed)
@@ -112,7 +112,7 @@ def _data_among(listed: dict[Path, list[DataFile]]) -> dict[DataFile, list[DataF
 
 
 def _texts_in(folder: Path) -> Iterator[tuple[DataFile, str]]:
-    """A control file is downloaded apart from its data, and lies beside that or its zip."""
+    """The text files of a folder. A control file is downloaded apart from its data, and lies beside it or its zip."""
     for path in sorted(folder.iterdir()):
         if path.suffix.lower() in (*TEXT, SYNTAX) and not _is_stray(path.name):
             with suppress(InputError, OSError):
@@ -135,7 +135,7 @@ def _matches(location: Path) -> list[Path]:
 
 
 def _is_passed_over(match: Path, root: Path) -> bool:
-    """A glob leaves out what a folder's walk does: strays, and the results of an earlier run."""
+    """Whether a glob's match is a stray file or a result of an earlier run, which a folder's walk skips too."""
     return any(map(_is_stray, match.parts)) or any((root / folder / STATE).is_dir() for folder in match.parents[:-1])
 
 

@@ -16,6 +16,7 @@ from deffcube.formats.control import Control, Field
 from deffcube.formats.datafile import Chunk, ColumnFacts, DataFile, Metadata
 from deffcube.formats.integrity import NO_LAST_BREAK, cut_short
 from deffcube.formats.text_files import read_control
+from deffcube.notes import noted
 from deffcube.text import Decoder, marked_encoding
 
 _BLOCK = 2**24  # characters at a time, so that only the wanted columns are ever held
@@ -51,8 +52,11 @@ def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range
                     parts[name].append(_numbers(cells, field, name, len(lengths), lettered))
             lengths += map(len, lines)
     _check_rows(lengths, ended)
-    warnings = [f"{file.control and file.control.name} {warning}" for warning in control.warnings] + decoder.warnings
-    warnings += [f"{name} has single letters among its numbers, which count as missing." for name in sorted(lettered)]
+    warnings = control.warnings + decoder.warnings
+    warnings += [
+        noted("{name} has single letters among its numbers. They count as missing.", name=name)
+        for name in sorted(lettered)
+    ]
     if not ended and lengths[-1] < control.width:
         warnings.append(NO_LAST_BREAK)
     columns = {name: np.concatenate(parts.pop(name)) for name in names}
@@ -67,7 +71,7 @@ def _faultless_control(file: DataFile) -> Control:
 
 
 def _blocks(stream: IO[bytes], size: int, control: Control, decoder: Decoder) -> Iterator[tuple[list[Any], bool]]:
-    """Rows, and whether the last has a line break. They are bytes, unless the columns count characters."""
+    """Some rows at a time, and whether the last has a line break. Rows are bytes, unless columns count characters."""
     marked = marked_encoding(stream.read(200))
     stream.seek(0)
     wide = marked is not None and marked != "utf-8-sig"
@@ -103,7 +107,7 @@ def _check_width(file: DataFile, control: Control, lengths: set[int]) -> None:
 
 
 def _check_rows(lengths: list[int], ended: bool) -> None:
-    """Where all other rows have one length, a single one that differs has lost or gained characters."""
+    """Refuse a file in which a single row differs in length from all others: it has lost or gained characters."""
     usual = int(np.median(lengths))
     odd = [number for number, length in enumerate(lengths) if length != usual]
     if odd == [len(lengths) - 1] and lengths[-1] < usual and not ended:
@@ -119,7 +123,7 @@ def _texts(cells: Any, decoder: Decoder) -> Column:
 
 
 def _numbers(cells: Any, field: Field, name: str, before: int, lettered: set[str]) -> Floats:
-    """`lettered` collects the variables in which a lone letter stands for a missing value."""
+    """A field's cells as numbers. `lettered` collects the variables in which a lone letter stands for none."""
     try:
         texts = pc.ascii_trim_whitespace(pa.array(cells).cast(pa.string()))
         texts = pc.if_else(pc.is_in(texts, pa.array(["", "."])), None, texts)

@@ -7,11 +7,12 @@ from typing import IO, Any
 
 from deffcube.errors import InputError
 from deffcube.formats.datafile import DataFile
+from deffcube.notes import noted
 
 _RECORD = 80  # bytes in a line of a transport or portable file
 _MEMBER = b"HEADER RECORD*******MEMB"  # starts each data set of a transport file
 _FIRST_MEMBER = 3 * _RECORD
-NO_LAST_BREAK = "its last row has no line break. If the file was cut short there, rows are lacking."
+NO_LAST_BREAK = noted("the last row has no line break. If the file was cut short there, rows are missing.")
 
 
 def cut_short(sign: str) -> InputError:
@@ -19,7 +20,7 @@ def cut_short(sign: str) -> InputError:
 
 
 def check_length(file: DataFile, stream: IO[bytes], rows: int | None, widths: list[int]) -> None:
-    """`widths` are the bytes of each variable."""
+    """Refuse a file whose length shows that it was cut short. `widths` are the bytes of each variable."""
     if file.format == ".xpt":
         _check_transport(stream, file.size, sum(widths))
     elif file.format == ".por":
@@ -34,7 +35,7 @@ def check_length(file: DataFile, stream: IO[bytes], rows: int | None, widths: li
 
 
 def _check_transport(stream: IO[bytes], size: int, row_bytes: int) -> None:
-    """A transport file does not count its rows, so only its length shows that it was cut."""
+    """Refuse a cut SAS transport file. Only its length shows the cut, since it does not count its rows."""
     if size % _RECORD:
         raise cut_short(f"its length is no multiple of {_RECORD}")
     stream.seek(0)
@@ -58,7 +59,7 @@ def single_data_set(file: DataFile) -> Iterator[IO[bytes]]:
 
 
 class _Watched(io.FileIO):
-    """Looks at the bytes on their way to the reader, which saves a pass over the file."""
+    """A stream that looks at the bytes on their way to the reader, which saves a pass over the file."""
 
     last_member = 0
     _tail = b""

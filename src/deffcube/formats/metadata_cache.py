@@ -12,7 +12,7 @@ from deffcube.versions import fingerprint
 
 
 class MetadataCache:
-    """Call it with a file for its metadata. With `cache`, a file that has not changed is not opened."""
+    """A function from a file to its metadata. With `cache`, a file that has not changed is not opened."""
 
     def __init__(self, cache: Path | None = None) -> None:
         self._cache, self._folder = cache, cache and cache.parent.resolve()

@@ -72,7 +72,7 @@ def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range
 
 @contextmanager
 def _walk(file: DataFile, attributes: set[str], decoder: Decoder) -> Iterator[Walk]:
-    """At the file's first object."""
+    """A walk through an R file that stands at its first object."""
     with file.open() as stream:
         try:
             walk = Walk(_unpacked(stream).read, decoder, attributes)

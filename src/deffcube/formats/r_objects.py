@@ -30,7 +30,7 @@ _ONE, _TWO = struct.Struct(">i").unpack_from, struct.Struct(">ii").unpack_from
 
 @dataclass(slots=True)
 class RObject:
-    """`values` are floats with NaN, texts with None, a list of objects, or a mapping of names to them."""
+    """An object of R. `values` are floats with NaN, texts with None, a list of objects, or objects by name."""
 
     kind: int
     start: int = 0
@@ -45,7 +45,7 @@ class RObject:
 
 
 class Walk:
-    """Goes through the unpacked bytes once, from the front. `decode` reads text in R's native encoding."""
+    """One pass through an R file's unpacked bytes. `decode` reads text in R's native encoding."""
 
     def __init__(self, read: Callable[[int], bytes], decode: Callable[[bytes], str], attributes: Collection[str]):
         self._read, self.decode, self._attributes = read, decode, attributes
@@ -76,7 +76,7 @@ class Walk:
             self._buffer = self._block()
 
     def finish(self) -> None:
-        """A compressed file's checksum is at its end."""
+        """Read to the end of the file, where a compressed one has its checksum."""
         if self._at < len(self._buffer) or self._read(1):
             raise ValueError("bytes follow its last object")
 
@@ -181,7 +181,7 @@ class Walk:
         return RObject(found.kind, start, found.length, found.values, attributes)
 
     def _pass_over(self, kind: int, depth: int) -> bool:
-        """Functions, environments and the like, which a workspace may hold too. True if attributes may follow."""
+        """Skip a function, an environment or the like, as a workspace may hold. True if attributes may follow."""
         parts = 0
         if kind in (_ENVIRONMENT, _POINTER, _WEAK_REFERENCE, *_PACKAGES):
             self.symbols.append("")

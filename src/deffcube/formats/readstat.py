@@ -15,6 +15,7 @@ from deffcube.codes import code
 from deffcube.errors import InputError
 from deffcube.formats.datafile import Chunk, ColumnFacts, DataFile, Metadata
 from deffcube.formats.integrity import check_length, cut_short, single_data_set
+from deffcube.notes import Note, noted
 from deffcube.text import FALLBACK_ENCODING, guessed_encoding
 
 _READERS: dict[str, Callable[..., Any]] = {
@@ -62,7 +63,12 @@ def read_chunk(file: DataFile, metadata: Metadata, names: list[str], rows: range
         raise cut_short(f"it should have {metadata.rows:,} rows")
     notes = [guessed_encoding(encoding)] if encoding in _FALLBACKS and encoding != _iconv_name(file.encoding) else []
     if promised is None and file.format == ".sav":
-        notes.append(f"it does not say how many rows it has, so a cut would not show. Check that there are {found:,}.")
+        notes.append(
+            noted(
+                "the file does not state its number of rows, so it may be cut short. Check that {rows} is right.",
+                rows=found,
+            )
+        )
     # The lists go first: while they live, each garbage collection walks through all their cells.
     marks = {name: _take_special_values(lists[name]) for name in names if name in meta.missing_user_values}
     columns = {name: _column(lists.pop(name), meta.readstat_variable_types[name] == "string") for name in names}
@@ -79,17 +85,19 @@ def _read_header(file: DataFile, stream: IO[bytes]) -> tuple[Any, str | None]:
 
 
 def _keeping_missing_codes(file: DataFile) -> dict[str, Any]:
-    """pyreadstat leaves them empty otherwise, as it always does in these two formats."""
+    """The options with which pyreadstat keeps missing codes. It cannot in .por and .xpt files."""
     return {} if file.format in (".por", ".xpt") else {"user_missing": True}
 
 
-def _facts(file: DataFile, meta: Any, notes: list[str]) -> dict[str, ColumnFacts]:
+def _facts(file: DataFile, meta: Any, notes: list[Note]) -> dict[str, ColumnFacts]:
     labels = meta.variable_value_labels
     if file.catalog:
         try:
             labels = _catalog_labels(file, meta.variable_to_label)
         except InputError:  # ReadStat cannot read the catalogs of every version of SAS
-            notes.append(f"{PurePath(file.catalog).name} cannot be read, so its codes go without labels.")
+            notes.append(
+                noted("{catalog} cannot be read, so the codes have no labels.", catalog=PurePath(file.catalog).name)
+            )
     found, spelt = {}, cache(code)  # most variables have the same few codes
     for name, storage in meta.readstat_variable_types.items():
         facts = found[name] = ColumnFacts(is_text=storage == "string")
@@ -137,7 +145,7 @@ def _column(values: list[Any], is_text: bool) -> Column:
 
 
 def _encodings(file: DataFile, known: str | None = None) -> list[str | None]:
-    """In the order to try them; None is the file's own. Text that fits UTF-8 is hardly ever anything else."""
+    """The encodings to try in turn; None is the file's own. Text that fits UTF-8 is hardly ever anything else."""
     given = ["UTF-8", _iconv_name(file.encoding)] if file.encoding and file.format != ".por" else []
     order = list(dict.fromkeys([*given, None, *_FALLBACKS]))
     return order[order.index(known) :] if known in order and known else order

@@ -19,7 +19,7 @@ _FILE = re.compile(r"""(?i)\b(?:FILE|NAME)\s*=?\s*(["'])(.+?)\1""")
 
 
 def head_of(file: DataFile) -> str:
-    """Its first lines."""
+    """The first lines of a text file."""
     with at(file.name), file.open() as stream:
         text = decode(stream.read(_HEAD))[0].replace("\r\n", "\n").replace("\r", "\n")
     return text[: text.rfind("\n") + 1] if file.size > _HEAD else text
@@ -30,7 +30,7 @@ def is_control(head: str) -> bool:
 
 
 def is_fixed_width(head: str) -> bool:
-    """Mostly digits, from the first row on, and no delimiter."""
+    """Whether a file's first lines are mostly digits, without a header or a delimiter."""
     lines = [line for line in head.split("\n")[:20] if line.strip()]
     digits = [sum(map(str.isdigit, line)) / len("".join(line.split())) for line in lines]
     return bool(lines) and min(digits) > 0.3 and not re.search(r"[\t;|]|,.*,", lines[0]) and not is_table(head)
@@ -48,7 +48,8 @@ def read_control(file: DataFile) -> Control:
         with file.control.open() as stream:
             text, guessed = decode(stream.read(), file.encoding)
         control = parse_control(text)
-    control.warnings += [f"describes it, and {warning}" for warning in guessed]
+    control.warnings += guessed
+    control.warnings = [warning.at(file.control.name) for warning in control.warnings]
     return control
 
 
@@ -82,7 +83,7 @@ def described_by(control: str) -> list[str]:
 
 
 def _unversioned(stem: str) -> str:
-    """The OECD's intstud_read_v3.txt is intstud_read.txt in its control file."""
+    """A file's name without its version: the OECD's intstud_read_v3 is intstud_read in its control file."""
     return re.sub(r"(_v\d+| ?\(\d+\))$", "", stem)
 
 

@@ -14,7 +14,7 @@ _GLANCE = 64  # values that rule out nearly every column of true doubles
 
 
 def in_decimals(values: Floats, facts: ColumnFacts) -> tuple[Floats, ColumnFacts]:
-    """The codes that the file labels or declares missing change with the values, so that they still fit them."""
+    """Four-byte numbers as the decimals that they print as, with the labelled and missing codes changed alike."""
     printed = _as_printed(values, facts.precision)
     if printed is values:
         return values, facts
@@ -34,7 +34,7 @@ def in_decimals(values: Floats, facts: ColumnFacts) -> tuple[Floats, ColumnFacts
 
 
 def _as_printed(values: Floats, precision: str) -> Floats:
-    """Whole numbers stay. Doubles change only if all are short decimals that passed through four bytes."""
+    """The numbers as they print. Doubles change only if all are short decimals that passed through four bytes."""
     with np.errstate(all="ignore"):
         if precision == "double" and not _fit_four_bytes(values[:_GLANCE]):
             return values
@@ -63,7 +63,7 @@ def _fit_four_bytes(values: Floats) -> bool:
 
 
 def _rounded(fractions: Floats, digits: int) -> Floats:
-    """To so many significant digits, but never further than to a whole number."""
+    """The numbers rounded to so many significant digits, but never further than to a whole number."""
     scale = 10.0 ** np.maximum(digits - 1 - np.floor(np.log10(np.abs(fractions))), 0)
     rounded: Floats = np.rint(fractions * scale) / scale
     return rounded

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from deffcube.arrays import Column, Floats, Indices
-from deffcube.codes import NO_NUMBERS, as_number, code, folded, from_text, is_blank, is_text, missing_key, recoded
+from deffcube.codes import NO_NUMBERS, as_number, code, folded, from_text, is_blank, is_text, recoded
 from deffcube.formats.datafile import ColumnFacts
 from deffcube.ingest.decimals import in_decimals
 from deffcube.ingest.manifest import ColumnType
 from deffcube.ingest.missing import missing_codes
+from deffcube.notes import Note, noted
 
 FEW_LEVELS = 20  # so many codes may well be a question's own, whatever their labels
 _DECLARED, _GIVEN, _MARK = "declared in the file", "listed under `missing`", "a mark for no value"
@@ -29,11 +30,13 @@ class MissingRows(NamedTuple):
 
 @dataclass
 class Meaning:
+    """A column as it is understood, with its missing answers emptied."""
+
     values: Column  # numbers with NaN, or codes with None
     type: ColumnType
     labels: dict[str, str]
     missing: list[MissingRows] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
 
 
 def interpret(
@@ -45,7 +48,10 @@ def interpret(
     *,
     of_design: bool = False,
 ) -> Meaning:
-    """`given` are the missing codes that the user lists, and `letters` those that the study uses in text."""
+    """A column's values, type, labels and missing codes, from what its file says of it.
+
+    `given` are the missing codes that the user lists, and `letters` those that the study uses in text.
+    """
     if not is_text(values):
         values, facts = in_decimals(values, facts)
     labels = {value: unicodedata.normalize("NFC", label) for value, label in facts.labels.items()}
@@ -60,11 +66,12 @@ def interpret(
     return meaning
 
 
-def labels_as_values(name: str) -> str:
+def labels_as_values(name: str) -> Note:
     """The warning that goes with taking a saved factor's labels for its values."""
-    return (
-        f"{name} has the codes 1, 2, … with other numbers as their labels, as a factor gets when it is saved from R. "
-        "The labels are taken as its values."
+    return noted(
+        "{name} has the codes 1, 2, … with other numbers as their labels, as a factor gets when it is saved from R. "
+        "The labels are taken as its values.",
+        name=name,
     )
 
 
@@ -84,11 +91,9 @@ def _of_numbers(
     answers = {value: label for value, label in labels.items() if value not in reasons}
     meaning = Meaning(values, ColumnType.LABELLED if answers else ColumnType.NUMBERS, labels)
     _take_out(name, meaning, reasons)
-    if not levels or not answers.keys() <= levels.keys():
+    if not levels or not answers.keys() <= levels.keys() or not _are_numbers(answers.values()):
         return meaning
-    if not _are_numbers(answers.values()):
-        meaning.warnings += _word_among_levels(name, answers) if len(levels) > FEW_LEVELS else []
-    elif len(levels) > FEW_LEVELS or of_design:
+    if len(levels) > FEW_LEVELS or of_design:
         _take_levels_as_values(meaning, answers)
         meaning.warnings.append(labels_as_values(name))
     else:
@@ -125,8 +130,6 @@ def _of_factor(
     meaning.missing = [missing._replace(code=levels.get(missing.code, missing.code)) for missing in meaning.missing]
     if _are_numbers(answers.values()):
         _take_levels_as_values(meaning, answers)
-    else:
-        meaning.warnings += _word_among_levels(name, answers)
     return meaning
 
 
@@ -175,7 +178,7 @@ def _reasons_of_words(texts: list[str], given: Collection[str], letters: str) ->
 def _given_codes(
     given: Collection[str], labels: Mapping[str, str], levels: Mapping[str, str], *, by_code: bool
 ) -> list[str]:
-    """A word means the codes with that label. A number means a saved factor's level, or else a code."""
+    """The codes that the user lists as missing. A word is a label; a number is a saved factor's level or a code."""
     codes = []
     for entry in given:
         searched = labels if as_number(entry) is None else levels
@@ -198,11 +201,18 @@ def _record(name: str, meaning: Meaning, missing: MissingRows) -> None:
     if missing.reason == _LABELLED:
         label = meaning.labels[missing.code]
         meaning.warnings.append(
-            f'{name}: code {missing.code} is not declared missing, but counts so for its label "{label}".'
+            noted(
+                '{name}: code {code} is not declared missing, but counts as missing because of its label "{label}".',
+                name=name,
+                code=missing.code,
+                label=label,
+            )
         )
         missing = missing._replace(reason=f'labelled "{label}"')
     elif missing.reason == _WORDED:
-        meaning.warnings.append(f'{name}: the text "{missing.code}" marks a missing answer, and counts as one.')
+        meaning.warnings.append(
+            noted('{name}: the text "{text}" counts as a missing answer.', name=name, text=missing.code)
+        )
     meaning.missing.append(missing)
 
 
@@ -213,13 +223,3 @@ def _are_numbers(levels: Collection[str]) -> bool:
 def _take_levels_as_values(meaning: Meaning, answers: Mapping[str, str]) -> None:
     meaning.values = recoded(meaning.values, answers)
     meaning.type, meaning.labels = ColumnType.LEVEL_NUMBERS, {}
-
-
-def _word_among_levels(name: str, answers: Mapping[str, str]) -> list[str]:
-    words = [level for level in answers.values() if as_number(level.strip()) is None]
-    if 2 * len(words) >= len(answers):
-        return []
-    return [
-        f'{name} is a factor whose levels are numbers, but for "{min(words)}". Its codes are therefore the levels\' '
-        f"positions 1, 2, …, and not those numbers. If that is no answer, add {missing_key(name, words)}."
-    ]

@@ -8,7 +8,8 @@ _ALWAYS = re.compile(
     r"omitted( or invalid|/invalid)?|not (admin|administered|reached)|logically not applicable|valid skip"
     r"|not stated or inferred|presented but not answered(/invalid| or invalid)?|(system )?missing"
     r"|(not administered or )?missing by design|not administered/not scored.*"
-    r"|n/a|(question )?not asked( in (this |the )?(survey|country|wave|questionnaire))?|missing[;,:/] ?(unknown|not \w+)"
+    r"|n/a|(question )?not asked( in (this |the )?(survey|country|wave|questionnaire))?"
+    r"|missing[;,:/] ?(unknown|not \w+)"
 )
 # These can be answers: TIMSS counts "Not applicable" among the levels of parents' education, even under code 9.
 _NOT_APPLICABLE = ("not applicable", "n/a", "not asked")  # the last two are always missing, and so start a block
@@ -41,6 +42,13 @@ def missing_codes(labels: Mapping[str, str], *, coded: bool = True) -> list[str]
 def declined_codes(labels: Mapping[str, str]) -> list[str]:
     """Negative codes such as −1 "Refused", which are answers in a table of shares, but on no scale."""
     return [value for value, label in labels.items() if re.fullmatch(r"-\d+", value) and _plain(label) in _DECLINED]
+
+
+def unanswered_codes(labels: Mapping[str, str]) -> list[str]:
+    """An item's codes and labels for omitted and not reached; none unless it has labels for both."""
+    omitted = [pair for pair in labels.items() if _plain(pair[1]).startswith(("omitted", "no response"))]
+    not_reached = [pair for pair in labels.items() if _plain(pair[1]) == "not reached"]
+    return [text for pair in (*omitted, *not_reached) for text in pair] if omitted and not_reached else []
 
 
 def _is_missing_alone(code: str | None, label: str) -> bool:

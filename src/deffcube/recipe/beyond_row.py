@@ -12,7 +12,10 @@ from deffcube.recipe.sample_design import SampleDesign
 def check_beyond_row(
     config: Config, analyses: Sequence[Analysis], design: SampleDesign, of_design: Collection[str], faults: Faults
 ) -> None:
-    """`of_design` are the design's variables, and all that they are made from."""
+    """Refuse a function of schools or countries in the design's own variables, or where it names no schools.
+
+    `of_design` are the design's variables, and all that they are made from.
+    """
     for name in sorted(config.derive.keys() & set(of_design)):
         if functions := Expression(config.derive[name]).beyond_row:
             faults.add(

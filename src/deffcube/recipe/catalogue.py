@@ -7,6 +7,7 @@ from deffcube import limits
 from deffcube.config.expressions import Expression
 from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError, at, listing, nearest
+from deffcube.notes import Note, noted
 from deffcube.recipe.filesets import FileSet, FileSets
 from deffcube.studies.plausible import NumberedSet, set_label
 
@@ -19,10 +20,10 @@ class Variable:
 
 
 class Catalogue:
-    """Looks names up, and remembers where it found them."""
+    """The variables that a configuration can name, each with the files in which it was found."""
 
     def __init__(self, filesets: FileSets, config: Config, recodes: Collection[str] = ()) -> None:
-        """`recodes` are derived variables that may take the place of the data's own."""
+        """Start an empty catalogue. `recodes` are derived variables that may take the place of the data's own."""
         self._filesets, self._config, self._recodes = filesets, config, recodes
         self._found: dict[str, Variable] = {}
         self._faults: dict[str, str] = {}
@@ -30,7 +31,7 @@ class Catalogue:
         self.supplier: dict[str, FileSet] = {}  # of each column
         self.plausible_values: dict[str, list[str]] = {}
         self.labels: dict[str, str] = {}
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
 
     def find(self, name: str) -> Variable:
         if name in self._recodes and self._open[-1:] == [name]:
@@ -50,7 +51,7 @@ class Catalogue:
         return name in self._config.plausible_values or _knows(self._filesets.main, name)
 
     def lacking(self, names: Iterable[str]) -> list[str]:
-        """What these are made from, and no file has."""
+        """The variables that these names need, and that no file has."""
         lacking, seen, waiting = [], set(), [(name, False) for name in names]
         for name, stored in waiting:
             if (name, stored) in seen:
@@ -65,7 +66,7 @@ class Catalogue:
         return lacking
 
     def together(self, names: Iterable[str]) -> Variable:
-        """Variables that are used side by side, so that their plausible values must pair up."""
+        """Find variables that are used side by side, and check that their plausible values pair up."""
         faults, found = Faults(), {}
         for name in names:
             with faults.collect():
@@ -135,25 +136,37 @@ class Catalogue:
         numbered.check_whole(self._filesets.preset, fileset.holder(members).name)
         for member in members:
             self._column(member, fileset)
-        span = f"{members[0]} to {members[-1]}"
+        span = {"stem": stem, "first": members[0], "last": members[-1]}
         if hidden:
             self.notes.append(
-                f"{stem} stands for the plausible values {span}, "
-                f"not for the column {stem} that {hidden.holder([stem]).name} has too."
+                noted(
+                    "{stem} stands for the plausible values {first} to {last}, "
+                    "not for the column {stem} that {file} has too.",
+                    file=hidden.holder([stem]).name,
+                    **span,
+                )
             )
         if not numbered.marked:
             self.notes.append(
-                f"{stem} is taken as a set of plausible values, {span}, though neither their names nor their labels "
-                f"say that they are. If they are questions, write {stem}* for each of them. If they are plausible "
-                "values, list them under `plausible_values`."
+                noted(
+                    "{stem} is taken as a set of plausible values, {first} to {last}, though neither their names nor "
+                    "their labels say that they are. If they are questions, write {stem}* for each of them. If they "
+                    "are plausible values, list them under `plausible_values`.",
+                    **span,
+                )
             )
         return self._set(stem, members)
 
     def _note_numbered(self, stem: str, fileset: FileSet) -> None:
         if (numbered := _numbered(fileset, stem)) and numbered.members.keys() >= {1, 2}:
             self.notes.append(
-                f"{stem} stands for the column of that name. If {numbered.names[0]} to {numbered.names[-1]} are its "
-                "plausible values, list them under `plausible_values`, with another name."
+                noted(
+                    "{stem} stands for the column of that name. If {first} to {last} are its plausible values, "
+                    "list them under `plausible_values`, with another name.",
+                    stem=stem,
+                    first=numbered.names[0],
+                    last=numbered.names[-1],
+                )
             )
 
     def _column(self, name: str, fileset: FileSet | None) -> Variable:
@@ -195,7 +208,7 @@ class Catalogue:
 
 
 def _numbered(fileset: FileSet, stem: str) -> NumberedSet | None:
-    """A scale goes by two names, as LIT and PVLIT."""
+    """The numbered columns with this stem. A scale goes by two names, as LIT and PVLIT."""
     return fileset.numbered_sets.get(stem) or fileset.numbered_sets.get(f"PV{stem}")
 
 

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from deffcube.config.expressions import Expression
 from deffcube.config.model import Average, Config, DesignSpec, Earlier
 from deffcube.errors import InputError, at, nearest
+from deffcube.notes import Note, noted_plural
 from deffcube.recipe.analyses import needs, selectors, with_uses
 from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.catalogue import Catalogue
@@ -83,7 +84,7 @@ def _without_lacking(analysis: Analysis, catalogue: Catalogue) -> Analysis | Non
 
 
 def link_of(cycle: Cycle, preset: Preset | None, analyses: list[Analysis], catalogue: Catalogue) -> Link:
-    """`preset`, `analyses` and `catalogue` are those of the earlier cycle."""
+    """What ties an earlier cycle to the current one. `preset`, `analyses` and `catalogue` are the earlier one's."""
     now, since = presets().get(cycle.current.study), preset.name if preset else cycle.name
     _check_given_scales(cycle, now, catalogue)
     names = Expression(cycle.current.where).names if cycle.current.where else []
@@ -103,7 +104,7 @@ def _check_given_scales(cycle: Cycle, now: Preset | None, catalogue: Catalogue) 
 def _link_error(
     name: str, given: Mapping[str, float], now: Preset | None, since: str, catalogue: Catalogue
 ) -> float | None:
-    """The user's or else the study's. 0 for a variable that rests on no linked scale, and None if it is unknown."""
+    """A variable's link error, the user's or else the study's; 0 if it rests on no linked scale, None if unknown."""
     for errors in (given, now.link_errors_since(since) if now else {}):
         if (error := _of_scale(name, errors)) is not None:
             return error
@@ -115,14 +116,26 @@ def _link_error(
 
 
 def _of_scale(name: str, errors: Mapping[str, float]) -> float | None:
-    """A scale goes by two names, as LIT and PVLIT."""
+    """The link error that is listed for a scale under either of its names, as LIT and PVLIT."""
     return next((errors[key] for key in (name, name.removeprefix("PV"), f"PV{name}") if key in errors), None)
 
 
 def lack_notes(recipes: list[Recipe]) -> list[str]:
+    return list(map(str, notes_on_lacks(recipes)))
+
+
+def notes_on_lacks(recipes: list[Recipe]) -> list[Note]:
+    """A warning for each earlier cycle that lacks variables of the analyses."""
     return [
-        f"{recipe.link.since} has no variable {', '.join(recipe.lacks)}, so no trend since then rests on "
-        f"{'it' if len(recipe.lacks) == 1 else 'them'}. If the name has changed, give that cycle a `derive`."
+        noted_plural(
+            "{cycle} has no variable {variables}, so no trend since then rests on it. "
+            "If the name has changed, give that cycle a `derive`.",
+            "{cycle} has no variables {variables:1000}, so no trend since then rests on them. "
+            "If the names have changed, give that cycle a `derive`.",
+            len(recipe.lacks),
+            cycle=recipe.link.since,
+            variables=recipe.lacks,
+        )
         for recipe in recipes
         if recipe.link and recipe.lacks
     ]

@@ -8,11 +8,11 @@ import msgspec
 
 from deffcube.config.model import DesignSpec
 from deffcube.errors import Faults, InputError, at, listing
+from deffcube.notes import Note, noted
 from deffcube.recipe.catalogue import Catalogue, require
 from deffcube.recipe.filesets import FileSets
 from deffcube.recipe.sample_design import ROLES, SampleDesign
-from deffcube.studies.preset import Level, Preset, presets
-from deffcube.studies.recognition import kind_in
+from deffcube.studies.preset import presets
 from deffcube.studies.selection import variables_of
 
 _DISPENSABLE = ("cluster", "base_weight", "variance_stratum", "variance_unit", "nested_in", "grade", "per_country")
@@ -21,7 +21,7 @@ _PAIRED = ("jk2_full", "jk2_half")
 
 
 def country_variable(spec: DesignSpec, filesets: FileSets) -> str | None:
-    """Without a word from the user, a study's country variable counts wherever it is: zones repeat across countries."""
+    """The user's country variable, or else any study's that the files have, since zones repeat across countries."""
     if spec.country:
         with at("design.country"):
             require(filesets.main, [spec.country] if spec.country != "NONE" else [], "named as the country")
@@ -49,7 +49,8 @@ def resolve_design(
     uses: set[str] = set()
     for key, names in _variables(keys).items():
         varies_by_country = key == "replicate_weights" and "per_country" in keys
-        in_every_file = not varies_by_country and (key in given or key not in _DISPENSABLE)
+        is_only_compared = key == "replicated_weight" and not keys.get("replicate_weights")
+        in_every_file = not (varies_by_country or is_only_compared) and (key in given or key not in _DISPENSABLE)
         with faults.collect(), at(f"design.{key}"):
             uses |= _find_design_variables(names, catalogue)
             if in_every_file:
@@ -60,7 +61,7 @@ def resolve_design(
 
 
 def _find_design_variables(names: list[str], catalogue: Catalogue) -> set[str]:
-    """All that they are made from."""
+    """All the variables that the named design variables are made from."""
     uses: set[str] = set()
     for name in names:
         variable = catalogue.find(name)
@@ -71,43 +72,52 @@ def _find_design_variables(names: list[str], catalogue: Catalogue) -> set[str]:
 
 
 def identity_of(design: SampleDesign, filesets: FileSets) -> list[str]:
-    """The variables that tell rows apart, unless they are absent or the weight is that of a level where they repeat."""
+    """The variables that tell rows apart; none if the files lack them, or the weight is a finer level's.
+
+    Without a study they are any study's identifier of students, or of the rows that its weight belongs to.
+    """
     present = filesets.main.labels
-    preset, level = (filesets.preset, filesets.level) if filesets.preset else _level_of_weight(design.weight, present)
-    if not preset or not level or not set(level.identity) <= present.keys():
+    if not (level := filesets.level):
+        main_levels = [(preset, preset.level_named(None)) for preset in presets().values()]
+        known = [level for preset, level in main_levels if level.design_in(preset, present)["weight"] == design.weight]
+        known += [preset.levels["student"] for preset in presets().values() if "student" in preset.levels]
+        level = next((level for level in known if present.keys() >= set(level.identity)), None)
+    if not level or not present.keys() >= set(level.identity) or _has_finer_weight(design, filesets):
         return []
-    finer = preset.levels.get(level.finer)
-    if finer and design.weight in (finer.design.get("weight"), *finer.subject_weights):
+    # The user may pool countries or split by something else, and identifiers repeat across countries.
+    country = filesets.file_country
+    return [country, *level.identity] if country and country != design.country else level.identity
+
+
+def linked_student(design: SampleDesign, filesets: FileSets) -> list[str]:
+    """The variables that identify a student, where a study's rows are links to teachers and n counts those."""
+    if not (level := filesets.level) or design.person:
         return []
-    if (country := preset.design["country"]) == design.country:
-        return level.identity
-    # The user pools countries or splits by something else, and identifiers repeat across countries.
-    return [country, *level.identity] if country in present else level.identity
+    if "person" in level.design:
+        names = [level.design["person"]]
+    else:
+        names = level.identity if _has_finer_weight(design, filesets) and level.finer == "teacher" else []
+    return [name for name in names if name in filesets.main.labels]
 
 
-def _level_of_weight(weight: str | None, present: Collection[str]) -> tuple[Preset | None, Level | None]:
-    """Without a study, one's own weight still tells whose rows these are."""
-    for preset in presets().values():
-        level = next(iter(preset.levels.values()))
-        if level.design_in(preset, present)["weight"] == weight and kind_in(preset, present) == level.kind:
-            return preset, level
-    return None, None
+def _has_finer_weight(design: SampleDesign, filesets: FileSets) -> bool:
+    """Whether the weight is that of a finer level, at which the level's own identifiers repeat."""
+    finer = filesets.preset and filesets.level and filesets.preset.levels.get(filesets.level.finer)
+    return bool(finer and design.weight in (finer.design.get("weight"), *finer.subject_weights))
 
 
-def teacher_notes(design: SampleDesign, filesets: FileSets) -> Iterator[str]:
-    """Of rows that are links between a student and a teacher."""
+def subject_notes(design: SampleDesign, filesets: FileSets) -> Iterator[Note]:
+    """A warning where the weight pools the teachers of two subjects."""
     if not (level := filesets.level):
         return
     weights = [name for name in level.subject_weights if name in filesets.main.labels]
-    if design.weight == level.design.get("weight") and len(weights) > 1:
-        yield (
-            f"{design.weight} pools the teachers of two subjects, and splits each student's weight between them. "
-            f"For one subject's teachers, set `design: {{weight: {weights[0]}}}` or {weights[1]}."
-        )
-    if design.srs == "idb" and "person" in level.design:
-        yield (
-            "Under `srs: idb`, n counts a student once for each teacher, as the IDB Analyzer does. That inflates the "
-            "design effects, though not the errors. Remove the key to count students."
+    if design.weight and design.weight == level.design.get("weight") and len(weights) > 1:
+        yield noted(
+            "{weight} pools the teachers of two subjects, and splits each student's weight between them. "
+            "For one subject's teachers, set `design: {{weight: {first}}}` or {second}.",
+            weight=design.weight,
+            first=weights[0],
+            second=weights[1],
         )
 
 
@@ -121,14 +131,20 @@ def _inherited(filesets: FileSets, given: dict[str, Any]) -> dict[str, Any]:
     if "per_country" in keys:
         keys |= _per_country_keys(keys["per_country"], given, present)
     dropped = _absent_keys(keys, given, present) | _overridden_keys(keys, given)
+    weight = given.get("weight", keys["weight"])
     inherits_replicates = "replicate_weights" in keys.keys() - given.keys() - dropped
-    if inherits_replicates and given.get("weight", keys["weight"]) != keys["weight"] and keys["weight"] in present:
+    has_zones = "zone" in keys.keys() - dropped and "replicate_weights" not in given
+    is_foreign = weight != "NONE" and not filesets.preset.publishes(weight)
+    if (inherits_replicates or (has_zones and is_foreign)) and weight != keys["weight"] and keys["weight"] in present:
         keys["replicated_weight"] = keys["weight"]
     return {key: value for key, value in keys.items() if key not in dropped}
 
 
 def _per_country_keys(per_country: dict[str, Any], given: dict[str, Any], present: Collection[str]) -> dict[str, Any]:
-    """With the variables that the files have. If none states the method, the user's keys amend the usual one."""
+    """The design's keys where each country states its method, with the variables that the files have.
+
+    If none states the method, the user's keys amend the usual one.
+    """
     found = per_country | {key: "" for key in _STATING if per_country[key] not in present}
     usual = per_country.get("usual_method")
     if found["method"] or found["method_in_words"]:
@@ -144,7 +160,7 @@ def _per_country_keys(per_country: dict[str, Any], given: dict[str, Any], presen
 
 
 def _absent_keys(keys: dict[str, Any], given: dict[str, Any], present: Collection[str]) -> set[str]:
-    """Those that the design can do without, and whose variables the files lack."""
+    """The keys that the design can do without, and whose variables the files lack."""
     optional = ["stratum", "variance_stratum", "variance_unit", "person", "grade"]
     if given.get("method", keys.get("method")) not in ("taylor", "jkn", "jk1"):  # which would drop rows instead
         optional.append("cluster")
@@ -153,7 +169,7 @@ def _absent_keys(keys: dict[str, Any], given: dict[str, Any], present: Collectio
 
 
 def _overridden_keys(keys: dict[str, Any], given: dict[str, Any]) -> set[str]:
-    """Those of the study's keys that no longer fit beside the user's."""
+    """The study's keys that no longer fit beside the user's."""
     method = given.get("method", keys.get("method"))
     dropped = set()
     if given.get("weight") == "NONE":
@@ -196,7 +212,7 @@ def _check_keys(keys: dict[str, Any], given: dict[str, Any]) -> None:
 
 
 def _check_replicates_in_place(patterns: list[str], filesets: FileSets) -> None:
-    """Files under `data` are stacked, so replicate weights that come in a file of their own must be joined."""
+    """Refuse replicate weights in a file of their own under `data`, where files are stacked and not joined."""
     if not patterns:
         return
     regex, rows = _numbered(patterns[0]), filesets.main

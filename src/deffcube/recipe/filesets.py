@@ -11,6 +11,7 @@ from deffcube.config.model import Config
 from deffcube.errors import InputError, at, listing
 from deffcube.formats.datafile import DATA_FRAME, DataFile
 from deffcube.formats.discovery import find_files, look_through
+from deffcube.notes import Note, noted
 from deffcube.recipe.left_out import doubtful_copies, left_out, unreadable
 from deffcube.studies.plausible import NumberedSet, numbered_sets
 from deffcube.studies.preset import Level, Preset, presets
@@ -43,8 +44,9 @@ class FileSet:
         return {file: kind for kind, files in self.kinds.items() for file in read_once(files, self.describe)}
 
     @property
-    def notes(self) -> list[str]:
-        return doubtful_copies((file for files in self.kinds.values() for file in files), self.files, self.describe)
+    def notes(self) -> list[Note]:
+        found = [file for files in self.kinds.values() for file in files]
+        return list(doubtful_copies(found, self.files, self.describe))
 
     @cached_property
     def labels(self) -> dict[str, str]:
@@ -60,7 +62,7 @@ class FileSet:
 
     @property
     def key(self) -> list[str]:
-        """The identifiers repeat across countries, so countries that are analysed as one become part of the key."""
+        """The variables by which the files join the rows, with the country where countries are analysed as one."""
         country = self.nested_in
         if country and country not in self.identifiers and all(self.has(file, country) for file in self.files):
             return [country, *self.identifiers]
@@ -81,7 +83,7 @@ class FileSet:
         return variable in self.describe(file).names
 
     def holder(self, variables: list[str]) -> DataFile:
-        """The first file that has any of these."""
+        """The first file that has any of these variables."""
         return next(file for file in self.files if any(self.has(file, variable) for variable in variables))
 
     def population(self, file: DataFile) -> tuple[str, str] | None:
@@ -93,6 +95,8 @@ class FileSet:
 
 @dataclass
 class FileSets:
+    """All files of a configuration, sorted by what they are for."""
+
     main: FileSet  # with the rows to analyse
     joined: list[FileSet]  # by the configuration
     siblings: list[FileSet] = field(default_factory=list)  # by the study
@@ -100,12 +104,12 @@ class FileSets:
     preset: Preset | None = None
     level: Level | None = None
     rows: str = "cases"
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     data: list[DataFile] = field(default_factory=list)  # all files under `data`, read or not
 
     @property
     def named(self) -> list[FileSet]:
-        """Those that are read whatever the analyses use."""
+        """The sets of files that are read whatever the analyses use."""
         return [self.main, *self.joined]
 
     @property
@@ -176,12 +180,12 @@ def _of_release(release: Release, name: str | None, files: Mapping[DataFile, boo
         preset=preset,
         level=level,
         rows=level.rows or f"{name}s",
-        notes=[*release.notes, *filter(None, [preset.note, level.note]), *left_out(release, files)],
+        notes=[*release.notes, *map(Note, filter(None, [preset.note, level.note])), *left_out(release, files)],
     )
 
 
 def _take_level_of_education(filesets: FileSets, config: Config) -> None:
-    """Of a file with all levels, a preset reads its own, unless the configuration tells them apart by itself."""
+    """Read only the preset's level of education from a file of all, unless the configuration tells them apart."""
     preset, rows = filesets.preset, filesets.main
     if not preset or not preset.level_code:
         return
@@ -197,8 +201,15 @@ def _take_level_of_education(filesets: FileSets, config: Config) -> None:
     if mixed := [file.name for file in files if rows.population(file)]:
         others = [other.name for other in presets().values() if other.level_code and other is not preset]
         filesets.notes.append(
-            f"Took {preset.title}: the rows of {listing(mixed, 3)} with {variable} = {code}. "
-            f"For another level, set `study` to {' or '.join(others)}."
+            noted(
+                "This run is of {study}, and reads the rows of {files:3} with {variable} = {code}. "
+                "For another level of education, set `study` to one of: {others}.",
+                study=preset.title,
+                files=mixed,
+                variable=variable,
+                code=code,
+                others=others,
+            )
         )
 
 
@@ -214,7 +225,7 @@ def _tells_apart(config: Config, variable: str) -> bool:
 
 
 def _of_survey(config: Config, files: Mapping[DataFile, bool], describe: Describe) -> FileSets:
-    """Without a study, the rows are in the files that have the weight."""
+    """The files of a survey of no known study, whose rows are in those that have the weight."""
     variables = {file: variables_of(file, named, describe) for file, named in files.items()}
     weighted = [file for file, names in variables.items() if config.design.weight in names]
     candidates = weighted or [file for file, names in variables.items() if names]
@@ -224,7 +235,15 @@ def _of_survey(config: Config, files: Mapping[DataFile, bool], describe: Describ
     filesets = FileSets(FileSet("data", {"": with_rows}, [], describe), [], rows=f"{config.level or 'case'}s")
     if rest := [file for file in files if file not in with_rows and variables[file]]:
         filesets.others.append(FileSet("", {"": rest}, [], describe))
-        filesets.notes.append(f"Left aside, without {config.design.weight}: {listing((f.name for f in rest), 5)}.")
+        filesets.notes.append(
+            noted(
+                "These files were skipped, because they lack the weight {weight}: {files:5}.",
+                weight=str(config.design.weight),
+                files=[file.name for file in rest],
+            )
+        )
     if blank := [file.name for file in files if not variables[file]]:
-        filesets.notes.append(f"Left aside, as no table could be found in them: {listing(blank, 5)}.")
+        filesets.notes.append(
+            noted("These files were skipped, because no table was found in them: {files:5}.", files=blank)
+        )
     return filesets

@@ -23,6 +23,11 @@ def missing_rules(config: Config, catalogue: Catalogue) -> dict[str, list[str]]:
     return rules
 
 
+def named_missing(config: Config) -> dict[str, list[str]]:
+    """The codes that `missing` lists under a variable's name or a stem, and not under a pattern."""
+    return {name: list(map(code, codes)) for name, codes in config.missing.items() if {"*", "?"}.isdisjoint(name)}
+
+
 def codes_by_column(rules: Mapping[str, list[str]], names: Iterable[str]) -> dict[str, list[str]]:
     found: dict[str, list[str]] = {}
     for name in names if rules else ():

@@ -28,11 +28,13 @@ def spread(settings: Mapping[str, T], names: Sequence[str]) -> dict[str, T]:
 
 
 class Patterns:
+    """The variables of a configuration that patterns can match."""
+
     def __init__(self, filesets: FileSets, config: Config, catalogue: Catalogue) -> None:
         self._filesets, self._config, self._catalogue = filesets, config, catalogue
 
     def expand(self, pattern: str, besides: Collection[str]) -> list[str]:
-        """The matches in the files' order, plausible values as their set. A name stands for itself."""
+        """The variables that match, in the files' order, plausible values as their set. A name stands for itself."""
         if not {"*", "?"}.intersection(pattern) or not self._catalogue.lacking([pattern]):
             return [pattern]
         preset, searched = self._filesets.preset, self._filesets.searched

@@ -12,9 +12,9 @@ from deffcube.recipe.beyond_row import check_beyond_row
 from deffcube.recipe.catalogue import Catalogue
 from deffcube.recipe.cut_names import with_cut_names
 from deffcube.recipe.cycles import CURRENT, Cycle, carried_over, cycle_config, cycle_names, link_of
-from deffcube.recipe.design import country_variable, identity_of, resolve_design, teacher_notes
+from deffcube.recipe.design import country_variable, identity_of, linked_student, resolve_design, subject_notes
 from deffcube.recipe.filesets import sort_files
-from deffcube.recipe.missing import check_missing, missing_rules
+from deffcube.recipe.missing import check_missing, missing_rules, named_missing
 from deffcube.recipe.model import SYNTHETIC, Recipe, labelled_countries
 from deffcube.recipe.sample_design import SampleDesign
 from deffcube.recipe.sources import (
@@ -31,7 +31,7 @@ from deffcube.studies.selection import Describe
 
 
 def resolve(config: Config, describe: Describe, faults: Faults | None = None, known: Known | None = None) -> Recipe:
-    """The current cycle's. Raises one InputError with all faults, those already in `faults` first."""
+    """The current cycle's recipe. Raises one InputError with all faults, those already in `faults` first."""
     faults = faults or Faults()
     with faults.collect():
         _check_output(config)
@@ -60,7 +60,7 @@ def resolve_cycles(
 
 
 def _check_output(config: Config) -> None:
-    """A folder of results is passed over in looking for data, so it may lie among the data but not hold any."""
+    """Refuse an output folder that holds data, since a folder of results is skipped in looking for data."""
     output = Path(os.path.realpath(config.output))
     for location in [*config.data, *(path for join in config.join for path in join.data)]:
         place = Path(os.path.realpath(location))
@@ -98,7 +98,8 @@ def _resolve(
     with faults.collect():
         design, uses = resolve_design(config.design, country, filesets, catalogue)
     identity = [name for name in identity_of(design, filesets) if name not in config.derive]
-    uses |= catalogue.together(identity).uses
+    student = linked_student(design, filesets)
+    uses |= catalogue.together([*identity, *student]).uses
     if earlier:
         analyses, lacks = carried_over(earlier, config, catalogue, filesets)
         given_labels = earlier.current.given_labels
@@ -141,13 +142,15 @@ def _resolve(
         exclude=exclude,
         analyses=analyses,
         labels=catalogue.labels,
-        notes=[*filesets.notes, *catalogue.notes, *teacher_notes(design, filesets), *countryless_joins(tables)],
+        notes=[*filesets.notes, *catalogue.notes, *subject_notes(design, filesets), *countryless_joins(tables)],
         plugins={str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in config.plugins},
         averages=averages,
         suppress=config.suppress,
         link=earlier and link_of(earlier, filesets.preset, analyses, catalogue),
         lacks=lacks,
         identity=identity,
+        linked_student=student,
+        named_missing=named_missing(config),
         given_labels=given_labels,
         finer_level=filesets.level.finer if filesets.level else "",
     ).narrowed(analyses)

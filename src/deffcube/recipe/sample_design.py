@@ -23,12 +23,14 @@ class PerCountry(Struct, frozen=True):
 
 
 class SampleDesign(Struct, frozen=True, forbid_unknown_fields=True):
+    """The method of variance estimation, and the names of the variables that it needs."""
+
     method: str | None = None  # None with `per_country`
     weight: str | None = None
     zone: str | None = None
     half: str | None = None
     replicate_weights: list[str] = []
-    replicated_weight: str | None = None  # the study's weight that they were made for, if `weight` is another
+    replicated_weight: str | None = None  # the study's weight that its replicates were made for, if `weight` is another
     fay: float | None = None
     stratum: str | None = None
     cluster: str | None = None
@@ -54,5 +56,5 @@ class Link(Struct, frozen=True):
     changed_grade: list[str] = []  # the countries that are known to test another grade now
 
     def of(self, names: set[str]) -> "Link":
-        """Without the errors of other variables."""
+        """The link with the errors of these variables only."""
         return replace(self, errors={name: error for name, error in self.errors.items() if name in names})

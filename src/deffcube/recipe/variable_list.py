@@ -16,7 +16,7 @@ class ListedVariable(NamedTuple):
 
 
 def list_variables(filesets: FileSets, config: Config) -> list[ListedVariable]:
-    """In the order of the files, each name from the first that has it, and then the derived variables."""
+    """All variables in the order of the files, each from the first that has it, and then the derived ones."""
     listed: dict[str, ListedVariable] = {}
     for fileset in filesets.searched:
         for variable in variables_in(fileset, config.plausible_values):
@@ -26,7 +26,10 @@ def list_variables(filesets: FileSets, config: Config) -> list[ListedVariable]:
 
 
 def variables_in(fileset: FileSet, declared: Mapping[str, list[str]]) -> Iterator[ListedVariable]:
-    """A set stands in the place of its first value, and hides a column of its own name. `declared` are the user's."""
+    """The files' variables, with each set of plausible values in the place of its first.
+
+    A set hides a column of its own name. `declared` are the user's sets.
+    """
     labels = fileset.labels
     sets = {**plausible_sets(labels, fileset.preset), **declared}
     stems = {member: stem for stem, members in sets.items() for member in members}

@@ -12,7 +12,9 @@ from deffcube.designs.paired import PairedJackknife
 from deffcube.designs.stratified import DeleteOneJackknife, Taylor
 from deffcube.designs.supplied import SuppliedWeights
 from deffcube.errors import InputError, listing
+from deffcube.notes import Note, noted_plural
 from deffcube.recipe.sample_design import SampleDesign
+from deffcube.sample.design_cautions import foreign_weight, schools_across_zones
 from deffcube.sample.identity import check_identity
 from deffcube.sample.nesting import nested, nested_codes
 from deffcube.sample.replication import replicate_weights, replication_of, weights_in
@@ -21,7 +23,7 @@ from deffcube.sample.variables import Variables
 
 @dataclass
 class Sample:
-    """The rows with a positive weight. What the data does not tell is None."""
+    """One country's design, over its rows with a positive weight. What the data does not tell is None."""
 
     spec: SampleDesign
     design: Design
@@ -34,7 +36,7 @@ class Sample:
     base_weight: Floats | None = None
     person: Indices | None = None  # whom n counts, where one has several rows
     grade: str = ""  # the commonest
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     @property
     def variance_pvs(self) -> slice:
@@ -50,7 +52,10 @@ def weighted_rows(spec: SampleDesign, variables: Variables) -> Mask:
 
 
 def check_population(spec: SampleDesign, weight: Floats) -> None:
-    """Of the whole sample and of each cell: house weights sum to n, and in a group may exceed it by chance."""
+    """Refuse `srs: without_replacement` where the weights do not count a population.
+
+    That holds for the whole sample and for each cell: house weights sum to n, and in a group may exceed it by chance.
+    """
     if spec.srs == "without_replacement" and weight.sum() <= len(weight) * (1 + 1e-4):
         raise InputError(
             f"`srs: without_replacement` needs weights that count the population, but {len(weight):,} rows "
@@ -70,6 +75,9 @@ def make_sample(spec: SampleDesign, variables: Variables) -> Sample:
         sample = _stratified(spec, weight, variables)
     if sample.cluster is None and spec.cluster:
         sample.cluster = _optional([*filter(None, [spec.stratum]), spec.cluster], variables, sample)
+    if sample.cluster is not None and sample.stratum is not None:
+        sample.notes += schools_across_zones(sample.cluster, sample.stratum, variables.recipe)
+    sample.notes += foreign_weight(weight, variables)
     if spec.person:
         sample.person = _complete([spec.person], variables)
     if spec.base_weight:
@@ -131,7 +139,7 @@ def _supplied(spec: SampleDesign, weight: Floats, variables: Variables) -> Sampl
 
 
 def _commonest_grade(name: str, weight: Floats, variables: Variables) -> str:
-    """By weight, among the rows that the top-level `where` keeps."""
+    """The grade with the most weight, among the rows that the top-level `where` keeps."""
     index, codes = factorize(variables.get(name)[0])
     counted = (index >= 0) & variables.selection(variables.recipe.where).any(axis=0)
     if not counted.any():
@@ -155,10 +163,15 @@ def _complete(names: list[str], variables: Variables) -> Indices:
 
 
 def _optional(names: list[str], variables: Variables, sample: Sample) -> Indices | None:
-    """Codes that only the decomposition needs."""
+    """The codes that only the decomposition needs, numbered from 0; None, with a warning, if a row lacks them."""
     index = nested(names, variables.recipe, variables.get)
     if lacking := int((index < 0).sum()):
         sample.notes.append(
-            f"{' or '.join(names)} is missing in {lacking:,} rows, so the decomposition goes without it."
+            noted_plural(
+                "{variables} is missing in {count} row, so the decomposition goes without it.",
+                "{variables} is missing in {count} rows, so the decomposition goes without it.",
+                lacking,
+                variables=[name for name in names if is_missing(variables.get(name)[0]).any()],
+            )
         )
     return None if lacking else index

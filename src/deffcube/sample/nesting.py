@@ -34,8 +34,14 @@ def nested_codes(name: str, index: Indices, recipe: Recipe, read: Read) -> list[
     return ["/".join(parts) for parts in zip(*spelt, strict=True)]
 
 
+def file_country_index(recipe: Recipe, read: Read, rows: int) -> Indices:
+    """Each row's country in its file as a number; the same for all unless several countries are analysed as one."""
+    countries = _file_countries(recipe, read)
+    return np.zeros(rows, dtype=np.intp) if countries is None else factorize(countries)[0]
+
+
 def _file_countries(recipe: Recipe, read: Read) -> Column | None:
-    """None unless the rows are of several."""
+    """Each row's country in its file; None unless the rows are of several."""
     if not (name := recipe.design.nested_in):
         return None
     countries: Column = read(name)[0]

@@ -8,6 +8,7 @@ import numpy as np
 from deffcube.arrays import Floats
 from deffcube.codes import factorize
 from deffcube.errors import InputError, listing
+from deffcube.notes import Note, noted
 from deffcube.recipe.sample_design import PerCountry, SampleDesign
 from deffcube.sample.variables import Variables
 
@@ -18,7 +19,7 @@ class Replication(NamedTuple):
     method: str
     columns: list[str]
     fay: float | None
-    notes: list[str]
+    notes: list[Note]
 
 
 def weights_in(name: str, variables: Variables) -> Floats:
@@ -31,26 +32,30 @@ def weights_in(name: str, variables: Variables) -> Floats:
 
 
 def replication_of(spec: SampleDesign, weight: Floats, variables: Variables) -> Replication:
-    """The design's, or the country's own where its rows state one."""
+    """The method and the replicate weights: the design's, or the country's own where its rows state them."""
     if not (stating := spec.per_country):
         return Replication(str(spec.method), spec.replicate_weights, spec.fay, [])
     notes = []
     if not (method := _stated_method(stating, variables)):
         method = stating.usual_method
         notes.append(
-            f"no variable states the method of replication, so {method} is assumed. If not, set `design.method`."
+            noted(
+                "no variable states the method of replication, so {method} is assumed. "
+                "If that is wrong, set `design.method`.",
+                method=method,
+            )
         )
     fay = _stated_fay(stating, variables) if method == "fay" else None
     if method == "fay" and fay is None:
         fay = stating.usual_fay
-        notes.append(f"no variable states Fay's factor, so {fay} is assumed.")
+        notes.append(noted("no variable states Fay's factor, so {fay} is assumed.", fay=str(fay)))
     count = _replicate_count(stating.replicates, spec.replicate_weights, weight, variables)
     return Replication(method, spec.replicate_weights[:count], fay, notes)
 
 
 def replicate_weights(
     columns: list[str], spec: SampleDesign, weight: Floats, variables: Variables
-) -> tuple[Floats, list[str]]:
+) -> tuple[Floats, list[Note]]:
     """Whole weights as (replicate, row), and the warnings about them."""
     weights = np.stack([weights_in(name, variables) for name in columns])
     if (lacking := np.isnan(weights).sum(axis=1)).any():
@@ -70,22 +75,21 @@ def replicate_weights(
             )
         _refuse_factors(weights.mean(axis=0), replicated, columns)
         weights *= weight / replicated
-        notes.append(
-            f"the study's replicate weights were multiplied by {spec.weight} / {study_weight}, to fit that weight. "
-            "If they fit it already, name them as `design.replicate_weights`."
-        )
     else:
         _refuse_factors(weights.mean(axis=0), weight, columns)
     if not _is_about_one(scale := weights.sum(axis=1).mean() / weight.sum()):
         notes.append(
-            f"the replicate weights sum to {scale:.3g} times the full weight. They must be whole weights, not factors, "
-            "and belong to that weight; totals are wrong otherwise."
+            noted(
+                "the replicate weights sum to {scale:.3g} times the full weight. They must be whole weights, not "
+                "factors, and belong to that weight; totals are wrong otherwise.",
+                scale=scale,
+            )
         )
     return weights, notes
 
 
 def _refuse_factors(row_means: Floats, weight: Floats, columns: list[str]) -> None:
-    """Over the replicates, a row's factors average 1, and its whole weights a multiple of its weight."""
+    """Refuse replicate columns that are factors, which average 1 in each row whatever its weight."""
     if not _is_about_one(row_means.mean()) or _follows_weight(row_means, weight):
         return
     ignores_weight = _spread(row_means / weight) > 2 * _spread(row_means) + _ROUNDING
@@ -120,7 +124,7 @@ def _is_about_one(ratio: float) -> bool:
 
 
 def _stated_method(stating: PerCountry, variables: Variables) -> str:
-    """Empty if the rows state none, and the cycle has a usual one."""
+    """The method of replication that the rows state; empty if they state none and the cycle has a usual one."""
     names = list(filter(None, [stating.method, stating.method_in_words]))
     for name in names:
         if stated := _constant(name, variables):
@@ -128,7 +132,7 @@ def _stated_method(stating: PerCountry, variables: Variables) -> str:
             named = (method for words, method in stating.labels.items() if re.search(words, label, re.IGNORECASE))
             if method := next(named, stating.methods.get(stated) if name == stating.method else None):
                 return method
-            raise InputError(f"{name} is {label}, no known method. Set `design.method`.")
+            raise InputError(f"{name} is {label}, which is not a known method. Set `design.method`.")
     if not stating.usual_method:
         raise InputError(f"{names[0]} must have one value in a country, but has none. Set `design.method`.")
     return ""
@@ -149,7 +153,7 @@ def _stated_fay(stating: PerCountry, variables: Variables) -> float | None:
 
 
 def _replicate_count(name: str, columns: list[str], weight: Floats, variables: Variables) -> int:
-    """As stated, or else without the last columns where they only fill up a country that has fewer."""
+    """The number of replicates: as stated, or else without last columns that only fill up a country with fewer."""
     if stated := _constant(name, variables):
         if stated not in map(str, range(2, len(columns) + 1)):
             raise InputError(f"{name} is {stated}, but there are {len(columns)} replicate weights. Use the whole file.")
@@ -162,7 +166,7 @@ def _replicate_count(name: str, columns: list[str], weight: Floats, variables: V
 
 
 def _constant(name: str, variables: Variables) -> str:
-    """The country's one code; empty if it has none."""
+    """The one code that a variable has in the country; empty if it has none."""
     codes = factorize(variables.get(name)[0])[1] if name else []
     if len(codes) > 1:
         raise InputError(f"{name} must have one value in a country, but has {listing(codes, 3)}.")

@@ -32,7 +32,7 @@ class NumberedSet:
         return list(self.members.values())
 
     def fault(self, preset: Preset | None) -> str:
-        """Why they are no whole set of plausible values; empty if they are."""
+        """Why the columns are not a whole set of plausible values; empty if they are."""
         count, expected = len(self.members), preset.plausible_values if preset else 0
         if gaps := sorted(set(range(1, max(self.members) + 1)) - set(self.members)):
             return f"has a gap in the plausible values of {self.stem}: number {gaps[0]} is missing"
@@ -51,7 +51,7 @@ class NumberedSet:
 
 
 def numbered_sets(labels: Mapping[str, str], preset: Preset | None) -> dict[str, NumberedSet]:
-    """By stem, all that could be named as a set. `labels` has every variable, with or without a label."""
+    """The numbered columns that could be named as a set, by stem. `labels` has every variable, labelled or not."""
     numberings = [re.compile(preset.numbering), *_NUMBERINGS] if preset and preset.numbering else _NUMBERINGS
     members_by_stem: dict[str, dict[int, str]] = {}
     for name in labels:
@@ -66,7 +66,7 @@ def numbered_sets(labels: Mapping[str, str], preset: Preset | None) -> dict[str,
 
 
 def plausible_sets(labels: Mapping[str, str], preset: Preset | None) -> dict[str, list[str]]:
-    """By stem, the whole sets that something marks as plausible values."""
+    """The whole sets of plausible values that their names, their labels or the study mark as such, by stem."""
     sets = numbered_sets(labels, preset)
     return {stem: numbered.names for stem, numbered in sets.items() if numbered.marked and not numbered.fault(preset)}
 

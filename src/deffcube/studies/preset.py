@@ -49,6 +49,8 @@ class Roles(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 class Preset(Struct, frozen=True, forbid_unknown_fields=True):
+    """What is known of one sample of a study: its files, design, scales and report."""
+
     name: str
     title: str
     design: dict[str, Any]
@@ -94,17 +96,21 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
         """The level of this name, or else the main one."""
         return self.levels.get(name or "", next(iter(self.levels.values())))
 
+    def publishes(self, weight: str) -> bool:
+        """Whether the weight is one of the study's own, for which its replicates were made."""
+        return bool(re.fullmatch(self.own_weights, weight))
+
     def names_scale(self, stem: str) -> bool:
         """Whether numbered columns with this stem are plausible values in the study."""
         return bool(self.plausible_values) and (stem in self.scales or bool(re.fullmatch(self.scale_names, stem)))
 
     def cuts_of(self, scale: str) -> dict[float, str]:
-        """Those of a scale, or of one of its plausible values; none if they are not known."""
+        """The cuts of a scale with their names, also by the name of a plausible value; none if unknown."""
         fitting = (cuts for scales, cuts in self.cuts.items() if re.fullmatch(rf"(PV\d*)?({scales})\d*", scale))
         return next(fitting, {})
 
     def link_errors_since(self, earlier: str) -> dict[str, float]:
-        """By scale."""
+        """The link errors between an earlier preset and this one, by scale."""
         return {scale: errors[earlier] for scale, errors in self.link_errors.items() if earlier in errors}
 
     def changed_grade_since(self, earlier: "Preset") -> list[str]:

@@ -30,7 +30,7 @@ def has_iea_name(file: DataFile) -> bool:
 
 
 def may_hold_all_levels(file: DataFile, preset: Preset) -> bool:
-    """Unless its name gives it the preset's own population."""
+    """Whether a file may hold all levels of education, as it may unless its name gives it the preset's own."""
     name = iea_name(file)
     return not (name and name.population in preset.populations and has_iea_name(file))
 
@@ -42,7 +42,7 @@ def named_country(file: DataFile) -> str | None:
 
 
 def by_variables(file: DataFile, variables: Collection[str]) -> Claims:
-    """Main samples only: a further one has the same variables."""
+    """The main samples whose variables a file has, with its kind in each. A further sample has the same ones."""
     kinds = {preset.name: kind_in(preset, variables) for preset in presets().values() if not preset.beside}
     fitting = [presets()[name] for name, kind in kinds.items() if kind]
     marked = [preset for preset in fitting if has_marker(preset, variables)]
@@ -56,7 +56,7 @@ def has_marker(preset: Preset, variables: Collection[str]) -> bool:
 
 
 def _is_named_after(file: DataFile, preset: Preset) -> bool:
-    """Only a study's own name makes a year in the file's name more than a guess."""
+    """Whether a file's name has the study and its year, or the cycle's own mark. A year alone is only a guess."""
     study_and_year = re.sub(r"(?<=\d)-.*", "", preset.name).split("-")
     patterns = [r"\W?_?".join(study_and_year), preset.file_name]
     return any(re.search(pattern, file.stem) for pattern in patterns if pattern)

@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 
 from deffcube.errors import InputError, listing
 from deffcube.formats.datafile import DELIMITED, FORMATS, DataFile, Metadata
+from deffcube.notes import Note, noted
 from deffcube.studies.names import iea_name
 from deffcube.studies.preset import Level, Preset, find_presets, presets
 from deffcube.studies.recognition import (
@@ -31,7 +32,7 @@ class Release:
 
     preset: Preset
     kinds: dict[str, list[DataFile]] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     others: list["Release"] = field(default_factory=list)  # that it was chosen from
 
     @property
@@ -40,7 +41,7 @@ class Release:
 
     @property
     def levels(self) -> dict[str, Level]:
-        """Those whose rows the files have, the study's main one first."""
+        """The levels whose rows the files have, the study's main one first."""
         return {name: level for name, level in self.preset.levels.items() if level.kind in self.kinds}
 
 
@@ -77,27 +78,30 @@ def _take_item_files_as_rows(release: Release, describe: Describe) -> None:
 
 
 def _set_apart(second: Release, main: Release) -> None:
-    """A country that took part twice in one cycle counts once in the main sample."""
+    """Take a country's second round out of the main sample, if that has its first."""
     if any(file.stem.startswith(second.preset.second_round_of) for file in set(main.files) - set(second.files)):
         main.kinds = {kind: [file for file in files if file not in second.files] for kind, files in main.kinds.items()}
 
 
 def _prefer_single_level(release: Release) -> None:
-    """A file of all levels repeats the rows of the level's own files."""
+    """Drop a file of all levels of education beside the level's own files, whose rows it repeats."""
     for kind, files in release.kinds.items():
         if single := [file for file in files if not may_hold_all_levels(file, release.preset)]:
             release.kinds[kind] = single + [file for file in files if not by_name(file)]
 
 
 def _narrowed(claim: Claims, told: set[tuple[str, str]]) -> Claims:
-    """A file that leaves its cycle open goes with those that tell theirs, if it adds a kind or pooling is the rule."""
+    """The presets that remain for a file that leaves its cycle open.
+
+    It goes with the files that tell their cycle, if it adds a kind of file or if the study pools its cycles.
+    """
     lacking = {name: claim[name] for name, _ in told if name in claim and (name, claim[name]) not in told}
     cycles = {name: kind for name, kind in told if presets()[name].cycle_of in claim}
     return lacking or cycles or claim
 
 
 def distinct(found: list[Release]) -> list[Release]:
-    """Without those that have only files which they share with another, as PISA's samples do the schools."""
+    """The releases without those whose files all belong to another too, as PISA's samples share the schools."""
 
     def outdoes(rival: Release, release: Release) -> bool:
         if set(rival.files) == set(release.files):
@@ -167,7 +171,7 @@ def _of_study(study: str, found: list[Release], file_count: int) -> list[Release
 
 
 def _main_release(candidates: list[Release], *, cycle_matters: bool) -> Release | None:
-    """None if there is none, or if one set of files may be of several cycles, and that makes no difference."""
+    """The main sample among the candidates; None without one, or where the cycle is open and does not matter."""
     candidates = distinct(candidates)
     main = [release for release in candidates if not release.preset.beside]
     if len(main) == 1:
@@ -182,7 +186,7 @@ def _main_release(candidates: list[Release], *, cycle_matters: bool) -> Release 
 def _holds_named_files(
     release: Release, files: Mapping[DataFile, bool], describe: Describe, *, has_design: bool
 ) -> bool:
-    """A file that the user named is never left out. One of no study makes the data a survey of the user's own."""
+    """Whether the release has every file that the user named. A file of no study makes the data a survey."""
     stranger = next((file for file, named in files.items() if named and file not in release.files), None)
     if stranger is None:
         return True
@@ -201,7 +205,7 @@ def _holds_named_files(
 def _on_trust(
     study: str, level: str | None, found: list[Release], files: Mapping[DataFile, bool], describe: Describe
 ) -> Release:
-    """The user's word for the study of files that do not show it. A variable that they lack is reported later."""
+    """The files as a release of the user's `study`, which they do not show. What they lack is reported later."""
     preset, *alternatives = wanted = find_presets(study)
     if alternatives or any(map(has_iea_name, files)):
         hint = f"The files are of {_names(found)}." if found else f"Choose one of {listing(p.name for p in wanted)}."
@@ -210,12 +214,18 @@ def _on_trust(
     release = Release(preset, _kinds_by_variables(preset, level, files, describe))
     akin = {preset.beside, preset.cycle_of} & {other.preset.name for other in found}
     if found and (not akin or any(map(by_name, files))):
-        release.notes.append(f"The files look like {_names(found)}, but are taken as {study}, as `study` says.")
+        release.notes.append(
+            noted(
+                "The files look like {studies:30}, but are taken as {study}, as `study` says.",
+                studies=[other.preset.name for other in found],
+                study=study,
+            )
+        )
     return release
 
 
 def _marked_cycle(study: Preset, files: Mapping[DataFile, bool], describe: Describe) -> Preset | None:
-    """Of a preset that stands for any of its cycles, the one whose variables the files have."""
+    """The cycle whose variables the files have, where a preset stands for any of its cycles."""
     if not (cycles := [preset for preset in presets().values() if preset.cycle_of == study.name]):
         return None
     variables = {name for file, named in files.items() for name in variables_of(file, named, describe)}
@@ -226,7 +236,7 @@ def _marked_cycle(study: Preset, files: Mapping[DataFile, bool], describe: Descr
 def _kinds_by_variables(
     preset: Preset, level: str | None, files: Mapping[DataFile, bool], describe: Describe
 ) -> dict[str, list[DataFile]]:
-    """A file that fits no kind has the level's rows, if the user named it or no other file has them."""
+    """The files by kind. One that fits none has the level's rows, if the user named it or no other file has them."""
     variables = {file: variables_of(file, named, describe) for file, named in files.items()}
     row_kind = preset.level_named(level).kind
     recognised = any(kind_in(preset, names) == row_kind for names in variables.values())
@@ -241,7 +251,7 @@ def _kinds_by_variables(
 
 
 def read_once(files: list[DataFile], describe: Describe) -> list[DataFile]:
-    """Without the same data in a second format, or in a zip beside its unpacked copy."""
+    """The files without the same data in a second format, or in a zip beside its unpacked copy."""
     kept: dict[str, list[DataFile]] = {}
     for file in sorted(files, key=lambda file: (FORMATS.index(file.format), bool(file.member))):
         namesakes = kept.setdefault(file.stem, [])
@@ -256,7 +266,7 @@ def read_once(files: list[DataFile], describe: Describe) -> list[DataFile]:
 
 
 def _same_data(first: DataFile, second: DataFile, describe: Describe) -> bool:
-    """For files of one name. In two folders, a name such as students.sav may be two countries'."""
+    """Whether two files of one name hold the same data. In two folders, students.sav may be two countries'."""
     if iea_name(first) or PurePosixPath(first.place).parent == PurePosixPath(second.place).parent:
         return True
     copy = first.format == second.format and first.size == second.size
