@@ -135,7 +135,7 @@ def test_inspect_and_init_read_labels_in_the_encoding_that_is_named(tmp_path):
     assert "ВОЗРАСТ" in invoke("inspect", data, "--encoding", "windows-1251")
     invoke("init", data, "--encoding", "windows-1251", "--output", path := tmp_path / "config.yaml")
     assert load_config(path).encoding == "cp1251"
-    with pytest.raises(InputError, match="--encoding: klingon is no known encoding"):
+    with pytest.raises(InputError, match="--encoding: klingon is not a known encoding"):
         show([data], None, "klingon")
 
 

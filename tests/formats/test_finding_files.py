@@ -84,8 +84,8 @@ def test_a_path_that_is_no_utf_8_is_refused(tmp_path):
         os.renames(path, path.parent / os.fsdecode(b"donn\xe9es") / path.name)
     except OSError:
         pytest.skip("this file system has no such names")
-    assert "no UTF-8. Rename it" in refusal(tmp_path)
-    assert "no UTF-8. Rename it" in refusal(next(path.parent.iterdir()), data="asgautm7.sav")
+    assert "not UTF-8. Rename it" in refusal(tmp_path)
+    assert "not UTF-8. Rename it" in refusal(next(path.parent.iterdir()), data="asgautm7.sav")
 
 
 def test_files_of_one_name_in_two_folders_are_both_read(tmp_path):

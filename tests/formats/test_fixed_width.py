@@ -191,8 +191,8 @@ def test_a_fault_in_one_files_labels_stops_no_other_file(tmp_path):
 
 
 def test_missing_codes_that_may_be_lost_get_a_warning():
-    assert "missing values of Q7" in parse_control(SYNTAX.replace("q1 q3 (", "q1 q7 (")).warnings[0]
-    assert "ends inside VALUE LABELS" in parse_control(SYNTAX[: SYNTAX.index("  code")]).warnings[0]
+    assert "missing values of Q7" in str(parse_control(SYNTAX.replace("q1 q3 (", "q1 q7 (")).warnings[0])
+    assert "ends inside VALUE LABELS" in str(parse_control(SYNTAX[: SYNTAX.index("  code")]).warnings[0])
 
 
 @pytest.mark.parametrize(
@@ -255,7 +255,7 @@ def test_columns_may_count_characters_or_bytes(tmp_path, rows):
 def test_a_letter_among_numbers_is_missing_with_a_warning(tmp_path):
     chunk = read(put(tmp_path, {"x.txt": "1,5\n  N\n 25\n", "x.sps": "DATA LIST /X 1-3 (1)."}) / "x.txt")
     np.testing.assert_array_equal(chunk.columns["X"], [1.5, np.nan, 2.5])
-    assert "X has single letters" in chunk.warnings[0]
+    assert "X has single letters" in str(chunk.warnings[0])
 
 
 def test_a_control_file_without_its_rows_is_refused(tmp_path):
@@ -267,6 +267,6 @@ def test_a_control_files_labels_follow_the_encoding_key(tmp_path):
     syntax = control() + "VALUE LABELS JKREP 1 'Юг'.\n"
     put(tmp_path / "data", {"pupils.txt": TEXT, "c.sps": syntax.encode("cp1251")})
     keys = STUDY | {"analyses": {"first": {"variables": "ASMMAT", "by": "JKREP"}}}
-    assert "c.sps describes it, and its text does not fit" in table(tmp_path, **keys).attrs["notes"]
+    assert "c.sps: the text does not fit" in table(tmp_path, **keys).attrs["notes"]
     effects = table(tmp_path, encoding="cp1251", **keys)
     assert ("Юг" in set(effects["group_label"]), effects.attrs["notes"]) == (True, "")

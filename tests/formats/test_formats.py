@@ -187,7 +187,7 @@ def test_labels_that_do_not_fit_the_encoding_keep_the_numbers_and_warn_once(tmp_
     assert found(effects, group="ITSEX=1") == timss_mean(girls)
     assert "Mädchen" in effects.to_csv()
     (note,) = effects.attrs["notes"].splitlines()
-    assert note.startswith("asgautm7.sav: its text does not fit its encoding, and was read as WINDOWS-1252.")
+    assert note.startswith("asgautm7.sav: the text does not fit the file's encoding, and was read as WINDOWS-1252.")
     assert "`encoding: " in note
 
 
@@ -227,7 +227,7 @@ def test_an_spss_file_that_does_not_count_its_rows_is_read_with_a_warning(tmp_pa
     with_row_count(save(pupils(), tmp_path, "compressed"), -1)
     effects = table(tmp_path)
     assert found(effects, variable="ASMMAT") == timss_mean(pupils())
-    assert f"Check that there are {len(pupils())}." in effects.attrs["notes"]
+    assert f"Check that {len(pupils())} is right." in effects.attrs["notes"]
 
 
 @pytest.mark.parametrize("form", ["xpt5", "xpt8"])

@@ -82,7 +82,7 @@ def test_a_cut_inside_a_row_is_refused_and_one_in_its_last_cell_is_warned_of(tmp
     path = write(pupils(), tmp_path / "data" / "asgautm7.csv")
     path.write_bytes(path.read_bytes()[:-3])
     effects = table(tmp_path)
-    assert "asgautm7.csv: its last row has no line break" in effects.attrs["notes"]
+    assert "asgautm7.csv: the last row has no line break" in effects.attrs["notes"]
     path.write_bytes(path.read_bytes()[:-30])
     assert refusal(tmp_path).startswith("asgautm7.csv: is cut short")
 

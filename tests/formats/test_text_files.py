@@ -62,7 +62,7 @@ def test_the_encoding_key_names_a_code_page_and_the_warning_names_the_key(tmp_pa
 
 
 def test_text_that_is_no_utf_8_gets_a_warning_that_names_the_key(tmp_path):
-    assert "`encoding: " in read(save(tmp_path, "x.csv", "A,B\nЮг,1\n", "cp1251")).warnings[0]
+    assert "`encoding: " in str(read(save(tmp_path, "x.csv", "A,B\nЮг,1\n", "cp1251")).warnings[0])
 
 
 @pytest.mark.parametrize(("encoding", "word"), [("cp1251", "Юг"), ("euc_kr", "남"), ("iso8859_6", "شم")])
@@ -77,7 +77,7 @@ def test_the_encoding_key_mends_labels_that_a_file_declares_wrongly(tmp_path, en
 
 @pytest.mark.parametrize("encoding", ["cyrilic", "base64"])
 def test_an_unknown_encoding_is_refused(tmp_path, encoding):
-    assert f"encoding: {encoding} is no known encoding" in refusal(tmp_path, encoding=encoding)
+    assert f"encoding: {encoding} is not a known encoding" in refusal(tmp_path, encoding=encoding)
 
 
 def test_a_configuration_may_be_in_the_code_page_that_it_names(tmp_path):
@@ -88,4 +88,4 @@ def test_a_configuration_may_be_in_the_code_page_that_it_names(tmp_path):
 def test_a_typographic_minus_is_a_minus_and_a_row_of_totals_gets_a_warning(tmp_path):
     chunk = read(save(tmp_path, "x.csv", "ID;X\na;\u22121,5\nb;2\nTotal;0,5\n"))
     assert list(chunk.columns["X"]) == [-1.5, 2, 0.5]
-    assert "its last row looks like a total" in chunk.warnings[0]
+    assert "the last row looks like a total" in str(chunk.warnings[0])

@@ -56,7 +56,7 @@ def test_a_saved_factor_has_its_labels_as_values_if_they_are_many_or_of_the_desi
     labels = {first + position: f"{position / 2 - 3:g}" for position in range(count)}
     meaning = meaning_of(list(labels), labels, of_design=of_design)
     assert plain(meaning) == list(map(float, labels.values() if by_labels else labels))
-    assert ("labels are taken as its values" in "".join(meaning.warnings)) == by_labels
+    assert ("labels are taken as its values" in "".join(map(str, meaning.warnings))) == by_labels
 
 
 @pytest.mark.parametrize(

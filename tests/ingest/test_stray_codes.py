@@ -55,7 +55,7 @@ def test_all_labelled_codes_below_zero_are_named_unless_they_are_part_of_a_scale
     assert stray_codes(np.array(values, dtype=float), {str(value): text for value, text in labels.items()}) == codes
 
 
-@pytest.mark.parametrize(("code", "label", "warned"), [(99, "Other", True), (-1, "Refused", True), (-1, "No", False)])
+@pytest.mark.parametrize(("code", "label", "warned"), [(99, "Other", True), (-1, "Refused", True), (0, "No", False)])
 def test_a_label_does_not_silence_the_warning_and_may_give_rise_to_it(tmp_path, code, label, warned):
     rows = pupils().assign(X=np.resize([1.0, 2, 3, code], len(pupils())))
     write(rows, tmp_path / "data" / "asgautm7.sav", variable_value_labels={"X": {code: label, -2: "Don't know"}})

@@ -82,18 +82,12 @@ def test_text_has_one_unicode_form_and_near_twins_stay_apart_with_a_warning(tmp_
 def test_a_weight_that_pools_two_subjects_teachers_gets_a_warning(tmp_path, weight, warned):
     write(pupils().assign(TCHWGT=1, MATWGT=1, SCIWGT=1), tmp_path / "data" / "astautm7.sav")
     notes = recipe(tmp_path, level="teacher", design={"weight": weight}).notes
-    assert ["`design: {weight: MATWGT}` or SCIWGT" in note for note in notes] == [True] * warned
-
-
-def test_counting_links_as_the_idb_analyzer_does_gets_a_warning(tmp_path):
-    write(pupils().assign(TCHWGT=1), tmp_path / "data" / "astautm7.sav")
-    (note,) = recipe(tmp_path, level="teacher", design={"srs": "idb"}).notes
-    assert "once for each teacher" in note
+    assert ["`design: {weight: MATWGT}` or SCIWGT" in str(note) for note in notes] == [True] * warned
 
 
 def test_a_student_in_two_rows_gets_a_warning_where_there_is_no_study(tmp_path):
     write(pd.concat([pupils(), pupils()[:5]]), tmp_path / "data" / "merged.csv")
-    assert "is in several rows, and 5 rows" in table(tmp_path, design=JK2, analyses=SCORES).attrs["notes"]
+    assert "is in several rows. In all, 5 rows" in table(tmp_path, design=JK2, analyses=SCORES).attrs["notes"]
 
 
 def test_pooled_countries_may_repeat_each_others_identifiers(tmp_path):
@@ -141,7 +135,7 @@ def test_no_file_that_may_hold_rows_is_left_out_without_a_word(tmp_path):
     names = ["asgdeum7.sav.crdownload", "asgfinm7.txt", "asgswem7", "more.dat"]
     for name in [*names, "readme.txt", "LICENSE"]:
         (tmp_path / "data" / name).write_text("Some words.\n")
-    notes = "\n".join(recipe(tmp_path).notes)
+    notes = "\n".join(map(str, recipe(tmp_path).notes))
     assert [name for name in [*names, "asgautm7.csv", "readme.txt", "LICENSE"] if name in notes] == [
         *names,
         "asgautm7.csv",

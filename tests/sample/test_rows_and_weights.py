@@ -33,7 +33,8 @@ def test_a_labelled_missing_code_is_missing_though_undeclared_and_is_named(tmp_p
     effects = table(tmp_path, analyses={"books": {"variables": "ASBG04"}})
     assert found(effects) == timss_mean(pupils(), ["ASBG04"])
     assert (
-        effects.attrs["notes"] == f'ASBG04: code {code} is not declared missing, but counts so for its label "{label}".'
+        effects.attrs["notes"]
+        == f'ASBG04: code {code} is not declared missing, but counts as missing because of its label "{label}".'
     )
 
 

@@ -81,9 +81,9 @@ def test_a_download_runs_its_main_sample_and_names_the_others(tmp_path, capsys, 
     fill(tmp_path, frame.assign(X=1), " ".join([kin, *(f"part/{name}" for name in samples.values())]))
     (tmp_path / "data" / "Almanac.xlsx").write_text("a document")
     resolved = recipe(tmp_path, **ANY)
-    (note,) = resolved.notes
+    (note,) = map(str, resolved.notes)
     assert f"{resolved.study} {resolved.sources[0].file.name}" == f"{main}.csv"
-    assert note.startswith(f"Took {resolved.title}.")
+    assert note.startswith(f"This run is of {resolved.title}.")
     show([tmp_path / "data"], "nothing")
     shown = capsys.readouterr().out
     for study, name in samples.items():
@@ -101,7 +101,7 @@ def test_a_zip_of_pisa_2025_names_what_no_level_reads_and_what_cannot_be_read(tm
     resolved = recipe(tmp_path, data="data.zip")
     assert (resolved.study, len(resolved.notes)) == ("pisa-2025", 3)
     for note, name in zip(resolved.notes, ("CY09_MS_TCH_PUF.csv", "mine.csv", "CY09_MS_LDW.zip"), strict=True):
-        assert f": {name}." in note
+        assert name in str(note)
 
 
 def test_a_download_that_cannot_be_read_is_refused_by_its_usual_format(tmp_path):

@@ -59,4 +59,4 @@ def test_five_questions_are_a_set_only_when_named_as_one(tmp_path, given, keys, 
     write(pupils().assign(**dict.fromkeys(ITEMS, 1)), tmp_path / "data" / "asgautm7.csv")
     resolved = recipe(tmp_path, analyses={"first": {"variables": given}}, **keys)
     assert resolved.analyses[0].variables == variables
-    assert ["write HOMEQ* for each" in note for note in resolved.notes] == [True] * warned
+    assert ["write HOMEQ* for each" in str(note) for note in resolved.notes] == [True] * warned

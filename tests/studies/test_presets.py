@@ -233,7 +233,7 @@ def test_a_renamed_file_needs_its_cycle_because_the_method_depends_on_it(tmp_pat
 def test_a_study_that_a_renamed_file_contradicts_is_taken_with_a_warning(tmp_path):
     write(pisa(), tmp_path / "data" / "pisa2018.sav")
     assert recipe(tmp_path, study="pisa-2018").notes == []
-    assert "look like pisa-2018, but are taken as pisa-2015" in recipe(tmp_path, study="pisa-2015").notes[0]
+    assert "look like pisa-2018, but are taken as pisa-2015" in str(recipe(tmp_path, study="pisa-2015").notes[0])
 
 
 def test_a_survey_of_no_study_needs_a_design(tmp_path):

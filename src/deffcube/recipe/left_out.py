@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
+from deffcube.errors import listing
 from deffcube.formats.datafile import TEXT, DataFile
 from deffcube.formats.discovery import Found
 from deffcube.notes import Note, noted, noted_plural
@@ -22,13 +23,11 @@ def left_out(release: Release, files: Iterable[DataFile]) -> Iterator[Note]:
     for other in release.others:
         if untaken := tuple(file for file in other.files if file not in taken):
             samples.setdefault(untaken, []).append(other.preset.name)
-    for sample, names in samples.items():
+    if samples:
         yield noted(
-            "This run is of {study}. These files are of another sample, and were skipped: {files:4}. "
-            "To analyse them, set {settings:30}.",
+            "This run is of {study}. The files of other samples were skipped: {samples:30}.",
             study=preset.title,
-            files=_names(sample),
-            settings=[f"`study: {name}`" for name in names],
+            samples=[f"{listing(_names(sample), 4)} (`study: {listing(names)}`)" for sample, names in samples.items()],
         )
     read = {kind for level in preset.levels.values() for kinds in [level.kind, *level.joins] for kind in kinds.split()}
     if unread := [file for kind in release.kinds.keys() - read for file in release.kinds[kind]]:
