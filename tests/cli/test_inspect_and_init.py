@@ -206,6 +206,13 @@ def test_pisa_2025_takes_sex_from_the_variable_that_no_economy_withholds(tmp_pat
     assert config.labels.values["MALE"] == {"0": "Female or other", "1": "Male"}
 
 
+def test_piaacs_levels_are_shares_of_all_adults(tmp_path):
+    scores = {f"PVLIT{number}": pupils()["ASMMAT01"] for number in range(1, 11)}
+    rows = pupils()[["TOTWGT"]].assign(CNTRYID=56, VEMETHODN=2, **scores)
+    write(with_replicates(rows, "SPFWT0", "SPFWT{}", 80), tmp_path / "data" / "prgbelp1.csv")
+    assert report_of(tmp_path)[0].analyses["levels"].no_score == "counted"
+
+
 def test_inspect_lists_a_file_of_no_study(tmp_path):
     write(pd.DataFrame({"HEIGHT": [1.7]}), tmp_path / "mine.parquet")
     said = invoke("inspect", tmp_path)

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 from input_kit import found, pupils, refusal, table, timss_mean, write
 
+import deffcube
+
 
 def pisa_extract():
     rows = pupils()
@@ -46,3 +48,12 @@ def test_an_achievement_file_whose_country_has_no_student_file_is_named(tmp_path
     notes = table(tmp_path).attrs["notes"]
     assert "asanorm8.sav" in notes
     assert "asaautm8.sav" not in notes
+
+
+@pytest.mark.parametrize("name", ["NOPE", "NOPE*"])
+def test_advice_about_a_data_frame_names_no_file(name):
+    study = deffcube.open_study(pupils(), study="timss-2019-g4")
+    with pytest.raises(deffcube.InputError, match=r"open_study.*variables") as caught:
+        study.estimate(name)
+    assert "parquet" not in str(caught.value)
+    assert "ASMMAT" in study.variables.to_string()

@@ -76,7 +76,7 @@ class FileSet:
     def how_to_list(self) -> str:
         """The sentence that tells a user how to see the variables."""
         if self.is_data_frame:
-            return "List them with the method `variables()` of `Study`."
+            return "List them with: deffcube.open_study(frame, …).variables"
         return f"List them with: deffcube inspect {shlex.quote(next(iter(self.files)).path)}"
 
     def has(self, file: DataFile, variable: str) -> bool:

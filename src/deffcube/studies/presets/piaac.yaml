@@ -15,6 +15,7 @@ shared:
     LIT|NUM: {176: Level 1, 226: Level 2, 276: Level 3, 326: Level 4, 376: Level 5}
     PSL: {241: Level 1, 291: Level 2, 341: Level 3}
     APS: {176: Level 1, 226: Level 2, 276: Level 3, 326: Level 4}
+  counts_no_score: true
   missing_letters: NVDRMUAB
   kinds: {adult: [SPFWT0, 'VEMETHODN?']}
   levels: {student: {kind: adult, rows: adults, identity: [SEQID]}}
