@@ -1,13 +1,12 @@
 """Warnings: what a run has noticed, kept as facts until somebody is to read them."""
 
 from collections.abc import Iterable
-from string import Formatter
 from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from deffcube.errors import listing
+from deffcube.language import ENGLISH, say, say_plural, speaking
 
 Fact = str | int | float | tuple[str, ...]
 
@@ -24,18 +23,20 @@ class Note(Struct, frozen=True, omit_defaults=True):
         """The same warning, said of a wider place."""
         return replace(self, place=(place, *self.place))
 
-    def __str__(self) -> str:
+    def said(self) -> str:
+        """The warning as a sentence of the current language."""
         facts = dict(self.facts)
-        message = self.plural if self.plural and facts["count"] != 1 else self.kind
-        return ": ".join([*self.place, _FORMATTER.format(message, **facts)])
+        if self.plural and isinstance(count := facts["count"], int):
+            return ": ".join([*self.place, say_plural(self.kind, self.plural, count, **facts)])
+        return ": ".join([*self.place, say(self.kind, **facts)])
+
+    def __str__(self) -> str:
+        with speaking(ENGLISH):
+            return self.said()
 
 
 def noted(message: str, /, **facts: str | float | Iterable[object]) -> Note:
-    """A warning from a literal message such as "{file} has {rows} rows without {variables:5}."
-
-    A whole number is printed with thousands separators, so a code or a year goes in as text. A collection is
-    joined by commas, and cut short after as many items as its slot says, or 12.
-    """
+    """A warning from a literal message such as "{file} has no {variables:5}", whose slots `say` will fill."""
     return Note(message, tuple((slot, _fact(value)) for slot, value in facts.items()))
 
 
@@ -60,13 +61,3 @@ def _fact(value: Any) -> Fact:
     if isinstance(value, Iterable):
         return tuple(map(str, value))
     return int(value) if hasattr(value, "__index__") else float(value)  # numpy's numbers cannot be stored
-
-
-class _English(Formatter):
-    def format_field(self, value: Fact, format_spec: str) -> str:
-        if isinstance(value, tuple):
-            return listing(value, int(format_spec or 12))
-        return format(value, format_spec or ("," if isinstance(value, int) else ""))
-
-
-_FORMATTER = _English()

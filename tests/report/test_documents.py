@@ -98,11 +98,8 @@ def test_labels_stay_text_in_markdown_and_latex():
 @pytest.mark.slow
 def test_groups_that_share_a_label_are_told_apart_by_their_codes():
     tables, provenance = three_countries()
-    effects = tables["design_effects"]
-    labels = {
-        f"{key}_label": effects[key].str.replace(r"ITSEX=\d", "Child", regex=True) for key in ("group", "reference")
-    }
-    markdown = written(with_effects(tables, **labels), provenance)["markdown/gap.md"]
+    keys = provenance.keys | {"gap": provenance.keys["gap"].labelled(lambda name, code: "Child")}
+    markdown = written(tables, replace(provenance, keys=keys))["markdown/gap.md"]
     assert "Child (ITSEX=1) − Child (ITSEX=2)" in markdown
 
 

@@ -29,6 +29,7 @@ from deffcube.cli.demo import write_demo_project
 from deffcube.config.load import load_config
 from deffcube.exhibits.figures import lettering, panels
 from deffcube.exhibits.figures.marks import BLUE, GREY, INK, ORANGE, PALE, WHITE, shades
+from deffcube.keys import Category, Keys
 from deffcube.pipeline.direct import run_directly
 from deffcube.provenance.record import read_results
 from deffcube.writers import page, page_data
@@ -42,7 +43,10 @@ def groups(count):
     """One country's mean in so many groups."""
     tables, provenance = one_country()
     effects = pd.concat([tables["design_effects"]] * count, ignore_index=True)
-    return tables | {"design_effects": effects.assign(group=[f"G={code}" for code in range(count)])}, provenance
+    keys = Keys({f"G={code}": (Category("G", str(code)),) for code in range(count)})
+    analyses = [replace(provenance.analyses[0], by=["G"])]
+    effects = effects.assign(group=list(keys.groups))
+    return tables | {"design_effects": effects}, replace(provenance, keys={"maths": keys}, analyses=analyses)
 
 
 def test_countries_are_ranked_by_deff3_with_their_intervals_and_the_average_last():

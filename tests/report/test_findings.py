@@ -61,7 +61,7 @@ def test_a_design_effect_below_one_is_told_as_a_gain():
 def test_a_flag_on_the_headline_result_is_named_and_explained():
     tables, provenance = one_country()
     files = written(with_effects(tables, flags="few_cases;few_clusters"), provenance)
-    assert "This result is flagged: few_cases, few_clusters." in section(files, "findings")
+    assert "Caution: Fewer than 30 rows. Caution: Fewer than 5 schools" in section(files, "findings")
     assert "few_cases Fewer than 30 rows 1 1" in section(files, "warnings")
 
 

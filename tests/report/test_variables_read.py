@@ -6,6 +6,7 @@ from kit import JK2, run
 from msgspec.structs import replace
 from report_kit import countries, one_country, section, written
 
+from deffcube.config.settings import Suppress
 from deffcube.exhibits.outline import Outline
 from deffcube.provenance.record import read_results
 
@@ -39,7 +40,7 @@ def test_plausible_values_are_one_row_with_the_extremes_of_all():
 def test_under_a_rule_of_reporting_the_values_of_a_few_people_are_hidden():
     tables, provenance = one_country()
     few = tables | {"variables": tables["variables"].assign(rows_present=12)}
-    row = read_as(Outline(few, replace(provenance, configuration={"suppress": {"cases": 30}})))["MATHS"]
+    row = read_as(Outline(few, replace(provenance, suppress=Suppress(cases=30))))["MATHS"]
     assert (row["Present"], row["Least"], row["Greatest"]) == ("12", "‡", "‡")
 
 

@@ -17,7 +17,7 @@ from deffcube.studies.countries import AVERAGE
 
 _INHERITED = (
     *(Flag.few_cases, Flag.few_clusters, Flag.undefined_replicates, Flag.lonely_cluster),
-    *(Flag.rough_percentile, Flag.simulated_srs, Flag.on_boundary),
+    *(Flag.rough_percentile, Flag.simulated_srs, Flag.on_boundary, Flag.aliased),
 )
 
 

@@ -1,6 +1,7 @@
 """Every table's columns, in order, and what each means."""
 
-from deffcube.cube.layout import FEW_CASES, FEW_CLUSTERS, MANY_MISSING, PARTS, STRATA, WEIGHTS
+from deffcube.cube.layout import PARTS, STRATA, WEIGHTS
+from deffcube.language import phrase
 
 KEYS = {
     "analysis": "The analysis's name in the configuration",
@@ -158,23 +159,27 @@ TEXTS = {*KEYS, *LABELS, "flags", "base", "stratum", "other", "other_name", "sin
 TEXTS |= {"cycle", "file", "type", "missing_codes", "label", "stem", "role"}
 
 FLAGS = {
-    "few_cases": f"Fewer than {FEW_CASES} rows",
-    "few_clusters": f"Fewer than {FEW_CLUSTERS} schools or other clusters",
-    "undefined_replicates": "The statistic is undefined in some replicates, so its error may be too small",
-    "lonely_cluster": "A zone has only one half, or a stratum only one cluster",
-    "zero_variance": "A variance is 0 or unknown, so some design effects are undefined",
-    "not_converged": "The model is singular or separated, or the statistic is undefined",
-    "no_data": "No rows to compute it from",
-    "rough_percentile": "A replicated percentile, whose design effects are erratic",
-    "many_missing": f"Over {MANY_MISSING}% of the group's weight is lost to missing values",
-    "suppressed": "Too few cases or clusters to be reported",
-    "link_error_omitted": "The scale's link error is unknown for this result, so the trend's error is too small",
-    "population_changed": "The cycles tested different grades, so the trend compares different populations",
-    "simulated_srs": "The simple random sample's variance is simulated, so the design effects have some noise",
-    "on_boundary": "A variance between schools is 0, or a correlation ±1, so errors and intervals are rough",
-    "too_few_df": "The test has as many contrasts as the design has degrees of freedom, or more",
-    "singular_covariance": "Some contrast has no variance of its own, so there is no test",
-    "empty_cell": "The table has an empty cell, so its test is rough",
-    "many_ungrouped": f"Over {MANY_MISSING}% of the weight is in no group, as it misses a variable of the groups",
-    "aliased": "Some of the model's terms repeat others and were left out, which changes what the rest mean",
+    "few_cases": phrase("Fewer than 30 rows"),
+    "few_clusters": phrase("Fewer than 5 schools or other clusters"),
+    "undefined_replicates": phrase("The statistic is undefined in some replicates, so its error may be too small"),
+    "lonely_cluster": phrase("A zone has only one half, or a stratum only one cluster"),
+    "zero_variance": phrase("A variance is 0 or unknown, so some design effects are undefined"),
+    "not_converged": phrase("The model is singular or separated, or the statistic is undefined"),
+    "no_data": phrase("No rows to compute it from"),
+    "rough_percentile": phrase("A replicated percentile, whose design effects are erratic"),
+    "many_missing": phrase("Over 15% of the group's weight is lost to missing values"),
+    "suppressed": phrase("Too few cases or clusters to be reported"),
+    "link_error_omitted": phrase(
+        "The scale's link error is unknown for this result, so the trend's error is too small"
+    ),
+    "population_changed": phrase("The cycles tested different grades, so the trend compares different populations"),
+    "simulated_srs": phrase("The simple random sample's variance is simulated, so the design effects have some noise"),
+    "on_boundary": phrase("A variance between schools is 0, or a correlation ±1, so errors and intervals are rough"),
+    "too_few_df": phrase("The test has as many contrasts as the design has degrees of freedom, or more"),
+    "singular_covariance": phrase("Some contrast has no variance of its own, so there is no test"),
+    "empty_cell": phrase("The table has an empty cell, so its test is rough"),
+    "many_ungrouped": phrase("Over 15% of the weight is in no group, as it misses a variable of the groups"),
+    "aliased": phrase(
+        "A combination of categories is empty, so a term was left out and those tied to it mean something else"
+    ),
 }

@@ -6,7 +6,7 @@ import pandas as pd
 from deffcube import formulas
 from deffcube.config.settings import Plan
 from deffcube.cube.cube import Cube
-from deffcube.cube.layout import STRATA
+from deffcube.cube.layout import STRATA, Flag
 from deffcube.effects.columns import KEYS, LABELS, SUMMARISED
 from deffcube.studies.countries import ALL
 
@@ -44,7 +44,12 @@ def summary(rows: pd.DataFrame) -> pd.DataFrame:
 
 def typical(rows: pd.DataFrame) -> pd.DataFrame:
     """Each country's design effects pooled over its results without a flag, to carry them to another survey (Kish)."""
-    sound = rows[["deft", "deff3", "roh"]].where(rows["flags"] == 0).groupby(rows["country"], sort=False)
+    # That many are in no group makes no group's design effect less sound.
+    sound = (
+        rows[["deft", "deff3", "roh"]]
+        .where(rows["flags"] & ~int(Flag.many_ungrouped) == 0)
+        .groupby(rows["country"], sort=False)
+    )
     pooled = sound.median().add_suffix("_median").assign(results=sound["deff3"].count(), deft_mean=sound["deft"].mean())
     return rows[["country", "country_name"]].drop_duplicates("country").join(pooled, on="country")
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from deffcube.cube.about import About
 from deffcube.cube.cube import Cube
+from deffcube.cube.layout import Flag
 from deffcube.effects.columns import COLUMNS
 from deffcube.errors import counted
 from deffcube.ingest.reading import MissingCode, VariableReading
@@ -31,8 +32,11 @@ def variable_rows(cubes: Sequence[Cube]) -> pd.DataFrame:
 def missing_code_totals(cubes: Sequence[Cube]) -> dict[str, dict[str, list[MissingCode]]]:
     """By cycle and variable, the codes that were taken as missing, with their rows in all countries.
 
-    A country with fewer answers than `suppress` allows is left out, since a code may be one person's.
+    A country with fewer answers than `suppress` allows is left out, since a code may be one person's. So is
+    everything where an older cube hides results by a rule that it does not state.
     """
+    if any(not cube.about.suppress and (cube.arrays["flags"] & Flag.suppressed).any() for cube in cubes):
+        return {}
     counts: dict[str, dict[str, Counter[tuple[str, str]]]] = {}
     for cycle, reading, _, _, about in _readings(cubes):
         if not (about.suppress and 0 < reading.rows_present < about.suppress.cases):

@@ -9,12 +9,13 @@ from deffcube.exhibits.figures.gallery import Gallery
 from deffcube.exhibits.leads import lead
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.tables import AnalysisTables
+from deffcube.language import phrase, say
 
 HEADINGS: dict[Topic, str] = {
     "results": "",
-    "trends": "Trends",
-    "comparisons": "Countries against each other",
-    "design_effects": "Design effects",
+    "trends": phrase("Trends"),
+    "comparisons": phrase("Countries against each other"),
+    "design_effects": phrase("Design effects"),
 }
 
 
@@ -27,7 +28,7 @@ class Chapter:
 
     @cached_property
     def lead(self) -> str:
-        """Its main result, in a few sentences."""
+        """The analysis's main results, in a few sentences."""
         return " ".join(lead(self.results, self.tables.marked))
 
     def topics(self) -> Iterator[tuple[str, list[TableExhibit], list[FigureExhibit]]]:
@@ -36,4 +37,4 @@ class Chapter:
             tables = [table for table in self.tables if table.topic == topic]
             figures = [figure for figure in self.gallery.figures if figure.topic == topic]
             if tables or figures:
-                yield heading, tables, figures
+                yield say(heading), tables, figures

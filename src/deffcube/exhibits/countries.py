@@ -11,10 +11,10 @@ from deffcube.exhibits.figures.drawing import FigureExhibit
 from deffcube.exhibits.figures.gallery import panel_figure
 from deffcube.exhibits.figures.panels import Block, Panel, points_of
 from deffcube.exhibits.findings import country_findings
-from deffcube.exhibits.methods import country_names
 from deffcube.exhibits.names import NAMES, of_countries, sorted_as, varying
-from deffcube.exhibits.results import Results
+from deffcube.exhibits.results import Results, country_names
 from deffcube.exhibits.suppression import footnote
+from deffcube.language import say
 
 _MOST_ANALYSES, _MOST_RESULTS = 8, 4  # in the figure of causes, and of each analysis there
 
@@ -39,7 +39,7 @@ def country_views(chapters: Sequence[Chapter]) -> list[CountryView]:
 
 
 def _trends(chapters: Sequence[Chapter]) -> Iterator[tuple[str, FigureExhibit]]:
-    """The first trend of the run, with the averages beside each country."""
+    """For each country's code, a figure of the run's first trend, with the averages beside the country."""
     for chapter in chapters:
         gallery, results = chapter.gallery, chapter.results
         for layout in gallery.trend_layouts():
@@ -57,7 +57,7 @@ def _causes(blocks: list[tuple[str, Block]], hidden_note: str) -> FigureExhibit 
     if not (charts := charts_for(panel)):
         return None
     drawing = panel_figure(panel, [*charts.values()], hidden_note)
-    return FigureExhibit(title="The first results of each analysis", notes=[], drawing=drawing)
+    return FigureExhibit(title=say("The first results of each analysis"), notes=[], drawing=drawing)
 
 
 def _blocks(analyses: Sequence[Results]) -> dict[str, list[tuple[str, Block]]]:

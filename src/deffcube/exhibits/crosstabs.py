@@ -11,10 +11,11 @@ import pandas as pd
 from deffcube.arrays import Column, Floats, Indices, Mask
 from deffcube.exhibits.grid import GridColumn, RowKind, Unrounded
 from deffcube.exhibits.names import NAMES, average_name, sorted_as
+from deffcube.language import phrase, say
 
 SIDES = ("Country", "Group", "Term", "Variable")  # the first of them that varies takes the side
-_ACROSS = (*NAMES, "Cycle")
-_BELOW_THE_LINE = "Not in the average"
+_ACROSS = (*NAMES, phrase("Cycle"))
+_BELOW_THE_LINE = phrase("Not in the average")
 
 ColumnNames = dict[str, str]  # a column's text for each name, from the outermost
 
@@ -27,6 +28,8 @@ class RowLabel(NamedTuple):
 
 @dataclass(frozen=True)
 class Crosstab:
+    """The places of some results in one table."""
+
     subject: dict[str, str]  # the names that all its results share
     side: str  # which of NAMES the rows are
     rows: list[RowLabel]
@@ -56,7 +59,7 @@ class Crosstab:
         return np.where(self.at >= 0, np.asarray(values)[self.at], np.array(otherwise))
 
     def only(self, rows: Sequence[int] | Indices) -> "Crosstab":
-        """Without the columns that are then empty."""
+        """The table with just these rows, and without the columns that are then empty."""
         filled = np.flatnonzero((self.at[rows] >= 0).any(axis=0))
         headings = [self.headings[column] for column in filled]
         return replace(self, rows=[self.rows[row] for row in rows], headings=headings, at=self.at[rows][:, filled])
@@ -72,16 +75,16 @@ class Crosstab:
         return self.only(np.lexsort([-keys, np.array(pooled), np.array(excluded)]))
 
     def with_results(self, known: Mask | pd.Series) -> "Crosstab":
-        """Without the countries that have none of these results."""
+        """The table without the countries that have none of these results."""
         return self.only(np.flatnonzero(self.of(known, False).any(axis=1))) if self.side == "Country" else self
 
     def blocks(self) -> list[tuple[str, list[RowLabel]]]:
         """The rows above the line, and those below it under their heading."""
         runs = groupby(self.rows, key=lambda row: row.excluded)
-        return [(_BELOW_THE_LINE if excluded else "", list(rows)) for excluded, rows in runs]
+        return [(say(_BELOW_THE_LINE) if excluded else "", list(rows)) for excluded, rows in runs]
 
     def with_divider(self) -> "Crosstab":
-        """As a table prints it: a block's heading is a row without results."""
+        """The table as it is printed, where the heading of those below the line is a row without results."""
         rows: list[RowLabel] = []
         at = self.at
         for heading, block in self.blocks():
@@ -92,7 +95,7 @@ class Crosstab:
         return replace(self, rows=rows, at=at)
 
     def side_column(self) -> GridColumn:
-        return GridColumn(self.side, [row.text for row in self.rows], "name", key=self.side)
+        return GridColumn(say(self.side), [row.text for row in self.rows], "name", key=self.side)
 
     def placed(self, column: GridColumn, index: int) -> GridColumn:
         """A column with a cell for each result, cut to those of this table's column of that index."""
@@ -159,7 +162,10 @@ def _split(
         by_outermost.setdefault(column_names[column][names[0]], []).append(column)
     if len(by_outermost) == len(columns) and most > 1 and not must_split:  # rather than a table for each column
         parts = np.array_split(columns, -(-len(columns) // most))
-        yield from ((part.tolist(), f"part {number} of {len(parts)}") for number, part in enumerate(parts, 1))
+        yield from (
+            (part.tolist(), say("part {number} of {count}", number=number, count=len(parts)))
+            for number, part in enumerate(parts, 1)
+        )
         return
     for alike in by_outermost.values():
         yield from _split(alike, column_names, names[1:], most, separating)
@@ -204,7 +210,7 @@ class _Side:
         if not self._by_country:
             return [RowLabel(text) for text in self._texts[some]]
         excluded = self._excluded[some] & ~self._excluded[some].all()
-        texts = [text or "All" for text in self._texts[some]]
+        texts = [text or say("All") for text in self._texts[some]]
         for row in np.flatnonzero(self._kinds[some] == "average"):
             counts = self._counts[at[row][at[row] >= 0]].astype(int).tolist()
             texts[row] = average_name(self._codes[some[row]], counts) + self._remarks[some[row]]

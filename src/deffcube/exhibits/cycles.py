@@ -6,37 +6,39 @@ import numpy as np
 import pandas as pd
 
 from deffcube.cube.layout import Flag
-from deffcube.errors import listing
 from deffcube.exhibits.digits import number
 from deffcube.exhibits.flags import flagged
+from deffcube.exhibits.phrases import study_name
 from deffcube.exhibits.results import Results
+from deffcube.language import say
 from deffcube.provenance.record import Provenance
 
 
 def cycle_names(provenance: Provenance) -> dict[str, str]:
-    """By `since`, the oldest first where names tell the year. The current cycle is last, under an empty key."""
-    names = {cycle.since: cycle.title or cycle.since for cycle in provenance.earlier}
-    current = provenance.title or "Now"
-    if len({*names.values(), current}) <= len(names):
+    """The cycles' names by `since`, the oldest first where they tell the year. The current one has an empty key."""
+    names = {cycle.since: study_name(cycle.title) or cycle.since for cycle in provenance.earlier}
+    latest = study_name(provenance.title) or say("Now")
+    if len({*names.values(), latest}) <= len(names):
         names = {since: since for since in names}
     years = {since: re.findall(r"\d{4}", name) for since, name in names.items()}
     order = sorted(names, key=lambda since: years[since]) if all(years.values()) else list(names)
-    return {since: names[since] for since in order} | {"": current}
+    return {since: names[since] for since in order} | {"": latest}
 
 
 def link_errors(provenance: Provenance, variables: list[str] | None = None) -> dict[str, str]:
     """For each earlier cycle, a sentence on the link errors of these variables, or of all."""
     names, sentences = cycle_names(provenance), {}
     for cycle in provenance.earlier:
-        errors = [
-            f"{'unknown' if error is None else number(error, 3)} for {name}"
+        errors = tuple(
+            say("{error} for {scale}", error=say("unknown") if error is None else number(error, 3), scale=name)
             for name, error in cycle.link_errors.items()
             if variables is None or name in variables
-        ]
-        since = f"since {names[cycle.since]}"
-        sentences[cycle.since] = (
-            f"The link error {since} is {listing(errors)}." if errors else f"No link error applies {since}."
         )
+        sentences[cycle.since] = say("No link error applies since {cycle}.", cycle=names[cycle.since])
+        if errors:
+            sentences[cycle.since] = say(
+                "The link error since {cycle} is {errors}.", cycle=names[cycle.since], errors=errors
+            )
     return sentences
 
 
@@ -44,13 +46,15 @@ def by_cycle(results: Results) -> pd.DataFrame:
     """A row for each result in each cycle, which `step` numbers, and one without a step for each change."""
     trends, names = results.trends, cycle_names(results.provenance)
     steps = {since: step for step, since in enumerate(names)}
+    changes = {since: say("Change since {cycle}", cycle=name) for since, name in names.items()}
+    remarks = {since: " " + say("since {cycle}", cycle=name) for since, name in names.items()}
     # The averages since two cycles are over different countries, so each gets a row of its own.
     apart = (trends["kind"] == "average") & (trends["since"].nunique() > 1)
     omitted = flagged(trends, Flag.link_error_omitted)
     trends = trends.assign(
         omitted=omitted,
         change=trends["estimate"],
-        remark=np.where(apart, " since " + trends["since"].map(names).astype(str), ""),
+        remark=np.where(apart, trends["since"].map(remarks).astype(str), ""),
     )
     step, name = trends["since"].map(steps), trends["since"].map(names).astype(str)
 
@@ -62,6 +66,6 @@ def by_cycle(results: Results) -> pd.DataFrame:
     parts = [
         side("then").assign(Cycle=name, step=step, order=step),
         now.assign(order=steps[""]).drop_duplicates(["position", "remark"]),
-        trends.assign(Cycle="Change since " + name, step=np.nan, order=len(steps) + step),
+        trends.assign(Cycle=trends["since"].map(changes).astype(str), step=np.nan, order=len(steps) + step),
     ]
     return pd.concat(parts).sort_values(["cell", "order"], kind="stable").reset_index(drop=True)

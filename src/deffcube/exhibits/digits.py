@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from deffcube.arrays import Indices
+from deffcube.language import current
 
 UNDEFINED = "–"
 _MOST_DECIMALS, _LARGEST = 8, 1e15
@@ -16,11 +17,11 @@ def number(value: float, decimals: int = 2) -> str:
     if not math.isfinite(value):
         return UNDEFINED
     style = "z.3e" if decimals > _MOST_DECIMALS or abs(value) >= _LARGEST else f"z,.{decimals}f"
-    return format(value, style).replace("-", "−")
+    return current().with_separators(format(value, style)).replace("-", "−")
 
 
 def numbers(values: ArrayLike, decimals: ArrayLike = 2) -> list[str]:
-    """Values that round alike are spelt once."""
+    """Many numbers as `number` spells them. Those that round alike are spelt once."""
     values = np.asarray(values, dtype=float)
     decimals, texts = np.broadcast_to(decimals, values.shape), np.empty(values.shape, dtype=object)
     for places in np.unique(decimals).tolist():
@@ -34,13 +35,13 @@ def numbers(values: ArrayLike, decimals: ArrayLike = 2) -> list[str]:
 
 
 def decimals_for(sizes: ArrayLike, digits: int = 3) -> Indices:
-    """Those that give numbers of these sizes so many digits."""
+    """The decimals that give numbers of these sizes so many digits."""
     sizes = np.asarray(sizes, dtype=float)
     power = np.floor(np.log10(np.where((sizes > 0) & np.isfinite(sizes), sizes, 1)))
     return np.asarray(np.maximum(0, digits - 1 - power), dtype=np.intp)
 
 
 def typical_error(rows: pd.DataFrame, within: list[str]) -> pd.Series:
-    """Digits go by it, and not by each row's own error, so that countries line up."""
+    """For each row, the median error of those like it. Digits go by that, so that countries line up."""
     errors = rows["se"].where(rows["se"] > 0).groupby([rows[name] for name in within]).transform("median")
     return errors.fillna(rows["estimate"].abs())

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from deffcube.exhibits.grid import Grid
+from deffcube.language import say
 
 Topic = Literal["results", "trends", "comparisons", "design_effects"]
 MOST_PRINTED_ROWS = 60  # of a listing; a longer one is for the screen and the workbook
@@ -19,7 +20,7 @@ class Exhibit:
 
     @property
     def number(self) -> str:
-        """Such as 2.1, for the first of the second analysis."""
+        """The exhibit's number, such as 2.1 for the first of the second analysis."""
         return "{}.{}".format(*self.place) if self.place else ""
 
 
@@ -33,7 +34,7 @@ class TableExhibit(Exhibit):
 
     @property
     def label(self) -> str:
-        return self.number and f"Table {self.number}"
+        return self.number and say("Table {number}", number=self.number)
 
     @property
     def grids(self) -> list[Grid]:

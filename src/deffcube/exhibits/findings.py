@@ -1,39 +1,39 @@
 """What was found, in plain sentences made from the numbers."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from deffcube.cube.layout import Flag
 from deffcube.effects.frames import terms_where
-from deffcube.errors import counted
 from deffcube.exhibits.digits import number
 from deffcube.exhibits.flags import meaning
 from deffcube.exhibits.names import capitalised, of_countries
-from deffcube.exhibits.phrases import in_country, in_sentence, statistic_name
+from deffcube.exhibits.phrases import in_country, in_sentence, rows_noun, statistic_name
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.standing import standing_sentences
 from deffcube.exhibits.suppression import reporting_rule
+from deffcube.language import phrase, say, say_plural
 from deffcube.provenance.record import Provenance
 
-_NOTHING = (
+_NOTHING = phrase(
     "No effective sample size could be computed: "
     "every result lacks data, is hidden, or has a variance that is 0 or unknown."
 )
-_NO_SRS = "These statistics have no effective sample size. Add an analysis of means to get one."
+_NO_SRS = phrase("These statistics have no effective sample size. Add an analysis of means to get one.")
 
 
 def findings(analyses: Sequence[Results], provenance: Provenance) -> list[str]:
     """The headline, then the sentences that explain it. They are about one estimate, in its middle country."""
     if not (leading := _leading(analyses)):
         has_srs = any(results.statistic.srs_source for results in analyses)
-        return [_NOTHING if has_srs else _NO_SRS, *_caution(analyses)]
+        return [say(_NOTHING if has_srs else _NO_SRS), *_caution(analyses)]
     results, rows = leading
     row = rows.iloc[(len(rows) - 1) // 2]
     return [
-        _headline(row, provenance.rows),
+        _headline(row, rows_noun(provenance)),
         _subject(results, row, provenance),
         *_effective_sizes(row),
         *_spread(rows, row, len(provenance.countries)),
@@ -46,14 +46,14 @@ def findings(analyses: Sequence[Results], provenance: Provenance) -> list[str]:
 
 
 def country_findings(analyses: Sequence[Results]) -> dict[str, list[str]]:
-    """The same for each country that has that estimate, with its standing and its trend."""
+    """The findings of each country that has the leading estimate, with its standing and its trend."""
     if not (leading := _leading(analyses)):
         return {}
     results, rows = leading
     provenance, standings = results.provenance, standing_sentences(results, rows)
     return {
         row["country"]: [
-            _headline(row, provenance.rows),
+            _headline(row, rows_noun(provenance)),
             _subject(results, row, provenance),
             *_effective_sizes(row),
             _inflation(row),
@@ -93,77 +93,113 @@ def _leading_cell(results: Results) -> pd.DataFrame:
 
 
 def _headline(row: pd.Series, noun: str) -> str:
-    place = in_country(row["Country"])
-    effective = number(row["n_eff5"], 0 if row["n_eff5"] >= 10 else 1)
-    return f"{number(row['n'], 0)} {noun}{place} give the precision of {effective} drawn at random."
+    sample = in_country(say("{count} {rows}", count=int(row["n"]), rows=noun), row["Country"])
+    return say("{sample} give the precision of {count} drawn at random.", sample=sample, count=_size(row["n_eff5"]))
+
+
+def _size(effective: float) -> str:
+    return number(effective, 0 if effective >= 10 else 1)
 
 
 def _subject(results: Results, row: pd.Series, provenance: Provenance) -> str:
-    conditions = [f"where {where}" for where in (provenance.where, results.analysis.where) if where]
-    term, group = row["Term"] and f"“{row['Term']}” in ", row["Group"] and f" in the group {row['Group']}"
-    group += row["Question"] and f" of {row['Question']}"
-    estimate = f"{term}the {statistic_name(results.analysis)} of {row['Variable']}{group}"
-    subject = f"That holds for {', '.join([estimate, *conditions])}"
-    return subject + (", against a random sample measured without error." if _imputed(row) else ".")
+    estimate = say(
+        "the {statistic} of {variable}", statistic=statistic_name(results.analysis), variable=row["Variable"]
+    )
+    if row["Term"]:
+        estimate = say("“{term}” in {result}", term=row["Term"], result=estimate)
+    if row["Group"]:
+        group = f"{row['Question']}: {row['Group']}" if row["Question"] else row["Group"]
+        estimate = say("{result} in the group {group}", result=estimate, group=group)
+    conditions = [
+        say("where {condition}", condition=text) for text in (provenance.where, results.analysis.where) if text
+    ]
+    estimate = ", ".join([estimate, *conditions])
+    if _imputed(row):
+        return say("That holds for {result}, against a random sample measured without error.", result=estimate)
+    return say("That holds for {result}.", result=estimate)
 
 
 def _effective_sizes(row: pd.Series) -> list[str]:
     """The sentence that tells the two effective sample sizes apart; they are equal without plausible values."""
-    if not _imputed(row):
-        return []
-    iea = number(row["n_eff2"], 0 if row["n_eff2"] >= 10 else 1)
-    return [f"It is the overall effective sample size, n/Deff5; the IEA's technical reports use n/Deff2, here {iea}."]
+    sentence = say(
+        "It is the overall effective sample size, n/Deff5; the IEA's technical reports use n/Deff2, here {size}.",
+        size=_size(row["n_eff2"]),
+    )
+    return [sentence] if _imputed(row) else []
 
 
 def _spread(rows: pd.DataFrame, row: pd.Series, countries: int) -> list[str]:
     if len(rows) < 2:
         return []
-    low, high = (number(end["deff5"]) + in_country(end["Country"]) for end in (rows.iloc[0], rows.iloc[-1]))
-    place = "is one" if len(rows) == 2 else "is in the middle"
-    among = f"{len(rows)} countries" + (" with this result" if len(rows) < countries else "")
-    return [f"{capitalised(in_sentence(row['Country']))} {place} of {among}, whose Deff5 runs from {low} to {high}."]
+    low, high = (in_country(number(end["deff5"]), end["Country"]) for end in (rows.iloc[0], rows.iloc[-1]))
+    among = say("{count} countries", count=len(rows))
+    if len(rows) < countries:
+        among = say("{count} countries with this result", count=len(rows))
+    place = phrase("{country} is in the middle of {countries}, whose Deff5 runs from {low} to {high}.")
+    if len(rows) == 2:
+        place = phrase("{country} is one of {countries}, whose Deff5 runs from {low} to {high}.")
+    return [say(place, country=capitalised(in_sentence(row["Country"])), countries=among, low=low, high=high)]
 
 
 def _inflation(row: pd.Series) -> str:
-    design = f"The sample design multiplies the sampling variance by {number(row['deff3'])} (Deff3)"
+    design = phrase("The sample design multiplies the sampling variance by {deff3} (Deff3).")
     if round(row["deff3"], 2) < 1:
-        design += ", so it does better than simple random sampling"
+        design = phrase(
+            "The sample design multiplies the sampling variance by {deff3} (Deff3), so it does better than simple "
+            "random sampling."
+        )
+    error = phrase("The standard error is {factor} times one that ignores the design.")
     if _imputed(row):
-        design += f". With the uncertainty of measurement, the factor is {number(row['deff5'])} (Deff5)"
-    ignored = "both" if _imputed(row) else "the design"
-    return f"{design}. The standard error is {number(math.sqrt(row['deff5']))} times one that ignores {ignored}."
+        error = phrase(
+            "With the uncertainty of measurement, the factor is {deff5} (Deff5). The standard error is {factor} times "
+            "one that ignores both."
+        )
+    factors = {"deff3": number(row["deff3"]), "deff5": number(row["deff5"]), "factor": number(math.sqrt(row["deff5"]))}
+    return f"{say(design, **factors)} {say(error, **factors)}"
 
 
 def _causes(row: pd.Series, provenance: Provenance) -> list[str]:
     if not provenance.design.weight or not math.isfinite(row["deff_clustering"]):
         return []
-    weights, rest = number(row["deff_weights"]), number(row["deff_clustering"])
-    cause = "clustering and any stratification" if provenance.design.cluster else "the rest of the design"
-    return [f"Of Deff3, a factor of {weights} is due to the weights, and {rest} to {cause}."]
+    causes = phrase("Of Deff3, a factor of {weights} is due to the weights, and {rest} to the rest of the design.")
+    if provenance.design.cluster:
+        causes = phrase(
+            "Of Deff3, a factor of {weights} is due to the weights, and {rest} to clustering and any stratification."
+        )
+    return [say(causes, weights=number(row["deff_weights"]), rest=number(row["deff_clustering"]))]
 
 
 def _flags(row: pd.Series) -> list[str]:
-    return [f"Caution: {meaning(flag)}." for flag in Flag.listed_in(row["flags"])]
+    return [say("Caution: {reason}.", reason=meaning(flag)) for flag in Flag.listed_in(row["flags"])]
 
 
 def _typical(results: Results) -> list[str]:
     rows = results.typical.dropna(subset="deft_mean").iloc[::-1]
     if rows.empty:
         return []
-    low, high = (number(end["deft_mean"]) + in_country(end["Country"]) for end in (rows.iloc[0], rows.iloc[-1]))
-    size = f"runs from {low} to {high}" if len(rows) > 1 else f"is {low}"
-    return [f"Over all questions of “{results.title}”, the mean deft {size}."]
+    low, high = (in_country(number(end["deft_mean"]), end["Country"]) for end in (rows.iloc[0], rows.iloc[-1]))
+    typical = phrase("Over all questions of “{title}”, the mean deft is {low}.")
+    if len(rows) > 1:
+        typical = phrase("Over all questions of “{title}”, the mean deft runs from {low} to {high}.")
+    return [say(typical, title=results.title, low=low, high=high)]
 
 
-def _caution(analyses: Sequence[Results]) -> list[str]:
-    flagged = sum(int((results.effects["flags"] != "").sum()) for results in analyses)
-    total = counted(sum(len(results.effects) for results in analyses), "result")
-    hidden = sum(int(results.effects["hidden"].sum()) for results in analyses)
-    sentences = [f"Of {total} in all, {flagged:,} {'is' if flagged == 1 else 'are'} flagged."] if flagged else []
-    if hidden:
-        verdict = "is not shown, since it rests" if hidden == 1 else "are not shown, since they rest"
-        sentences.append(f"Of those, {hidden:,} {verdict} on {reporting_rule(analyses[0].provenance)}.")
-    return sentences
+def _caution(analyses: Sequence[Results]) -> Iterator[str]:
+    total = say_plural("{count} result", "{count} results", sum(len(results.effects) for results in analyses))
+    if flagged := sum(int((results.effects["flags"] != "").sum()) for results in analyses):
+        yield say_plural(
+            "Of {results} in all, {count} is flagged.",
+            "Of {results} in all, {count} are flagged.",
+            flagged,
+            results=total,
+        )
+    if hidden := sum(int(results.effects["hidden"].sum()) for results in analyses):
+        yield say_plural(
+            "Of those, {count} is not shown, since it rests on {too_few}.",
+            "Of those, {count} are not shown, since they rest on {too_few}.",
+            hidden,
+            too_few=reporting_rule(analyses[0].provenance),
+        )
 
 
 def _imputed(row: pd.Series) -> bool:

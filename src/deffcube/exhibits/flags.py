@@ -6,6 +6,7 @@ from deffcube.arrays import Mask
 from deffcube.cube.layout import Flag
 from deffcube.effects.columns import FLAGS
 from deffcube.effects.frames import for_each
+from deffcube.language import say
 
 
 def flagged(rows: pd.DataFrame, flag: Flag) -> Mask:
@@ -23,4 +24,4 @@ def flags_among(rows: pd.DataFrame) -> Flag:
 
 def meaning(flag: Flag) -> str:
     """What a single flag says, without a full stop."""
-    return FLAGS[str(flag.name)]
+    return say(FLAGS[str(flag.name)])

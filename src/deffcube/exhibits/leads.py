@@ -1,144 +1,236 @@
-"""An analysis's main result in words, for those who read no table."""
+"""An analysis's news in words, for those who read no table: of each variable its trends, then its main result."""
 
-from functools import partial
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from deffcube.exhibits.cycles import cycle_names
 from deffcube.exhibits.digits import number
-from deffcube.exhibits.marked import LEVEL, MarkedResults, against_average
+from deffcube.exhibits.flags import flags_among
+from deffcube.exhibits.marked import LEVEL, MarkedResults, against_average, against_zero
 from deffcube.exhibits.names import NAMES, capitalised, of_countries
-from deffcube.exhibits.phrases import in_country, series, statistic_name
+from deffcube.exhibits.phrases import in_country, percent, statistic_name
 from deffcube.exhibits.results import Results
+from deffcube.exhibits.standing import change_sentences, trend_cautions
+from deffcube.language import say, say_plural, series
 from deffcube.studies.countries import AVERAGE
 
 _MOST_LISTED = 6  # results of a single country
 
 
 def lead(results: Results, marked: MarkedResults) -> list[str]:
-    """About the first variable: a difference, or else its main term."""
+    """A short paragraph for each variable, which starts with its name."""
     if results.almanac:
         return []
-    rows = of_countries(results.effects).dropna(subset="estimate")
-    if rows.empty:
-        return []
-    rows = _main_results(rows[rows["variable"] == rows["variable"].iloc[0]], results)
-    sentences = _sentences(rows, results, marked)
-    if sentences and len(results.analysis.variables) > 1:
-        return [f"{rows['Variable'].iloc[0]}:", *sentences]
-    return sentences
+    rows, news = of_countries(results.effects).dropna(subset="estimate"), _News(results, marked)
+    paragraphs = []
+    for _, of_variable in rows.groupby("variable", sort=False):
+        if sentences := " ".join([*news.of_trends(of_variable), *news.of_results(of_variable)]):
+            paragraphs.append(say("{variable}: {news}", variable=of_variable["Variable"].iloc[0], news=sentences))
+    return paragraphs
 
 
-def _sentences(rows: pd.DataFrame, results: Results, marked: MarkedResults) -> list[str]:
-    if rows["country"].nunique() == 1:
-        return _in_one_country(rows, results, marked)
-    # Of the differences between parts of equal weight, the last is that between the ends.
-    cell = rows["cell"].iloc[-1 if results.analysis.quantiles and rows["term"].nunique() == 1 else 0]
-    return _groups_on_average(rows, results, marked) or _across_countries(rows[rows["cell"] == cell], results, marked)
+class _News:
+    """Sentences on one analysis. `rows` are the countries' effects of one variable that have an estimate."""
+
+    def __init__(self, results: Results, marked: MarkedResults) -> None:
+        self._results, self._marked, self._effects = results, marked, results.effects
+        self._significant = pd.Series(against_zero(results))
+
+    def of_trends(self, rows: pd.DataFrame) -> Iterator[str]:
+        """The changes since each earlier cycle, the latest first."""
+        trends = self._results.trends
+        trends = trends[trends["position"].isin(self._telling_terms(rows).index) & trends["estimate"].notna()]
+        for since in reversed(cycle_names(self._results.provenance)) if len(trends) else ():
+            if len(changes := trends[trends["since"] == since]) == 1:
+                change = changes.iloc[0]
+                yield from change_sentences(change, self._change(change, abs(change["estimate"])), self._results)
+            elif len(changes):
+                yield from self._of_many_changes(changes, cycle_names(self._results.provenance)[since])
+
+    def _of_many_changes(self, changes: pd.DataFrame, cycle: str) -> Iterator[str]:
+        rises, falls = int((changes["significant"] > 0).sum()), int((changes["significant"] < 0).sum())
+        if not rises + falls:
+            yield say(
+                "Since {cycle}, none of {count} results has changed significantly.", cycle=cycle, count=len(changes)
+            )
+        else:
+            largest = changes.loc[changes["estimate"].abs().where(changes["significant"].abs() > 0).idxmax()]
+            size = ("+" if largest["estimate"] > 0 else "") + self._change(largest, largest["estimate"])
+            yield say(
+                "Since {cycle}, {rises} of {count} results rose significantly, and {falls} fell.",
+                cycle=cycle,
+                count=len(changes),
+                rises=rises,
+                falls=falls,
+            )
+            yield say("The largest significant change is {change}.", change=_named(size, largest, changes))
+        yield from trend_cautions(flags_among(changes))
+
+    def of_results(self, rows: pd.DataFrame) -> Iterator[str]:
+        """This cycle's differences, or without any its main terms."""
+        if (is_difference := rows["reference"] != "").any():
+            rows = rows[is_difference]
+        rows = self._telling_terms(rows)
+        if len(rows) == 1:
+            yield from self._of_one_result(rows.iloc[0])
+        elif rows["country"].nunique() > 1:
+            yield from self._of_groups_on_average(rows) or self._across_countries(self._main_result(rows))
+        elif self._significant[rows.index].notna().any():
+            yield from self._of_tested_results(rows)
+        elif len(rows) <= _MOST_LISTED:
+            yield say("The results are {results}.", results=series([self._named(row, rows) for row in rows.index]))
+        else:
+            low, high = (self._named(end, rows) for end in (rows["estimate"].idxmin(), rows["estimate"].idxmax()))
+            yield say("The results run from {low} to {high}.", low=low, high=high)
+
+    def _telling_terms(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Of a model the slopes, or without any the ICC. Of percentiles in several countries the median."""
+        traits = [lambda term: term.is_coefficient, lambda term: term.is_variance_share]
+        if rows["country"].nunique() > 1:
+            traits.append(lambda term: term.is_median)
+        for trait in traits:
+            if (chosen := self._results.has_terms(trait)[rows.index]).any():
+                return rows[chosen]
+        return rows
+
+    def _main_result(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The countries' rows of one result: the largest of some differences, or else the first."""
+        if (rows["reference"] != "").all() and not self._results.statistic.is_model:
+            return rows[rows["cell"] == rows["estimate"].groupby(rows["cell"]).mean().abs().idxmax()]
+        return rows[rows["cell"] == rows["cell"].iloc[0]]
+
+    def _of_one_result(self, row: pd.Series) -> Iterator[str]:
+        error = number(row["se"], self._marked.se_decimals[row.name])
+        if self._is_icc(row):
+            error = say("{value} points", value=number(100 * row["se"], 1))
+        yield say(
+            "{result} is {value}, with a standard error of {se}.",
+            result=capitalised(self._what(row)),
+            value=self._value(row.name),
+            se=error,
+        )
+        if self._significant[row.name] == 0:
+            yield say("That is not significantly different from 0.")
+        elif not np.isnan(self._significant[row.name]):
+            yield say("That is significantly different from 0.")
+
+    def _of_tested_results(self, rows: pd.DataFrame) -> Iterator[str]:
+        """Several differences, coefficients or correlations in one country."""
+        tested = rows[self._significant[rows.index].notna()]
+        significant, rest = tested[tested["p"] < LEVEL], tested[tested["p"] >= LEVEL]
+        if significant.empty:
+            yield say("None of the {count} results is significantly different from 0.", count=len(tested))
+            return
+        # A model's coefficients have different units, so its clearest goes first.
+        order = significant["t" if self._results.statistic.is_model else "estimate"].abs().sort_values(ascending=False)
+        first, *others = (self._named(position, rows) for position in order.index)
+        if self._results.statistic.is_model:
+            yield say("The clearest significant result is {result}.", result=first)
+        else:
+            yield say("The largest significant result is {result}.", result=first)
+        if 0 < len(others) < _MOST_LISTED:
+            yield say("Also significant: {results}.", results=series(others))
+        elif others:
+            yield say("{count} more results are significant.", count=len(others))
+        if 0 < len(rest) < _MOST_LISTED:
+            yield say("Not significant: {results}.", results=series([self._named(row, rows) for row in rest.index]))
+        elif len(rest):
+            yield say("{count} results are not significant.", count=len(rest))
+
+    def _of_groups_on_average(self, rows: pd.DataFrame) -> list[str]:
+        """The lowest and the highest group, where there are groups and no difference between them."""
+        averages = self._averages(rows)
+        if len(averages) < 2 or averages["term"].nunique() > 1 or (averages["reference"] != "").any():
+            return []
+        low, high = (
+            say("{result} in the group “{group}”", result=self._value(end), group=averages.at[end, "Group"])
+            for end in (averages["estimate"].idxmin(), averages["estimate"].idxmax())
+        )
+        what = self._what(averages.assign(Group="").iloc[0])
+        return [
+            say("On average over the countries, {result} runs from {low} to {high}.", result=what, low=low, high=high)
+        ]
+
+    def _across_countries(self, rows: pd.DataFrame) -> Iterator[str]:
+        low, high = (
+            in_country(self._value(end), rows.at[end, "Country"])
+            for end in (rows["estimate"].idxmin(), rows["estimate"].idxmax())
+        )
+        what = capitalised(self._what(rows.iloc[0]))
+        if len(rows) > 1:
+            yield say("{result} runs from {low} to {high}.", result=what, low=low, high=high)
+        else:
+            yield say("{result} is {value}.", result=what, value=low)
+        for average in self._averages(rows).index:
+            yield say("The average is {average}.", average=self._value(average))
+        if len(tests := self._significant[rows.index].dropna()):
+            yield _tally(tests, "0")
+        elif len(tests := pd.Series(against_average(self._results)[rows.index]).dropna()):
+            yield _tally(tests, say("the average"))
+
+    def _averages(self, rows: pd.DataFrame) -> pd.DataFrame:
+        effects = self._effects
+        return effects[(effects["country"] == AVERAGE) & effects["cell"].isin(rows["cell"])].dropna(subset="estimate")
+
+    def _what(self, row: pd.Series) -> str:
+        """A result's name in a sentence, such as 'the difference “Girl − Boy”'."""
+        statistic, term = self._results.statistic, row["Term"]
+        if row["reference"] and term:
+            return say("the difference “{groups}” in “{term}”", groups=row["Group"], term=term)
+        if row["reference"]:
+            return say("the difference “{groups}”", groups=row["Group"])
+        if self._is_icc(row):
+            what = say("the share of the variance that lies between schools")
+        elif self._results.keys.term(row["term"]).is_median:
+            what = say("the median")
+        elif not term:
+            what = say("the {statistic}", statistic=statistic_name(self._results.analysis))
+        elif statistic.is_model:
+            what = say("the coefficient for “{term}”", term=term)
+        elif statistic.is_percentage:
+            what = say("the percentage for “{term}”", term=term)
+        else:
+            what = say("the result for “{term}”", term=term)
+        return say("{result} in the group “{group}”", result=what, group=row["Group"]) if row["Group"] else what
+
+    def _is_icc(self, row: pd.Series) -> bool:
+        return self._results.keys.term(row["term"]).is_variance_share and not row["reference"]
+
+    def _named(self, position: int, among: pd.DataFrame) -> str:
+        return _named(self._value(position), among.loc[position], among)
+
+    def _value(self, position: int) -> str:
+        """One of the effects as a number with its unit."""
+        row, text = self._effects.loc[position], str(self._marked.estimate_text[position])
+        if self._is_icc(row):
+            return percent(number(100 * row["estimate"], 0))
+        if self._results.statistic.is_percentage:
+            return say("{value} points", value=text) if row["reference"] else percent(text)
+        return text
+
+    def _change(self, trend: pd.Series, size: float) -> str:
+        text = number(size, self._marked.decimals[trend["position"]])
+        return say("{value} points", value=text) if self._results.statistic.is_percentage else text
 
 
-def _main_results(rows: pd.DataFrame, results: Results) -> pd.DataFrame:
-    """The rows that tell most: differences, then slopes, then the ICC or the median."""
-    preferred = [
-        (results.effects["reference"] != "").to_numpy(),
-        results.has_terms(lambda term: term.is_coefficient),
-        results.has_terms(lambda term: term.is_variance_share),
-    ]
-    if rows["country"].nunique() > 1:
-        preferred.append(results.has_terms(lambda term: term.is_median))
-    for chosen in preferred:
-        if chosen[rows.index].any():
-            rows = rows[chosen[rows.index]]
-    return rows
-
-
-def _groups_on_average(rows: pd.DataFrame, results: Results, marked: MarkedResults) -> list[str]:
-    """The lowest and the highest, where there are groups and no difference between them."""
-    effects = results.effects
-    averages = effects[(effects["country"] == AVERAGE) & effects["cell"].isin(rows["cell"])].dropna(subset="estimate")
-    if len(averages) < 2 or averages["term"].nunique() > 1 or (averages["reference"] != "").any():
-        return []
-    low, high = (
-        f"{_value(end, results, marked)} in the group “{effects.at[end, 'Group']}”"
-        for end in (averages["estimate"].idxmin(), averages["estimate"].idxmax())
-    )
-    what = _what(averages.assign(Group="").iloc[0], results)
-    return [f"On average over the countries, {what} runs from {low} to {high}."]
-
-
-def _across_countries(rows: pd.DataFrame, results: Results, marked: MarkedResults) -> list[str]:
-    effects = results.effects
-    low, high = (
-        _value(end, results, marked) + in_country(effects.at[end, "Country"])
-        for end in (rows["estimate"].idxmin(), rows["estimate"].idxmax())
-    )
-    what = capitalised(_what(rows.iloc[0], results))
-    sentences = [f"{what} runs from {low} to {high}." if len(rows) > 1 else f"{what} is {low}."]
-    same_cell = (effects["cell"] == rows["cell"].iloc[0]) & effects["estimate"].notna()
-    for average in effects.index[same_cell & (effects["country"] == AVERAGE)]:
-        sentences.append(f"The average is {_value(average, results, marked)}.")
-    if rows["p"].notna().any():
-        return [*sentences, _tally((np.sign(rows["estimate"]) * (rows["p"] < LEVEL))[rows["p"].notna()], "0")]
-    compared = pd.Series(against_average(results)[rows.index]).dropna()
-    return [*sentences, _tally(compared, "the average")] if len(compared) else sentences
-
-
-def _in_one_country(rows: pd.DataFrame, results: Results, marked: MarkedResults) -> list[str]:
-    value = partial(_value, results=results, marked=marked)
-    if len(rows) == 1:
-        (position, row), verdict = next(rows.iterrows()), ""
-        if not np.isnan(row["p"]):
-            verdict = f" That is {'' if row['p'] < LEVEL else 'not '}significantly different from 0."
-        error = number(row["se"], marked.se_decimals[position])
-        if _is_icc(row, results):
-            error = f"{number(100 * row['se'], 1)} points"
-        return [f"{capitalised(_what(row, results))} is {value(position)}, with a standard error of {error}.{verdict}"]
-    names = [name for name in NAMES if rows[name].nunique() > 1]
-
-    def named(position: int) -> str:
-        return f"{value(position)} for “{' · '.join(rows.loc[position, names])}”"
-
-    if len(rows) <= _MOST_LISTED:
-        return [f"The results are {series([named(position) for position in rows.index])}."]
-    if results.statistic.is_model:  # whose coefficients have different units
-        return []
-    return [f"The results run from {named(rows['estimate'].idxmin())} to {named(rows['estimate'].idxmax())}."]
-
-
-def _what(row: pd.Series, results: Results) -> str:
-    """Such as 'the difference “Girl − Boy”'."""
-    if row["reference"]:
-        what = f"the difference “{row['Group']}”" + (row["Term"] and f" in “{row['Term']}”")
-    else:
-        what = f"the {statistic_name(results.analysis)}"
-        if _is_icc(row, results):
-            what = "the share of the variance that lies between schools"
-        elif results.keys.term(row["term"]).is_median:
-            what = "the median"
-        elif row["Term"]:
-            noun = "percentage" if results.statistic.is_percentage else "result"
-            what = f"the {'coefficient' if results.statistic.is_model else noun} for “{row['Term']}”"
-        what += row["Group"] and f" in the group “{row['Group']}”"
-    return what
-
-
-def _is_icc(row: pd.Series, results: Results) -> bool:
-    return results.keys.term(row["term"]).is_variance_share and not row["reference"]
-
-
-def _value(position: int, results: Results, marked: MarkedResults) -> str:
-    """Of one of the effects, with its unit."""
-    row, text = results.effects.loc[position], str(marked.estimate_text[position])
-    if _is_icc(row, results):
-        return f"{number(100 * row['estimate'], 0)}%"
-    if results.statistic.is_percentage:
-        return text + (" points" if row["reference"] else "%")
-    return text
+def _named(value: str, row: pd.Series, among: pd.DataFrame) -> str:
+    """A row's value with the names that tell it from the others."""
+    *names, country = (row[name] if among[name].nunique() > 1 else "" for name in NAMES)
+    if any(names):
+        value = say("{value} for “{name}”", value=value, name=" · ".join(filter(None, names)))
+    return in_country(value, country)
 
 
 def _tally(significant: pd.Series, against: str) -> str:
     above, below = int((significant > 0).sum()), int((significant < 0).sum())
-    return (
-        f"Of {len(significant)} countries, {above or 'none'} {'are' if above > 1 else 'is'} significantly above "
-        f"{against}, and {below or 'none'} below."
+    slots = {"countries": len(significant), "against": against, "below": below or say("none")}
+    if not above:
+        return say("Of {countries} countries, none is significantly above {against}, and {below} below.", **slots)
+    return say_plural(
+        "Of {countries} countries, {count} is significantly above {against}, and {below} below.",
+        "Of {countries} countries, {count} are significantly above {against}, and {below} below.",
+        above,
+        **slots,
     )

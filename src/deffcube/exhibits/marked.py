@@ -8,18 +8,20 @@ import pandas as pd
 from deffcube.arrays import Column, Indices, Mask
 from deffcube.cube.layout import Flag
 from deffcube.effects.frames import terms_where
-from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.cycles import link_errors
-from deffcube.exhibits.digits import UNDEFINED, decimals_for, numbers, typical_error
+from deffcube.exhibits.digits import decimals_for, numbers, typical_error
 from deffcube.exhibits.flags import flagged, meaning
-from deffcube.exhibits.phrases import UNADJUSTED
+from deffcube.exhibits.phrases import IN_BOTH_CYCLES, IN_BRACKETS, UNADJUSTED
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.suppression import HIDDEN, footnote
+from deffcube.language import phrase, say
 from deffcube.studies.countries import AVERAGE
 
 LEVEL = 0.05
+RISE_OR_FALL = phrase("▲▼ A significant rise or fall.")
+NO_RESULT = phrase("– No result.")
 _LEAST_ERROR_OF_A_SCORE = 0.3  # plausible values with a smaller one are on a finer scale, such as logits
-_UNROUNDED = "Differences are taken before rounding."
+_UNROUNDED = phrase("Differences are taken before rounding.")
 _CAUTIONS = (
     *(Flag.few_cases, Flag.few_clusters, Flag.many_missing, Flag.many_ungrouped),
     *(Flag.undefined_replicates, Flag.lonely_cluster, Flag.on_boundary, Flag.aliased),
@@ -48,7 +50,7 @@ class MarkedResults(NamedTuple):
 
     def notes_for(self, positions: Indices) -> list[str]:
         needed = [note for note, results in self.notes.items() if results[positions].any()]
-        return ["Standard errors are in brackets.", *needed]
+        return [say(IN_BRACKETS), *needed]
 
 
 def marked_effects(results: Results) -> MarkedResults:
@@ -56,30 +58,33 @@ def marked_effects(results: Results) -> MarkedResults:
     from_zero, outline = against_zero(results), in_outline(results)
     compared, tested, difference = ~np.isnan(against), ~np.isnan(from_zero), (rows["reference"] != "").to_numpy()
     filled, outlined = signs(np.where(outline, from_zero, against), "▲▼"), np.where(outline, signs(against, "△▽"), "")
-    average = "the overall average" if results.provenance.averages else "the average"
-    outline_note = f"△▽ Significantly above or below that of {average}."
+    filled_note = say("▲▼ Significantly above or below the average.")
+    outline_note = say("△▽ Significantly above or below that of the average.")
+    if results.provenance.averages:
+        filled_note = say("▲▼ Significantly above or below the overall average.")
+        outline_note = say("△▽ Significantly above or below that of the overall average.")
     notes = {
-        f"▲▼ Significantly above or below {average}.": compared & ~outline,
-        "▲▼ beside a difference: significantly above or below 0.": tested & difference,
-        "▲▼ beside a coefficient: significantly above or below 0.": tested & ~difference,
+        filled_note: compared & ~outline,
+        say("▲▼ beside a difference: significantly above or below 0."): tested & difference,
+        say("▲▼ beside a coefficient: significantly above or below 0."): tested & ~difference,
         outline_note: compared & outline,
-        UNADJUSTED: compared | tested,
-        _UNROUNDED: difference,
+        say(UNADJUSTED): compared | tested,
+        say(_UNROUNDED): difference,
     }
     marked = _marked(rows, results, filled, np.arange(len(rows)), notes | _bases(results))
     return marked._replace(outlined=outlined, outline_note=outline_note)
 
 
 def marked_cycles(results: Results, rows: pd.DataFrame) -> MarkedResults:
-    """`rows` are those of `by_cycle`."""
+    """The rows of `by_cycle` with their digits and marks."""
     change = rows["step"].isna().to_numpy()
-    notes = {f"▲▼ A significant rise or fall. {UNADJUSTED}": change, _UNROUNDED: change}
+    notes = {say(RISE_OR_FALL): change, say(UNADJUSTED): change, say(_UNROUNDED): change}
     linked = rows["variable"].isin([name for cycle in results.provenance.earlier for name in cycle.link_errors])
     complete, cancelled = change & ~rows["omitted"], linked & (rows["link_error"] == 0)
     for since, sentence in link_errors(results.provenance, results.analysis.named).items():
         notes[sentence] = (complete & ~cancelled & (rows["since"] == since)).to_numpy()
-    notes["The link error cancels in a difference or a gap."] = (complete & cancelled).to_numpy()
-    notes["An average is over the countries in both cycles."] = (rows["kind"] == "average").to_numpy()
+    notes[say("The link error cancels in a difference or a gap.")] = (complete & cancelled).to_numpy()
+    notes[say(IN_BOTH_CYCLES)] = (rows["kind"] == "average").to_numpy()
     marks = signs(rows["significant"].where(change), "▲▼")
     return _marked(rows, results, marks, rows["position"].to_numpy(), notes)
 
@@ -102,7 +107,7 @@ def against_average(results: Results) -> Column:
 
 
 def in_outline(results: Results) -> Mask:
-    """Where a filled mark is read as a test against 0, so that the one against the average needs another."""
+    """Which effects have their test against the average in outline, since a filled mark is read as one against 0."""
     rows = results.effects
     tested = rows["p"].notna().groupby(rows["cell"]).transform("any") | (rows["reference"] != "")
     return np.asarray(tested | results.statistic.is_model)
@@ -113,7 +118,7 @@ def signs(significant: pd.Series | Column, marks: str) -> Column:
 
 
 def _bases(results: Results) -> dict[str, Mask]:
-    """A country that lacks the usual base has coefficients that mean something else."""
+    """The notes on base categories. A country that lacks the usual one has coefficients that mean something else."""
     rows = results.effects
     based = rows[rows["base"] != ""]
     if based.empty:
@@ -123,9 +128,11 @@ def _bases(results: Results) -> dict[str, Mask]:
     # A pooled sample's intercept also has a base among the countries.
     usual |= (based["kind"] == "pooled") & terms_where(based, results.keys, lambda term: term.is_intercept)
     for position, country, group, bases in based[["Country", "Group", "base"]].itertuples():
-        start = "Categories" if usual[position] else f"In {country}{group and f' ({group})'}, categories"
+        sample = f"{country} ({group})" if group else country
         for base in results.base_names(bases):
-            note = one_line(f"{start} are set against “{base}”.")
+            note = say("Categories are set against “{base}”.", base=base)
+            if not usual[position]:
+                note = say("In {sample}, categories are set against “{base}”.", sample=sample, base=base)
             notes.setdefault(note, np.zeros(len(rows), bool))[position] = True
     return dict(sorted(notes.items()))
 
@@ -133,7 +140,7 @@ def _bases(results: Results) -> dict[str, Mask]:
 def _marked(
     rows: pd.DataFrame, results: Results, filled: Column, positions: Indices, notes: dict[str, Mask]
 ) -> MarkedResults:
-    """`positions` are those in `results.effects`, whose digits the rows take."""
+    """The rows with their digits and marks. `positions` are those in `results.effects`, whose digits the rows take."""
     decimals, se_decimals = (places[positions] for places in _decimals(results))
     estimate, se, hidden = rows["estimate"].to_numpy(float), rows["se"].to_numpy(float), rows["hidden"].to_numpy(bool)
     shown, average = ~np.isnan(estimate), (rows["kind"] == "average").to_numpy()
@@ -142,8 +149,8 @@ def _marked(
     cautions |= {flag: flagged(rows, flag) & shown for flag in _OF_AVERAGES_TOO}
     notes = notes | {f"† {meaning(flag)}.": concerned for flag, concerned in cautions.items()}
     notes[footnote(results.provenance)] = hidden
-    notes["Hidden results still count in an average."] = hidden & average.any()
-    notes[f"{UNDEFINED} No result."] = ~shown & ~hidden
+    notes[say("Hidden results still count in an average.")] = hidden & average.any()
+    notes[say(NO_RESULT)] = ~shown & ~hidden
     return MarkedResults(
         estimate,
         se,
@@ -159,7 +166,7 @@ def _marked(
 
 
 def _decimals(results: Results) -> tuple[Indices, Indices]:
-    """Of estimates and of errors. The studies print whole scores, and errors of two digits."""
+    """The decimals of estimates and of errors. The studies print whole scores, and errors of two digits."""
     rows, statistic = results.effects, results.statistic
     if statistic.is_percentage:
         decimals = np.maximum(decimals_for(typical_error(rows, ["variable"]).fillna(1), 1), 1)

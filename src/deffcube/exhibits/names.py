@@ -12,13 +12,22 @@ from deffcube.effects.frames import for_each
 from deffcube.effects.traits import traits_of
 from deffcube.exhibits.characters import one_line
 from deffcube.keys import Category, Keys, TermKind
+from deffcube.language import current, phrase, say
 from deffcube.provenance.record import Provenance
 from deffcube.recipe.analysis import Analysis
 from deffcube.studies.countries import ALL, AVERAGE
 
-NAMES = ("Variable", "Question", "Group", "Term", "Country")  # from the outermost to the innermost
-_PARTS = {2: "half", 3: "third", 4: "quarter", 5: "fifth", 10: "tenth"}
-_OF_A_SLOPE = {TermKind.BETA: "standardised", TermKind.ODDS: "odds ratio"}
+# From the outermost to the innermost.
+NAMES = (phrase("Variable"), phrase("Question"), phrase("Group"), phrase("Term"), phrase("Country"))
+_QUANTILE_GROUPS = {  # the first, one in between, and the last
+    2: (phrase("Bottom half"), "", phrase("Top half")),
+    3: (phrase("Bottom third"), phrase("Third {number}"), phrase("Top third")),
+    4: (phrase("Bottom quarter"), phrase("Quarter {number}"), phrase("Top quarter")),
+    5: (phrase("Bottom fifth"), phrase("Fifth {number}"), phrase("Top fifth")),
+    10: (phrase("Bottom tenth"), phrase("Tenth {number}"), phrase("Top tenth")),
+}
+_OTHER_QUANTILE_GROUPS = (phrase("Bottom part"), phrase("Part {number}"), phrase("Top part"))
+_OF_A_SLOPE = {TermKind.BETA: phrase("{term}, standardised"), TermKind.ODDS: phrase("{term}, odds ratio")}
 _LABELLED_IN_THE_DATA = (TermKind.CATEGORY, TermKind.VARIABLE)
 
 
@@ -54,14 +63,17 @@ def category_name(category: Category, keys: Keys, provenance: Provenance) -> str
 
 
 def average_name(code: str, counts: Sequence[int]) -> str:
-    """`counts` are the countries in each of its results."""
+    """An average's name with its number of countries. `counts` are those in each of its results."""
     fewest, most = min(counts), max(counts)
-    count = f"{most}" if fewest == most else f"{fewest}–{most} countries"
-    return f"Average of {count}" if code == AVERAGE else f"{one_line(code)}, average of {count}"
+    count = str(most) if fewest == most else say("{fewest}–{most} countries", fewest=fewest, most=most)
+    if code == AVERAGE:
+        return say("Average of {count}", count=count)
+    return say("{name}, average of {count}", name=one_line(code), count=count)
 
 
 def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    is_dotted = text.startswith("i") and current().code in ("tr", "az")
+    return ("İ" if is_dotted else text[:1].upper()) + text[1:]
 
 
 @cache
@@ -83,7 +95,7 @@ def shared(rows: pd.DataFrame, apart_from: Sequence[str]) -> str:
 
 
 def of_countries(rows: pd.DataFrame) -> pd.DataFrame:
-    """Without the averages and the pooled sample."""
+    """The rows of countries, without the averages and the pooled sample."""
     return rows[rows["kind"] == "plain"]
 
 
@@ -110,13 +122,14 @@ def _group_part(category: Category, analysis: Analysis, provenance: Provenance) 
         return label
     if count := analysis.quantiles.get(variable):
         part = _quantile_group(int(category.code or 0), count)
-        return f"{part} of {label_of(variable, provenance)}" if len(analysis.groupings[0]) > 1 else part
+        with_variable = say("{part} of {variable}", part=part, variable=label_of(variable, provenance))
+        return with_variable if len(analysis.groupings[0]) > 1 else part
     return category_name(category, keys, provenance) if variable in analysis.by else category.key
 
 
 def _quantile_group(number: int, count: int) -> str:
-    part, end = _PARTS.get(count, "part"), {1: "Bottom", count: "Top"}.get(number)
-    return f"{end} {part}" if end else f"{part.capitalize()} {number}"
+    first, between, last = _QUANTILE_GROUPS.get(count, _OTHER_QUANTILE_GROUPS)
+    return say({1: first, count: last}.get(number, between), number=number)
 
 
 def _terms(rows: pd.DataFrame, analysis: Analysis, provenance: Provenance) -> Column:
@@ -125,13 +138,13 @@ def _terms(rows: pd.DataFrame, analysis: Analysis, provenance: Provenance) -> Co
     def in_words(key: str, label: str) -> str:
         term = keys.term(key)
         if len(term.factors) != 1 or term.factors[0].code is None:
-            return fixed.get(key, label)
+            return say(fixed[key]) if key in fixed else label
         # A category's label, such as 'Yes', needs its predictor's.
         (category,) = term.factors
         words = keys.label(category)
         if label_of(category.variable, provenance) not in words:
             words = category_name(category, keys, provenance)
-        return f"{words}, {_OF_A_SLOPE[term.kind]}" if term.kind in _OF_A_SLOPE else words
+        return say(_OF_A_SLOPE[term.kind], term=words) if term.kind in _OF_A_SLOPE else words
 
     labels = rows["term_label"]
     if fixed or analysis.predictors:

@@ -1,18 +1,21 @@
 """Words for the study, its rows and its analyses."""
 
-import re
 from collections.abc import Sequence
 
 from deffcube.effects.traits import traits_of
 from deffcube.exhibits.characters import one_line
+from deffcube.exhibits.digits import number
 from deffcube.exhibits.names import capitalised, category_name, label_of
 from deffcube.keys import Category
+from deffcube.language import current, phrase, say, series
 from deffcube.provenance.record import Provenance
 from deffcube.recipe.analysis import EACH, Analysis
 
-SYNTHETIC = "Synthetic data: these numbers describe no real population."
-UNADJUSTED = "Tests are two-sided at the 5% level, and not adjusted for multiple tests."
-_WITH_ARTICLE = re.compile(r"Netherlands|Philippines|United \w|\w+ (Republic|Federation)\b|Republic of ")
+SYNTHETIC = phrase("Synthetic data: these numbers describe no real population.")
+UNADJUSTED = phrase("Tests are two-sided at the 5% level, and not adjusted for multiple tests.")
+IN_BOTH_CYCLES = phrase("An average is over the countries in both cycles.")
+IN_BRACKETS = phrase("Standard errors are in brackets.")
+_ROWS = (phrase("students"), phrase("schools"), phrase("teachers"), phrase("adults"), phrase("cases"))
 _MOST_NAMES = 4
 _TITLE_LETTERS = 90  # up to which a list of labels stands in a title
 
@@ -20,90 +23,121 @@ _TITLE_LETTERS = 90  # up to which a list of labels stands in a title
 def report_title(provenance: Provenance) -> str:
     if provenance.report_title:
         return one_line(provenance.report_title)
+    study = study_name(provenance.title)
+    if provenance.synthetic and study:
+        return say("Design effects in synthetic data in the form of {study}", study=study)
     if provenance.synthetic:
-        return "Design effects in synthetic data" + (provenance.title and f" in the form of {provenance.title}")
-    return "Design effects" + (provenance.title and f" in {provenance.title}")
+        return say("Design effects in synthetic data")
+    return say("Design effects in {study}", study=study) if study else say("Design effects")
+
+
+def study_name(title: str) -> str:
+    return say(title)
+
+
+def rows_noun(provenance: Provenance) -> str:
+    """What the rows are, in the plural: one of `_ROWS`, or a preset's own word."""
+    return say(provenance.rows)
 
 
 def analysis_title(analysis: Analysis, provenance: Provenance) -> str:
-    """The author's, or one such as 'Mean of Reading, by Sex of student'."""
+    """The author's title, or one such as 'Mean of Reading, by Sex of student'."""
     if analysis.title:
         return one_line(analysis.title)
-    title = f"{capitalised(statistic_name(analysis))} of {_some(analysis.variables, provenance, _TITLE_LETTERS)}"
-    if analysis.predictors:
-        title += f" on {_some(analysis.predictors, provenance, _TITLE_LETTERS, 'predictors')}"
     by = [label_of(name, provenance) for name in analysis.by] + _questions(analysis, provenance)
-    return title + (f", by {series(by)}" if by else "") + (f", where {analysis.where}" if analysis.where else "")
+    return ", ".join([_subject(analysis, provenance, _TITLE_LETTERS), *_by(by), *_where(analysis)])
 
 
 def statistic_name(analysis: Analysis) -> str:
-    return traits_of(analysis).title or analysis.statistic.replace("_", " ")
+    return say(traits_of(analysis).title or analysis.statistic.replace("_", " "))
 
 
 def describe(analysis: Analysis, provenance: Provenance) -> str:
     """All that was asked for, such as 'Mean of Reading, by Sex of student, with differences from Boy.'"""
-    parts = [f"{capitalised(statistic_name(analysis))} of {_some(analysis.variables, provenance)}"]
-    if analysis.predictors:
-        parts[0] += f" on {series([label_of(name, provenance) for name in analysis.predictors])}"
-    if by := [_grouping(name, analysis, provenance) for name in analysis.by] + _questions(analysis, provenance):
-        parts.append(f"by {series(by)}")
-    if analysis.reference:
-        references = [_reference(name, code, analysis, provenance) for name, code in analysis.reference.items()]
-        some = series(references) if len(references) <= _MOST_NAMES else "a reference group"
-        parts.append(f"with differences from {some}")
-    if analysis.where:
-        parts.append(f"where {analysis.where}")
-    return one_line(", ".join(parts)) + "."
+    by = [_grouping(name, analysis, provenance) for name in analysis.by] + _questions(analysis, provenance)
+    parts = [_subject(analysis, provenance), *_by(by)]
+    references = [_reference(name, code, analysis, provenance) for name, code in analysis.reference.items()]
+    if len(references) > _MOST_NAMES:
+        parts.append(say("with differences from a reference group"))
+    elif references:
+        parts.append(say("with differences from {groups}", groups=series(references)))
+    return one_line(", ".join([*parts, *_where(analysis)])) + "."
 
 
 def in_sentence(country: str) -> str:
-    """'the Netherlands', and 'the Republic of Korea' for a table's 'Korea, Republic of'."""
-    name, comma, form = country.partition(", ")
-    if comma and form.endswith(" of"):
-        return f"the {form} {name}"
-    return f"the {country}" if _WITH_ARTICLE.match(country) else country
+    """A country's name as a sentence has it, such as 'the Netherlands'."""
+    return current().country(country)
 
 
-def in_country(country: str) -> str:
-    """To follow a number. Data without countries has no name."""
-    return country and f" in {in_sentence(country)}"
+def in_country(value: str, country: str) -> str:
+    """A number with its country, such as '512 in Chile'. Data without countries has no name."""
+    return say("{value} in {country}", value=value, country=in_sentence(country)) if country else value
 
 
-def series(items: Sequence[str]) -> str:
-    """a, b and c."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+def quoted(text: str) -> str:
+    return say("“{text}”", text=text)
+
+
+def percent(value: str) -> str:
+    return say("{value}%", value=value)
 
 
 def span(values: Sequence[int]) -> str:
-    """'75', or '62 to 75'."""
-    low, high = min(values), max(values)
-    return f"{low:,}" if low == high else f"{low:,} to {high:,}"
+    """The range of some counts: '75', or '62 to 75'."""
+    low, high = number(min(values), 0), number(max(values), 0)
+    return low if low == high else say("{low} to {high}", low=low, high=high)
+
+
+def _subject(analysis: Analysis, provenance: Provenance, letters: int | None = None) -> str:
+    statistic, count = capitalised(statistic_name(analysis)), len(analysis.variables)
+    variables = _listed(analysis.variables, provenance, letters) or say("{count} variables", count=count)
+    if not analysis.predictors:
+        return say("{statistic} of {variables}", statistic=statistic, variables=variables)
+    predictors = series([label_of(name, provenance) for name in analysis.predictors])
+    if letters and not _listed(analysis.predictors, provenance, letters):
+        predictors = say("{count} predictors", count=len(analysis.predictors))
+    return say(
+        "{statistic} of {variables} on {predictors}", statistic=statistic, variables=variables, predictors=predictors
+    )
+
+
+def _by(groupings: list[str]) -> list[str]:
+    return [say("by {groupings}", groupings=series(groupings))] if groupings else []
+
+
+def _where(analysis: Analysis) -> list[str]:
+    return [say("where {condition}", condition=analysis.where)] if analysis.where else []
 
 
 def _grouping(name: str, analysis: Analysis, provenance: Provenance) -> str:
-    parts = f" in {analysis.quantiles[name]} equal parts" if name in analysis.quantiles else ""
-    return label_of(name, provenance) + parts
+    label = label_of(name, provenance)
+    if name in analysis.quantiles:
+        return say("{variable} in {count} equal parts", variable=label, count=analysis.quantiles[name])
+    return label
 
 
 def _questions(analysis: Analysis, provenance: Provenance) -> list[str]:
-    if not analysis.by_each:
-        return []
-    return [("each of " if len(analysis.by_each) > 1 else "") + _some(analysis.by_each, provenance, _TITLE_LETTERS)]
+    names = analysis.by_each
+    if len(names) < 2:
+        return [label_of(name, provenance) for name in names]
+    questions = _listed(names, provenance, _TITLE_LETTERS) or say("{count} variables", count=len(names))
+    return [say("each of {questions}", questions=questions)]
 
 
 def _reference(name: str, code: str, analysis: Analysis, provenance: Provenance) -> str:
     if code == EACH:
-        return f"each other group of {label_of(name, provenance)}"
+        return say("each other group of {variable}", variable=label_of(name, provenance))
     keys, category = provenance.keys[analysis.name], Category(name, code)
     if words := keys.label(category):
-        return f"“{words}”"
+        return quoted(words)
     if name in analysis.quantiles:
-        return {"1": "the bottom part", str(analysis.quantiles[name]): "the top part"}.get(code, f"part {code}")
+        ends = {"1": say("the bottom part"), str(analysis.quantiles[name]): say("the top part")}
+        return ends.get(code) or say("part {number}", number=code)
     return category_name(category, keys, provenance)
 
 
-def _some(names: list[str], provenance: Provenance, letters: int | None = None, noun: str = "variables") -> str:
-    """Their labels, or only their number if they are too many or take more than so many letters."""
+def _listed(names: list[str], provenance: Provenance, letters: int | None) -> str:
+    """The variables' labels, or nothing if they are too many or take more than so many letters."""
     listed = series([label_of(name, provenance) for name in names])
     fits = len(names) <= _MOST_NAMES and (letters is None or len(listed) <= letters)
-    return listed if fits or len(names) == 1 else f"{len(names):,} {noun}"
+    return listed if fits or len(names) == 1 else ""

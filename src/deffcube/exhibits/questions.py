@@ -26,7 +26,7 @@ class Question:
 
 
 def questions_of(chapters: Sequence[Chapter], most_results: int) -> list[Question]:
-    """Of each almanac, the first whole questions that have at most so many results."""
+    """Each almanac's first whole questions that have at most so many results."""
     questions: dict[str, Question] = {}
     for chapter in chapters:
         results = chapter.results
@@ -44,7 +44,7 @@ def questions_of(chapters: Sequence[Chapter], most_results: int) -> list[Questio
 
 
 def first_results(chapter: Chapter, most: int) -> Indices:
-    """Positions in its effects. No question of an almanac is cut."""
+    """The positions of a chapter's first effects. No question of an almanac is cut."""
     results = chapter.results
     if not results.almanac:
         return np.arange(min(len(results.effects), most))

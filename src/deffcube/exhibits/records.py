@@ -6,14 +6,13 @@ from operator import or_
 from pathlib import PurePath
 
 from deffcube.cube.layout import Flag
-from deffcube.errors import listing
 from deffcube.exhibits.digits import numbers
 from deffcube.exhibits.exhibit import MOST_PRINTED_ROWS, TableExhibit
 from deffcube.exhibits.flags import flagged, flags_among, meaning
 from deffcube.exhibits.grid import Grid, GridColumn
-from deffcube.exhibits.methods import country_names
 from deffcube.exhibits.names import sorted_as
-from deffcube.exhibits.results import Results
+from deffcube.exhibits.results import Results, country_names
+from deffcube.language import say
 from deffcube.provenance.record import Provenance
 
 
@@ -24,14 +23,16 @@ def flags_table(analyses: Sequence[Results]) -> TableExhibit | None:
         for flag in Flag(reduce(or_, (flags_among(results.effects) for results in analyses), 0))
     }
     columns = [
-        GridColumn("Flag", [flag.text for flag in counts], "text"),
-        GridColumn("Meaning", list(map(meaning, counts)), "text"),
-        GridColumn("Results", numbers([sum(found.values()) for found in counts.values()], 0)),
+        GridColumn(say("Flag"), [flag.text for flag in counts], "text"),
+        GridColumn(say("Meaning"), list(map(meaning, counts)), "text"),
+        GridColumn(say("Results"), numbers([sum(found.values()) for found in counts.values()], 0)),
         GridColumn(
-            "In sections", [listing(number for number in found if found[number]) for found in counts.values()], "text"
+            say("In sections"),
+            [", ".join(map(str, (number for number in found if found[number]))) for found in counts.values()],
+            "text",
         ),
     ]
-    return _record("Flags", columns) if counts else None
+    return _record(say("Flags"), columns) if counts else None
 
 
 def samples_table(analyses: Sequence[Results], provenance: Provenance) -> TableExhibit:
@@ -39,27 +40,27 @@ def samples_table(analyses: Sequence[Results], provenance: Provenance) -> TableE
     codes = sorted(provenance.countries, key=lambda code: sorted_as(names.get(code) or code))
     samples = [provenance.countries[code] for code in codes]
     columns = [
-        GridColumn("Country", [names.get(code) or code for code in codes], "text"),
-        GridColumn("Rows read", numbers([sample.rows_read for sample in samples], 0)),
-        GridColumn("Without weight", numbers([sample.rows_dropped for sample in samples], 0)),
-        GridColumn("Not selected", numbers([sample.rows_deselected for sample in samples], 0)),
-        GridColumn("Rows used", numbers([sample.rows_used for sample in samples], 0)),
-        GridColumn("Replicates", numbers([sample.replicates for sample in samples], 0)),
-        GridColumn("Method", [sample.method for sample in samples], "text"),
+        GridColumn(say("Country"), [names.get(code) or code for code in codes], "text"),
+        GridColumn(say("Rows read"), numbers([sample.rows_read for sample in samples], 0)),
+        GridColumn(say("Without weight"), numbers([sample.rows_dropped for sample in samples], 0)),
+        GridColumn(say("Not selected"), numbers([sample.rows_deselected for sample in samples], 0)),
+        GridColumn(say("Rows used"), numbers([sample.rows_used for sample in samples], 0)),
+        GridColumn(say("Replicates"), numbers([sample.replicates for sample in samples], 0)),
+        GridColumn(say("Method"), [sample.method for sample in samples], "text"),
     ]
-    return _record("Samples", columns)
+    return _record(say("Samples"), columns)
 
 
 def inputs_table(provenance: Provenance) -> TableExhibit:
-    """Files by name alone, since their folders are in the configuration."""
+    """The input files by name alone, since their folders are in the configuration."""
     files = provenance.inputs
     names = [": ".join(filter(None, [PurePath(file.path).name, file.member])) for file in files]
     columns = [
-        GridColumn("File", names, "text"),
-        GridColumn("Bytes", numbers([file.size for file in files], 0)),
+        GridColumn(say("File"), names, "text"),
+        GridColumn(say("Bytes"), numbers([file.size for file in files], 0)),
         GridColumn("SHA-256", [file.sha256 for file in files], "text"),
     ]
-    return _record("Input files", columns)
+    return _record(say("Input files"), columns)
 
 
 def _record(title: str, columns: list[GridColumn]) -> TableExhibit:

@@ -1,6 +1,6 @@
 """The tables cut into analyses, with names for their rows."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,9 +14,10 @@ from deffcube.effects.traits import traits_of
 from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.digits import decimals_for, typical_error
 from deffcube.exhibits.names import NAMES, average_name, category_name, of_countries, sorted_as, with_names
-from deffcube.exhibits.phrases import SYNTHETIC, analysis_title, describe
+from deffcube.exhibits.phrases import SYNTHETIC, analysis_title, describe, study_name
 from deffcube.exhibits.suppression import withheld
 from deffcube.keys import Keys, Term
+from deffcube.language import say
 from deffcube.provenance.record import Provenance
 from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.statistics.base import Statistic
@@ -28,6 +29,8 @@ _PARTS = ["deff_weights", "deff_clustering", "b_mean", "roh", "icc"]
 
 @dataclass(frozen=True)
 class Results:
+    """One analysis's rows of each table, named and in the order in which a reader sees them."""
+
     number: int  # of the analysis in the report, from 1
     analysis: Analysis
     provenance: Provenance
@@ -60,24 +63,25 @@ class Results:
         """What each of its tables and figures must say of itself once it is taken out of the report."""
         provenance, countries = self.provenance, self.effects["Country"].unique()
         place = countries[0] if len(countries) == 1 else ""
-        study = "" if provenance.synthetic else provenance.title
+        source = ", ".join(filter(None, [study_name(provenance.title), place]))
+        has_source = provenance.title and not provenance.synthetic
         notes = [
             self.analysis.note,
             self.description,
-            provenance.where and f"Only cases with {provenance.where}.",
-            f"Source: {', '.join(filter(None, [study, place]))}." if study else place and f"Country: {place}.",
-            SYNTHETIC if provenance.synthetic else "",
+            provenance.where and say("Only cases with {condition}.", condition=provenance.where),
+            say("Source: {source}.", source=source) if has_source else place and say("Country: {name}.", name=place),
+            say(SYNTHETIC) if provenance.synthetic else "",
         ]
         return [one_line(note) for note in notes if note]
 
     def title_of(self, subject: Mapping[str, str], *details: str) -> str:
-        """Of a table or figure: the analysis's, and then what tells it from the others."""
+        """The title of a table or figure: the analysis's, and then what tells it from the others."""
         telling = [text for name, text in subject.items() if name in self._varying]
         return ": ".join(filter(None, [self.title, " · ".join(filter(None, [*telling, *details]))]))
 
     @cached_property
     def effects(self) -> pd.DataFrame:
-        """design_effects with Deff3's factors. `cell` numbers the results within a country."""
+        """The rows of design_effects, with Deff3's factors. `cell` numbers the results within a country."""
         rows, keys = _differences_last(_by_name(self._rows_of("design_effects"))), list(KEYS)
         parts = self._rows_of("decomposition")[[*keys, *_PARTS]].astype(dict.fromkeys(_PARTS, float))
         rows = rows.merge(parts.drop_duplicates(keys), on=keys, how="left")
@@ -86,13 +90,13 @@ class Results:
 
     @cached_property
     def country_names(self) -> dict[str, str]:
-        """By code, without the averages and the pooled sample."""
+        """The countries' names by code, without the averages and the pooled sample."""
         rows = of_countries(self.effects[["country", "Country", "kind"]]).drop_duplicates("country")
         return dict(zip(rows["country"].tolist(), rows["Country"].tolist(), strict=True))
 
     @cached_property
     def decimals(self) -> Indices:
-        """Of the effects in a listing. The percentages of one variable are on one scale, other terms on their own."""
+        """The decimals of each effect in a listing. A variable's percentages share theirs, and other terms do not."""
         scale = ["variable"] if self.statistic.is_percentage else ["variable", "term"]
         return decimals_for(typical_error(self.effects, scale))
 
@@ -107,7 +111,7 @@ class Results:
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        """Empty unless it is over several countries."""
+        """The rows of summary, if it is over several countries."""
         rows = self._rows_of("summary")
         return self.named(_differences_last(rows)) if (rows["countries"] > 1).any() else rows.iloc[:0]
 
@@ -117,14 +121,14 @@ class Results:
 
     @cached_property
     def typical(self) -> pd.DataFrame:
-        """Of the countries, the highest deft first."""
+        """The countries' rows of typical, the highest deft first."""
         names = pd.Series(self.country_names, name="Country", dtype=str)
         rows = self._rows_of("typical").join(names, on="country", how="inner")
         return rows.sort_values("deft_mean", ascending=False, kind="stable")
 
     @cached_property
     def comparisons(self) -> pd.DataFrame:
-        """`position` and `against` are those of its two sides in `effects`."""
+        """The rows of comparisons. `position` and `against` are those of their two sides in `effects`."""
         rows = self._rows_of("comparisons")
         position, against = self._positions(rows), self._positions(rows.assign(country=rows["other"]))
         return rows[["other", "estimate", "se", "significant", "hidden"]].assign(position=position, against=against)
@@ -138,7 +142,7 @@ class Results:
 
     @cached_property
     def trends(self) -> pd.DataFrame:
-        """With this cycle's side as well. An average is not that of `effects`, but over the countries in both."""
+        """The rows of trends with this cycle's side, where an average is over the countries in both."""
         if (rows := self._rows_of("trends")).empty:
             return rows.assign(position=0)
         positions = self._positions(rows)
@@ -159,7 +163,7 @@ class Results:
 
     @cached_property
     def almanac(self) -> str:
-        """Of an analysis of many questions, which of NAMES they are."""
+        """Which of NAMES has the questions, if the analysis has so many that it is an almanac."""
         counts = {"Question": len(self.analysis.by_each), "Variable": len(self.analysis.variables)}
         most = max(counts, key=lambda name: counts[name])
         return most if counts[most] > MOST_QUESTIONS and not self.statistic.is_pairwise else ""
@@ -188,33 +192,38 @@ class Results:
 
 
 def results_of(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> list[Results]:
-    """Without what `suppress` hides."""
+    """Each analysis's results, without what `suppress` hides."""
     tables = withheld(tables, provenance)
     return [Results(number, analysis, provenance, tables) for number, analysis in enumerate(provenance.analyses, 1)]
 
 
+def country_names(analyses: Sequence[Results]) -> dict[str, str]:
+    """All countries' names by their codes. In a notebook's report, each analysis may have countries of its own."""
+    return {code: name for results in analyses for code, name in results.country_names.items()}
+
+
 def _in_blocks(rows: pd.DataFrame) -> pd.DataFrame:
-    """With all texts in one block of objects, since rows are chosen often, and each Arrow column would be cut alone."""
+    """The rows with all texts in one array, since rows are chosen often, and each Arrow column would be cut alone."""
     texts = [name for name, dtype in rows.dtypes.items() if isinstance(dtype, pd.StringDtype)]
     block = pd.DataFrame(rows[texts].to_numpy(object), rows.index, texts, dtype=object)
     return pd.concat([rows.drop(columns=texts), block], axis=1).copy()
 
 
 def _with_kinds(rows: pd.DataFrame, provenance: Provenance) -> pd.DataFrame:
-    """`kind` is a RowKind, and `excluded` marks the countries outside the average."""
+    """The rows with their `kind`, a RowKind. The column `excluded` marks the countries outside the average."""
     pooled = (rows["country"] == POOLED).to_numpy()
     average = rows["countries"].notna().to_numpy() & ~pooled
     names = rows["country_name"].to_numpy(object, copy=True)
     averages = rows.loc[average, ["country", "countries"]].itertuples(index=False)
     names[average] = [average_name(code, [int(count)]) for code, count in averages]
-    names[pooled & (names == "Pooled")] = "Countries pooled"  # unless the author has named it
+    names[pooled & (names == "Pooled")] = say("Countries pooled")  # unless the author has named it
     excluded = rows["country"].astype(str).str.upper().isin(provenance.exclude) & ~average
     kind = np.array(["plain", "average", "pooled"], object)[average + 2 * pooled]
     return rows.assign(kind=kind, excluded=excluded, country_name=names)
 
 
 def _by_name(rows: pd.DataFrame) -> pd.DataFrame:
-    """The tables go by code, which a reader does not see. Averages and the pooled sample stay last."""
+    """The rows in the order of the countries' names, with averages and the pooled sample last."""
     countries = rows[rows["countries"].isna() & (rows["country"] != POOLED)].drop_duplicates("country")
     names = {code: sorted_as(name or code) for code, name in countries[["country", "country_name"]].to_numpy()}
     place = {code: place for place, code in enumerate(sorted(names, key=names.__getitem__))}
@@ -223,6 +232,6 @@ def _by_name(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _differences_last(rows: pd.DataFrame) -> pd.DataFrame:
-    """After the groups that they compare."""
+    """The rows with the differences after the groups that they compare."""
     order = 2 * rows.groupby(["country", "variable"], sort=False).ngroup() + (rows["reference"] != "")
     return rows.iloc[order.argsort(kind="stable")].reset_index(drop=True)

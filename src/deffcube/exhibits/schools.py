@@ -6,8 +6,11 @@ import pandas as pd
 
 from deffcube.exhibits.results import Results
 from deffcube.keys import VARIANCE_SPLIT
+from deffcube.language import phrase
 
-DEFF3_NOTE = "Deff3 is that of the mean. The more of the variance lies between schools, the larger it tends to be."
+DEFF3_NOTE = phrase(
+    "Deff3 is that of the mean. The more of the variance lies between schools, the larger it tends to be."
+)
 _KEYS = ["country", "variable", "group"]
 
 
@@ -45,4 +48,4 @@ def _of_same_samples(means: Results, model: Results) -> pd.DataFrame:
 def _selection(results: Results) -> tuple[object, ...]:
     """What two analyses must share for a country's group to be the same cases in both."""
     analysis = results.analysis
-    return analysis.where, analysis.quantiles
+    return analysis.where, analysis.quantiles, results.provenance.sample_numbers.get(analysis.name)

@@ -14,6 +14,7 @@ from deffcube.exhibits.marked import MarkedResults, marked_cycles
 from deffcube.exhibits.names import capitalised
 from deffcube.exhibits.phrases import statistic_name
 from deffcube.exhibits.results import Results
+from deffcube.language import say
 
 _MOST_COLUMNS = 6  # on an upright page
 _MOST_TERMS = 10  # of a model, which should stay in one table
@@ -57,14 +58,14 @@ class StandardTable:
 def standard_tables(
     results: Results, marked: MarkedResults, rows: pd.DataFrame | None = None, most: int | None = None
 ) -> Iterator[StandardTable]:
-    """Of `results.effects`, or of some of its `rows`, with at most so many columns each."""
+    """The tables of all effects, or of some `rows` of them, with at most so many columns each."""
     effects = results.effects
     is_difference, terms = (effects["reference"] != "").to_numpy(), effects["term"].to_numpy(object)
     for layout in _layouts(results, effects if rows is None else rows, most):
         differences = np.flatnonzero(is_difference[layout.columns]).tolist()
         has_only_differences = is_difference[layout.positions].all()
         if has_only_differences and "Group" not in layout.subject:
-            layout = replace(layout, part=" · ".join(filter(None, ["differences", layout.part])))
+            layout = replace(layout, part=" · ".join(filter(None, [say("differences"), layout.part])))
         if len(differences) == 1 or has_only_differences:
             yield _table(results, layout, marked, differences[-1])
         else:
@@ -89,7 +90,7 @@ def kept_apart(results: Results) -> list[str]:
 
 
 def _layouts(results: Results, rows: pd.DataFrame, most: int | None) -> list[Crosstab]:
-    """A table that is too wide is first parted between its groups and their differences."""
+    """The tables' layouts. One that is too wide is first parted between its groups and their differences."""
     sides, room = _shape(results, rows) if most is None else (_sides(results), most)
     lay_out = partial(crosstabs, most=room, apart=kept_apart(results), sides=sides)
     layouts, is_difference = list(lay_out(rows)), rows["reference"] != ""

@@ -10,6 +10,8 @@ from deffcube.config.settings import Suppress
 from deffcube.cube.layout import Flag
 from deffcube.effects.columns import KEYS, TEXTS
 from deffcube.exhibits.flags import flagged
+from deffcube.exhibits.phrases import rows_noun
+from deffcube.language import say
 from deffcube.provenance.record import Provenance
 
 HIDDEN = "‡"
@@ -28,7 +30,8 @@ def withheld(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> dict
         if "flags" in table:
             hidden = _flagged(table)
         elif name == "variables":
-            hidden = _few_present(table, provenance)
+            has_unknown_rule = not (provenance.suppress or secret.empty)  # as the cubes of older runs have
+            hidden = _few_present(table, provenance) | has_unknown_rule
         elif name == "typical":  # which leaves out flagged results
             hidden = np.zeros(len(table), bool)
         elif name == "summary":  # whose lowest, median or highest may be the hidden value itself
@@ -54,14 +57,16 @@ def hidden_columns(name: str, table: pd.DataFrame) -> list[str]:
 def reporting_rule(provenance: Provenance) -> str:
     """The rule of suppression in words, such as 'fewer than 30 students or 5 clusters'."""
     rule = provenance.suppress or Suppress()
-    limits = [
-        f"{least:,} {noun}" for least, noun in ((rule.cases, provenance.rows), (rule.clusters, "clusters")) if least
-    ]
-    return f"fewer than {' or '.join(limits)}" if limits else "too few cases"
+    limits = {"cases": rule.cases, "rows": rows_noun(provenance), "clusters": rule.clusters}
+    if rule.cases and rule.clusters:
+        return say("fewer than {cases} {rows} or {clusters} clusters", **limits)
+    if rule.cases:
+        return say("fewer than {cases} {rows}", **limits)
+    return say("fewer than {clusters} clusters", **limits) if rule.clusters else say("too few cases")
 
 
 def footnote(provenance: Provenance) -> str:
-    return f"{HIDDEN} Not shown: it rests on a result from {reporting_rule(provenance)}."
+    return say("‡ Not shown: it rests on a result from {too_few}.", too_few=reporting_rule(provenance))
 
 
 def _flagged(table: pd.DataFrame) -> Mask:

@@ -15,13 +15,14 @@ from deffcube.exhibits.marked import MarkedResults, marked_effects
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.schools import DEFF3_NOTE, deff3_of_means
 from deffcube.exhibits.standard import StandardTable, standard_tables, trend_tables
+from deffcube.language import say
 
 _MOST_SHOWN = 48  # standard tables of an analysis, and as many of trends
 _MOST_COUNTRY_ROWS = 120  # of a printed table that has one for each country
 
 
 class AnalysisTables:
-    """The workbook needs only `laid_out`, since it has the rows of the listings on other sheets."""
+    """The tables of one analysis. The workbook needs only `laid_out`, as other sheets have the listings' rows."""
 
     def __init__(self, results: Results, analyses: Sequence[Results]) -> None:
         self._results, self._analyses = results, analyses
@@ -31,7 +32,7 @@ class AnalysisTables:
 
     @cached_property
     def laid_out(self) -> list[TableExhibit]:
-        """The printed ones first, so that the numbers on paper have no gaps."""
+        """The tables that are no listings, the printed ones first, so that the numbers on paper have no gaps."""
         tables = [*self._standard(), *self._trends(), *self._peers(), *self._effective_sizes(), *self._overviews()]
         return self._numbered(_printed_first(tables), 1)
 
@@ -64,7 +65,7 @@ class AnalysisTables:
             )
 
     def _tests_beneath(self, tables: list[StandardTable]) -> list[list[Grid]]:
-        """The tests of a variable follow the last table that has it."""
+        """For each table, the joint tests beneath it. Those of a variable follow the last table that has it."""
         tests, beneath = self._results.tests, [list[Grid]() for _ in tables]
         if tests.empty:
             return beneath
@@ -79,7 +80,7 @@ class AnalysisTables:
         return beneath
 
     def _with_deff3(self, grid: Grid, table: StandardTable) -> Grid:
-        """Beside each ICC, where the terms go across."""
+        """The grid with the mean's Deff3 beside each ICC, where the terms go across."""
         if self.deff3_of_means is None or table.layout.side == "Term":
             return grid
         layout, columns = table.layout.with_divider(), [grid.columns[0]]
@@ -88,27 +89,27 @@ class AnalysisTables:
             columns.append(grid.columns[1 + index])
             if self._results.keys.term(first["term"]).is_variance_share and not first["reference"]:
                 columns.append(layout.placed(deff3, index)._replace(over=columns[-1].over))
-        return replace(grid, columns=columns, notes=[*grid.notes, DEFF3_NOTE])
+        return replace(grid, columns=columns, notes=[*grid.notes, say(DEFF3_NOTE)])
 
     def _trends(self) -> Iterator[TableExhibit]:
         for index, table in enumerate(trend_tables(self._results)):
-            title = self._results.title_of(table.layout.subject, "trends", table.layout.part)
+            title = self._results.title_of(table.layout.subject, say("trends"), table.layout.part)
             shown = self._is_shown(index)
             yield replace(_exhibit(table.grid(), title, "trends", printed=shown), on_screen=shown)
 
     def _is_shown(self, index: int) -> bool:
-        """An almanac's tables are looked up by their question instead."""
+        """Whether a table stands in its chapter. An almanac's are looked up by their question instead."""
         return not self._results.almanac and index < _MOST_SHOWN
 
     def _peers(self) -> Iterator[TableExhibit]:
         if grid := listings.peers_grid(self._results):
-            title = self._results.title_of({}, "countries that do not differ significantly")
+            title = self._results.title_of({}, say("countries that do not differ significantly"))
             yield _exhibit(grid, title, "comparisons", "comparisons", printed=len(grid) <= _MOST_COUNTRY_ROWS)
 
     def _effective_sizes(self) -> Iterator[TableExhibit]:
         most = MOST_PRINTED_ROWS if self._results.analysis.by else _MOST_COUNTRY_ROWS
         for grid, part in effective_size_grids(self._results):
-            title = self._results.title_of({}, "design effects and effective sample sizes", part)
+            title = self._results.title_of({}, say("design effects and effective sample sizes"), part)
             yield _exhibit(grid, title, "design_effects", printed=len(grid) <= most)
 
     def _overviews(self) -> Iterator[TableExhibit]:
@@ -116,18 +117,18 @@ class AnalysisTables:
         results = self._results
         if results.almanac:
             typical = listings.typical_grid(results)
-            yield self._listing(typical, "design effects over all questions", "typical", _MOST_COUNTRY_ROWS)
+            yield self._listing(typical, say("design effects over all questions"), "typical", _MOST_COUNTRY_ROWS)
         else:
             yield from self._summary()
         if results.analysis.plan and len(results.plan):
-            words = f"samples for a standard error of {results.analysis.plan.se:g}"
+            words = say("samples for a standard error of {se:g}", se=results.analysis.plan.se)
             yield self._listing(listings.plan_grid(results), words, "plan", _MOST_COUNTRY_ROWS)
 
     def _summary(self) -> Iterator[TableExhibit]:
         if len(self._results.summary):
             most = 0 if self._results.almanac else MOST_PRINTED_ROWS
             grid = listings.summary_grid(self._results)
-            yield self._listing(grid, "median design effects of the countries", "summary", most)
+            yield self._listing(grid, say("median design effects of the countries"), "summary", most)
 
     def _listings(self) -> Iterator[TableExhibit]:
         results = self._results
@@ -135,9 +136,9 @@ class AnalysisTables:
             yield from self._summary()
         # With several countries, paper has their medians instead.
         most = 0 if results.almanac or len(results.country_names) > 1 else MOST_PRINTED_ROWS
-        yield self._listing(listings.effects_grid(results), "estimates and design effects", "design_effects", most)
+        yield self._listing(listings.effects_grid(results), say("estimates and design effects"), "design_effects", most)
         if len(results.trends):
-            yield self._listing(listings.trends_grid(results), "trends and their design effects", "trends", 0)
+            yield self._listing(listings.trends_grid(results), say("trends and their design effects"), "trends", 0)
 
     def _listing(self, grid: Grid, words: str, lists: str, most_printed_rows: int) -> TableExhibit:
         title = self._results.title_of({}, words)

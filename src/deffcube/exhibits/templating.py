@@ -8,6 +8,7 @@ import jinja2
 from deffcube.errors import counted
 from deffcube.exhibits.characters import visible
 from deffcube.exhibits.digits import number
+from deffcube.language import current, say, say_plural
 
 
 def render(package: str, template: str, /, **values: Any) -> str:
@@ -25,6 +26,6 @@ def _environment(package: str) -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     environment.filters |= {"counted": counted, "number": number}
-    environment.globals["zip"] = zip
+    environment.globals |= {"zip": zip, "say": say, "say_plural": say_plural, "language": current}
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
     return environment

@@ -1,7 +1,5 @@
 """How each variable in use was read, over all countries."""
 
-import re
-
 import pandas as pd
 
 from deffcube.exhibits.characters import one_line
@@ -10,10 +8,12 @@ from deffcube.exhibits.digits import UNDEFINED, number, numbers
 from deffcube.exhibits.exhibit import MOST_PRINTED_ROWS, TableExhibit
 from deffcube.exhibits.grid import Grid, GridColumn
 from deffcube.exhibits.suppression import HIDDEN
+from deffcube.ingest.reading import MissingCode
+from deffcube.language import phrase, say
 from deffcube.provenance.record import Provenance
 
-_ENTRY = re.compile(r"(?:^|; )([^;]*?) \(([\d,]+) rows?\): ")  # the start of one in `missing_codes`
-_NOTE = (
+_TYPES = (phrase("numbers"), phrase("labelled"), phrase("factor"), phrase("text"), phrase("absent"))
+_NOTE = phrase(
     "Rows are those of the files, before any selection, and plausible values are taken together. A least or greatest "
     "value that cannot be an answer is a missing code that the file does not declare: name it under the key "
     "“missing”. Each country and file is in tables/variables.csv."
@@ -21,28 +21,31 @@ _NOTE = (
 
 
 def variables_table(table: pd.DataFrame | None, provenance: Provenance) -> TableExhibit | None:
-    """`table` is `variables` as `withheld` leaves it. Earlier releases wrote none."""
+    """The exhibit of `variables`, as `withheld` leaves that table. Earlier releases wrote none."""
     if table is None or table.empty:
         return None
     rows = _folded(table[table["role"] != "replicate_weights"])
-    cycles = [GridColumn("Cycle", rows["cycle"].map(cycle_names(provenance)).tolist(), "name")]
+    cycles = [GridColumn(say("Cycle"), rows["cycle"].map(cycle_names(provenance)).tolist(), "name")]
     labels = [provenance.labels.get(name) or label for name, label in zip(rows["name"], rows["label"], strict=True)]
+    codes = [
+        provenance.missing_codes.get(cycle, {}).get(name, []) for cycle, name in rows[["cycle", "first"]].to_numpy()
+    ]
     columns = [
         *(cycles if provenance.earlier else []),
-        GridColumn("Variable", list(map(one_line, rows["name"])), "text"),
-        GridColumn("Label", list(map(one_line, labels)), "text"),
-        GridColumn("Read as", rows["type"].tolist(), "text"),
-        GridColumn("Present", numbers(rows["rows_present"], 0)),
-        GridColumn("Missing", numbers(rows["rows_missing"], 0)),
-        GridColumn("Least", list(map(_extreme, rows["least"], rows["hidden"]))),
-        GridColumn("Greatest", list(map(_extreme, rows["greatest"], rows["hidden"]))),
-        GridColumn("Codes taken as missing", rows["missing_codes"].tolist(), "text"),
+        GridColumn(say("Variable"), list(map(one_line, rows["name"])), "text"),
+        GridColumn(say("Label"), list(map(one_line, labels)), "text"),
+        GridColumn(say("Read as"), rows["type"].tolist(), "text"),
+        GridColumn(say("Present"), numbers(rows["rows_present"], 0)),
+        GridColumn(say("Missing"), numbers(rows["rows_missing"], 0)),
+        GridColumn(say("Least"), list(map(_extreme, rows["least"], rows["hidden"]))),
+        GridColumn(say("Greatest"), list(map(_extreme, rows["greatest"], rows["hidden"]))),
+        GridColumn(say("Codes taken as missing"), list(map(_missing_codes, codes)), "text"),
     ]
-    notes = [_NOTE]
+    notes = [say(_NOTE)]
     if table["hidden"].any():
-        notes.append(f"{HIDDEN} The values of a country with too few answers are left out.")
+        notes.append(say("‡ The values of a country with too few answers are left out."))
     return TableExhibit(
-        title="How the variables were read",
+        title=say("How the variables were read"),
         notes=notes,
         printed=len(rows) <= MOST_PRINTED_ROWS,
         grid=Grid(columns),
@@ -57,7 +60,6 @@ def _folded(table: pd.DataFrame) -> pd.DataFrame:
     table = table.assign(
         rows_present=table["rows_present"] * is_first,
         rows_missing=table["rows_missing"] * is_first,
-        missing_codes=table["missing_codes"].where(is_first, ""),
     )
     folded = table.groupby(["cycle", "name"], sort=False).agg(
         label=("label", "max"),
@@ -67,26 +69,23 @@ def _folded(table: pd.DataFrame) -> pd.DataFrame:
         least=("least", "min"),
         greatest=("greatest", "max"),
         hidden=("hidden", "any"),
-        missing_codes=("missing_codes", _missing_codes),
+        first=("variable", "first"),
     )
     return folded.reset_index()
 
 
 def _types(types: pd.Series) -> str:
     found = list(dict.fromkeys(types.tolist()))
-    return ", ".join("absent in some files" if name == "absent" and len(found) > 1 else name for name in found)
+    return ", ".join(
+        say("absent in some files") if name == "absent" and len(found) > 1 else say(name) for name in found
+    )
 
 
-def _missing_codes(texts: pd.Series) -> str:
-    """Each code and reason once, with its rows in all countries."""
-    counts: dict[tuple[str, str], int] = {}
-    for text in texts.tolist():
-        _, *parts = _ENTRY.split(text)
-        for code, count, reason in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
-            counts[code, reason] = counts.get((code, reason), 0) + int(count.replace(",", ""))
+def _missing_codes(codes: list[MissingCode]) -> str:
+    """The codes by their reason, each with its rows in all countries."""
     by_reason: dict[str, list[str]] = {}
-    for (code, reason), count in counts.items():
-        by_reason.setdefault(reason, []).append(f"{code} ({count:,}×)")
+    for missing in codes:
+        by_reason.setdefault(missing.reason, []).append(f"{missing.code} ({number(missing.rows, 0)}×)")
     return one_line("; ".join(f"{', '.join(codes)}: {reason}" for reason, codes in by_reason.items()))
 
 

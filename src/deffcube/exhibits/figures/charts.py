@@ -9,9 +9,10 @@ from deffcube.exhibits.figures import lettering, marks
 from deffcube.exhibits.figures.marks import BLUE, GREY, INK, ORANGE, VERMILION, WHITE, Axis, Chart, ChartMaker, Series
 from deffcube.exhibits.figures.panels import Panel, Point
 from deffcube.exhibits.suppression import HIDDEN
+from deffcube.language import phrase, say
 
 _REACH = 2  # times the largest Deff3: a longer interval is cut, or it would squeeze all dots together
-DASHED = "The dashed line is simple random sampling."
+DASHED = phrase("The dashed line is simple random sampling.")
 
 
 def deff3_chart(rows: list[Point], ys: list[int], width: float) -> Chart:
@@ -25,16 +26,16 @@ def deff3_chart(rows: list[Point], ys: list[int], width: float) -> Chart:
     arrows = [marks.arrowhead(x(x.high), y) for point, y in bounded if point.deff3_high > x.high]
     key = marks.dot(0, 0)
     series = [
-        Series("95% interval", marks.line(-6, 6, 0), intervals + arrows, stroke=BLUE),
+        Series(say("95% interval"), marks.line(-6, 6, 0), intervals + arrows, stroke=BLUE),
         Series("Deff3", key, [marks.dot(x(point.deff3), y) for point, y in known if not point.flags], BLUE, BLUE),
-        Series("Flagged", key, [marks.dot(x(point.deff3), y) for point, y in known if point.flags], WHITE, BLUE),
+        Series(say("Flagged"), key, [marks.dot(x(point.deff3), y) for point, y in known if point.flags], WHITE, BLUE),
     ]
-    notes = ["An arrow marks an interval that runs past the axis."] if arrows else []
-    return Chart("Design effect, Deff3", x.ticks(), x(1), series, values, [DASHED, *notes])
+    notes = [say("An arrow marks an interval that runs past the axis.")] if arrows else []
+    return Chart(say("Design effect, Deff3"), x.ticks(), x(1), series, values, [say(DASHED), *notes])
 
 
 def variance_chart(rows: list[Point], ys: list[int], width: float) -> Chart:
-    """In units of var_srs, the parts are 1, deff3 − 1 and deff5 − deff3, and they add up to deff5."""
+    """The parts of the variance in units of var_srs: 1, deff3 − 1 and deff5 − deff3, which add up to deff5."""
     points, values = list(zip(rows, ys, strict=True)), _shown(rows, [number(point.deff5) for point in rows])
     parts = [(point.deff3 - 1, point.deff5 - point.deff3, y) for point, y in points if not isnan(point.deff5)]
     designs = [(1, 1 + design, y) if design > 0 else (design, 0, y) for design, _, y in parts]
@@ -47,13 +48,13 @@ def variance_chart(rows: list[Point], ys: list[int], width: float) -> Chart:
 
     totals = [marks.stroke(x(1 + design + imputation), y) for design, imputation, y in parts]
     series = [
-        bars("Simple random", [(0, 1, y) for *_, y in parts], GREY),
-        bars("Design", designs, BLUE),
-        bars("Imputation", imputations, ORANGE),
-        Series("Total (Deff5)", marks.stroke(0, 0), totals, stroke=INK),
+        bars(say("Simple random"), [(0, 1, y) for *_, y in parts], GREY),
+        bars(say("Design"), designs, BLUE),
+        bars(say("Imputation"), imputations, ORANGE),
+        Series(say("Total (Deff5)"), marks.stroke(0, 0), totals, stroke=INK),
     ]
-    notes = ["A design part left of 0 is negative: the design lowers the variance."] if x.low < 0 else []
-    return Chart("Variance, simple random = 1", x.ticks(), x(1), series, values, [DASHED, *notes])
+    notes = [say("A design part left of 0 is negative: the design lowers the variance.")] if x.low < 0 else []
+    return Chart(say("Variance, simple random = 1"), x.ticks(), x(1), series, values, [say(DASHED), *notes])
 
 
 def weighting_chart(rows: list[Point], ys: list[int], width: float) -> Chart:
@@ -65,17 +66,17 @@ def weighting_chart(rows: list[Point], ys: list[int], width: float) -> Chart:
     x = _axis([max(weights, rest) for weights, rest, _ in known], width, values)
     diamonds = [marks.diamond(x(weights), y) for weights, _, y in known]
     series = [
-        Series("Weighting", marks.diamond(0, 0), diamonds, WHITE, VERMILION),
-        Series("Clustering", marks.dot(0, 0), [marks.dot(x(rest), y) for _, rest, y in known], INK),
+        Series(say("Weighting"), marks.diamond(0, 0), diamonds, WHITE, VERMILION),
+        Series(say("Clustering"), marks.dot(0, 0), [marks.dot(x(rest), y) for _, rest, y in known], INK),
     ]
-    notes = ["Clustering includes stratification."]
+    notes = [say("Clustering includes stratification.")]
     if len(known) < sum(not isnan(point.deff3) for point, _ in points):
-        notes.append("Differences and averages are not split into weighting and clustering.")
-    return Chart("Weighting × clustering = Deff3", x.ticks(), x(1), series, values, [DASHED, *notes])
+        notes.append(say("Differences and averages are not split into weighting and clustering."))
+    return Chart(say("Weighting × clustering = Deff3"), x.ticks(), x(1), series, values, [say(DASHED), *notes])
 
 
 def charts_for(panel: Panel) -> dict[str, ChartMaker]:
-    """Those that have something to show, by their files' names."""
+    """The charts that have something to show, by their files' names."""
     charts = {
         "deff3": (deff3_chart, "deff3"),
         "variance": (variance_chart, "deff5"),
@@ -89,7 +90,7 @@ def charts_for(panel: Panel) -> dict[str, ChartMaker]:
 
 
 def _axis(covered: list[float], width: float, values: list[str]) -> Axis:
-    """It leaves room for the values on its right."""
+    """An axis that leaves room for the values on its right."""
     return Axis.covering(min(covered), max(covered), lettering.room_beside(values, width))
 
 

@@ -12,8 +12,10 @@ from deffcube.exhibits.figures.drawing import Drawing
 from deffcube.exhibits.figures.lettering import room_beside
 from deffcube.exhibits.figures.marks import GREY, INK, ORANGE, WHITE, Axis, Chart, Series, Text
 from deffcube.exhibits.figures.rows import row_figure
+from deffcube.exhibits.marked import NO_RESULT
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.suppression import HIDDEN
+from deffcube.language import say
 
 MOST_SHARES = 9  # that shades can tell apart
 _ROOM_FOR_DIGITS = 17
@@ -21,7 +23,7 @@ _HEIGHT = 14
 
 
 def shares_figure(layout: Crosstab, effects: pd.DataFrame, footnote: str) -> Drawing:
-    """Ranked by the mean level, which for two answers is the share of the second."""
+    """Stacked shares, ranked by the mean level, which for two answers is the share of the second."""
     layout = layout.ranked(layout.of(effects["estimate"]) @ np.arange(len(layout.headings)))
     shares, values = layout.of(effects["estimate"]), absences(layout, effects)
     ends = np.nancumsum(shares, axis=1)
@@ -40,13 +42,13 @@ def shares_figure(layout: Crosstab, effects: pd.DataFrame, footnote: str) -> Dra
                 for share, start, end, y in spans
                 if end - start >= _ROOM_FOR_DIGITS
             ]
-        return Chart("Percent", x.ticks(), None, series, values, [], texts)
+        return Chart(say("Percent"), x.ticks(), None, series, values, [], texts)
 
     return row_figure(layout.blocks(), [chart], absence_notes(values, footnote))
 
 
 def bands_figure(layout: Crosstab, results: Results, footnote: str) -> Drawing:
-    """Ranked by the median, or without one by the mean of the percentiles."""
+    """Bands between percentiles, ranked by the median, or without one by the mean of the percentiles."""
     effects = results.effects
     percents = [float(results.keys.term(key).name) for key in effects["term"].iloc[layout.columns]]
     order, percents = np.argsort(percents), sorted(percents)
@@ -66,18 +68,18 @@ def bands_figure(layout: Crosstab, results: Results, footnote: str) -> Drawing:
         for index, distance in enumerate(distances):
             bars = [marks.bar(x(cuts[index]), x(cuts[index + 1]), y, 11) for cuts, y in rows]
             shade = shades[steps.index(distance)][0]
-            name = f"{percents[index]:g} to {percents[index + 1]:g}"
+            name = say("{low:g} to {high:g}", low=percents[index], high=percents[index + 1])
             series.append(Series(name, marks.bar(-5, 5, 0, 11), bars, shade, WHITE))
         if median is not None:
             diamonds = [marks.diamond(x(cuts[median]), y) for cuts, y in rows]
-            series.append(Series("Median", marks.diamond(0, 0), diamonds, ORANGE, INK))
-        return Chart("Between percentiles", x.ticks(), None, series, values, [])
+            series.append(Series(say("Median"), marks.diamond(0, 0), diamonds, ORANGE, INK))
+        return Chart(say("Between percentiles"), x.ticks(), None, series, values, [])
 
     return row_figure(layout.blocks(), [chart], absence_notes(values, footnote))
 
 
 def dots_figure(layout: Crosstab, effects: pd.DataFrame, heading: str, footnote: str) -> Drawing:
-    """`layout` has groups or terms across. Ranked by the mean of their results."""
+    """A dot for each of the groups or terms that `layout` has across, ranked by their mean."""
     layout = layout.ranked(pd.DataFrame(layout.of(effects["estimate"])).mean(axis=1).to_numpy())
     points, values = layout.of(effects["estimate"]), absences(layout, effects)
     lowest, highest = np.fmin.reduce(points, axis=1), np.fmax.reduce(points, axis=1)
@@ -96,13 +98,17 @@ def dots_figure(layout: Crosstab, effects: pd.DataFrame, heading: str, footnote:
 
 
 def absences(layout: Crosstab, effects: pd.DataFrame) -> list[str]:
-    """Why a row is empty."""
+    """For each row, the mark that says why it is empty, if it is."""
     hidden, unknown = layout.of(effects["hidden"], False), np.isnan(layout.of(effects["estimate"]))
     return [
-        HIDDEN if secret.any() else UNDEFINED * int(none.all()) for secret, none in zip(hidden, unknown, strict=True)
+        HIDDEN if secret.any() else UNDEFINED if none.all() else ""
+        for secret, none in zip(hidden, unknown, strict=True)
     ]
 
 
 def absence_notes(values: list[str], footnote: str) -> list[str]:
-    meanings = {HIDDEN: footnote, UNDEFINED: f"{UNDEFINED} No result."}
-    return ["Standard errors are in the table.", *(meaning for mark, meaning in meanings.items() if mark in values)]
+    meanings = {HIDDEN: footnote, UNDEFINED: say(NO_RESULT)}
+    return [
+        say("Standard errors are in the table."),
+        *(meaning for mark, meaning in meanings.items() if mark in values),
+    ]

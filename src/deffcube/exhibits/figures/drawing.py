@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from deffcube.exhibits.exhibit import Exhibit
 from deffcube.exhibits.figures.marks import INK
 from deffcube.exhibits.templating import render
+from deffcube.language import say
 
 MARGIN, LINE = 16, 15
 BOLD = 1.14  # widens text by so much
@@ -27,14 +28,14 @@ class Drawing(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class FigureExhibit(Exhibit):
-    """Its `notes` follow those of the drawing."""
+    """A numbered figure, whose `notes` follow those of its drawing."""
 
     drawing: Drawing
     files: dict[str, Drawing] = field(default_factory=dict)  # by name: the drawing, or each of its charts
 
     @property
     def label(self) -> str:
-        return self.number and f"Figure {self.number}"
+        return self.number and say("Figure {number}", number=self.number)
 
 
 def drawn(

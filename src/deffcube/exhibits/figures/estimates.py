@@ -14,6 +14,7 @@ from deffcube.exhibits.figures.rows import row_figure
 from deffcube.exhibits.marked import against_average, in_outline
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.standard import StandardTable
+from deffcube.language import say
 from deffcube.studies.countries import AVERAGE
 
 
@@ -46,8 +47,8 @@ def estimates_figure(table: StandardTable, results: Results) -> Drawing:
 
         lines = [marks.line(*intervals[row], ys[row]) for row in rows]
         series = [
-            Series("The average's interval", marks.bar(-5, 5, 0), band, PALE),
-            Series("95% interval", marks.line(-6, 6, 0), lines, stroke=INK),
+            Series(say("The average's interval"), marks.bar(-5, 5, 0), band, PALE),
+            Series(say("95% interval"), marks.line(-6, 6, 0), lines, stroke=INK),
             Series("", "", [marks.triangle(*place, 1) for place in places("▲")], BLUE, BLUE),
             Series("", "", [marks.triangle(*place, -1) for place in places("▼")], VERMILION, VERMILION),
             Series("", "", [marks.dot(*place) for place in places("○")], WHITE, INK),
@@ -59,7 +60,7 @@ def estimates_figure(table: StandardTable, results: Results) -> Drawing:
 
     notes = [note for note in table.notes if note != marked.outline_note]
     if (shapes == "○").any():
-        notes.append("○ Not significant.")
+        notes.append(say("○ Not significant."))
     return row_figure(layout.blocks(), [partial(chart, column) for column in range(len(scales))], notes)
 
 

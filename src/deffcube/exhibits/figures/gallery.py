@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from deffcube.arrays import Mask
-from deffcube.errors import counted
 from deffcube.exhibits.crosstabs import Crosstab, RowLabel, crosstabs
 from deffcube.exhibits.cycles import by_cycle, link_errors
 from deffcube.exhibits.exhibit import Topic
@@ -25,26 +24,32 @@ from deffcube.exhibits.figures.panels import Panel, file_stem
 from deffcube.exhibits.figures.rows import row_figure
 from deffcube.exhibits.figures.schools import icc_figure, split_figure
 from deffcube.exhibits.figures.trends import trend_figure
+from deffcube.exhibits.marked import RISE_OR_FALL
 from deffcube.exhibits.matrices import matrices
 from deffcube.exhibits.names import capitalised, of_countries
-from deffcube.exhibits.phrases import UNADJUSTED, statistic_name
+from deffcube.exhibits.phrases import IN_BOTH_CYCLES, UNADJUSTED, statistic_name
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.schools import has_split_terms, splits_variance
 from deffcube.exhibits.standard import kept_apart, standard_tables
 from deffcube.exhibits.suppression import footnote
 from deffcube.exhibits.tables import AnalysisTables
+from deffcube.language import phrase, say, say_plural
 
 MOST_FIGURES = 16  # of each kind
 _MOST_ROWS = 120  # of one figure
 _MOST_CHARTS = 3
 _MOST_PRINTED_TRENDS = 2
-_DETAILS = {"trend": "trends", "comparisons": "countries against each other", "icc": "ICC and design effect"}
+_DETAILS = {
+    "trend": phrase("trends"),
+    "comparisons": phrase("countries against each other"),
+    "icc": phrase("ICC and design effect"),
+}
 
 Drawn = tuple[str, Crosstab, Drawing]  # after the kind that ends its file's name
 
 
 class Gallery:
-    """An almanac gets one figure for all its questions."""
+    """The figures of one analysis. An almanac gets one for all its questions."""
 
     def __init__(self, results: Results, tables: AnalysisTables, analyses: Sequence[Results]) -> None:
         self._results, self._tables, self._footnote = results, tables, footnote(results.provenance)
@@ -77,10 +82,16 @@ class Gallery:
             return ""
         if not (undrawn := len(results.effects) - sum(len(panel.points) for panel in self._panels)):
             return ""
-        start = f"Not drawn: {counted(undrawn, 'result')}"
+        some = say_plural("{count} result", "{count} results", undrawn)
         if len(self._panels) == panels.MOST_PANELS:
-            return f"{start}, since an analysis gets at most {panels.MOST_PANELS} figures. Split it to draw them."
-        return f"{start} without a {'Deff3 to show' if results.effects['hidden'].any() else 'defined Deff3'}."
+            return say(
+                "Not drawn: {results}, since an analysis gets at most {most} figures. Split it to draw them.",
+                results=some,
+                most=panels.MOST_PANELS,
+            )
+        if results.effects["hidden"].any():
+            return say("Not drawn: {results} without a Deff3 to show.", results=some)
+        return say("Not drawn: {results} without a defined Deff3.", results=some)
 
     @cached_property
     def cycles(self) -> pd.DataFrame:
@@ -95,11 +106,16 @@ class Gallery:
     def trend(self, layout: Crosstab) -> Drawing:
         rows = self.cycles.iloc[layout.positions]
         errors = link_errors(self._results.provenance, self._results.analysis.named)
-        notes = ["▲▼ A significant rise or fall.", UNADJUSTED]
-        notes += [errors[since] for since in rows.loc[rows["link_error"] > 0, "since"].unique()]
-        notes += ["A link error is left out, so the tests are too lenient."] * bool(rows["omitted"].any())
-        notes += ["An average is over the countries in both cycles."] * bool((rows["kind"] == "average").any())
-        notes += [self._footnote] * bool(rows["hidden"].any())
+        cautions = {
+            say("A link error is left out, so the tests are too lenient."): rows["omitted"],
+            say(IN_BOTH_CYCLES): rows["kind"] == "average",
+            self._footnote: rows["hidden"],
+        }
+        notes = [
+            *(say(RISE_OR_FALL), say(UNADJUSTED)),
+            *(errors[since] for since in rows.loc[rows["link_error"] > 0, "since"].unique()),
+            *(note for note, concerned in cautions.items() if concerned.any()),
+        ]
         return trend_figure(layout, self.cycles, int(self._tables.marked.decimals[rows["position"]].max()), notes)
 
     def _estimates(self) -> Iterator[Drawn]:
@@ -122,14 +138,14 @@ class Gallery:
                     yield "estimates", table.layout, estimates_figure(table, results)
 
     def _filled_layouts(self, chosen: Mask, across: str) -> Iterator[Crosstab]:
-        """Of these effects, without the countries that have nothing to draw and nothing hidden."""
+        """The layouts of these effects, without the countries that have nothing to draw and nothing hidden."""
         effects = self._results.effects
         for layout in crosstabs(effects[chosen], len(effects), apart=kept_apart(self._results), across=across):
             if is_drawn(layout, effects["estimate"]):
                 yield layout.with_results(effects["estimate"].notna() | effects["hidden"])
 
     def _in_figure_of_groups(self) -> Mask:
-        """In several countries, three or more groups are best compared on one line."""
+        """Which effects are dots on one line, as three or more groups in several countries are best compared."""
         effects = self._results.effects
         groups = effects["Group"].where(effects["reference"] == "")
         counts = groups.groupby(effects["question"]).transform("nunique")
@@ -148,7 +164,7 @@ class Gallery:
         if statistic.is_distribution:
             return "shares", few, lambda layout: shares_figure(layout, effects, self._footnote)
         many = (terms > _MOST_CHARTS) & statistic.is_percentage & (effects["country"].nunique() > 1)
-        return "dots", few & many, lambda layout: dots_figure(layout, effects, "Percent", self._footnote)
+        return "dots", few & many, lambda layout: dots_figure(layout, effects, say("Percent"), self._footnote)
 
     def _worth_an_interval(self) -> Mask:
         """Which effects are drawn with their intervals. A model's intercept and measures of fit stay in the table."""
@@ -158,10 +174,10 @@ class Gallery:
         drawing = split_figure(layout, self._results, self._tables.deff3_of_means, self._footnote)
         if splits_variance(self._results):
             return drawing
-        return drawing._replace(notes=["This is the variance that the predictors leave.", *drawing.notes])
+        return drawing._replace(notes=[say("This is the variance that the predictors leave."), *drawing.notes])
 
     def _trend_exhibits(self) -> list[FigureExhibit]:
-        """Of many trends, paper has only the tables."""
+        """The figures of trends. Where they are many, paper has only the tables."""
         if self._results.trends.empty:
             return []
         drawn = (("trend", layout, self.trend(layout)) for layout in self.trend_layouts())
@@ -173,12 +189,12 @@ class Gallery:
             yield "comparisons", matrix.layout, matrix_figure(matrix, self._tables.marked, self._footnote)
 
     def _icc_exhibits(self) -> Iterator[FigureExhibit]:
-        """Where a two-level model sets its own ICC beside Deff3, paper has only that figure."""
+        """The figures of ICC and Deff3. Where a two-level model has one of its own, paper has only that."""
         for figure in self._exhibits(self._iccs(), self._results.effects, "design_effects"):
             yield replace(figure, printed=not self._has_model_of_schools)
 
     def _iccs(self) -> Iterator[Drawn]:
-        """Of whole countries' means, where there are several to compare."""
+        """The drawings of the ICC of whole countries' means, where there are several to compare."""
         results, effects = self._results, self._results.effects
         if results.statistic.is_mean and not any(results.analysis.groupings):
             countries = of_countries(effects[effects["estimate"].notna() | effects["hidden"]])
@@ -188,7 +204,7 @@ class Gallery:
 
     def _overview(self) -> Iterator[FigureExhibit]:
         if self._results.typical["deft_mean"].notna().any():
-            title = self._results.title_of({}, "deft over all questions")
+            title = self._results.title_of({}, say("deft over all questions"))
             yield _exhibit(title, overview_figure(self._results), "deft.svg", "design_effects")
 
     @cached_property
@@ -196,11 +212,11 @@ class Gallery:
         return panels.panels_of(self._results.effects)
 
     def _panel_exhibit(self, panel: Panel) -> FigureExhibit:
-        """Its charts stand side by side, and each has a file."""
+        """A panel's charts side by side, with a file for each."""
         charts = charts_for(panel)
         drawing = panel_figure(panel, [*charts.values()], self._footnote)
         return FigureExhibit(
-            title=self._results.title_of(panel.subject, panel.extent, "where the variance comes from"),
+            title=self._results.title_of(panel.subject, panel.headings, say("where the variance comes from")),
             notes=[],
             topic="design_effects",
             printed=False,
@@ -209,10 +225,10 @@ class Gallery:
         )
 
     def _exhibits(self, figures: Iterable[Drawn], rows: pd.DataFrame, topic: Topic) -> Iterator[FigureExhibit]:
-        """`rows` are those that the layouts point to."""
+        """The drawings as titled exhibits. `rows` are those that their layouts point to."""
         variables = rows["variable"].to_numpy(object)
         for number, (kind, layout, drawing) in enumerate(islice(figures, MOST_FIGURES), 1):
-            title = self._results.title_of(layout.subject, _DETAILS.get(kind, ""), layout.part)
+            title = self._results.title_of(layout.subject, say(_DETAILS.get(kind, "")), layout.part)
             yield _exhibit(title, drawing, f"{file_stem(number, variables[layout.positions])}-{kind}.svg", topic)
 
 
@@ -221,11 +237,13 @@ def panel_figure(panel: Panel, charts: list[ChartMaker], hidden_note: str) -> Dr
         return bool(point.flags) and not point.hidden
 
     blocks = [
-        (heading, [RowLabel(point.label + " †" * is_flagged(point), point.kind) for point in block])
+        (heading, [RowLabel(f"{point.label} †" if is_flagged(point) else point.label, point.kind) for point in block])
         for heading, block in panel.blocks
     ]
-    notes = ["† Flagged: see the table."] * any(map(is_flagged, panel.points))
-    return row_figure(blocks, charts, notes + [hidden_note] * any(point.hidden for point in panel.points))
+    notes = [say("† Flagged: see the table.")] if any(map(is_flagged, panel.points)) else []
+    if any(point.hidden for point in panel.points):
+        notes.append(hidden_note)
+    return row_figure(blocks, charts, notes)
 
 
 def is_drawn(layout: Crosstab, values: pd.Series) -> bool:

@@ -53,7 +53,7 @@ class Axis:
 
     @classmethod
     def covering(cls, low: float, high: float, width: float) -> "Axis":
-        """Includes 0 and 1, and ends on a round number."""
+        """An axis that includes 0 and 1, and ends on a round number."""
         low, high = min(low, 0), max(high, 1.05)
         step = _step(high - low, width, number(high, 0))
         return cls(low, math.ceil(high / step) * step, step, width)
@@ -66,7 +66,7 @@ class Axis:
 
     @classmethod
     def around(cls, low: float, high: float, width: float) -> "Axis":
-        """Leaves a little room at both ends."""
+        """An axis that leaves a little room at both ends."""
         margin = max(0.04 * (high - low), 1e-6 * abs(high)) or 1
         low, high = low - margin, high + margin
         decimals = int(decimals_for(high - low, 2))
@@ -89,7 +89,7 @@ def _step(length: float, width: float, longest: str) -> float:
 
 
 def shades(count: int, lightest: float = 0, darkest: float = 1) -> list[tuple[str, str]]:
-    """Evenly from light to dark, each with the colour of text on it."""
+    """Shades that run evenly from light to dark, each with the colour of text on it."""
     depths = np.linspace(lightest, darkest, count)
     colours = np.array([np.interp(depths, (0, 0.5, 1), part) for part in zip(*_BLUES, strict=True)]).T.astype(np.uint8)
     return [
@@ -111,7 +111,7 @@ def square(x: float, y: float) -> str:
 
 
 def triangle(x: float, y: float, sign: float) -> str:
-    """Pointing up if the sign is positive."""
+    """A triangle, which points up if the sign is positive."""
     return f"M{x - 4:g} {y + 3.5:g}h8l-4-7z" if sign > 0 else f"M{x - 4:g} {y - 3.5:g}h8l-4 7z"
 
 

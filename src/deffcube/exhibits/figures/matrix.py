@@ -9,11 +9,12 @@ from deffcube.exhibits.figures.lettering import width, wrapped
 from deffcube.exhibits.figures.marks import BLUE, GREY, INK, VERMILION, WHITE, Series, Text
 from deffcube.exhibits.marked import MarkedResults
 from deffcube.exhibits.matrices import Matrix
-from deffcube.exhibits.phrases import UNADJUSTED
+from deffcube.exhibits.phrases import IN_BRACKETS, UNADJUSTED
 from deffcube.exhibits.suppression import HIDDEN
+from deffcube.language import phrase, say
 
 _LABEL_ROOM, _NARROWEST = 190, 680
-_LEGEND = (
+_LEGEND = phrase(
     "Read along a row: ▲ it is significantly above that column, ▼ significantly below it, ○ not significantly "
     "different. An empty cell has no test."
 )
@@ -40,21 +41,25 @@ def matrix_figure(matrix: Matrix, marked: MarkedResults, footnote: str) -> Drawi
     diagonal = [marks.bar(x - step / 2, x + step / 2, y, step) for x, y in places(np.eye(count))]
     series = [
         Series("", "", diagonal, GREY),
-        Series("", "", [f"M{MARGIN - 4} {line}H{right}M{left + line} {-longest}V{step * count}"] * parted, stroke=INK),
+        Series(
+            "",
+            "",
+            [f"M{MARGIN - 4} {line}H{right}M{left + line} {-longest}V{step * count}"] if parted else [],
+            stroke=INK,
+        ),
         Series("", "", [marks.triangle(x, y, 1) for x, y in places(significant > 0)], BLUE),
         Series("", "", [marks.triangle(x, y, -1) for x, y in places(significant < 0)], VERMILION),
         Series("", "", [marks.dot(x, y) for x, y in places(significant == 0)], WHITE, INK),
     ]
+    notes = [say(_LEGEND), say(UNADJUSTED), say(IN_BRACKETS)]
+    if parted:
+        notes.append(say("Those past the lines are not in the average."))
+    if hidden.any():
+        notes.append(footnote)
     return drawn(
         "matrix.svg.j2",
-        [
-            _LEGEND,
-            UNADJUSTED,
-            "Standard errors are in brackets.",
-            *["Those past the lines are not in the average."] * parted,
-            *[footnote] * bool(hidden.any()),
-        ],
-        name="Comparisons between countries",
+        notes,
+        name=say("Comparisons between countries"),
         width=max(right + MARGIN, _NARROWEST),
         above=longest + 8,
         below=step * count + 8,

@@ -36,6 +36,8 @@ Block = list[Point]  # rows that differ only in their label
 
 @dataclass(frozen=True)
 class Panel:
+    """The rows of one figure of design effects."""
+
     stem: str  # of its files
     subject: dict[str, str]  # the names that all its rows share
     blocks: list[tuple[str, Block]]  # under their headings
@@ -45,14 +47,14 @@ class Panel:
         return [point for _, block in self.blocks for point in block]
 
     @property
-    def extent(self) -> str:
-        """Tells it from other panels of the same subject."""
+    def headings(self) -> str:
+        """The first and last of its headings, which tell it from other panels of the same subject."""
         first, last = self.blocks[0][0], self.blocks[-1][0]
         return first if first == last else f"{first} … {last}"
 
 
 def panels_of(effects: pd.DataFrame) -> list[Panel]:
-    """The innermost name that varies labels the rows: the country, or else the term, the group or the variable."""
+    """The effects sorted into figures. The innermost name that varies labels the rows, as a rule the country."""
     *outer, inner = varying(effects)
     variables = groupby(_blocks(effects, outer, inner), key=lambda block: block[0].variable)
     runs = (run for _, blocks in variables for run in _packed([block] for block in blocks))
@@ -63,7 +65,7 @@ def panels_of(effects: pd.DataFrame) -> list[Panel]:
 
 
 def file_stem(number: int, variables: Iterable[str]) -> str:
-    """The number keeps it apart from others, and the rest is only a hint."""
+    """The start of a figure's file name. The number keeps it apart from others, and the rest is only a hint."""
     hint = "-".join(re.findall("[a-z0-9]+", " ".join(islice(dict.fromkeys(variables), 3)).lower()))[:40]
     return f"{number:03}-{hint}".rstrip("-")
 
@@ -73,7 +75,7 @@ def points_of(rows: pd.DataFrame) -> Iterator[Point]:
 
 
 def _blocks(effects: pd.DataFrame, outer: list[str], inner: str) -> Iterator[Block]:
-    """A block without any Deff3 is left out. Countries are ranked, while terms and groups keep their order."""
+    """The blocks that have any Deff3. Countries are ranked, while terms and groups keep their order."""
     rows = effects.assign(position=effects.index, label=effects[inner])
     rows["block"] = rows.groupby(outer, sort=False).ngroup() if outer else 0
     rows["rank"] = -rows["deff3"] if inner == "Country" else 0

@@ -31,7 +31,7 @@ class PlacedChart(NamedTuple):
 
 
 def row_figure(blocks: Blocks, makers: Sequence[ChartMaker], notes: Sequence[str] = (), padding: int = 0) -> Drawing:
-    """`padding` is further height for each row."""
+    """Charts side by side, with one row for each label. `padding` is further height for each row."""
     full = _WIDTHS[len(makers)]
     rows, headings, body = _rows(blocks, full - 2 * MARGIN, padding)
     widest = max(width(text) * (1 if row.label.kind == "plain" else BOLD) for row in rows for text in row.lines)

@@ -15,14 +15,17 @@ from deffcube.exhibits.figures.marks import BLUE, INK, Chart, ChartMaker, Series
 from deffcube.exhibits.figures.rows import row_figure
 from deffcube.exhibits.marked import signs
 from deffcube.exhibits.suppression import HIDDEN
+from deffcube.language import phrase, say
 
-_READING = "Changes and ratios are since a row's first cycle. Slopes can be compared between rows, and heights cannot."
+_READING = phrase(
+    "Changes and ratios are since a row's first cycle. Slopes can be compared between rows, and heights cannot."
+)
 _RISE = 18  # pixels, of the steepest line
 _ABOVE = 12  # of a number over its dot
 
 
 def trend_figure(layout: Crosstab, cycles: pd.DataFrame, decimals: int, notes: list[str]) -> Drawing:
-    """`layout` has the cycles across, and its positions are those of `by_cycle`."""
+    """A line over the cycles for each row. `layout` has the cycles across, and points to the rows of `by_cycle`."""
     order = np.argsort(cycles["step"].to_numpy()[layout.columns])
     names = cycles["Cycle"].to_numpy(object)[layout.columns[order]].tolist()
     layout = layout.ranked(layout.of(cycles["estimate"])[:, order[-1]])
@@ -32,7 +35,7 @@ def trend_figure(layout: Crosstab, cycles: pd.DataFrame, decimals: int, notes: l
         cycles[name].to_numpy(float)[first] for name in ("change", "deff3_ratio", "significant")
     )
     changes = [
-        f"{'+' * (value > 0)}{number(value, decimals)} {mark}".strip()
+        f"{'+' if value > 0 else ''}{number(value, decimals)} {mark}".strip()
         for value, mark in zip(change.tolist(), signs(significant, "▲▼"), strict=True)
     ]
     ratios = [f"× {number(value)}" if np.isfinite(value) else number(value) for value in ratio.tolist()]
@@ -64,7 +67,7 @@ def trend_figure(layout: Crosstab, cycles: pd.DataFrame, decimals: int, notes: l
 
         return chart
 
-    charts = [lines("Estimate, and its change", layout.of(cycles["estimate"])[:, order], decimals, changes, BLUE)]
+    charts = [lines(say("Estimate, and its change"), layout.of(cycles["estimate"])[:, order], decimals, changes, BLUE)]
     if np.isfinite(deff3 := layout.of(cycles["deff3"])[:, order]).any():
-        charts.append(lines("Deff3, and its ratio", deff3, 2, ratios, INK))
-    return row_figure(layout.blocks(), charts, [_READING, *notes], padding=_RISE + 8)
+        charts.append(lines(say("Deff3, and its ratio"), deff3, 2, ratios, INK))
+    return row_figure(layout.blocks(), charts, [say(_READING), *notes], padding=_RISE + 8)
