@@ -68,7 +68,7 @@ def test_parts_of_a_labelled_variable_have_short_headings_and_the_lead_sets_the_
     differences, notes = markdown_table(files, "age", "differences")
     assert differences["Country"][-1] == "Top quarter − Bottom quarter"
     assert "by Years of age in 4 equal parts, with differences from the bottom part." in notes
-    assert Outline(*study).chapters[0].lead.startswith("The difference “Top quarter − Bottom quarter” runs from")
+    assert Outline(*study).chapters[0].lead.startswith("MATHS: The difference “Top quarter − Bottom quarter” runs from")
 
 
 @pytest.mark.parametrize(

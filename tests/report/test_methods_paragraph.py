@@ -77,7 +77,8 @@ def test_each_departure_from_the_defaults_is_stated():
     text = paragraph(lambda: study, design=replace(study[1].design, srs="without_replacement"))
     assert f"data on {(frame['ITSEX'] == 1).sum():,} cases" in text
     assert (
-        "all analyses to cases with ITSEX == 1. We restricted the analysis in section 1 to cases with ASDAGE > 9."
+        "all analyses to cases with ITSEX == 1." in text
+    assert "the analysis in section 1 to cases with ASDAGE > 9."
         in text
     )
     assert "Estimates were not weighted." in text

@@ -111,8 +111,8 @@ def test_the_leads_give_the_range_the_average_and_the_share_between_schools():
     maths, schools, _, books = (chapter.lead for chapter in outline_of(models).chapters)
     means, icc = estimates("maths", "term")[""], estimates("schools", "term")["icc"]
     assert maths == (
-        f"The mean runs from {means['Austria']:.0f} in Austria to {means['Netherlands']:.0f} in the Netherlands. "
-        f"The average is {means['Average of 3']:.0f}."
+        f"Mathematics: The mean runs from {means['Austria']:.0f} in Austria to {means['Netherlands']:.0f} in the "
+        f"Netherlands. The average is {means['Average of 3']:.0f}."
     )
     assert f"between schools runs from {icc.min():.0%} in " in schools
     few, _, many = estimates("books", "group").loc["Average of 3"]

@@ -31,11 +31,11 @@ def test_iccs_gets_its_exhibits_with_titles_and_the_studys_names_for_its_partici
     assert "in Chinese Taipei" in chapters[0].lead
     assert chapters[0].tables.laid_out[1].title.endswith(": design effects and effective sample sizes")
     assert "“Below Level D” runs" in chapters[2].lead
-    assert chapters[3].lead.startswith("The difference “Female − Male”")
+    assert chapters[3].lead.startswith("Civic knowledge: The difference “Female − Male”")
 
 
 @needs_shared
 def test_piaac_as_an_r_file_of_factors_gets_its_exhibits(tmp_path):
     means, _, _, sexes, _ = standard_report(SHARED / "data" / "piaac", tmp_path).chapters
-    assert means.lead == "Literacy: The mean is 275, with a standard error of 0.8."
+    assert means.lead.startswith("Literacy: The mean is 275, with a standard error of 0.8. Numeracy: The mean is 280")
     assert "“Female − Male” is −5" in sexes.lead

@@ -8,10 +8,11 @@ import pandas as pd
 from deffcube.cube.cube import Cube
 from deffcube.effects.columns import COLUMNS
 from deffcube.effects.cube_tables import CubeTables
+from deffcube.effects.earlier_codes import in_current_countries
 from deffcube.effects.pooled_trends import pooling_notes
 from deffcube.effects.trends import trend_notes
 from deffcube.effects.variables import variable_rows
-from deffcube.notes import Note, verbatim
+from deffcube.notes import Note
 
 
 def tables_of(cubes: Sequence[Cube], names: Collection[str] = COLUMNS) -> dict[str, pd.DataFrame]:
@@ -33,10 +34,11 @@ def _stacked(name: str, parts: list[pd.DataFrame]) -> pd.DataFrame:
 
 def notes_of(cubes: Sequence[Cube]) -> list[Note]:
     """The cubes' warnings, and those that show when cycles are put side by side."""
-    current = [note for cube, _ in _with_earlier(cubes) for note in cube.about.notes]
-    pairs = [(cube, then) for cube, earlier in _with_earlier(cubes) for then in earlier]
-    across = [note for pair in pairs for note in (*trend_notes(*pair), *pooling_notes(*pair))]
-    return list(dict.fromkeys([*current, *(verbatim(note) if isinstance(note, str) else note for note in across)]))
+    pairs = list(_with_earlier(cubes))
+    notes = [note for cube, _ in pairs for note in cube.about.notes]
+    for cube, earlier in pairs:
+        notes += [note for then in earlier for note in (*trend_notes(cube, then), *pooling_notes(cube, then))]
+    return list(dict.fromkeys(notes))
 
 
 def _with_earlier(cubes: Sequence[Cube]) -> Iterator[tuple[Cube, list[Cube]]]:
@@ -50,4 +52,5 @@ def _with_earlier(cubes: Sequence[Cube]) -> Iterator[tuple[Cube, list[Cube]]]:
             owners.setdefault(max((n for n in current if n < number), default=current[0]), []).append(cube)
         else:
             owners.setdefault(number, [])
-    return ((cubes[number], earlier) for number, earlier in sorted(owners.items()))
+    for number, earlier in sorted(owners.items()):
+        yield cubes[number], [in_current_countries(then, cubes[number]) for then in earlier]

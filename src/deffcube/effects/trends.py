@@ -161,7 +161,7 @@ def _chosen_by_scale(rows: pd.DataFrame, about: About, link: Link) -> Column:
     return for_each(rows["group"], lambda key: any(part.variable in link.errors for part in about.keys.group(key)))
 
 
-def trend_notes(now: Cube, then: Cube) -> Iterator[Note | str]:
+def trend_notes(now: Cube, then: Cube) -> Iterator[Note]:
     """The earlier cycle's own warnings, and those on what differs between the two."""
     assert then.about.link
     since = then.about.link.since

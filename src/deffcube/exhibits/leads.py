@@ -97,6 +97,8 @@ class _News:
 
     def _main_result(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The countries' rows of one result: the largest of some differences, or else the first."""
+        if self._results.analysis.quantiles and rows["term"].nunique() == 1:  # the last is that between the ends
+            return rows[rows["cell"] == rows["cell"].iloc[-1]]
         if (rows["reference"] != "").all() and not self._results.statistic.is_model:
             return rows[rows["cell"] == rows["estimate"].groupby(rows["cell"]).mean().abs().idxmax()]
         return rows[rows["cell"] == rows["cell"].iloc[0]]
