@@ -101,7 +101,7 @@ def test_a_name_that_only_looks_like_the_ieas_gives_no_country(tmp_path):
 
 @pytest.mark.parametrize(
     ("data", "cause"),
-    [("date", "Did you mean data?"), ("data/.DS_Store", "no known format"), ("data/*.txt", "holds no data file")],
+    [("date", "Did you mean data?"), ("data/.DS_Store", "not in a known format"), ("data/*.txt", "holds no data file")],
 )
 def test_a_wrong_path_is_refused(release, data, cause):
     assert cause in refusal(release.parent, data=data)

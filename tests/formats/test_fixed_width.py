@@ -243,7 +243,7 @@ def test_text_that_does_not_fit_its_control_file_is_refused(tmp_path, text, synt
 def test_a_control_files_size_is_limited(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "CONTROL_BYTES", 100)
     put(tmp_path / "data", {"pupils.txt": TEXT, "c.sps": control()})
-    assert "c.sps: a control file may have 100 bytes" in refusal(tmp_path, **STUDY)
+    assert "c.sps: a control file may have at most 100 bytes" in refusal(tmp_path, **STUDY)
 
 
 @pytest.mark.parametrize("rows", [["Köln  1", "Bonn  2"], ["Köln 1", "Bonn  2"]])

@@ -279,7 +279,7 @@ def test_the_command_refuses_a_cut_file_with_status_2_and_no_traceback(tmp_path)
     (tmp_path / "config.yaml").write_text("data: data")
     done = command("run", "config.yaml", cwd=tmp_path)
     assert done.returncode == 2
-    assert done.stderr == "asgautm7.xpt: is cut short: its length is no multiple of 80. Download it again.\n"
+    assert done.stderr == "asgautm7.xpt: is cut short: its length is not a multiple of 80. Download it again.\n"
 
 
 @needs_shared

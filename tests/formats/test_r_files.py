@@ -160,7 +160,7 @@ def test_a_changed_byte_fails_the_checksum_and_other_content_is_no_r_file(tmp_pa
     path.write_bytes(content)
     assert "is cut short or damaged" in refusal(tmp_path)
     path.write_text("x <- read.csv('students.csv')\n")
-    assert "is no R file" in refusal(tmp_path)
+    assert "is not an R file" in refusal(tmp_path)
 
 
 @pytest.mark.slow

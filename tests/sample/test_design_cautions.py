@@ -31,6 +31,11 @@ def test_a_weight_that_is_not_the_studys_times_a_factor_has_only_rescaled_replic
     assert "MINE is not a weight of the study, so the study's replicates" in notes if warned else not notes
 
 
+def test_so_has_one_that_a_design_without_a_study_puts_beside_the_studys_zones(tmp_path):
+    rows = pupils().assign(MINE=pupils()["TOTWGT"] * pupils()["ITSEX"])
+    assert "by MINE / TOTWGT" in notes_of(tmp_path, rows, "mine.csv", design=JK2 | {"weight": "MINE"}, analyses=AGE)
+
+
 def test_the_studys_own_weights_get_no_warning(tmp_path):
     assert not notes_of(tmp_path, pupils().assign(HOUWGT=1 + pupils()["ITSEX"]), design={"weight": "HOUWGT"})
 

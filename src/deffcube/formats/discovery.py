@@ -71,7 +71,7 @@ def look_through(locations: Iterable[Path], encoding: str = "") -> Found:
 
 def _without_data(location: Path, others: list[DataFile], controls: list[str]) -> InputError:
     if [file.place for file in others] == [str(location)]:
-        return InputError(f"{location.name} is of no known format. {_READ}")
+        return InputError(f"{location.name} is not in a known format. {_READ}")
     if controls:
         return InputError(
             f"{location} holds no data file, only the control file {listing(controls, 3)}. "

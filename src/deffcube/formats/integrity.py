@@ -37,7 +37,7 @@ def check_length(file: DataFile, stream: IO[bytes], rows: int | None, widths: li
 def _check_transport(stream: IO[bytes], size: int, row_bytes: int) -> None:
     """Refuse a cut SAS transport file. Only its length shows the cut, since it does not count its rows."""
     if size % _RECORD:
-        raise cut_short(f"its length is no multiple of {_RECORD}")
+        raise cut_short(f"its length is not a multiple of {_RECORD}")
     stream.seek(0)
     while not (record := stream.read(_RECORD)).startswith(b"HEADER RECORD*******OBS"):
         if not record:

@@ -83,7 +83,7 @@ def _walk(file: DataFile, attributes: set[str], decoder: Decoder) -> Iterator[Wa
                 walk = Walk(_as_xdr(_unpacked(stream)).read, decoder, attributes)
                 mark = walk.take(2)
             if mark != b"X\n" or (version := walk.integer()) not in (2, 3):
-                raise InputError("is no R file, though its extension says so. Download it again.")
+                raise InputError("is not an R file, though its extension says so. Download it again.")
             walk.skip(8)
             if version == 3:
                 decoder.declared = walk.take(walk.integer()).decode()

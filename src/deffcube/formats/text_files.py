@@ -44,7 +44,9 @@ def read_control(file: DataFile) -> Control:
     assert file.control
     with at(file.control.name):
         if file.control.size > limits.CONTROL_BYTES:
-            raise InputError(f"a control file may have {limits.CONTROL_BYTES:,} bytes. Does it hold the data too?")
+            raise InputError(
+                f"a control file may have at most {limits.CONTROL_BYTES:,} bytes. Does it hold the data too?"
+            )
         with file.control.open() as stream:
             text, guessed = decode(stream.read(), file.encoding)
         control = parse_control(text)

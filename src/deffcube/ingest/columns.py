@@ -15,7 +15,7 @@ from deffcube.files import whole
 
 # pa.array and to_numpy import pandas, which takes longer than a country does. These two go by the buffers.
 def write_columns(path: Path, columns: Mapping[str, Column]) -> None:
-    """Text is stored as it stands, and a missing text as an empty one."""
+    """Write columns to a Parquet file, with a missing text as an empty one."""
     arrays = []
     for column in columns.values():
         if is_text(column):

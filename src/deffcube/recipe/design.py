@@ -12,7 +12,7 @@ from deffcube.notes import Note, noted
 from deffcube.recipe.catalogue import Catalogue, require
 from deffcube.recipe.filesets import FileSets
 from deffcube.recipe.sample_design import ROLES, SampleDesign
-from deffcube.studies.preset import presets
+from deffcube.studies.preset import is_published, presets
 from deffcube.studies.selection import variables_of
 
 _DISPENSABLE = ("cluster", "base_weight", "variance_stratum", "variance_unit", "nested_in", "grade", "per_country")
@@ -38,6 +38,8 @@ def resolve_design(
         keys = _inherited(filesets, given) | given
         keys = {key: value for key, value in keys.items() if value != "NONE"}
         _check_keys(keys, given)
+    if weight_of_zones := _weight_of_zones(keys, filesets):
+        keys["replicated_weight"] = weight_of_zones
     keys["nested_in"] = filesets.file_country if spec.country and filesets.file_country != country else None
     with at("design.replicate_weights"):
         _check_replicates_in_place(keys.get("replicate_weights", []), filesets)
@@ -58,6 +60,19 @@ def resolve_design(
                 require(filesets.main, of_rows, "part of the design")
     faults.raise_any()
     return msgspec.convert(keys | {"country": country}, SampleDesign), uses
+
+
+def _weight_of_zones(keys: dict[str, Any], filesets: FileSets) -> str | None:
+    """The study's weight that goes with the design's zones, if the files have it and the design's is no study's."""
+    weight, present = keys.get("weight"), filesets.main.labels
+    if not weight or "zone" not in keys or "replicate_weights" in keys or is_published(weight):
+        return None
+    if filesets.preset and filesets.level:
+        designs = [filesets.level.design_in(filesets.preset, present)]
+    else:
+        designs = [level.design_in(study, present) for study in presets().values() for level in study.levels.values()]
+    weights = (design["weight"] for design in designs if design.get("zone") == keys["zone"])
+    return next((name for name in weights if name in present), None)
 
 
 def _find_design_variables(names: list[str], catalogue: Catalogue) -> set[str]:
@@ -133,9 +148,7 @@ def _inherited(filesets: FileSets, given: dict[str, Any]) -> dict[str, Any]:
     dropped = _absent_keys(keys, given, present) | _overridden_keys(keys, given)
     weight = given.get("weight", keys["weight"])
     inherits_replicates = "replicate_weights" in keys.keys() - given.keys() - dropped
-    has_zones = "zone" in keys.keys() - dropped and "replicate_weights" not in given
-    is_foreign = weight != "NONE" and not filesets.preset.publishes(weight)
-    if (inherits_replicates or (has_zones and is_foreign)) and weight != keys["weight"] and keys["weight"] in present:
+    if inherits_replicates and weight != keys["weight"] and keys["weight"] in present:
         keys["replicated_weight"] = keys["weight"]
     return {key: value for key, value in keys.items() if key not in dropped}
 

@@ -11,7 +11,7 @@ from deffcube.recipe.model import Recipe
 from deffcube.sample.nesting import file_country_index
 from deffcube.sample.variables import Variables
 from deffcube.statistics.registry import statistic_of
-from deffcube.studies.preset import presets
+from deffcube.studies.preset import is_published
 
 _ROUNDING = 1e-3  # of the ratio of two weights, which files keep with few decimals
 
@@ -19,7 +19,7 @@ _ROUNDING = 1e-3  # of the ratio of two weights, which files keep with few decim
 def foreign_weight(weight: Floats, variables: Variables) -> Iterator[Note]:
     """A warning where the weight is not the study's own, nor that times a factor for each country."""
     recipe, design = variables.recipe, variables.recipe.design
-    if not design.weight or not design.replicated_weight or presets()[recipe.study].publishes(design.weight):
+    if not design.weight or not design.replicated_weight or is_published(design.weight):
         return
     ratio = variables.numbers(design.replicated_weight)[0] / weight
     if np.isnan(ratio).all():  # the country's file lacks the study's weight

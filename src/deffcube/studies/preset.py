@@ -14,7 +14,7 @@ from deffcube.errors import InputError, listing, nearest
 
 
 class Level(Struct, frozen=True, forbid_unknown_fields=True):
-    """Whose rows an analysis counts."""
+    """A level of a study, such as its students or its schools, whose rows an analysis counts."""
 
     kind: str  # of the file that has these rows
     design: dict[str, Any] = {}
@@ -68,7 +68,7 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     continues: str = ""  # its series, if the name does not give it
     publisher: str = ""  # from whom a reader gets the files
     iea: bool = False  # it follows the IEA's conventions, and otherwise the OECD's
-    own_weights: str = ""  # a pattern of the other weights that it publishes, and that its replicates fit
+    own_weights: str = ""  # a pattern of the weights that it publishes, and that its replicates fit
     missing_letters: str = ""  # which stand for missing answers in its text files
     numbering: str = ""  # a pattern of its plausible values, if it is none of the usual ones
     plausible_values: int = 0
@@ -95,10 +95,6 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     def level_named(self, name: str | None) -> Level:
         """The level of this name, or else the main one."""
         return self.levels.get(name or "", next(iter(self.levels.values())))
-
-    def publishes(self, weight: str) -> bool:
-        """Whether the weight is one of the study's own, for which its replicates were made."""
-        return bool(re.fullmatch(self.own_weights, weight))
 
     def names_scale(self, stem: str) -> bool:
         """Whether numbered columns with this stem are plausible values in the study."""
@@ -131,6 +127,11 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
 def presets() -> dict[str, Preset]:
     paths = sorted((Path(__file__).parent / "presets").glob("*.yaml"))
     return {name: preset for path in paths for name, preset in read_presets(path.read_text("utf-8")).items()}
+
+
+def is_published(weight: str) -> bool:
+    """Whether a weight has the name of one that a study publishes, and so fits that study's replicates."""
+    return any(re.fullmatch(preset.own_weights, weight) for preset in presets().values())
 
 
 def read_presets(text: str) -> dict[str, Preset]:
