@@ -158,3 +158,9 @@ def test_any_text_gives_a_column_or_a_refusal(text):
         return
     assert values.shape in ((1,), (4,), (1, 4), (2, 4))
     assert values.dtype in (float, object)
+
+
+def test_a_difference_that_is_only_rounding_is_zero():
+    assert (COLUMNS["X"][:3] - COLUMNS["X"][:3] * 0.1 * 10).any()
+    assert Expression("X - X * 0.1 * 10").evaluate(ROWS).values[:3].tolist() == [0, 0, 0]
+    assert Expression("X + 8e15 - 8e15").evaluate(ROWS).values[:3].tolist() == [1, 2, 3]

@@ -20,9 +20,9 @@ from deffcube.errors import InputError, listing, nearest
 
 _TOKEN = re.compile(r"""'[^']*'|"[^"]*"|(?<![\w.])[^\W\d]\w*""")
 _KEYWORDS = ("and", "or", "not", "in")
-_ARITHMETIC: dict[type[ast.AST], np.ufunc] = {
-    ast.Add: np.add,
-    ast.Sub: np.subtract,
+_ARITHMETIC: dict[type[ast.AST], Callable[..., Column]] = {
+    ast.Add: ops.cancelling(np.add),
+    ast.Sub: ops.cancelling(np.subtract),
     ast.Mult: np.multiply,
     ast.Div: np.divide,
     ast.FloorDiv: np.floor_divide,

@@ -11,7 +11,7 @@ from deffcube.errors import InputError
 
 
 class TextAsNumberError(InputError):
-    """Its argument is the word."""
+    """A word was used as a number. The error's argument is that word."""
 
     def __str__(self) -> str:
         return f"text such as {self.args[0]!r} can only be compared with ==, != and in."
@@ -29,6 +29,17 @@ def numeric(operation: Callable[..., Column]) -> Callable[..., Column]:
     def apply(*operands: Column) -> Column:
         result = np.asarray(operation(*map(numbers, operands)), dtype=float)
         return np.where(reduce(np.logical_or, map(np.isnan, operands), np.isinf(result)), np.nan, result)
+
+    return apply
+
+
+def cancelling(operation: np.ufunc) -> Callable[..., Column]:
+    """Addition or subtraction that gives 0 where only rounding is left, which a model would take for data."""
+
+    def apply(left: Floats, right: Floats) -> Column:
+        result = operation(left, right)
+        is_rounding = np.abs(result) < np.minimum(4 * np.finfo(float).eps * np.abs(left), 1)
+        return np.where(is_rounding, 0.0, result)
 
     return apply
 
@@ -60,12 +71,12 @@ def ifelse(condition: Column, then: Column, otherwise: Column) -> Column:
 
 
 def row_count(*operands: Column) -> Column:
-    """How many are present."""
+    """For each row, how many of the operands are present."""
     return reduce(np.add, ((~is_missing(operand)).astype(float) for operand in operands))
 
 
 def row_mean(*operands: Column) -> Column:
-    """The mean of those that are present."""
+    """For each row, the mean of the operands that are present."""
     total = reduce(np.add, (np.where(np.isnan(numbers(operand)), 0, operand) for operand in operands))
     return numeric(np.divide)(total, row_count(*operands))
 

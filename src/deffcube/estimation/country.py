@@ -8,8 +8,8 @@ from deffcube.arrays import Mask
 from deffcube.codes import factorize
 from deffcube.cube.about import CountrySample
 from deffcube.errors import InputError, at
-from deffcube.estimation.block import Workspace
 from deffcube.estimation.measure import Measurement, measure
+from deffcube.estimation.workspace import Workspace
 from deffcube.notes import Note, noted, verbatim
 from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.recipe.model import Recipe
