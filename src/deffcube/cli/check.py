@@ -10,7 +10,7 @@ from deffcube.errors import Faults, at
 from deffcube.ingest.store import Store
 from deffcube.pipeline import paths
 from deffcube.pipeline.project import Project
-from deffcube.recipe.cycles import CURRENT, lack_notes
+from deffcube.recipe.cycles import CURRENT, notes_on_lacks
 
 
 def check_config(path: Path) -> None:
@@ -18,7 +18,7 @@ def check_config(path: Path) -> None:
     faults = Faults()
     project = Project(configuration(path, {}, faults), faults)
     recipes = project.recipes
-    notes = [*(note for recipe in recipes.values() for note in recipe.notes), *lack_notes([*recipes.values()])]
+    notes = [*(note for recipe in recipes.values() for note in recipe.notes), *notes_on_lacks([*recipes.values()])]
     for cycle, recipe in recipes.items():
         with faults.collect(), at(f"earlier ({cycle})") if recipe.link else nullcontext():
             found = check_codes(recipe, Store(project.output / paths.PARQUET.format(cycle=cycle)))

@@ -20,7 +20,7 @@ from deffcube.estimation.scheduler import Progress, Task, run_tasks
 from deffcube.ingest.inputs import input_files
 from deffcube.ingest.manifest import Manifest
 from deffcube.ingest.store import Store
-from deffcube.notes import Note, noted, verbatim
+from deffcube.notes import Note, noted
 from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.recipe.keys import cube_key
 from deffcube.recipe.model import Recipe
@@ -97,7 +97,7 @@ def file_notes(recipe: Recipe, manifests: list[Manifest]) -> list[Note]:
     notes = list(recipe.notes)
     for names, manifest in zip(_supplies(recipe), manifests, strict=True):
         notes += [warning for name in ["", *names] for warning in manifest.warnings.get(name, [])]
-    return [verbatim(note) if isinstance(note, str) else note for note in notes]
+    return notes
 
 
 def _supplies(recipe: Recipe) -> list[list[str]]:

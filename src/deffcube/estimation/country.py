@@ -10,7 +10,7 @@ from deffcube.cube.about import CountrySample
 from deffcube.errors import InputError, at
 from deffcube.estimation.measure import Measurement, measure
 from deffcube.estimation.workspace import Workspace
-from deffcube.notes import Note, noted, verbatim
+from deffcube.notes import Note, noted
 from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.recipe.model import Recipe
 from deffcube.sample.design import Sample, make_sample, weighted_rows
@@ -34,10 +34,7 @@ class LoadedCountry(NamedTuple):
     @property
     def warnings(self) -> list[Note]:
         """The warnings about the country's design, and about the expressions that have been evaluated so far."""
-        return [
-            *(verbatim(note) if isinstance(note, str) else note for note in self.sample.notes),
-            *self.variables.notes,
-        ]
+        return [*self.sample.notes, *self.variables.notes]
 
 
 def place_of(country: Country) -> str:

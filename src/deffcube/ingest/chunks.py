@@ -15,11 +15,10 @@ from deffcube.ingest.columns import write_columns
 from deffcube.ingest.inputs import sha256_of
 from deffcube.ingest.manifest import ColumnType, Tally
 from deffcube.ingest.meaning import Meaning, interpret
-from deffcube.ingest.missing import declined_codes
 from deffcube.ingest.reading import MissingCode
 from deffcube.ingest.stray_codes import stray_codes
 from deffcube.ingest.tally import tally
-from deffcube.notes import Note, verbatim
+from deffcube.notes import Note
 from deffcube.recipe.model import Source
 from deffcube.studies.countries import ALL
 
@@ -52,7 +51,7 @@ class SplitChunk:
     pieces: dict[str, CountryPiece] = field(default_factory=dict)
     types: dict[str, ColumnType] = field(default_factory=dict)
     value_labels: dict[str, dict[str, str]] = field(default_factory=dict)
-    warnings: dict[str, list[Note | str]] = field(default_factory=dict)
+    warnings: dict[str, list[Note]] = field(default_factory=dict)
     stray_codes: dict[str, list[str]] = field(default_factory=dict)
     categories: dict[str, list[str]] = field(default_factory=dict)
 
@@ -64,19 +63,18 @@ def split_chunk(task: ChunkTask) -> SplitChunk:
         if not len(chunk.columns[task.columns[0]]):
             raise InputError("has no rows. Download it again, or take it out of the data.")
         split = SplitChunk(sha256_of(task.file) if task.is_hashed and not start else "")
-        split.warnings[""] = [_as_note(warning).at(source.file.name) for warning in chunk.warnings]
+        split.warnings[""] = [warning.at(source.file.name) for warning in chunk.warnings]
         if source.population and not _keep_population(chunk, *source.population):
             return split
         meanings = {name: _meaning(name, chunk, source) for name in task.columns}
         countries, codes = _countries(meanings, source.country_variable)
     for name, meaning in meanings.items():
         split.types[name], split.value_labels[name] = meaning.type, meaning.labels
-        split.warnings[name] = list(meaning.warnings)
+        split.warnings[name] = meaning.warnings
         if meaning.type == ColumnType.TEXT:
             split.categories[name] = list(map(code, chunk.facts[name].categories[: limits.GROUPS]))
         elif meaning.type not in (ColumnType.FACTOR, ColumnType.SAVED_FACTOR):
-            declined = [value for value in declined_codes(meaning.labels) if float(value) in meaning.values]
-            split.stray_codes[name] = [*stray_codes(meaning.values), *declined]
+            split.stray_codes[name] = stray_codes(meaning.values, meaning.labels)
     missing = {name: _missing_by_country(meaning, countries, len(codes)) for name, meaning in meanings.items()}
     for number, country in enumerate(codes):
         rows = slice(None) if len(codes) == 1 else np.flatnonzero(countries == number)
@@ -85,10 +83,6 @@ def split_chunk(task: ChunkTask) -> SplitChunk:
         tallies = {name: tally(values, split.types[name], missing[name][number]) for name, values in columns.items()}
         split.pieces[country] = CountryPiece(path, len(countries[rows]), tallies)
     return split
-
-
-def _as_note(warning: Note | str) -> Note:
-    return verbatim(warning) if isinstance(warning, str) else warning
 
 
 def _meaning(name: str, chunk: Chunk, source: Source) -> Meaning:

@@ -58,7 +58,7 @@ class Manifest(Struct, frozen=True):
     companions: list[tuple[str, str, int, str]]  # path, entry, size and SHA-256 of its control file or catalog
     types: dict[str, ColumnType] = {}
     value_labels: dict[str, dict[str, str]] = {}
-    warnings: dict[str, list[Note | str]] = {}  # those of the whole file under ""
+    warnings: dict[str, list[Note]] = {}  # those of the whole file under ""
     stray_codes: dict[str, list[str]] = {}
     categories: dict[str, list[str]] = {}  # texts that a column may hold, whether they occur or not
     recodings: dict[str, dict[str, str]] = {}  # which make its codes those of the other files; not stored
@@ -76,7 +76,7 @@ class Manifest(Struct, frozen=True):
         return list(dict.fromkeys(word for tally in self.tallies(column) for word in tally.words))
 
     def recoded(
-        self, column: str, recoding: dict[str, str], labels: Mapping[str, str], warnings: Collection[Note | str]
+        self, column: str, recoding: dict[str, str], labels: Mapping[str, str], warnings: Collection[Note]
     ) -> "Manifest":
         """The manifest as it will be once a column's rows are read with these new codes."""
 

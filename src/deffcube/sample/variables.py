@@ -11,7 +11,7 @@ from deffcube.config.codebook import Codebook
 from deffcube.config.expressions import Expression
 from deffcube.config.operations import TextAsNumberError
 from deffcube.errors import InputError, at
-from deffcube.notes import Note, verbatim
+from deffcube.notes import Note
 from deffcube.recipe.model import Recipe
 from deffcube.sample.nesting import clusters_of
 from deffcube.sample.rows import Rows
@@ -72,8 +72,7 @@ class Variables:
         assert clusters is not None, "a recipe that has school_mean() has clusters"
         return clusters
 
-    def warn(self, note: Note | str) -> None:
-        note = verbatim(note) if isinstance(note, str) else note
+    def warn(self, note: Note) -> None:
         if note not in self.notes:
             self.notes.append(note)
 
