@@ -76,11 +76,8 @@ def test_each_departure_from_the_defaults_is_stated():
     study = computed(frame, **keys)
     text = paragraph(lambda: study, design=replace(study[1].design, srs="without_replacement"))
     assert f"data on {(frame['ITSEX'] == 1).sum():,} cases" in text
-    assert (
-        "all analyses to cases with ITSEX == 1." in text
-    assert "the analysis in section 1 to cases with ASDAGE > 9."
-        in text
-    )
+    assert "all analyses to cases with ITSEX == 1." in text
+    assert "the analysis in section 1 to cases with ASDAGE > 9." in text
     assert "Estimates were not weighted." in text
     assert "taken from the first alone" in text
     assert "drawn without replacement" in text
