@@ -7,7 +7,7 @@ from typing import Annotated, Unpack
 import numpy as np
 import pytest
 from annotated_types import Gt
-from kit import JK2, results, run, students
+from kit import JK2, countries, results, run, students
 
 import deffcube
 from deffcube.api.keywords import QuestionKeys, spelled_out
@@ -137,3 +137,12 @@ def test_rows_without_a_score_can_count_in_the_base(statistic, conditions, metho
     means = results(rows.assign(**dummies), list(dummies), design=design)
     assert found["term"].tolist() == list(conditions)
     np.testing.assert_allclose(found[["estimate", "se", "deff3", "n"]], means[["estimate", "se", "deff3", "n"]])
+
+
+def test_a_country_in_which_nobody_has_a_score_is_not_counted_as_without_one():
+    rows = countries().assign(Y=lambda rows: rows["ASBG04"].mask(rows["CNT"] == "XAC"))
+    keys = {"statistic": "benchmark", "cuts": 3, "no_score": "counted", "pool": "population"}
+    found = results(rows, "Y", design=JK2 | {"country": "CNT"}, **keys).set_index(["country", "term"])["estimate"]
+    tested = rows.query("CNT != 'XAC'")
+    assert found["XAC"].isna().all()
+    assert found["pooled", "none"] == pytest.approx(100 * np.average(tested["Y"].isna(), weights=tested["TOTWGT"]))

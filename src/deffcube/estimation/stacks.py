@@ -12,7 +12,7 @@ from deffcube.codes import is_missing
 from deffcube.errors import InputError
 from deffcube.keys import Term
 from deffcube.sample.groups import categories
-from deffcube.sample.pooled import AnyVariables
+from deffcube.sample.pooled import AnyVariables, PooledVariables
 from deffcube.statistics.base import Input, Statistic
 
 _STACK_VALUES = 500_000  # enough to outweigh Python's overhead, few enough for the processor's cache
@@ -76,8 +76,8 @@ def single_stack(
     """
     columns = [variables.get(name) if statistic.is_categorical(name) else variables.numbers(name) for name in names]
     complete = ~reduce(np.logical_or, map(is_missing, columns))
-    if statistic.counts_missing and complete.any():  # a country in which nobody has a value was not asked
-        complete = np.ones_like(complete)
+    if statistic.counts_missing:
+        complete = _in_countries_with_values(complete, variables)
     used = complete & used
     inputs, values = [], []
     for name, column in zip(names, columns, strict=True):
@@ -93,6 +93,13 @@ def single_stack(
     complete = complete[:1] if len(complete) == 1 or (complete == complete[:1]).all() else complete
     terms = statistic.terms_given(inputs, lambda: ([array[used[0], 0, 0] for array in values], weight[used[0]]))
     return Stack([names[0]], inputs, terms, values, complete)
+
+
+def _in_countries_with_values(complete: Mask, variables: AnyVariables) -> Mask:
+    """All rows (pv, row) of the countries that have a complete one. The other countries were not asked."""
+    sizes = variables.country_sizes if isinstance(variables, PooledVariables) else [complete.shape[1]]
+    has_values = [rows.any() for rows in np.split(complete, np.cumsum(sizes)[:-1], axis=1)]
+    return np.broadcast_to(np.repeat(has_values, sizes), complete.shape)
 
 
 def _stacked(alike: list[Stack]) -> Stack:

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from deffcube.language import phrase, say
 from deffcube.arrays import Column, Floats, Mask
 from deffcube.designs.domain import Domain, Domains
 from deffcube.errors import InputError
@@ -124,7 +125,8 @@ class Statistic:
     is_pairwise: ClassVar[bool] = False  # its term is a second variable
     in_score_points: ClassVar[bool] = False  # it has its variable's unit, and all its terms do
     has_wide_numbers: ClassVar[bool] = False
-    srs_source: ClassVar[str] = "the statistic's influence values (s²/n for a mean)"  # empty without a var_srs
+    # Where var_srs comes from; empty for a statistic that has none.
+    srs_source: ClassVar[str] = phrase("the statistic's influence values (s²/n for a mean)")
     term_names: ClassVar[Mapping[str, str]] = {}  # for the terms that have no label
 
     def __init_subclass__(cls, name: str | None = None) -> None:

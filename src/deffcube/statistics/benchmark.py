@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 
+from deffcube.language import phrase, say
 from deffcube.codes import code
 from deffcube.keys import Term
 from deffcube.statistics.base import Input, Labeller
@@ -9,7 +10,7 @@ from deffcube.statistics.shares import NO_SCORE, NO_SCORE_LABEL, SharesOfScale
 class Benchmark(SharesOfScale, name="benchmark"):
     """For each cut, the mean of 100·[y ≥ cut]."""
 
-    title = "benchmark percentages"
+    title = phrase("benchmark percentages")
     at_least = True
 
     def terms(self, inputs: Sequence[Input]) -> list[Term]:
@@ -18,6 +19,6 @@ class Benchmark(SharesOfScale, name="benchmark"):
 
     def term_label(self, term: Term, variable: str, label: Labeller) -> str:
         if term == NO_SCORE:
-            return NO_SCORE_LABEL
+            return say(NO_SCORE_LABEL)
         name = self.options.cut_names.get(variable, {}).get(term.name)
-        return f"{name} ({term.name})" if name else f"at or above {term.name}"
+        return f"{name} ({term.name})" if name else say("at or above {cut}", cut=term.name)

@@ -3,6 +3,7 @@ from itertools import combinations
 
 import numpy as np
 
+from deffcube.language import phrase, say
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
 from deffcube.errors import InputError
@@ -13,7 +14,7 @@ from deffcube.statistics.base import Fit, Input, Labeller, Statistic, shifts_of
 class Correlation(Statistic, name="correlation"):
     """Pearson's r for each pair of variables, with z = x̃ỹ − r (x̃² + ỹ²)/2 in standardised values."""
 
-    title = "correlations"
+    title = phrase("correlations")
     is_pairwise = True
     fewest_variables = 2
 

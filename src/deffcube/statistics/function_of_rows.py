@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from deffcube.language import phrase, say
 from deffcube.arrays import Floats, Indices
 from deffcube.designs.domain import Domain
 from deffcube.errors import InputError, cause_of, counted
@@ -17,7 +18,7 @@ from deffcube.statistics.base import Fit, Input, Statistic
 from deffcube.statistics.function_options import keywords_for
 from deffcube.statistics.options import Options
 
-SIMULATIONS = 200  # for each plausible value
+SIMULATIONS = 200  # for each plausible value, as `srs_source` says
 
 
 class FunctionOfRows(Statistic):
@@ -25,7 +26,7 @@ class FunctionOfRows(Statistic):
 
     needs_replicates = True
     undefined_flag = "not_converged"
-    srs_source = f"{SIMULATIONS} simulated simple random samples for each plausible value"
+    srs_source = phrase("200 simulated simple random samples for each plausible value")
     function: ClassVar[Callable[..., object]]
 
     def __init__(self, options: Options) -> None:

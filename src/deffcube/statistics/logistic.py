@@ -3,6 +3,7 @@ from typing import Literal
 
 import numpy as np
 
+from deffcube.language import phrase, say
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
 from deffcube.errors import InputError
@@ -22,7 +23,7 @@ _SAME_INFORMATION = 1e-3  # within this distance of where it was computed, the i
 class Logistic(Model, name="logistic"):
     """Weighted maximum likelihood in log odds, with z = E[p(1 − p) xxᵀ]⁻¹ x (y − p)."""
 
-    title = "logistic regression"
+    title = phrase("logistic regression")
     takes = (
         PREDICTORS._replace(required=True),
         CATEGORICAL,

@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 
+from deffcube.language import phrase, say
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domains
 from deffcube.statistics.base import Fits, Input, Statistic
@@ -8,6 +9,7 @@ from deffcube.statistics.base import Fits, Input, Statistic
 class Mean(Statistic, name="mean"):
     """μ = E[y], with z = y − μ."""
 
+    title = phrase("mean")
     batched = stacks = linear = by_stratum = shifts_with_scale = True
     is_mean = in_score_points = True
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from deffcube.language import phrase, say
 from deffcube.arrays import Floats, Mask
 from deffcube.codes import code_order, combine
 from deffcube.designs.domain import Domain
@@ -19,20 +20,20 @@ from deffcube.statistics.options import Option
 INTERCEPT = Term(TermKind.INTERCEPT, "intercept")
 # Terms that are derived from a slope, and terms of the whole model. Both are in the tables' order.
 _KINDS = {
-    TermKind.BETA: "standardised",
-    TermKind.ODDS: "odds ratio",
-    TermKind.VAR_SLOPE: "variance of the slope",
-    TermKind.COV_SLOPE: "covariance of the slope and the intercept",
+    TermKind.BETA: phrase("{predictor}, standardised"),
+    TermKind.ODDS: phrase("{predictor}, odds ratio"),
+    TermKind.VAR_SLOPE: phrase("{predictor}, variance of the slope"),
+    TermKind.COV_SLOPE: phrase("{predictor}, covariance of the slope and the intercept"),
 }
 _MEASURES = {
     "r2": "",
-    "r2_cox_snell": "Cox and Snell's R²",
-    "r2_nagelkerke": "Nagelkerke's R²",
-    "var_between": "Variance between schools",
-    "var_within": "Variance within schools",
-    "icc": "Intraclass correlation",
-    "r2_between": "R² between schools",
-    "r2_within": "R² within schools",
+    "r2_cox_snell": phrase("Cox and Snell's R²"),
+    "r2_nagelkerke": phrase("Nagelkerke's R²"),
+    "var_between": phrase("Variance between schools"),
+    "var_within": phrase("Variance within schools"),
+    "icc": phrase("Intraclass correlation"),
+    "r2_between": phrase("R² between schools"),
+    "r2_within": phrase("R² within schools"),
 }
 
 
@@ -55,7 +56,7 @@ CATEGORICAL = Option(
 class Model(Statistic):
     undefined_flag = "not_converged"
     is_model = True
-    term_names = MappingProxyType({"intercept": "Intercept"} | _MEASURES | {"r2": "R²"})
+    term_names = MappingProxyType({"intercept": phrase("Intercept")} | _MEASURES | {"r2": "R²"})
 
     def slopes(self, inputs: Sequence[Input]) -> list[Slope]:
         return slopes_of(inputs, self.options)
@@ -94,12 +95,12 @@ class Model(Statistic):
 
     def term_label(self, term: Term, variable: str, label: Labeller) -> str:
         if not term.factors:
-            return _MEASURES.get(term.name, "")
+            return say(_MEASURES.get(term.name, ""))
         labels = [label(factor.variable, factor.code) for factor in term.factors]
         words = " × ".join(given or factor.key for given, factor in zip(labels, term.factors, strict=True))
         if term.kind == TermKind.SLOPE:
             return words if any(labels) else ""
-        return f"{words}, {_KINDS[term.kind]}"
+        return say(_KINDS[term.kind], predictor=words)
 
 
 def measures(*names: str) -> list[Term]:

@@ -2,6 +2,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from deffcube.language import phrase, say
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domains
 from deffcube.keys import Term, TermKind
@@ -13,7 +14,7 @@ class Percentage(Shares, name="percentage"):
     """For each code, the mean of 100·[y = code]."""
 
     is_distribution = True
-    title = "percentages"
+    title = phrase("percentages")
     absent_is_zero = True
 
     def is_categorical(self, name: str) -> bool:

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from annotated_types import Gt, Len, Lt
 
+from deffcube.language import phrase, say
 from deffcube.arrays import Floats, quantiles
 from deffcube.codes import code
 from deffcube.designs.domain import Domain
@@ -36,8 +37,8 @@ class Percentile(Statistic, name="percentile"):
         ),
     )
     shifts_with_scale = in_score_points = True
-    title = "percentiles"
-    srs_source = "Woodruff's interval for percentiles"
+    title = phrase("percentiles")
+    srs_source = phrase("Woodruff's interval for percentiles")
 
     def faults(self) -> Iterator[str]:
         if not (self.options.percentiles or self.options.gaps):
@@ -48,14 +49,22 @@ class Percentile(Statistic, name="percentile"):
         return [*(Term(TermKind.PERCENTILE, code(point)) for point in self.options.percentiles), *gaps]
 
     def term_label(self, term: Term, variable: str, label: Labeller) -> str:
-        return f"percentile {term.name} less percentile {term.less}" if term.is_gap else f"percentile {term.name}"
+        if term.is_gap:
+            return say("percentile {upper} less percentile {lower}", upper=term.name, lower=term.less)
+        return say("percentile {point}", point=term.name)
 
     def is_rough(self) -> bool:
         return self.options.percentile_variance == "replicate"
 
     def conventions(self, analysis: str, *, replicated: bool) -> list[str]:
-        how = "by computing them anew in each replicate" if replicated and self.is_rough() else "by Woodruff's method"
-        return [f"The sampling variances of the percentiles in “{analysis}” were estimated {how}."]
+        if replicated and self.is_rough():
+            message = phrase(
+                "The sampling variances of the percentiles in “{analysis}” were estimated by computing them anew in "
+                "each replicate."
+            )
+        else:
+            message = phrase("The sampling variances of the percentiles in “{analysis}” were estimated by Woodruff's method.")
+        return [say(message, analysis=analysis)]
 
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
         y, (p, to_terms) = values[0], self._points()

@@ -3,6 +3,7 @@ from typing import Literal
 
 import numpy as np
 
+from deffcube.language import phrase, say
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
 from deffcube.fields import Many
@@ -16,7 +17,7 @@ from deffcube.statistics.options import Option
 class Regression(Model, name="regression"):
     """Weighted least squares, with z = E[xxᵀ]⁻¹ x e, and r2 = 1 − E[e²]/σ²."""
 
-    title = "linear regression"
+    title = phrase("linear regression")
     takes = (
         PREDICTORS._replace(required=True),
         CATEGORICAL,

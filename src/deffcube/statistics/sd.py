@@ -2,6 +2,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from deffcube.language import phrase, say
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domains
 from deffcube.statistics.base import Fits, Input
@@ -11,7 +12,7 @@ from deffcube.statistics.variance import Variance
 class StandardDeviation(Variance, name="sd"):
     """σ = √E[(y − μ)²], with z = ((y − μ)² − σ²) / 2σ."""
 
-    title = "standard deviation"
+    title = phrase("standard deviation")
     in_score_points = True
 
     def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:

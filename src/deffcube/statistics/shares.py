@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
+from deffcube.language import phrase, say
 from deffcube.arrays import Floats, Indices
 from deffcube.codes import code_order
 from deffcube.designs.domain import Domains
@@ -15,7 +16,7 @@ from deffcube.statistics.options import Option
 
 CUTS = Option("cuts", Annotated[Many[float], After(sorted)], [], "Default: the study's benchmarks.")
 NO_SCORE = Term(name="none")
-NO_SCORE_LABEL = "no score"
+NO_SCORE_LABEL = phrase("no score")
 
 
 class Shares(Statistic):
@@ -46,7 +47,7 @@ class SharesOfScale(Shares):
     def conventions(self, analysis: str, *, replicated: bool) -> list[str]:
         if not self.counts_missing:
             return []
-        return [f"In “{analysis}”, cases without a score count in the base of the percentages."]
+        return [say("In “{analysis}”, cases without a score count in the base of the percentages.", analysis=analysis)]
 
     def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:
         cuts = self.options.cuts_of(inputs[0].name)

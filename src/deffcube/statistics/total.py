@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 
+from deffcube.language import phrase, say
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domains
 from deffcube.statistics.base import Fits, Input, Statistic, shifts_of
@@ -8,6 +9,7 @@ from deffcube.statistics.base import Fits, Input, Statistic, shifts_of
 class Total(Statistic, name="total"):
     """Σwy, with z = N (y − μ)."""
 
+    title = phrase("total")
     batched = stacks = linear = grows_with_weights = has_wide_numbers = True
 
     def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from deffcube.language import phrase, say
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
 from deffcube.errors import InputError
@@ -32,7 +33,7 @@ class TwoLevel(Model, name="two_level"):
         Option("random", Name | None, None, "The predictor that gets a slope for each school."),
     )
     needs_replicates = needs_clusters = True
-    title = "two-level model"
+    title = phrase("two-level model")
     srs_source = ""  # a simple random sample has no schools
 
     def faults(self) -> Iterator[str]:
@@ -61,11 +62,17 @@ class TwoLevel(Model, name="two_level"):
         return [*terms, Term(TermKind.VARIANCE_SHARE, "icc"), *explained]
 
     def conventions(self, analysis: str, *, replicated: bool) -> list[str]:
-        factors = " × ".join(self.options.cluster_weight)
-        return [
-            f"The two-level model of “{analysis}” was fitted by pseudo-maximum likelihood, with the weights within a "
-            f"school scaled to its number of cases, and {factors or 'the sum of those weights'} as the school's weight."
-        ]
+        if self.options.cluster_weight:
+            message = phrase(
+                "The two-level model of “{analysis}” was fitted by pseudo-maximum likelihood, with the weights within "
+                "a school scaled to its number of cases, and {factors} as the school's weight."
+            )
+        else:
+            message = phrase(
+                "The two-level model of “{analysis}” was fitted by pseudo-maximum likelihood, with the weights within "
+                "a school scaled to its number of cases, and the sum of those weights as the school's weight."
+            )
+        return [say(message, analysis=analysis, factors=" × ".join(self.options.cluster_weight))]
 
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:
         schools = Schools(domain, self._school_weight(values, domain))

@@ -2,6 +2,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from deffcube.language import phrase, say
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domains
 from deffcube.statistics.base import Fits, Input, Statistic
@@ -10,6 +11,7 @@ from deffcube.statistics.base import Fits, Input, Statistic
 class Variance(Statistic, name="variance"):
     """σ² = E[(y − μ)²], with z = (y − μ)² − σ²."""
 
+    title = phrase("variance")
     batched = stacks = True
 
     def fit_all(self, values: Sequence[Floats], inputs: Sequence[Input], domains: Domains) -> Fits:
