@@ -69,5 +69,6 @@ def test_no_code_outside_statistics_compares_a_statistics_name():
     )
     sources = [path for pattern in ("*.py", "*.j2") for path in PACKAGE.rglob(pattern)]
     outside = [path for path in sources if not path.is_relative_to(PACKAGE / "statistics")]
+    outside.remove(PACKAGE / "cube" / "older.py")  # which knows the statistics of earlier releases
     assert comparison.search('if analysis.statistic in ("mean", "total"):')
     assert [path.name for path in outside if comparison.search(path.read_text("utf-8"))] == []

@@ -6,12 +6,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from deffcube.language import phrase, say
 from deffcube.arrays import Column, Floats, Mask
 from deffcube.designs.domain import Domain, Domains
 from deffcube.errors import InputError
 from deffcube.fields import Many, Name
 from deffcube.keys import Categories, Term
+from deffcube.language import phrase
 from deffcube.statistics.options import Option, Options
 
 Labeller = Callable[[str, str | None], str]  # a code's label, or without a code the variable's

@@ -1,8 +1,8 @@
 from collections.abc import Sequence
 
-from deffcube.language import phrase, say
 from deffcube.codes import code
 from deffcube.keys import Term
+from deffcube.language import phrase, say
 from deffcube.statistics.base import Input, Labeller
 from deffcube.statistics.shares import NO_SCORE, NO_SCORE_LABEL, SharesOfScale
 

@@ -3,11 +3,11 @@ from itertools import combinations
 
 import numpy as np
 
-from deffcube.language import phrase, say
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
 from deffcube.errors import InputError
 from deffcube.keys import Term, TermKind
+from deffcube.language import phrase
 from deffcube.statistics.base import Fit, Input, Labeller, Statistic, shifts_of
 
 

@@ -9,11 +9,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from deffcube.language import phrase, say
 from deffcube.arrays import Floats, Indices
 from deffcube.designs.domain import Domain
 from deffcube.errors import InputError, cause_of, counted
 from deffcube.keys import Term
+from deffcube.language import phrase
 from deffcube.statistics.base import Fit, Input, Statistic
 from deffcube.statistics.function_options import keywords_for
 from deffcube.statistics.options import Options

@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from deffcube.language import phrase, say
 from deffcube.arrays import Floats, Mask
 from deffcube.codes import code_order, combine
 from deffcube.designs.domain import Domain
 from deffcube.fields import Before, Keyed, Name, distinct
 from deffcube.keys import Term, TermKind
+from deffcube.language import phrase, say
 from deffcube.statistics.base import Fit, Input, Labeller, Statistic
 from deffcube.statistics.model_matrix import ModelMatrix, Slope, slopes_of
 from deffcube.statistics.options import Option

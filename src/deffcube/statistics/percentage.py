@@ -2,10 +2,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from deffcube.language import phrase, say
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domains
 from deffcube.keys import Term, TermKind
+from deffcube.language import phrase
 from deffcube.statistics.base import Fits, Input, Labeller
 from deffcube.statistics.shares import Shares, fit_shares
 

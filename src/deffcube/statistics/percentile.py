@@ -4,12 +4,12 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from annotated_types import Gt, Len, Lt
 
-from deffcube.language import phrase, say
 from deffcube.arrays import Floats, quantiles
 from deffcube.codes import code
 from deffcube.designs.domain import Domain
 from deffcube.fields import After, Before, Many
 from deffcube.keys import Term, TermKind
+from deffcube.language import phrase, say
 from deffcube.statistics.base import Fit, Input, Labeller, Statistic, shifts_of
 from deffcube.statistics.options import Option
 
@@ -63,7 +63,9 @@ class Percentile(Statistic, name="percentile"):
                 "each replicate."
             )
         else:
-            message = phrase("The sampling variances of the percentiles in “{analysis}” were estimated by Woodruff's method.")
+            message = phrase(
+                "The sampling variances of the percentiles in “{analysis}” were estimated by Woodruff's method."
+            )
         return [say(message, analysis=analysis)]
 
     def fit(self, values: Sequence[Floats], inputs: Sequence[Input], domain: Domain) -> Fit:

@@ -3,11 +3,11 @@ from typing import Literal
 
 import numpy as np
 
-from deffcube.language import phrase, say
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
 from deffcube.fields import Many
 from deffcube.keys import Term, TermKind
+from deffcube.language import phrase
 from deffcube.statistics.base import PREDICTORS, Fit, Input, shifts_of
 from deffcube.statistics.model import CATEGORICAL, INTERCEPT, Model, extended, measures
 from deffcube.statistics.model_matrix import second_moments, solve

@@ -5,12 +5,12 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
-from deffcube.language import phrase, say
 from deffcube.arrays import Floats, Indices
 from deffcube.codes import code_order
 from deffcube.designs.domain import Domains
 from deffcube.fields import After, Many
 from deffcube.keys import Term
+from deffcube.language import phrase, say
 from deffcube.statistics.base import Fits, Input, Statistic, shifts_of
 from deffcube.statistics.options import Option
 

@@ -2,9 +2,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from deffcube.language import phrase, say
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
+from deffcube.language import phrase, say
 from deffcube.statistics.base import Fit, Input
 from deffcube.statistics.correlation import Correlation
 

@@ -3,12 +3,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from deffcube.language import phrase, say
 from deffcube.arrays import Floats
 from deffcube.designs.domain import Domain
 from deffcube.errors import InputError
 from deffcube.fields import Many, Name
 from deffcube.keys import Category, Term, TermKind
+from deffcube.language import phrase, say
 from deffcube.statistics.base import PREDICTORS, Fit, Input, shifts_of
 from deffcube.statistics.mixed.intercept import random_intercept
 from deffcube.statistics.mixed.schools import Schools, SchoolSums
