@@ -17,8 +17,8 @@ from benchmarks.workflow import Workflow
 from deffcube.cube.netcdf import read_cube
 from deffcube.effects.csv_table import csv_table, csv_text
 from deffcube.effects.variables import variable_rows
-from deffcube.estimation.block import Workspace
 from deffcube.estimation.measure import measure
+from deffcube.estimation.workspace import Workspace
 from deffcube.exhibits.variables import variables_table
 from deffcube.ingest.manifest import ColumnType
 from deffcube.ingest.reading import VariableReading

@@ -35,7 +35,7 @@ sys.addaudithook(kill)
 @pytest.fixture
 def checkout(tmp_path):
     folder = tmp_path / "checkout"
-    for name in ("workflow", "config"):
+    for name in ("workflow", "config", "profiles"):
         shutil.copytree(ROOT / name, folder / name)
     shutil.copy(ROOT / "Snakefile", folder)
     return folder
@@ -70,11 +70,8 @@ def test_plain_snakemake_writes_the_demos_data_runs_it_and_then_nothing_and_make
     assert "design_effects.csv" in (checkout / "snakemake.html").read_text()
 
 
-def test_the_workflow_passes_lint_but_for_conda(checkout, project, snakemake):
-    said = snakemake(checkout, "--lint", "--configfile", project / "config.yaml", status=1)
-    findings = {line.strip() for line in said.splitlines() if line.strip().startswith("* ")}
-    # Jobs run in the environment that holds deffcube, so a rule has none of its own.
-    assert findings == {"* Specify a conda environment or container for each rule.:"}
+def test_the_workflow_passes_lint(checkout, project, snakemake):
+    assert "good condition" in snakemake(checkout, "--lint", "--configfile", project / "config.yaml")
 
 
 def test_reading_the_snakefile_shows_the_data_and_writes_and_prints_nothing_else(

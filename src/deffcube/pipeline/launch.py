@@ -26,7 +26,7 @@ _CONFIG = f"{STATE}/config.json"  # for the jobs on other nodes, whatever become
 _SETTINGS = (
     *("--rerun-triggers", "mtime", "params", "input"),  # not `code`: the rules' keys tell which code has changed
     *("--rerun-incomplete", "--scheduler", "greedy"),
-    "--force-use-threads",  # so that all rules share the workers, and none starts a Snakemake of its own
+    *("--force-use-threads", "--workflow-profile", "none"),  # as profiles/default has it, which takes time to read
 )
 
 

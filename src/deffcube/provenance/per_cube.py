@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from msgspec.structs import replace
 
-from deffcube.recipe.cycles import CURRENT, lack_notes
+from deffcube.recipe.cycles import CURRENT, notes_on_lacks
 from deffcube.recipe.model import Recipe
 
 
@@ -20,4 +20,4 @@ def cube_recipes(recipes: Mapping[str, Recipe]) -> Iterator[tuple[str, Recipe]]:
                 for other in recipes.values()
                 if cycle == CURRENT
             ]
-            yield cycle, replace(recipe.narrowed([analysis]), notes=[*recipe.notes, *lack_notes(lacking)])
+            yield cycle, replace(recipe.narrowed([analysis]), notes=[*recipe.notes, *notes_on_lacks(lacking)])

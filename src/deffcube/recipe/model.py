@@ -64,7 +64,7 @@ class Recipe(Settings, frozen=True, kw_only=True):
     tables: list[SourceTable]
     countries: list[str]
     analyses: list[Analysis]
-    notes: list[Note | str]
+    notes: list[Note]
     plugins: dict[str, str]  # paths to their SHA-256
     link: Link | None = None  # of an earlier cycle
     lacks: list[str] = []  # variables that the analyses name, and an earlier cycle does not have
