@@ -12,7 +12,7 @@ import pytest
 from kit import JK2, run, school_file, students
 
 import deffcube
-from deffcube.config.analysis import AnalysisSpec
+from deffcube.config.analysis import analysis_keys
 from deffcube.config.model import Config
 from deffcube.formats import readstat
 from deffcube.synthetic.release import write_file
@@ -183,7 +183,7 @@ def test_no_row_stays_on_disk_after_a_study_or_an_estimate(release, tmp_path, mo
 
 def test_the_signatures_list_the_configurations_keys(study):
     top_level = Config.model_fields.keys() - {"analyses", "dask", "output"}
-    question = top_level | AnalysisSpec.model_fields.keys() | {"name"}
+    question = top_level | set(analysis_keys()) | {"name"}
     assert inspect.signature(deffcube.open_study).parameters.keys() == top_level
     assert inspect.signature(deffcube.estimate).parameters.keys() == question
     for method in (study.estimate, study.table):
