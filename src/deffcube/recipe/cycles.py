@@ -120,10 +120,6 @@ def _of_scale(name: str, errors: Mapping[str, float]) -> float | None:
     return next((errors[key] for key in (name, name.removeprefix("PV"), f"PV{name}") if key in errors), None)
 
 
-def lack_notes(recipes: list[Recipe]) -> list[str]:
-    return list(map(str, notes_on_lacks(recipes)))
-
-
 def notes_on_lacks(recipes: list[Recipe]) -> list[Note]:
     """A warning for each earlier cycle that lacks variables of the analyses."""
     return [
