@@ -220,3 +220,12 @@ def test_a_code_with_two_labels_differs_unless_they_are_a_rewording(label, other
 def test_a_number_that_is_a_label_and_another_code_gets_a_warning(tmp_path, keys, is_warned):
     save(tmp_path / "data/now.sav", names=["None", "One", "2"])
     assert any("label of" in note and "code 3" in note for note in outcome(tmp_path, **keys)[1]) == is_warned
+
+
+@pytest.mark.parametrize("codes", [(1, 2, 3), (101, 102, 103), (40, 56, 276)])
+def test_two_regions_that_share_a_code_in_their_files_stay_two(tmp_path, codes):
+    save(tmp_path / "data/a.sav", ROWS[ROWS["Q"] == "Coast"], codes)
+    save(tmp_path / "data/b.sav", ROWS[ROWS["Q"] == "Plains"], codes[::-1], NAMES)
+    effects = outcome(tmp_path, design=DESIGN | {"country": "Q"})[0]["design_effects"]
+    means = ROWS.groupby("Q")["Y"].mean().drop("Highlands")
+    assert effects.set_index("country")["estimate"].drop("average").to_dict() == pytest.approx(means.to_dict())

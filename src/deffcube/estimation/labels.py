@@ -79,12 +79,10 @@ class Labels:
             return given
         if country == POOLED:
             return "Pooled"
-        return participant_name(
-            country,
-            self._recipe.study,
-            told.code,
-            self._given_values.get((self._recipe.design.country or "", told.code)) or told.label,
-        )
+        variable = self._recipe.design.country or ""
+        # A file without labels, such as an .xpt, takes those of the others.
+        label = self._given_values.get((variable, told.code)) or told.label or self(variable, told.code)
+        return participant_name(country, self._recipe.study, told.code, label)
 
     def check_values(self, found: Mapping[str, Collection[str]]) -> None:
         """Refuse a given label for a code that no row has, and that the files do not label either."""

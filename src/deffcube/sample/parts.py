@@ -10,10 +10,10 @@ from msgspec.structs import replace
 
 from deffcube.codes import code, folded
 from deffcube.config.codebook import Codebook
-from deffcube.config.coding import Coding
+from deffcube.config.coding import Coding, is_rewording
 from deffcube.errors import InputError, at
 from deffcube.ingest.levels import codings_of, with_common_codes
-from deffcube.ingest.manifest import Manifest
+from deffcube.ingest.manifest import Manifest, Partition
 from deffcube.ingest.store import Store
 from deffcube.notes import Note
 from deffcube.recipe.model import Recipe, Source, SourceTable, labelled_countries
@@ -27,6 +27,7 @@ from deffcube.studies.countries import (
     check_among,
     country_code,
     exclusions_to_find,
+    is_certain,
     matched_countries,
     other_name,
 )
@@ -39,9 +40,7 @@ class Part(Struct, frozen=True):
     place: str
     kind: str
     country: str
-    code: str
-    label: str  # of that code
-    named: bool  # whether the file's name told the country
+    country_code: CountryCode
     path: str
     columns: list[str]
     rows: int
@@ -52,10 +51,6 @@ class Part(Struct, frozen=True):
     def folder(self) -> str:
         """The name of the file's folder in the store."""
         return Path(self.path).parent.name
-
-    @property
-    def country_code(self) -> CountryCode:
-        return CountryCode(self.code, self.label, self.named)
 
 
 class Joined(Struct, frozen=True):
@@ -80,6 +75,7 @@ def manifests_of(recipe: Recipe, store: Store) -> dict[str, Manifest]:
     """Each source's manifest by its folder in the store, with the codes and warnings that need all the files."""
     folders = [[store.folder(source).name for source in table.sources] for table in recipe.tables]
     manifests = {store.folder(source).name: _manifest(source, store) for source in recipe.sources}
+    manifests |= _with_countries_apart(recipe.tables[0].sources, folders[0], manifests)
     identifiers = recipe.identifiers
     for name in sorted({name for table in recipe.tables for name in [*table.supplies, *table.key]}):
         holders = [held for table, held in zip(recipe.tables, folders, strict=True) if name in table.supplies]
@@ -91,6 +87,33 @@ def manifests_of(recipe: Recipe, store: Store) -> dict[str, Manifest]:
             manifests |= dict(zip((folder for held in tables for folder in held), common, strict=True))
     cautioned = with_cautions(recipe, [[manifests[folder] for folder in held] for held in folders])
     return manifests | {held[0]: first for held, first in zip(filter(None, folders), cautioned, strict=True)}
+
+
+def _with_countries_apart(
+    sources: list[Source], folders: list[str], manifests: Mapping[str, Manifest]
+) -> dict[str, Manifest]:
+    """The main files' manifests, with labels as the keys of the countries that share a number but not its label."""
+    files = {folder: (source, manifests[folder]) for source, folder in zip(sources, folders, strict=True)}
+    labels: dict[str, list[str]] = {}
+    for source, manifest in files.values():
+        for part in manifest.partitions:
+            if (told := _told(part, source, manifest)).label and not is_certain(part.country, told):
+                labels.setdefault(part.country, []).append(told.label)
+    shared = {key for key, found in labels.items() if not all(is_rewording(found[0], label) for label in found)}
+
+    def apart(part: Partition, source: Source, manifest: Manifest) -> Partition:
+        label = _told(part, source, manifest).label
+        return replace(part, country=label) if part.country in shared and label else part
+
+    return {
+        folder: replace(manifest, partitions=[apart(part, source, manifest) for part in manifest.partitions])
+        for folder, (source, manifest) in files.items()
+    }
+
+
+def _told(partition: Partition, source: Source, manifest: Manifest) -> CountryCode:
+    label = manifest.value_labels.get(source.country_variable or "", {}).get(partition.code, "")
+    return CountryCode(partition.code, label, partition.country == source.named_country)
 
 
 def _manifest(source: Source, store: Store) -> Manifest:
@@ -173,9 +196,7 @@ def _parts(
             place=file.place,
             kind=source.kind,
             country=partition.country,
-            code=partition.code,
-            label=manifest.value_labels.get(source.country_variable or "", {}).get(partition.code, ""),
-            named=partition.country == source.named_country,
+            country_code=_told(partition, source, manifest),
             path=str(folder / partition.file),
             columns=columns,
             rows=partition.rows,
@@ -206,9 +227,12 @@ def _check_countries(parts: list[Part], recipe: Recipe) -> None:
                 )
             raise InputError(f"{part.country} is in both {first.place} and {part.place}. Keep one.")
     labelled: dict[str, Part] = {}
-    for part in (part for part in parts if part.label and part.country.isdigit()):
-        if (first := labelled.setdefault(folded(part.label), part)).place != part.place:
-            raise InputError(f"{part.label} is in both {first.place} and {part.place}, under two codes. Keep one.")
+    for part in (part for part in parts if part.country_code.label):
+        first = labelled.setdefault(folded(part.country_code.label), part)
+        if first.place != part.place and not all(is_certain(one.country, one.country_code) for one in (first, part)):
+            raise InputError(
+                f"{part.country_code.label} is in both {first.place} and {part.place}, under two codes. Keep one."
+            )
     if ALL.upper() in seen and len(seen) > 1:
         raise InputError(f"{seen[ALL.upper()].source} has no {recipe.design.country}, which the other files have.")
     if recipe.link:  # an earlier cycle may lack any

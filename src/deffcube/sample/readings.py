@@ -66,7 +66,9 @@ def _of_country(recipe: Recipe, country: Country, manifests: Mapping[str, Manife
 
 
 def _reading(country: str, name: str, label: str, part: Part, manifest: Manifest) -> VariableReading:
-    tally = next(partition for partition in manifest.partitions if partition.code == part.code).tallies[name]
+    tally = next(partition for partition in manifest.partitions if partition.code == part.country_code.code).tallies[
+        name
+    ]
     kind = _SHOWN_AS.get(manifest.types[name], manifest.types[name])
     if kind == ColumnType.TEXT and tally.ends and name not in manifest.recodings:  # only other countries have words
         kind = ColumnType.NUMBERS

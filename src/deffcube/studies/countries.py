@@ -94,7 +94,7 @@ def matched_countries(ours: Mapping[str, CountryCode], theirs: Mapping[str, Coun
 
     def by_key(key: str, other: str) -> bool:
         return key.upper() == other.upper() and (
-            are_alike(key, other) or _is_certain(key, ours[key]) or _is_certain(other, theirs[other])
+            are_alike(key, other) or is_certain(key, ours[key]) or is_certain(other, theirs[other])
         )
 
     def by_code(key: str, other: str) -> bool:  # a file's name and its codes can spell one country as ROM and 642
@@ -104,7 +104,7 @@ def matched_countries(ours: Mapping[str, CountryCode], theirs: Mapping[str, Coun
     found = {
         key: other
         for key, other in matched(names(ours), names(theirs)).items()
-        if key == other or not (_is_certain(key, ours[key]) and _is_certain(other, theirs[other]))
+        if key == other or not (is_certain(key, ours[key]) and is_certain(other, theirs[other]))
     }
     for is_same in (by_key, by_code):
         for key, other in product(sorted(ours.keys() - found.keys()), sorted(theirs)):
@@ -118,7 +118,7 @@ def other_name(key: str, code: str) -> str:
     return country_code(code) if code.isdigit() and not country_name(key) else key
 
 
-def _is_certain(key: str, country: CountryCode) -> bool:
+def is_certain(key: str, country: CountryCode) -> bool:
     """Whether a key is a known participant's, and rests on more than a number beside an unknown label."""
     is_told = not country.label or not country.code.isdigit() or bool(_labelled(country.label))
     return country.is_named or (is_told and bool(country_name(key)))
