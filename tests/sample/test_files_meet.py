@@ -1,5 +1,6 @@
 """Renumbering one file's codes with their labels leaves the tables as they are, or gets a warning."""
 
+import dataclasses
 import tempfile
 from pathlib import Path
 
@@ -9,6 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from input_kit import offered, write
+from msgspec.structs import replace
+from r_writer import factor, frame, write_r
 
 from deffcube.config.coding import Coding, Kind, differences, is_rewording
 from deffcube.config.load import parse_config
@@ -41,13 +44,18 @@ def save(path, rows=ROWS, codes=(1, 2, 3), names=NAMES, **options):
     return write(numbered, path, variable_value_labels={"Q": labels}, **options)
 
 
-def outcome(folder, **keys):
-    """The results and trends, and the warnings."""
+def cubes_of(folder, **keys):
     config = parse_config({"data": "data", "design": DESIGN, "analyses": {"a": MEAN}} | keys, folder)
     cubes = []
     for cycle, recipe in resolve_cycles(config, MetadataCache()).items():
         ingest(recipe.sources, store := Store(folder / "results" / cycle))
         cubes.append(build_cube(recipe, store))
+    return cubes
+
+
+def outcome(folder, **keys):
+    """The results and trends, and the warnings."""
+    cubes = cubes_of(folder, **keys)
     return tables_of(cubes, ["design_effects", "trends"]), list(map(str, notes_of(cubes)))
 
 
@@ -229,3 +237,16 @@ def test_two_regions_that_share_a_code_in_their_files_stay_two(tmp_path, codes):
     effects = outcome(tmp_path, design=DESIGN | {"country": "Q"})[0]["design_effects"]
     means = ROWS.groupby("Q")["Y"].mean().drop("Highlands")
     assert effects.set_index("country")["estimate"].drop("average").to_dict() == pytest.approx(means.to_dict())
+
+
+@pytest.mark.parametrize("is_older", [False, True], ids=["format 4", "format 3"])
+def test_an_answer_that_only_an_earlier_factor_has_falls_to_zero(tmp_path, is_older):
+    (tmp_path / "data").mkdir()
+    for path, rows in (("data/now.rds", ROWS[ROWS["Q"] != "Coast"]), ("then.rds", ROWS)):
+        write_r(frame(dict(rows.items()) | {"Q": factor(rows["Q"].tolist())}), tmp_path / path)
+    cubes = cubes_of(tmp_path, earlier={"data": "then.rds"}, **USES["shares"])
+    if is_older:
+        abouts = [replace(c.about, codings={}, levels={"Q": c.about.codings["Q"][0].answers}) for c in cubes]
+        cubes = [dataclasses.replace(cube, about=about) for cube, about in zip(cubes, abouts, strict=True)]
+    trends = tables_of(cubes, ["trends"])["trends"].set_index("term_label")["estimate"]
+    assert trends.to_dict() == pytest.approx({"Coast": -100 / 3, "Highlands": 100 / 6, "Plains": 100 / 6})

@@ -7,6 +7,7 @@ from deffcube.codes import as_number, code, factorize, from_text, is_text
 from deffcube.errors import Faults, InputError, at, listing
 from deffcube.formats.datafile import DataFile
 from deffcube.formats.reader import read_chunk
+from deffcube.notes import Note, noted
 from deffcube.recipe.catalogue import Catalogue, require
 from deffcube.recipe.filesets import FileSet, FileSets
 from deffcube.recipe.keys import source_key
@@ -87,14 +88,18 @@ def _missing_letters(filesets: FileSets) -> str:
     return max((preset.missing_letters for preset in known), default="")
 
 
-def countryless_joins(tables: list[SourceTable]) -> list[str]:
+def countryless_joins(tables: list[SourceTable]) -> list[Note]:
     """Warnings of joined files that name no country, where the rows may be of several."""
     main = tables[0].sources
     if len(main) == 1 and (main[0].named_country or not main[0].country_variable):
         return []
     return [
-        f"{source.file.name} names no country, so it is joined to the rows of every country. "
-        f"That is wrong if {listing(table.key)} repeats across countries."
+        noted(
+            "{file} names no country, so it is joined to the rows of every country. "
+            "That is wrong if {key} repeats across countries.",
+            file=source.file.name,
+            key=table.key,
+        )
         for table in tables[1:]
         for source in table.sources
         if not (source.country_variable or source.named_country)
