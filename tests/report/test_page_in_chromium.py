@@ -5,6 +5,7 @@ import io
 import re
 import shutil
 from functools import cache
+from gettext import NullTranslations
 
 import pandas as pd
 import pytest
@@ -23,6 +24,8 @@ from report_kit import (
     rows_of,
     with_effects,
 )
+
+from deffcube.language import Language, speaking
 
 CHROMIUM = shutil.which("chromium")
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(not CHROMIUM, reason="chromium is not on PATH")]
@@ -131,6 +134,22 @@ def test_a_heading_sorts_all_rows_by_number_with_the_undefined_last(visit):
     click(page, "Show all 250")
     assert (len(cells(page, "n")), status(page)) == (250, "250 rows.")
     assert cells(page, "Estimate")[-2:] == ["−20", "–"]
+
+
+def test_the_script_takes_its_words_and_its_separators_from_the_page(visit):
+    class Bracketed(NullTranslations):
+        def gettext(self, message):
+            return f"[{message}]"
+
+    def translated():
+        return long_listing()
+
+    with speaking(Language("de", Bracketed(), decimal=",", group=".")):
+        page = visit(translated)
+    click(page, "[Estimate]")
+    press(page, "Enter")
+    assert cells(page, "[Estimate]")[:3] == ["12.000", "1.000", "245"]
+    assert status(page) == "[Showing 100 of 250 rows.]"
 
 
 def test_the_filter_finds_every_word_in_any_case_and_without_accents(visit):

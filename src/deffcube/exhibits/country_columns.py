@@ -8,18 +8,19 @@ from deffcube.exhibits.grid import GridColumn
 from deffcube.exhibits.listings import shown, verdicts
 from deffcube.exhibits.marked import against_zero, signs
 from deffcube.exhibits.results import CELL, Results
+from deffcube.language import phrase, say
 from deffcube.studies.countries import AVERAGE
 
-_LEVEL = "Two-sided, at the 5% level"
+_LEVEL = phrase("Two-sided, at the 5% level")
 
 
 def standing(results: Results) -> list[GridColumn]:
     """Columns of each result's test against 0, of each average, and of the difference where `compare` gives one."""
     effects, comparisons, decimals, columns = results.effects, results.comparisons, results.decimals, []
-    if any(from_zero := verdicts(against_zero(results), "▲ above 0", "▼ below 0")):
-        columns.append(GridColumn("Test against 0", from_zero, "text", _LEVEL))
+    if any(from_zero := verdicts(against_zero(results), say("▲ above 0"), say("▼ below 0"))):
+        columns.append(GridColumn(say("Test against 0"), from_zero, "text", say(_LEVEL)))
     for code, rows in effects[effects["kind"] == "average"].groupby("country", sort=False):
-        name = "Average" if code == AVERAGE else f"Average of {one_line(code)}"
+        name = say("Average") if code == AVERAGE else say("Average of {group}", group=one_line(code))
         columns.append(GridColumn(name, shown(_aligned(rows.set_index("cell"), effects["cell"]), "estimate", decimals)))
         compared = comparisons[comparisons["other"] == code]
         if compared.empty:
@@ -27,20 +28,28 @@ def standing(results: Results) -> list[GridColumn]:
         differences = _aligned(compared.set_index("position"), effects.index)
         texts = shown(differences, "estimate", decimals)
         if code == AVERAGE:
-            from_average = verdicts(differences["significant"], "▲ above", "▼ below")
+            from_average = verdicts(differences["significant"], say("▲ above"), say("▼ below"))
             columns += [
-                GridColumn("Difference from the average", texts, meaning="The country less the average"),
+                GridColumn(say("Difference from the average"), texts, meaning=say("The country less the average")),
                 GridColumn(
-                    "Its SE", shown(differences, "se", decimals), meaning="The standard error of that difference"
+                    say("Its SE"),
+                    shown(differences, "se", decimals),
+                    meaning=say("The standard error of that difference"),
                 ),
-                GridColumn("Test against the average", from_average, "text", _LEVEL),
+                GridColumn(say("Test against the average"), from_average, "text", say(_LEVEL)),
             ]
         else:
             marked = [
                 f"{text} {mark}".strip()
                 for text, mark in zip(texts, signs(differences["significant"], "▲▼"), strict=True)
             ]
-            columns.append(GridColumn(f"Against {one_line(code)}", marked, meaning="The difference; ▲▼ if significant"))
+            columns.append(
+                GridColumn(
+                    say("Against {group}", group=one_line(code)),
+                    marked,
+                    meaning=say("The difference; ▲▼ if significant"),
+                )
+            )
     return columns
 
 
@@ -51,16 +60,16 @@ def drivers(results: Results) -> list[GridColumn]:
     effects, columns = results.effects, []
     if len(results.summary):
         medians = _aligned(results.summary.set_index(CELL), pd.MultiIndex.from_frame(effects[CELL]))
-        meaning = "The median Deff3 of the countries in the average"
-        columns.append(GridColumn("Median Deff3", shown(medians, "deff3_median"), meaning=meaning))
+        meaning = say("The median Deff3 of the countries in the average")
+        columns.append(GridColumn(say("Median Deff3"), shown(medians, "deff3_median"), meaning=meaning))
     parts = {
-        "deff_weights": ("Weighting", 2),
-        "deff_clustering": ("Clustering", 2),
-        "b_mean": ("Cluster size", 1),
+        "deff_weights": (say("Weighting"), 2),
+        "deff_clustering": (say("Clustering"), 2),
+        "b_mean": (say("Cluster size"), 1),
         "roh": ("roh", 3),
     }
     return columns + [
-        GridColumn(heading, shown(effects, name, decimals), meaning=COLUMNS["decomposition"][name])
+        GridColumn(heading, shown(effects, name, decimals), meaning=say(COLUMNS["decomposition"][name]))
         for name, (heading, decimals) in parts.items()
     ]
 

@@ -8,15 +8,17 @@ import pandas as pd
 
 from deffcube.exhibits.crosstabs import Crosstab, crosstabs
 from deffcube.exhibits.grid import Grid, GridColumn
-from deffcube.exhibits.listings import hidden_note, number_column
+from deffcube.exhibits.listings import explained, hidden_note, number_column
 from deffcube.exhibits.names import label_of
 from deffcube.exhibits.results import Results
+from deffcube.language import phrase, say
 
 _MOST_VARIABLES = 12  # side by side
 _MOST_LABELLED = 4  # beyond which codes head the columns, and a note explains them
-_DEFF2 = "The design effect is Deff2: the total variance over that of a simple random sample of the same size."
-
-_OVERALL = "The overall effective sample size, n/Deff5, is smaller, since it also counts the error of measurement."
+_DEFF2 = phrase("The design effect is Deff2: the total variance over that of a simple random sample of the same size.")
+_OVERALL = phrase(
+    "The overall effective sample size, n/Deff5, is smaller, since it also counts the error of measurement."
+)
 
 
 def effective_size_grids(results: Results) -> Iterator[tuple[Grid, str]]:
@@ -42,37 +44,37 @@ def _totals(rows: pd.DataFrame) -> list[GridColumn]:
     totals["effective"] = totals["n"] / totals["deff2"]
     totals["hidden"] = samples["hidden"].transform("any") & totals["deff2"].isna()
     columns = [
-        number_column("Mean", totals, "deff2", 1)._replace(over="Design effect"),
-        number_column("Sample size", totals.assign(hidden=False), "n", 0),
-        number_column("IEA's effective sample size", totals, "effective", 0),
+        number_column(say("Mean"), totals, "deff2", 1)._replace(over=say("Design effect")),
+        number_column(say("Sample size"), totals.assign(hidden=False), "n", 0),
+        number_column(say("IEA's effective sample size"), totals, "effective", 0),
     ]
     return columns if rows["variable"].nunique() > 1 else columns[1:]
 
 
 def _grid(layout: Crosstab, rows: pd.DataFrame, deff2: GridColumn, totals: list[GridColumn], results: Results) -> Grid:
     variables, provenance = rows["variable"].iloc[layout.columns].tolist(), results.provenance
-    notes = [_DEFF2, "The IEA's effective sample size is the sample size divided by it."]
+    notes = [say(_DEFF2), say("The IEA's effective sample size is the sample size divided by it.")]
     if rows["variable"].isin(list(provenance.plausible_values)).any():
-        notes.append(_OVERALL)
+        notes.append(say(_OVERALL))
     if rows["variable"].nunique() == 1:
-        effects = [layout.placed(deff2, 0)._replace(heading="Design effect")]
+        effects = [layout.placed(deff2, 0)._replace(heading=say("Design effect"))]
     else:
-        notes[1] = (
+        notes[1] = say(
             "The sample size is the greatest number of cases of any variable, and the IEA's effective one is that "
             "divided by the mean of all the design effects that are shown."
         )
         headings = rows["Variable"].iloc[layout.columns].tolist()
         if len(variables) > _MOST_LABELLED:
             headings = variables
-            notes += [f"{name}: {label}." for name in variables if (label := label_of(name, provenance)) != name]
+            notes += [explained(name, label) for name in variables if (label := label_of(name, provenance)) != name]
         effects = [
-            layout.placed(deff2, index)._replace(heading=heading, over="Design effect")
+            layout.placed(deff2, index)._replace(heading=heading, over=say("Design effect"))
             for index, heading in enumerate(headings)
         ]
     whole_rows = replace(layout, at=np.asarray(layout.at.max(axis=1, keepdims=True)))
     names = [layout.side_column()]
     if results.analysis.by:
-        groups = whole_rows.placed(GridColumn("Group", rows["Group"].tolist(), "name"), 0)
+        groups = whole_rows.placed(GridColumn(say("Group"), rows["Group"].tolist(), "name"), 0)
         names = [*names, groups] if rows["country"].nunique() > 1 else [groups]
     return Grid(
         [*names, *effects, *(whole_rows.placed(column, 0) for column in totals)],

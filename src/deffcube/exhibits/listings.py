@@ -16,14 +16,15 @@ from deffcube.exhibits.flags import flags_among
 from deffcube.exhibits.flags import meaning as flag_meaning
 from deffcube.exhibits.grid import Grid, GridColumn, Unrounded
 from deffcube.exhibits.matrices import MOST_MATRICES, matrices
-from deffcube.exhibits.names import shared, varying
-from deffcube.exhibits.phrases import UNADJUSTED
+from deffcube.exhibits.names import capitalised, shared, varying
+from deffcube.exhibits.phrases import UNADJUSTED, rows_noun
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.suppression import HIDDEN, footnote
+from deffcube.language import current, phrase, say
 
 DEFFS = [f"deff{index}" for index in range(1, 6)]
 _MEANINGS = COLUMNS["design_effects"]
-_ICC = "The share of the variance that lies between schools or other clusters, unweighted"
+_ICC = phrase("The share of the variance that lies between schools or other clusters, unweighted")
 
 
 def effects_grid(results: Results) -> Grid:
@@ -31,16 +32,20 @@ def effects_grid(results: Results) -> Grid:
     rows, decimals = results.effects, results.decimals
     has_icc = results.statistic.srs_source and results.statistic.is_mean and rows["icc"].notna().any()
     columns = [
-        *([GridColumn("Base", results.bases.tolist(), "text", _MEANINGS["base"])] if any(results.bases) else []),
-        GridColumn("n", numbers(rows["n"], 0), meaning=_MEANINGS["n"], key="n"),
-        number_column("Estimate", rows, "estimate", decimals, _MEANINGS["estimate"]),
-        number_column("SE", rows, "se", decimals, _MEANINGS["se"]),
+        *(
+            [GridColumn(say("Base"), results.bases.tolist(), "text", say(_MEANINGS["base"]))]
+            if any(results.bases)
+            else []
+        ),
+        GridColumn("n", numbers(rows["n"], 0), meaning=say(_MEANINGS["n"]), key="n"),
+        number_column(say("Estimate"), rows, "estimate", decimals, say(_MEANINGS["estimate"])),
+        number_column(say("SE"), rows, "se", decimals, say(_MEANINGS["se"])),
     ]
     for name in DEFFS if results.statistic.srs_source else ["deff4"]:
-        columns.append(number_column(name.title(), rows, name, 2, _MEANINGS[name]))
+        columns.append(number_column(name.title(), rows, name, 2, say(_MEANINGS[name])))
         if name == "deff3" and has_icc:
-            columns.append(number_column("ICC", rows, "icc", 2, _ICC))
-    notes = [f"ICC: {_ICC.lower()}."] if has_icc else []
+            columns.append(number_column(say("ICC"), rows, "icc", 2, say(_ICC)))
+    notes = [explained(say("ICC"), say(_ICC))] if has_icc else []
     return _with_flags(named(rows, columns), rows, results, notes)
 
 
@@ -49,9 +54,11 @@ def precision_columns(results: Results) -> list[GridColumn]:
     if not results.statistic.srs_source:
         return []
     return [
-        GridColumn("Deff3 interval", _intervals(results.effects, "deff3"), meaning="The 95% interval of Deff3"),
-        number_column("IEA's effective n", results.effects, "n_eff2", 0, _MEANINGS["n_eff2"]),
-        number_column("Overall effective n", results.effects, "n_eff5", 0, _MEANINGS["n_eff5"]),
+        GridColumn(
+            say("Deff3 interval"), _intervals(results.effects, "deff3"), meaning=say("The 95% interval of Deff3")
+        ),
+        number_column(say("IEA's effective n"), results.effects, "n_eff2", 0, say(_MEANINGS["n_eff2"])),
+        number_column(say("Overall effective n"), results.effects, "n_eff5", 0, say(_MEANINGS["n_eff5"])),
     ]
 
 
@@ -59,17 +66,24 @@ def trends_grid(results: Results) -> Grid:
     rows, meanings = results.trends, COLUMNS["trends"]
     decimals, now = results.decimals[rows["position"]], rows.assign(hidden=rows["hidden_now"])
     columns = [
-        GridColumn("Since", rows["since"].map(cycle_names(results.provenance)).tolist(), "name"),
-        number_column("Then", rows, "estimate_then", decimals, meanings["estimate_then"]),
-        number_column("Now", now, "estimate_now", decimals, "This cycle's estimate"),
-        number_column("Change", rows, "estimate", decimals, meanings["estimate"]),
-        number_column("SE", rows, "se", decimals, meanings["se"]),
-        GridColumn("Test of the change", verdicts(rows["significant"], "▲ rise", "▼ fall"), "text", "At the 5% level"),
-        GridColumn("Link error", numbers(rows["link_error"], decimals), meaning=meanings["link_error"]),
-        number_column("Deff3 then", rows, "deff3_then", 2, "The earlier cycle's Deff3"),
-        number_column("Deff3 now", now, "deff3_now", 2, "This cycle's Deff3"),
-        number_column("Ratio", rows, "deff3_ratio", 2, meanings["deff3_ratio"]),
-        GridColumn("Ratio interval", _intervals(rows, "deff3_ratio"), meaning="The 95% interval of that ratio"),
+        GridColumn(say("Since"), rows["since"].map(cycle_names(results.provenance)).tolist(), "name"),
+        number_column(say("Then"), rows, "estimate_then", decimals, say(meanings["estimate_then"])),
+        number_column(say("Now"), now, "estimate_now", decimals, say("This cycle's estimate")),
+        number_column(say("Change"), rows, "estimate", decimals, say(meanings["estimate"])),
+        number_column(say("SE"), rows, "se", decimals, say(meanings["se"])),
+        GridColumn(
+            say("Test of the change"),
+            verdicts(rows["significant"], say("▲ rise"), say("▼ fall")),
+            "text",
+            say("At the 5% level"),
+        ),
+        GridColumn(say("Link error"), numbers(rows["link_error"], decimals), meaning=say(meanings["link_error"])),
+        number_column(say("Deff3 then"), rows, "deff3_then", 2, say("The earlier cycle's Deff3")),
+        number_column(say("Deff3 now"), now, "deff3_now", 2, say("This cycle's Deff3")),
+        number_column(say("Ratio"), rows, "deff3_ratio", 2, say(meanings["deff3_ratio"])),
+        GridColumn(
+            say("Ratio interval"), _intervals(rows, "deff3_ratio"), meaning=say("The 95% interval of that ratio")
+        ),
     ]
     return _with_flags(named(rows, columns), rows, results, [])
 
@@ -81,54 +95,61 @@ def peers_grid(results: Results) -> Grid | None:
         for row, position, tests in zip(layout.rows, layout.at[:, 0].tolist(), significant, strict=True):
             if row.kind == "plain" and not np.isnan(tests).all():
                 positions.append(position)
-                peers.append("; ".join(layout.rows[other].text for other in np.flatnonzero(tests == 0)) or "None")
+                peers.append("; ".join(layout.rows[other].text for other in np.flatnonzero(tests == 0)) or say("None"))
     if not positions:
         return None
     rows = results.effects.iloc[positions]
-    estimates = number_column("Estimate", rows, "estimate", results.decimals[positions])
-    notes = [UNADJUSTED]
+    estimates = number_column(say("Estimate"), rows, "estimate", results.decimals[positions])
+    notes = [say(UNADJUSTED)]
     if results.effects["cell"].max() >= MOST_MATRICES:
-        notes.append(f"These are the first {MOST_MATRICES} results. All are in tables/comparisons.csv.")
-    return replace(named(rows, [estimates, GridColumn("Not significantly different from", peers, "text")]), notes=notes)
+        notes.append(say("These are the first {most} results. All are in tables/comparisons.csv.", most=MOST_MATRICES))
+    return replace(
+        named(rows, [estimates, GridColumn(say("Not significantly different from"), peers, "text")]), notes=notes
+    )
 
 
 def typical_grid(results: Results) -> Grid:
     rows = results.typical
-    headings = {"results": ("Results", 0), "deft_mean": ("Mean deft", 2)}
-    headings |= {"deff3_median": ("Median Deff3", 2), "roh_median": ("Median roh", 3)}
+    headings = {"results": (say("Results"), 0), "deft_mean": (say("Mean deft"), 2)}
+    headings |= {"deff3_median": (say("Median Deff3"), 2), "roh_median": (say("Median roh"), 3)}
     columns = [
-        number_column(heading, rows, name, decimals, COLUMNS["typical"][name])
+        number_column(heading, rows, name, decimals, say(COLUMNS["typical"][name]))
         for name, (heading, decimals) in headings.items()
     ]
-    countries = GridColumn("Country", [name or "All" for name in rows["Country"]], "name", key="Country")
-    return Grid([countries, *columns], notes=["Differences and flagged results are left out."])
+    countries = GridColumn(say("Country"), [name or say("All") for name in rows["Country"]], "name", key="Country")
+    return Grid([countries, *columns], notes=[say("Differences and flagged results are left out.")])
 
 
 def summary_grid(results: Results) -> Grid:
     rows, meanings = results.summary, COLUMNS["summary"]
     headings = {f"{name}_median": (name.title(), 2) for name in DEFFS}
-    headings |= {"deff3_min": ("Lowest Deff3", 2), "deff3_max": ("Highest Deff3", 2), "roh_median": ("roh", 3)}
-    columns = [GridColumn("Countries", numbers(rows["countries"], 0), meaning=meanings["countries"])]
+    headings |= {
+        "deff3_min": (say("Lowest Deff3"), 2),
+        "deff3_max": (say("Highest Deff3"), 2),
+        "roh_median": ("roh", 3),
+    }
+    columns = [GridColumn(say("Countries"), numbers(rows["countries"], 0), meaning=say(meanings["countries"]))]
     columns += [
-        number_column(heading, rows, name, decimals, meanings[name])
+        number_column(heading, rows, name, decimals, say(meanings[name]))
         for name, (heading, decimals) in headings.items()
         if rows[name].notna().any() or rows["hidden"].any()
     ]
-    notes = ["The medians, the lowest and the highest are over the countries in the average."]
+    notes = [say("The medians, the lowest and the highest are over the countries in the average.")]
     if outside := results.effects.loc[results.effects["excluded"], "Country"].unique().tolist():
-        notes.append(f"Not in the average, and so left out: {'; '.join(outside)}.")
+        notes.append(say("Not in the average, and so left out: {countries}.", countries="; ".join(outside)))
     return replace(named(rows, columns), notes=notes + hidden_note(rows, results))
 
 
 def plan_grid(results: Results) -> Grid:
-    rows, meanings, noun = results.plan, COLUMNS["plan"], results.provenance.rows
+    rows, meanings, noun = results.plan, COLUMNS["plan"], rows_noun(results.provenance)
+    sizes = [current().with_separators(f"{size:,g}") for size in rows["cluster_size"]]
     columns = [
-        GridColumn("Cluster size", [f"{size:,g}" for size in rows["cluster_size"]], meaning=meanings["cluster_size"]),
-        number_column("Expected Deff3", rows, "deff3", 2, meanings["deff3"]),
-        number_column(f"{noun.capitalize()} needed", rows, "n", 0, meanings["n"]),
-        number_column("Clusters needed", rows, "clusters", 0, meanings["clusters"]),
+        GridColumn(say("Cluster size"), sizes, meaning=say(meanings["cluster_size"])),
+        number_column(say("Expected Deff3"), rows, "deff3", 2, say(meanings["deff3"])),
+        number_column(capitalised(say("{rows} needed", rows=noun)), rows, "n", 0, say(meanings["n"])),
+        number_column(say("Clusters needed"), rows, "clusters", 0, say(meanings["clusters"])),
     ]
-    condition = f"If the weights, the strata and the likeness of {noun} in a cluster stay as they are."
+    condition = say("If the weights, the strata and the likeness of {rows} in a cluster stay as they are.", rows=noun)
     return replace(named(rows, columns), notes=[condition, *hidden_note(rows, results)])
 
 
@@ -149,17 +170,22 @@ def shown(rows: pd.DataFrame, name: str, decimals: ArrayLike = 2) -> list[str]:
 def named(rows: pd.DataFrame, columns: list[GridColumn]) -> Grid:
     """A grid of the given columns, after one for each name that tells the rows apart."""
     names = sorted(varying(rows), key=lambda name: name != "Country")
-    name_columns = [GridColumn(name, list(rows[name].to_numpy(object)), "name", key=name) for name in names]
+    name_columns = [GridColumn(say(name), list(rows[name].to_numpy(object)), "name", key=name) for name in names]
     return Grid([*name_columns, *columns], shared(rows, names), "" if "Country" in names else rows["Country"].iloc[0])
 
 
 def verdicts(significant: pd.Series | Column, above: str, below: str) -> list[str]:
-    words = np.select([significant > 0, significant < 0, significant == 0], [above, below, "not significant"], "")
+    words = np.select([significant > 0, significant < 0, significant == 0], [above, below, say("not significant")], "")
     return list(words.astype(object))
 
 
 def hidden_note(rows: pd.DataFrame, results: Results) -> list[str]:
     return [footnote(results.provenance)] if rows["hidden"].any() else []
+
+
+def explained(name: str, meaning: str) -> str:
+    """A note that says what a heading or a code stands for."""
+    return say("{name}: {meaning}.", name=name, meaning=meaning)
 
 
 def flag_legend(rows: pd.DataFrame) -> dict[str, list[str]]:
@@ -172,13 +198,13 @@ def _with_flags(grid: Grid, rows: pd.DataFrame, results: Results, notes: list[st
     used, columns = flags_among(rows), grid.columns
     if used:
         cells = list(for_each(rows["flags"], _flags_text, object))
-        columns = [*columns, GridColumn("Flags", cells, "text", "Reasons for caution", key="flags")]
+        columns = [*columns, GridColumn(say("Flags"), cells, "text", say("Reasons for caution"), key="flags")]
     notes = [*notes, *_flag_notes(used), *hidden_note(rows, results)]
     return replace(grid, columns=columns, notes=notes)
 
 
 def _flag_notes(flags: Flag) -> list[str]:
-    return [f"{flag.name}: {flag_meaning(flag)}." for flag in flags]
+    return [explained(str(flag.name), flag_meaning(flag)) for flag in flags]
 
 
 def _flags_text(cell: str) -> str:

@@ -6,10 +6,11 @@ from deffcube.exhibits import outline as words
 from deffcube.exhibits.countries import country_views
 from deffcube.exhibits.cycles import link_errors
 from deffcube.exhibits.outline import Outline
-from deffcube.exhibits.phrases import UNADJUSTED
+from deffcube.exhibits.phrases import UNADJUSTED, rows_noun
 from deffcube.exhibits.questions import questions_of
 from deffcube.exhibits.suppression import footnote
 from deffcube.exhibits.templating import render
+from deffcube.language import say
 from deffcube.writers import page_data
 from deffcube.writers.svg import svg
 
@@ -35,7 +36,8 @@ def page(outline: Outline) -> str:
         configuration=yaml.safe_dump(provenance.configuration, sort_keys=False, allow_unicode=True),
         link_errors=list(link_errors(provenance).values()),
         footnote=footnote(provenance),
-        unadjusted=UNADJUSTED,
+        unadjusted=say(UNADJUSTED),
+        rows_noun=rows_noun(provenance),
         most_open=_MOST_OPEN,
         most_screen_figures=MOST_SCREEN_FIGURES,
     )

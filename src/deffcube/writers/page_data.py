@@ -12,6 +12,7 @@ from deffcube.exhibits.exhibit import TableExhibit
 from deffcube.exhibits.grid import Grid
 from deffcube.exhibits.listings import flag_legend, precision_columns
 from deffcube.exhibits.questions import first_results
+from deffcube.language import say
 
 FIRST_ROWS, MOST_ROWS = 100, 50_000  # shown at first, and held for sorting and filtering
 
@@ -34,9 +35,11 @@ class PageListing:
         held, total = len(self.grid), len(self.table.grid)
         if held == total:
             return ""
-        return (
-            f"This page holds {held:,} of {total:,} rows, and sorts and filters only those. "
-            f"All are in tables/{self.table.lists}.csv."
+        return say(
+            "This page holds {held} of {total} rows, and sorts and filters only those. All are in {file}.",
+            held=held,
+            total=total,
+            file=f"tables/{self.table.lists}.csv",
         )
 
     def columns(self) -> list[dict[str, Any]]:

@@ -9,6 +9,7 @@ from deffcube.exhibits.figures.marks import INK, Text
 from deffcube.exhibits.grid import Grid, GridColumn
 from deffcube.exhibits.phrases import SYNTHETIC
 from deffcube.exhibits.templating import render
+from deffcube.language import say
 
 _STEP, _LABEL_ROOM, _NARROWEST = 20, 240, 560  # of a table, in pixels
 _MOST_ROWS = 120  # of a table
@@ -28,14 +29,15 @@ def figure_files(chapter: Chapter) -> dict[str, str]:
 
 
 def svg(drawing: Drawing, title: str = "", notes: Sequence[str] = ()) -> str:
-    room, others = drawing.width - 2 * MARGIN, [note for note in notes if note != SYNTHETIC]
+    warning = say(SYNTHETIC)
+    room, others = drawing.width - 2 * MARGIN, [note for note in notes if note != warning]
     return render(
         "deffcube.writers",
         "figure.svg.j2",
         drawing=drawing,
         name=": ".join(filter(None, [title, drawing.name])),
         title=wrapped(title, room, 4, 15 * BOLD) if title else [],
-        warning=SYNTHETIC if SYNTHETIC in notes else "",
+        warning=warning if warning in notes else "",
         notes=wrapped(" ".join(others), room, 40, 11) if others else [],
         margin=MARGIN if title else 0,
         left=MARGIN,
@@ -72,7 +74,7 @@ def _table_drawing(grid: Grid) -> Drawing:
         margin=MARGIN,
         ink=INK,
     )
-    return Drawing(elements, full, above, body + 4, "Table", [])
+    return Drawing(elements, full, above, body + 4, say("Table"), [])
 
 
 def _headings(grid: Grid, left: int, share: int) -> tuple[list[Text], int]:

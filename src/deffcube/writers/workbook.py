@@ -10,12 +10,12 @@ import pandas as pd
 import xlsxwriter
 
 from deffcube.effects.columns import COLUMNS, FLAGS, KEYS, LABELS
-from deffcube.errors import counted
 from deffcube.exhibits.cycles import link_errors
-from deffcube.exhibits.phrases import SYNTHETIC, report_title
+from deffcube.exhibits.phrases import SYNTHETIC, report_title, rows_noun
 from deffcube.exhibits.results import results_of
 from deffcube.exhibits.suppression import footnote, hidden_columns
 from deffcube.exhibits.tables import AnalysisTables
+from deffcube.language import phrase, say, say_plural
 from deffcube.provenance.record import Provenance
 from deffcube.writers.excel.bulk_rows import with_rows
 from deffcube.writers.excel.cells import CELL_LETTERS, Styles, write_text
@@ -26,19 +26,20 @@ SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 _TAB_LETTERS = 31  # likewise
 _CREATED = datetime(2000, 1, 1)  # not the clock, so that a rerun gives the same bytes
 _CONTENTS = {
-    "design_effects": "Estimates, standard errors, Deff1–5 and effective sample sizes",
-    "variance_components": "The variances behind them",
-    "decomposition": "Where Deff3 comes from: weighting, clustering and stratification",
-    "strata": "Chen and Rust's factors for each variance stratum",
-    "summary": "Design effects pooled over the countries",
-    "plan": "The samples that would reach a target standard error",
-    "comparisons": "Each country against the other countries and the averages",
-    "trends": "Changes since earlier cycles",
-    "typical": "Design effects pooled over an analysis's results in each country",
-    "tests": "Joint tests of groups and of predictors",
-    "variables": "How each variable in use was read, in each country",
-    "glossary": "What every column and flag means",
+    "design_effects": phrase("Estimates, standard errors, Deff1–5 and effective sample sizes"),
+    "variance_components": phrase("The variances behind them"),
+    "decomposition": phrase("Where Deff3 comes from: weighting, clustering and stratification"),
+    "strata": phrase("Chen and Rust's factors for each variance stratum"),
+    "summary": phrase("Design effects pooled over the countries"),
+    "plan": phrase("The samples that would reach a target standard error"),
+    "comparisons": phrase("Each country against the other countries and the averages"),
+    "trends": phrase("Changes since earlier cycles"),
+    "typical": phrase("Design effects pooled over an analysis's results in each country"),
+    "tests": phrase("Joint tests of groups and of predictors"),
+    "variables": phrase("How each variable in use was read, in each country"),
+    "glossary": phrase("What every column and flag means"),
 }
+_CONTINUED = phrase("{sheet} continued: a sheet holds only {most} rows")
 _LABEL_OF = {"country": "country_name"} | {key: f"{key}_label" for key in KEYS if f"{key}_label" in LABELS}
 
 
@@ -53,20 +54,24 @@ def workbook(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> byte
                 tab = f"{name} ({start // SHEET_ROWS + 1})" if start else name
                 rows = table.iloc[start : start + SHEET_ROWS]
                 secret = hidden_columns(name, rows) if "hidden" in rows else []
-                sheets.append(DataSheet(book.add_worksheet(tab), rows, COLUMNS.get(name, {}), secret, styles))
-                words = f"{name} continued: a sheet holds only {SHEET_ROWS:,} rows" if start else _CONTENTS[name]
-                contents.append([tab, f"{len(rows):,} rows" if len(rows) else "none", words])
-        banner = SYNTHETIC if provenance.synthetic else ""
+                meanings = {column: say(meaning) for column, meaning in COLUMNS.get(name, {}).items()}
+                sheets.append(DataSheet(book.add_worksheet(tab), rows, meanings, secret, styles))
+                words = say(_CONTINUED, sheet=name, most=SHEET_ROWS) if start else say(_CONTENTS[name])
+                size = say_plural("{count} row", "{count} rows", len(rows)) if len(rows) else say("none")
+                contents.append([tab, size, words])
+        banner = say(SYNTHETIC) if provenance.synthetic else ""
         for results in analyses:
-            tab = re.sub(r"[^\w .-]|[^\0-\uffff]", "_", f"Table {results.number} {results.analysis.name}")
+            label = say("Table {number}", number=str(results.number))
+            tab = re.sub(r"[^\w .-]|[^\0-\uffff]", "_", f"{label} {results.analysis.name}")
             sheet = book.add_worksheet(tab[:_TAB_LETTERS])
             count = write_exhibit_sheet(sheet, AnalysisTables(results, analyses).laid_out, banner, styles)
-            contents.append([sheet.name, counted(count, "table"), f"For print: {results.title}"])
+            size = say_plural("{count} table", "{count} tables", count)
+            contents.append([sheet.name, size, say("For print: {title}", title=results.title)])
         _about(about, contents, provenance, styles, hides=bool(tables["design_effects"]["hidden"].any()))
         for sheet in book.worksheets():
             sheet.set_landscape()
             if provenance.synthetic:
-                sheet.set_header(f"&C{SYNTHETIC}")
+                sheet.set_header(f"&C{banner}")
                 sheet.set_tab_color("#e69f00")
     return with_rows(frames, sheets)
 
@@ -79,25 +84,33 @@ def _labelled(table: pd.DataFrame) -> pd.DataFrame:
 
 def _glossary() -> dict[str, pd.DataFrame]:
     common = KEYS | LABELS
-    entries = [("every table", name, meaning) for name, meaning in common.items()]
+    entries = [(say("every table"), name, meaning) for name, meaning in common.items()]
     entries += [(table, *entry) for table in COLUMNS for entry in COLUMNS[table].items() if entry not in common.items()]
     entries += [("flags", name, meaning) for name, meaning in FLAGS.items()]
-    return {"glossary": pd.DataFrame(entries, columns=["in", "name", "meaning"])}
+    said = [(table, name, say(meaning)) for table, name, meaning in entries]
+    return {"glossary": pd.DataFrame(said, columns=["in", "name", "meaning"])}
 
 
 def _about(sheet: Any, contents: list[list[str]], provenance: Provenance, styles: Styles, *, hides: bool) -> None:
     lines: list[tuple[Any, list[str]]] = [(styles.title, [report_title(provenance)])]
     if provenance.synthetic:
-        lines.append((styles.warning, [SYNTHETIC, "", ""]))
-    lines += [(None, []), (styles.header, ["Sheet", "Rows", "Contents"])]
+        lines.append((styles.warning, [say(SYNTHETIC), "", ""]))
+    lines += [(None, []), (styles.header, [say("Sheet"), say("Rows"), say("Contents")])]
     lines += [(None, line) for line in contents]
+    warnings = dict.fromkeys(note.said() for note in provenance.note_facts) or provenance.notes
     remarks = [
-        f"n counts {provenance.rows}. An empty cell is undefined. Select a heading to see what it means.",
-        f"Numbers are rounded only for display. A text of over {CELL_LETTERS:,} characters is cut, and says so.",
-        *([f"{footnote(provenance)} The CSV tables have it."] if hides else []),
+        say(
+            "n counts {rows}. An empty cell is undefined. Select a heading to see what it means.",
+            rows=rows_noun(provenance),
+        ),
+        say(
+            "Numbers are rounded only for display. A text of over {most} characters is cut, and says so.",
+            most=CELL_LETTERS,
+        ),
+        *([say("{footnote} The CSV tables have it.", footnote=footnote(provenance))] if hides else []),
         *link_errors(provenance).values(),
-        f"Written by deffcube {provenance.versions['deffcube']}.",
-        *(f"Warning: {note}" for note in provenance.notes),
+        say("Written by deffcube {version}.", version=provenance.versions["deffcube"]),
+        *(say("Warning: {note}", note=note) for note in warnings),
     ]
     lines += [(None, []), *((None, [remark]) for remark in remarks)]
     sheet.hide_gridlines(2)

@@ -4,9 +4,11 @@ from functools import cache, lru_cache
 from typing import Any
 
 from deffcube.exhibits.characters import visible
+from deffcube.language import phrase, say
 
 CELL_LETTERS = 32_767  # Excel's limit, in UTF-16 units
-CUT = "… [cut: the CSV file has all of it]"
+CUT = phrase("… [cut: the CSV file has all of it]")
+_visible = lru_cache(2**14)(visible)  # most cells repeat
 
 
 class Styles:
@@ -26,10 +28,10 @@ def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None
         sheet.write_string(row, column, text, style)
 
 
-@lru_cache(2**14)  # most cells repeat
 def cell_text(text: str) -> str:
-    text = visible(text)
+    text = _visible(text)
     units = text.encode("utf-16-le")
     if len(units) <= 2 * CELL_LETTERS:
         return text
-    return units[: 2 * (CELL_LETTERS - len(CUT))].decode("utf-16-le", errors="ignore") + CUT
+    cut = say(CUT)
+    return units[: 2 * (CELL_LETTERS - len(cut))].decode("utf-16-le", errors="ignore") + cut

@@ -6,6 +6,7 @@ from typing import Any
 
 from deffcube.exhibits.exhibit import TableExhibit
 from deffcube.exhibits.grid import Grid, GridColumn, RowKind, Unrounded
+from deffcube.language import say
 from deffcube.writers.excel.cells import Styles, write_text
 
 MOST_LINES = 100_000  # after which no further table starts
@@ -30,7 +31,7 @@ def write_exhibit_sheet(sheet: Any, tables: Sequence[TableExhibit], banner: str,
         top = 2
     for count, table in enumerate(tables):
         if top > MOST_LINES:
-            write_text(sheet, top, 0, "Further tables are left out. Their results are in the other sheets.", None)
+            write_text(sheet, top, 0, say("Further tables are left out. Their results are in the other sheets."), None)
             return count
         write_text(sheet, top, 0, f"{table.label} {table.title}", styles.of(bold=True, font_size=12))
         top = _grid(sheet, top + 1, table.grid, styles)

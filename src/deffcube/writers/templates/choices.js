@@ -6,13 +6,13 @@ function offerChoice(place) {
   if (!figures.some((figure) => figure.hidden)) return;
   const select = make("select", { ariaLabel: say(question) });
   select.append(...figures.map((figure) => new Option(figure.querySelector("figcaption").textContent)));
-  select.append(new Option(say("showAll", { count: figures.length })));
+  select.append(new Option(say("showAll", { number: figures.length })));
   select.onchange = () => {
     const chosen = figures[select.selectedIndex];
     figures.forEach((figure) => (figure.hidden = Boolean(chosen) && figure !== chosen));
   };
   select.onchange();
   const controls = make("div", { className: "controls" });
-  controls.append(say(label, { count: figures.length }), select);
+  controls.append(say(label, { number: figures.length }), select);
   figures[0].before(controls);
 }

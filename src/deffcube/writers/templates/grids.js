@@ -12,7 +12,6 @@ let printing = false;
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 const wordsIn = (text) => folded(text).split(/\s+/).filter(Boolean);
-const numberIn = (text) => parseFloat(text.replaceAll(",", "").replaceAll("−", "-"));
 const cell = (column, row) => column.texts[column.at[row]];
 
 // Whether a folded text has a word that starts so: "oman" is not in "romania". Scripts without capitals may have no
@@ -63,9 +62,9 @@ function sortOnClick(heading, firstSign, sort) {
 
 // It names the filter, because a printed page has no controls.
 function tally(shown, kept, all, filter) {
-  if (filter) return say(shown < kept ? "someMatches" : "matches", { shown, count: kept, all, filter });
-  if (shown < kept) return say("someRows", { shown, count: all });
-  return all > FEW_ROWS ? say("rows", { count: all }) : "";
+  if (filter) return say(shown < kept ? "someMatches" : "matches", { shown, number: kept, all, filter });
+  if (shown < kept) return say("someRows", { shown, number: all });
+  return all > FEW_ROWS ? say("rows", { number: all }) : "";
 }
 
 // The rows with the names in `only`, and the columns that still say something of them.
@@ -119,7 +118,7 @@ function fillGrid(grid, only) {
     const filter = [...chosen.map(([, { value }]) => value), search.value.trim()].filter(Boolean).join(", ");
     status.textContent = tally(shown.length, kept.length, rows.length, filter);
     grid.closest(".listing")?.classList.toggle("chosen", Boolean(filter) || limit === Infinity); // and so printed
-    Object.assign(more, { hidden: kept.length <= limit, textContent: say("showAll", { count: kept.length }) });
+    Object.assign(more, { hidden: kept.length <= limit, textContent: say("showAll", { number: kept.length }) });
   }
 
   for (const column of columns) {

@@ -49,7 +49,7 @@ function offerSearch(field) {
     texts.forEach(([code, text], index) => {
       links[index].parentNode.hidden = !words.every((word) => code.includes(word) || hasWord(text, word));
     });
-    field.nextElementSibling.textContent = say(words.length ? "someQuestions" : "questions", { found: found().length, count: links.length });
+    field.nextElementSibling.textContent = say(words.length ? "someQuestions" : "questions", { found: found().length, number: links.length });
   }
 }
 

@@ -14,14 +14,15 @@ from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.exhibit import TableExhibit
 from deffcube.exhibits.figures.drawing import FigureExhibit
 from deffcube.exhibits.outline import DEFFS, DEFFS_EXPLAINED, Outline
+from deffcube.language import phrase, say
 from deffcube.writers.word import styles
 from deffcube.writers.word.pictures import add_picture
 from deffcube.writers.word.tables import add_table, needs_landscape
 
 _CREATED = datetime(2000, 1, 1)  # not the clock, so that a rerun gives the same bytes
 _MOST_WARNINGS = 20
-_ELSEWHERE = "Every result with its design effects is in report.html and tables.xlsx."
-_QUESTIONS = "Each question's tables are in report.html and tables.xlsx."
+_ELSEWHERE = phrase("Every result with its design effects is in report.html and tables.xlsx.")
+_QUESTIONS = phrase("Each question's tables are in report.html and tables.xlsx.")
 
 
 def word_document(outline: Outline) -> bytes:
@@ -44,25 +45,25 @@ class _WordWriter:
         self._paragraph(outline.title, "Title")
 
     def findings(self) -> None:
-        self._paragraph("Findings", "Heading 1")
+        self._paragraph(say("Findings"), "Heading 1")
         for chapter in self._outline.chapters:
             entry = self._paragraph("", styles.FINDING)
             entry.add_run(f"{chapter.number}\t{chapter.title}", "Strong")
             entry.add_run(chapter.lead and f"\n{chapter.lead}")
         headline, *explanation = self._outline.findings
-        self._paragraph("Design effects", "Heading 2")
+        self._paragraph(say("Design effects"), "Heading 2")
         paragraph = self._paragraph("")
         paragraph.add_run(one_line(headline), "Strong")
         paragraph.add_run(" " + one_line(" ".join(explanation)))
-        self._paragraph(f"There are five design effects. {DEFFS_EXPLAINED} {_ELSEWHERE}")
+        self._paragraph(" ".join([say("There are five design effects."), say(DEFFS_EXPLAINED), say(_ELSEWHERE)]))
         for name, formula, meaning in DEFFS:
-            self._paragraph(f"{name} = {formula}. {meaning}.", "List Bullet")
+            self._paragraph(f"{name} = {formula}. {say(meaning)}.", "List Bullet")
 
     def chapter(self, chapter: Chapter) -> None:
         first = chapter.tables.laid_out[0]
         self._turn(landscape=first.printed and needs_landscape(first.grid))
         self._paragraph(f"{chapter.number} {chapter.title}", "Heading 1")
-        if lead := _QUESTIONS if chapter.results.almanac else chapter.lead:
+        if lead := say(_QUESTIONS) if chapter.results.almanac else chapter.lead:
             self._paragraph(lead).paragraph_format.keep_with_next = True
         for heading, tables, figures in chapter.topics():
             exhibits: list[TableExhibit | FigureExhibit] = [*tables, *figures]
@@ -75,7 +76,7 @@ class _WordWriter:
     def appendices(self) -> None:
         outline = self._outline
         self._turn(landscape=False)
-        self._paragraph("Methods", "Heading 1").paragraph_format.page_break_before = True
+        self._paragraph(say("Methods"), "Heading 1").paragraph_format.page_break_before = True
         for paragraph in outline.methods:
             self._paragraph(paragraph)
         for table in (outline.samples, outline.variables, outline.flags):
@@ -83,13 +84,17 @@ class _WordWriter:
                 self._paragraph(table.title, "Heading 2")
                 self._exhibit(table)
         if warnings := outline.warnings(_MOST_WARNINGS):
-            self._paragraph("Warnings", "Heading 2")
+            self._paragraph(say("Warnings"), "Heading 2")
         for warning in warnings:
             self._paragraph(warning, "List Bullet")
 
     def _exhibit(self, exhibit: TableExhibit | FigureExhibit) -> None:
         if exhibit.place:
-            self._caption("Figure" if isinstance(exhibit, FigureExhibit) else "Table", *exhibit.place, exhibit.title)
+            self._caption(
+                phrase("Figure") if isinstance(exhibit, FigureExhibit) else phrase("Table"),
+                *exhibit.place,
+                exhibit.title,
+            )
         notes = exhibit.notes
         if isinstance(exhibit, FigureExhibit):
             add_picture(self._paragraph("", styles.FIGURE), exhibit.drawing, exhibit.title)
@@ -103,7 +108,7 @@ class _WordWriter:
 
     def _caption(self, noun: str, analysis: int, count: int, title: str) -> None:
         """Adds a caption whose count is a field, which Word's lists of exhibits and cross-references look for."""
-        caption = self._paragraph(f"{noun} {analysis}.", "Caption")
+        caption = self._paragraph(f"{say(noun)} {analysis}.", "Caption")
         styles.add_field(caption, rf"SEQ {noun} \r {count}", str(count))
         caption.add_run(f" {one_line(title)}")
 
