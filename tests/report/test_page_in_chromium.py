@@ -7,7 +7,6 @@ import shutil
 from functools import cache
 from gettext import NullTranslations
 
-import pandas as pd
 import pytest
 from msgspec.structs import replace
 from playwright.sync_api import expect, sync_playwright
@@ -16,6 +15,8 @@ from report_kit import (
     AWKWARD,
     almanac,
     awkward,
+    computed,
+    countries,
     files_of,
     international,
     markdown_table,
@@ -38,12 +39,12 @@ ESTIMATES = [*range(2, 246), float("nan"), -3, -20, 1000, 0, 12000]
 
 @cache
 def long_listing():
-    tables, provenance = one_country()
-    effects = pd.concat([tables["design_effects"]] * len(ESTIMATES), ignore_index=True)
-    effects = effects.assign(
-        estimate=ESTIMATES, se=200.0, group=[f"G={row}" for row in effects.index], variable=["Côte", "Other"] * 125
-    )
-    return tables | {"design_effects": effects}, provenance
+    frame = countries(40)
+    frame["G"] = frame.index % len(ESTIMATES)
+    tables, provenance = computed(frame, analyses={"maths": {"variables": ["MATHS"], "by": ["G"]}})
+    variables = ["Côte", "Other"] * 125
+    sound = dict.fromkeys(["deff1", "deff2", "deff3", "deff4", "deff5"], 2.0) | {"flags": "", "se": 200.0}
+    return with_effects(tables, estimate=ESTIMATES, variable=variables, **sound), provenance
 
 
 @cache
