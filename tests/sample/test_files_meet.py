@@ -13,7 +13,7 @@ from input_kit import offered, write
 from msgspec.structs import replace
 from r_writer import factor, frame, write_r
 
-from deffcube.config.coding import Coding, Kind, differences, is_rewording
+from deffcube.config.coding import FileCoding, Kind, differences, is_rewording
 from deffcube.config.load import parse_config
 from deffcube.effects.tables import notes_of, tables_of
 from deffcube.errors import InputError
@@ -209,7 +209,7 @@ def test_a_joined_scale_that_labels_only_its_ends_is_not_turned_round_in_part(tm
     ],
 )
 def test_a_code_with_two_labels_differs_unless_they_are_a_rewording(label, other, is_same):
-    codings = [Coding([text], {"1": text}, used=["1"]) for text in (label, other)]
+    codings = [FileCoding([text], {"1": text}, used=["1"]) for text in (label, other)]
     assert is_rewording(label, other) == is_rewording(other, label) == is_same
     assert [found.kind for found in differences(codings)] == ([] if is_same else [Kind.RELABELLED])
 

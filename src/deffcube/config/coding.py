@@ -18,7 +18,7 @@ _NUMBER = re.compile(r"((?:^-)?\d+(?:[.,]\d+)*)")
 _REMARK = re.compile(r"\([^()]*\)")
 
 
-class Coding(Struct, frozen=True, omit_defaults=True):
+class FileCoding(Struct, frozen=True, omit_defaults=True):
     """What the codes of one column mean in some files that agree on it."""
 
     files: list[str]
@@ -49,8 +49,8 @@ class Difference(NamedTuple):
     """One way in which two codings disagree, with the codes that show it in each."""
 
     kind: Kind
-    first: Coding
-    second: Coding
+    first: FileCoding
+    second: FileCoding
     codes: list[tuple[str, str]]
 
     def shown(self) -> dict[str, list[str]]:
@@ -87,7 +87,7 @@ def is_rewording(label: str, other: str) -> bool:
     return _wording(shorter) in map(_wording, [longer, _REMARK.sub("", longer)])
 
 
-def differences(codings: Sequence[Coding], *, by_code: bool = True) -> list[Difference]:
+def differences(codings: Sequence[FileCoding], *, by_code: bool = True) -> list[Difference]:
     """One difference of each kind among the codings, the same in any order of them.
 
     Without `by_code` no result depends on how the answers are numbered, and their labels are not compared.
@@ -137,14 +137,14 @@ def warning(variable: str, difference: Difference) -> Note:
     )
 
 
-def _of_words(first: Coding, second: Coding) -> Iterator[Difference]:
+def _of_words(first: FileCoding, second: FileCoding) -> Iterator[Difference]:
     for words, numbers in ((first, second), (second, first)):
         if words.has_words and numbers.has_numbers:
             examples = [(word, number) for word in list(words.answers)[:6] for number in numbers.used[:6]]
             yield Difference(Kind.WORDS, words, numbers, examples)
 
 
-def _of_codes(first: Coding, second: Coding) -> Iterator[Difference]:
+def _of_codes(first: FileCoding, second: FileCoding) -> Iterator[Difference]:
     if first.answers == second.answers:
         return
     used, used_there = set(first.used), set(second.used)
@@ -165,7 +165,7 @@ def _of_codes(first: Coding, second: Coding) -> Iterator[Difference]:
     yield Difference(Kind.RELABELLED, first, second, relabelled)
 
 
-def _of_missing(first: Coding, second: Coding) -> Difference:
+def _of_missing(first: FileCoding, second: FileCoding) -> Difference:
     by_label = {folded(label): code for code, label in first.missing.items() if label}
     pairs = []
     for code in second.used if first.missing else ():
@@ -177,13 +177,13 @@ def _of_missing(first: Coding, second: Coding) -> Difference:
     return Difference(Kind.MISSING, first, second, pairs)
 
 
-def _label(code: str, coding: Coding) -> str:
+def _label(code: str, coding: FileCoding) -> str:
     """The label of an answer; empty for a word, which has no other."""
     label = coding.answers.get(code, "")
     return "" if label == code and as_number(code) is None else label
 
 
-def _shown(code: str, coding: Coding) -> str:
+def _shown(code: str, coding: FileCoding) -> str:
     label = coding.answers.get(code) or coding.missing.get(code)
     if label and label != code:
         return f'{code} "{label}"'

@@ -2,7 +2,7 @@
 
 from msgspec import Struct, field
 
-from deffcube.config.coding import Coding
+from deffcube.config.coding import FileCoding
 from deffcube.ingest.inputs import InputFile
 from deffcube.ingest.reading import VariableReading
 from deffcube.keys import Keys
@@ -42,6 +42,6 @@ class About(Settings, frozen=True, kw_only=True):
     pooled: list[str] = []  # the countries in the one called `pooled`
     readings: list[VariableReading] = []  # how each variable in use was read
     shown_labels: dict[str, dict[str, str]] = {}  # which replace `value_labels`, of groups and categorical predictors
-    codings: dict[str, list[Coding]] = {}  # of each column in use and of its copies, for a trend to compare
+    codings: dict[str, list[FileCoding]] = {}  # of each column in use and of its copies, for a trend to compare
     countries: dict[str, CountryCode] = {}  # by key, for a trend to match
     levels: dict[str, dict[str, str]] = {}  # in format 3 only, the answers by code of factors and words

@@ -8,13 +8,13 @@ import pandas as pd
 from msgspec.structs import replace
 
 from deffcube.codes import code
-from deffcube.config.coding import Coding, Kind, differences, matched, warning
+from deffcube.config.coding import FileCoding, Kind, differences, matched, warning
 from deffcube.cube.about import About
 from deffcube.cube.cube import Cube
 from deffcube.effects.frames import for_each
 from deffcube.effects.traits import traits_of
 from deffcube.ingest.missing import missing_codes
-from deffcube.keys import Categories, Category, Keys, Term, TermKind, base_key, group_key
+from deffcube.keys import Categories, Category, Term, base_key, group_key
 from deffcube.notes import Note, noted
 from deffcube.sample.coding_cautions import original_of, read_by_code
 from deffcube.studies.countries import CountryCode, matched_countries
@@ -63,22 +63,6 @@ def in_current_codes(then: pd.DataFrame, about: About, earlier: About) -> pd.Dat
     )
 
 
-def current_keys(about: About, earlier: About) -> Keys:
-    """The structures of the current cycle's keys, and of those that `in_current_codes` gives the earlier rows."""
-    recodings, keys = _recodings(about, earlier), about.keys
-    groups = [_recoded(group, recodings) for group in earlier.keys.groups.values()]
-    bases = [_recoded(base, recodings) for base in earlier.keys.bases.values()]
-    terms = [_recoded_term(term, recodings) for term in earlier.keys.terms.values()]
-    shares = [term for term in terms if term.kind == TermKind.CATEGORY]
-    terms += [replace(term, name=new[term.name]) for new in recodings.values() for term in shares if term.name in new]
-    return replace(
-        keys,
-        groups={group_key(group): group for group in groups} | keys.groups,
-        bases={base_key(base): base for base in bases} | keys.bases,
-        terms={term.key: term for term in terms} | keys.terms,
-    )
-
-
 def code_notes(about: About, earlier: About, since: str) -> Iterator[Note]:
     """A warning for each way in which the codes behind a trend differ between its cycles."""
     # Where the earlier cycle has an expression of its own, the user has seen to its codes.
@@ -116,13 +100,13 @@ def _countries(cube: Cube) -> dict[str, CountryCode]:
     return {key: CountryCode(key, names.get(key, "") if key.isdigit() else "") for key in cube.about.samples}
 
 
-def _in_both(about: About, earlier: About) -> dict[str, tuple[list[Coding], list[Coding]]]:
+def _in_both(about: About, earlier: About) -> dict[str, tuple[list[FileCoding], list[FileCoding]]]:
     """The current and the earlier codings of each variable that both cycles take from their files."""
     now, then = _codings(about), _codings(earlier)
     return {name: (now[name], then[name]) for name in sorted(now.keys() & then.keys())}
 
 
-def _codings(about: About) -> dict[str, list[Coding]]:
+def _codings(about: About) -> dict[str, list[FileCoding]]:
     """The cube's codings. Before format 4 it kept only the labels, of the variables that its analysis names."""
     if about.codings:
         return {name: found for name, found in about.codings.items() if original_of(name, about.derive)}
@@ -133,13 +117,13 @@ def _codings(about: About) -> dict[str, list[Coding]]:
         answers = about.levels.get(name) or {value: text for value, text in labels.items() if value not in missing}
         least = [code(read.least) for read in about.readings if read.variable == name and read.least is not None]
         if answers or name not in about.derive:
-            codings[name] = [Coding(files, answers, missing, list(answers) or least, name in about.levels)]
+            codings[name] = [FileCoding(files, answers, missing, list(answers) or least, name in about.levels)]
     return codings
 
 
-def _merged(codings: Sequence[Coding]) -> Coding:
+def _merged(codings: Sequence[FileCoding]) -> FileCoding:
     """One cycle's codings of a variable as one. Where they disagree, that cycle has its own warning."""
-    return Coding(
+    return FileCoding(
         files=[file for coding in codings for file in coding.files],
         answers={value: label for coding in codings for value, label in coding.answers.items()},
         used=[value for coding in codings for value in coding.used],

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from deffcube import limits
 from deffcube.codes import as_number, code, code_order, folded, is_blank, is_one_to_one
-from deffcube.config.coding import Coding, matched
+from deffcube.config.coding import FileCoding, matched
 from deffcube.ingest.manifest import ColumnType, Manifest
 from deffcube.ingest.meaning import labels_as_values
 from deffcube.ingest.missing import missing_codes
@@ -93,7 +93,7 @@ def _filling_in_its_codes(name: str, manifests: Sequence[Manifest], main_files: 
         return list(manifests)
 
     def has_moved_labels(manifest: Manifest) -> bool:
-        (coding,) = codings_of(name, [manifest]) or [Coding([])]
+        (coding,) = codings_of(name, [manifest]) or [FileCoding([])]
         has_moved = any(old != new for old, new in matched(coding.answers, labels).items())
         return has_moved and name not in manifest.recodings and coding.answers.keys() >= set(coding.used)
 
@@ -157,7 +157,7 @@ def _recoded(name: str, manifest: Manifest, labels: Mapping[str, str], warnings:
     return manifest.recoded(name, recoding, labels, warnings) if answers and len(recoding) == len(answers) else manifest
 
 
-def codings_of(name: str, manifests: Iterable[Manifest]) -> list[Coding]:
+def codings_of(name: str, manifests: Iterable[Manifest]) -> list[FileCoding]:
     """What a column's codes mean in the files that have it. Files that agree share one coding."""
     alike: dict[object, list[Manifest]] = {}
     for file in (manifest for manifest in manifests if name in manifest.types):
@@ -167,7 +167,7 @@ def codings_of(name: str, manifests: Iterable[Manifest]) -> list[Coding]:
     return [_coding(name, files) for files in alike.values()]
 
 
-def _coding(name: str, files: Sequence[Manifest]) -> Coding:
+def _coding(name: str, files: Sequence[Manifest]) -> FileCoding:
     first, tallies = files[0], [tally for file in files for tally in file.tallies(name)]
     kind, labels, recoding = first.types[name], first.value_labels.get(name, {}), first.recodings.get(name)
     words = {word for tally in tallies for word in tally.words}
@@ -193,7 +193,7 @@ def _coding(name: str, files: Sequence[Manifest]) -> Coding:
     answers |= {value: label for value, label in labels.items() if value in used or value not in gone}
     if any(tally.present and not (tally.numbers or tally.words) for tally in tallies):  # too many to have been listed
         used.update(answers)
-    return Coding(
+    return FileCoding(
         files=sorted(file.file for file in files),
         answers=dict(sorted(answers.items(), key=_by_code)),
         missing=dict(sorted(missing.items(), key=_by_code)),

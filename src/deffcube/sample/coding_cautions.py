@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from deffcube.codes import as_number, code, code_order, folded, missing_key
-from deffcube.config.coding import Coding, differences, warning
+from deffcube.config.coding import FileCoding, differences, warning
 from deffcube.config.expressions import Expression
 from deffcube.ingest.levels import answers_of
 from deffcube.ingest.manifest import ColumnType, Manifest
@@ -16,7 +16,7 @@ from deffcube.recipe.settings import Settings
 from deffcube.statistics.registry import statistic_of
 
 
-def notes_between_files(recipe: Recipe, codings: Mapping[str, Sequence[Coding]]) -> Iterator[Note]:
+def notes_between_files(recipe: Recipe, codings: Mapping[str, Sequence[FileCoding]]) -> Iterator[Note]:
     """A warning for each way in which one cycle's files disagree on the codes behind the recipe's one analysis."""
     (analysis,) = recipe.analyses
     # Countries that are pooled are told apart by their keys, whatever their codes.
@@ -27,7 +27,7 @@ def notes_between_files(recipe: Recipe, codings: Mapping[str, Sequence[Coding]])
 
 
 def read_by_code(
-    analysis: Analysis, settings: Settings, codings: Mapping[str, Sequence[Coding]], besides: str | None = None
+    analysis: Analysis, settings: Settings, codings: Mapping[str, Sequence[FileCoding]], besides: str | None = None
 ) -> set[str]:
     """The columns whose numbering can change an analysis's results. `besides` counts only in expressions.
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from deffcube.config.coding import Coding, Kind, differences, matched, warning
+from deffcube.config.coding import FileCoding, Kind, differences, matched, warning
 from deffcube.notes import Note
 
 
-def key_spellings(name: str, main: Coding, joined: Sequence[Coding]) -> tuple[list[Mapping[str, str]], list[Note]]:
+def key_spellings(
+    name: str, main: FileCoding, joined: Sequence[FileCoding]
+) -> tuple[list[Mapping[str, str]], list[Note]]:
     """The text that stands for each code of a key, in the main file and then in each joined one, and the warnings.
 
     A file whose codes are matched as they are has no texts. A factor always has: its codes are only positions.
@@ -27,6 +29,6 @@ def key_spellings(name: str, main: Coding, joined: Sequence[Coding]) -> tuple[li
     return spellings, notes
 
 
-def _is_all_labelled(coding: Coding) -> bool:
+def _is_all_labelled(coding: FileCoding) -> bool:
     """Whether every code in use has a label of its own."""
     return coding.answers.keys() >= set(coding.used) and len(set(coding.answers.values())) == len(coding.answers)

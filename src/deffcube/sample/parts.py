@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from deffcube.codes import code, folded
 from deffcube.config.codebook import Codebook
-from deffcube.config.coding import Coding, is_rewording
+from deffcube.config.coding import FileCoding, is_rewording
 from deffcube.errors import InputError, at
 from deffcube.ingest.levels import codings_of, with_common_codes
 from deffcube.ingest.manifest import Manifest, Partition
@@ -158,8 +158,8 @@ def countries_of(recipe: Recipe, store: Store, manifests: Mapping[str, Manifest]
         partners.append(_partners(main_parts, files))
 
     @cache
-    def coding(name: str, folder: str) -> Coding:
-        return next(iter(codings_of(name, [manifests[folder]])), Coding([]))
+    def coding(name: str, folder: str) -> FileCoding:
+        return next(iter(codings_of(name, [manifests[folder]])), FileCoding([]))
 
     def joined(part: Part, table: SourceTable, parts: list[Part]) -> Joined:
         spellings, notes = {}, []

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from deffcube.config.coding import Coding
+from deffcube.config.coding import FileCoding
 from deffcube.config.expressions import Expression
 from deffcube.ingest.levels import codings_of
 from deffcube.ingest.manifest import ColumnType, Manifest
@@ -23,7 +23,7 @@ def readings_of(
     ]
 
 
-def codings_in_use(recipe: Recipe, manifests: Sequence[Manifest]) -> dict[str, list[Coding]]:
+def codings_in_use(recipe: Recipe, manifests: Sequence[Manifest]) -> dict[str, list[FileCoding]]:
     """What the codes mean, of each column that an analysis rests on and of each derived copy of one.
 
     There is a manifest for each of the recipe's sources.
@@ -45,10 +45,10 @@ def codings_in_use(recipe: Recipe, manifests: Sequence[Manifest]) -> dict[str, l
     return codings
 
 
-def _without_identifiers(coding: Coding) -> Coding:
+def _without_identifiers(coding: FileCoding) -> FileCoding:
     """The coding without its list of schools, strata or students. It keeps the two ends, where a code for none lies."""
     ends = dict.fromkeys([coding.used[0], coding.used[-1]] if coding.has_numbers else [])
-    return Coding(coding.files, missing=coding.missing, used=list(ends))
+    return FileCoding(coding.files, missing=coding.missing, used=list(ends))
 
 
 def _of_country(recipe: Recipe, country: Country, manifests: Mapping[str, Manifest]) -> Iterator[VariableReading]:
