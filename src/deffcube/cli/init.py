@@ -30,7 +30,13 @@ _IDB = [
 
 
 def write_config(
-    data: list[Path], path: Path, study: str | None, encoding: str | None = None, *, report: bool = False
+    data: list[Path],
+    path: Path,
+    study: str | None,
+    encoding: str | None = None,
+    *,
+    report: bool = False,
+    sampling: bool = False,
 ) -> None:
     if os.path.lexists(path):
         raise InputError(f"{path} exists, and is left as it is. Name another file with --output.")

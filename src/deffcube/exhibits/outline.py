@@ -40,6 +40,7 @@ class Outline:
         self.banner = say(SYNTHETIC) if provenance.synthetic else ""
         self.analyses = results_of(tables, provenance)
         self.chapters = [Chapter(results, self.analyses) for results in self.analyses]
+        self.sample = None
 
     @cached_property
     def findings(self) -> list[str]:

@@ -82,8 +82,8 @@ class Results:
     @cached_property
     def effects(self) -> pd.DataFrame:
         """The rows of design_effects, with Deff3's factors. `cell` numbers the results within a country."""
-        rows, keys = _differences_last(_by_name(self._rows_of("design_effects"))), list(KEYS)
-        parts = self._rows_of("decomposition")[[*keys, *_PARTS]].astype(dict.fromkeys(_PARTS, float))
+        rows, keys = _differences_last(_by_name(self.rows_of("design_effects"))), list(KEYS)
+        parts = self.rows_of("decomposition")[[*keys, *_PARTS]].astype(dict.fromkeys(_PARTS, float))
         rows = rows.merge(parts.drop_duplicates(keys), on=keys, how="left")
         rows["cell"] = rows.groupby(CELL, sort=False).ngroup()
         return _in_blocks(self.named(_with_kinds(rows, self.provenance)))
@@ -112,30 +112,30 @@ class Results:
     @cached_property
     def summary(self) -> pd.DataFrame:
         """The rows of summary, if it is over several countries."""
-        rows = self._rows_of("summary")
+        rows = self.rows_of("summary")
         return self.named(_differences_last(rows)) if (rows["countries"] > 1).any() else rows.iloc[:0]
 
     @cached_property
     def plan(self) -> pd.DataFrame:
-        return self.named(self._rows_of("plan"))
+        return self.named(self.rows_of("plan"))
 
     @cached_property
     def typical(self) -> pd.DataFrame:
         """The countries' rows of typical, the highest deft first."""
         names = pd.Series(self.country_names, name="Country", dtype=str)
-        rows = self._rows_of("typical").join(names, on="country", how="inner")
+        rows = self.rows_of("typical").join(names, on="country", how="inner")
         return rows.sort_values("deft_mean", ascending=False, kind="stable")
 
     @cached_property
     def comparisons(self) -> pd.DataFrame:
         """The rows of comparisons. `position` and `against` are those of their two sides in `effects`."""
-        rows = self._rows_of("comparisons")
+        rows = self.rows_of("comparisons")
         position, against = self._positions(rows), self._positions(rows.assign(country=rows["other"]))
         return rows[["other", "estimate", "se", "significant", "hidden"]].assign(position=position, against=against)
 
     @cached_property
     def tests(self) -> pd.DataFrame:
-        if "tests" not in self.tables or (rows := self._rows_of("tests")).empty:
+        if (rows := self.rows_of("tests")).empty:
             return pd.DataFrame()
         question = rows["test"].where(rows["test"].isin(self.analysis.by_each), "")
         return self.named(_with_kinds(_by_name(rows.assign(countries=np.nan, question=question)), self.provenance))
@@ -143,7 +143,7 @@ class Results:
     @cached_property
     def trends(self) -> pd.DataFrame:
         """The rows of trends with this cycle's side, where an average is over the countries in both."""
-        if (rows := self._rows_of("trends")).empty:
+        if (rows := self.rows_of("trends")).empty:
             return rows.assign(position=0)
         positions = self._positions(rows)
         now = self.effects.iloc[positions].reset_index(drop=True)
@@ -177,8 +177,9 @@ class Results:
     def _varying(self) -> set[str]:
         return {name for name in NAMES if self.effects[name].nunique() > 1}
 
-    def _rows_of(self, name: str) -> pd.DataFrame:
-        if (table := self.tables[name]).empty:
+    def rows_of(self, name: str) -> pd.DataFrame:
+        """This analysis's rows of a table. The runs of older releases lack some tables, and so have no rows."""
+        if (table := self.tables.get(name, pd.DataFrame())).empty:
             return table
         return table[table["analysis"] == self.analysis.name].reset_index(drop=True)
 
