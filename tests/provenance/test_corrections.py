@@ -13,7 +13,7 @@ EFFECTS = pd.DataFrame({"analysis": "a", "country": ["AUT", "BEL", "CHE"], "flag
 
 
 def run(version, flags, person=None):
-    facts = {"analyses": [], "countries": dict.fromkeys(EFFECTS["country"]), "earlier": []}
+    facts = {"analyses": [], "derive": {}, "countries": dict.fromkeys(EFFECTS["country"]), "earlier": []}
     return SimpleNamespace(format_version=version, flags=flags, design=SimpleNamespace(person=person), **facts)
 
 

@@ -143,7 +143,7 @@ def test_a_report_of_a_releases_cube_hides_what_its_run_suppressed(written_by):
 @pytest.mark.parametrize(
     ("name", "reasons"),
     [
-        ("wrong", ["interaction", "repeats others", "not asked", "masked", "simulated"]),
+        ("wrong", ["interaction", "repeats others", "rounding", "not asked", "masked", "simulated"]),
         ("regions", ["matched by their labels"]),
     ],
 )

@@ -119,18 +119,18 @@ def _of_statistics(now: Provenance, changes: list[Change], effects: pd.DataFrame
         lambda change: change.analysis in with_bases,
     )
     yield Correction(
-        "a model now leaves out a column that repeats others, or is 0 but for rounding",
-        _reach(_rows_with(effects, {"aliased"}), now),
+        "a model now leaves out a column that repeats others", _reach(_rows_with(effects, {"aliased"}), now)
+    )
+    derived = {analysis.name for analysis in now.analyses if now.derive.keys() & set(analysis.named)}
+    yield Correction(
+        "a derived variable that is 0 but for rounding is now 0",
+        _reach(_newly_flagged(changes, derived, {"not_converged", "zero_variance"}), now),
     )
     own = {analysis.name for analysis in now.analyses if analysis.statistic not in built_in()}
-    undefined = {
-        (change.analysis, change.country)
-        for change in changes
-        if change.analysis in own
-        and change.column == "flags"
-        and (_flags(change.new) - _flags(change.old)) & {"undefined_replicates", "no_data"}
-    }
-    yield Correction("a masked value from your own function no longer counts as 0", _reach(undefined, now))
+    yield Correction(
+        "a masked value from your own function no longer counts as 0",
+        _reach(_newly_flagged(changes, own, {"undefined_replicates", "not_converged"}), now),
+    )
     simulated = {analysis for analysis, _ in _rows_with(effects, {"simulated_srs"})}
     yield Correction(
         "the simulated SRS variance of your own function no longer depends on the rows' order or the weights' scale",
@@ -188,6 +188,15 @@ def _rows_with(effects: pd.DataFrame, flags: set[str]) -> set[tuple[str, str]]:
     """The analyses and countries of the results that have one of these flags."""
     rows = effects[["analysis", "country", "flags"]].drop_duplicates().itertuples(index=False)
     return {(analysis, country) for analysis, country, text in rows if flags & _flags(text)}
+
+
+def _newly_flagged(changes: list[Change], analyses: set[str], flags: set[str]) -> set[tuple[str, str]]:
+    """The analyses among these, with their countries, in which a result has gained one of these flags."""
+    return {
+        (change.analysis, change.country)
+        for change in changes
+        if change.column == "flags" and change.analysis in analyses and flags & _flags(change.new) - _flags(change.old)
+    }
 
 
 def _flags(text: str) -> set[str]:
