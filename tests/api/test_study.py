@@ -165,7 +165,7 @@ def test_a_study_warns_once_at_the_users_line_and_estimate_stays_quiet(capsys):
 def test_a_data_frame_joins_another_and_rows_warns_of_those_without_a_partner():
     schools = school_file()[["IDCNTRY", "IDSCHOOL", "ACBG05B"]]
     study = deffcube.open_study(students(), design=JK2, join={"data": schools[1:], "key": "IDSCHOOL"})
-    with pytest.warns(UserWarning, match="rows have no partner in join-1"):
+    with pytest.warns(UserWarning, match="rows have no partner in the data frame of `join` 1"):
         rows = study.rows("ACBG05B")
     pd.testing.assert_series_equal(rows["ACBG05B"], students().merge(schools[1:], how="left")["ACBG05B"])
 
@@ -194,3 +194,10 @@ def test_the_variables_of_a_data_frame_have_their_kinds():
     frame = students()[[*list(JK2.values())[1:]]].assign(REGION="North")
     kinds = deffcube.open_study(frame, design=JK2).variables.set_index("name")["kind"]
     assert (kinds["TOTWGT"], kinds["REGION"]) == ("numeric", "text")
+
+
+def test_no_message_about_a_data_frame_names_its_temporary_file():
+    frame = students()
+    with pytest.raises(deffcube.InputError, match="the data frame of `join` 1 has several rows") as fault:
+        deffcube.estimate(frame, "X", design=JK2, join={"data": frame.assign(X=1), "key": "IDSCHOOL"})
+    assert ".parquet" not in f"{fault.value} {deffcube.open_study(frame, design=JK2)}"

@@ -33,7 +33,7 @@ SOUND = {
 MODEL = {"statistic": "regression", "variables": "Y"}
 WRONG_THEN = {
     "slopes": MODEL | {"predictors": ["SEX", "SEX:X"], "categorical": "SEX"},
-    "twice": MODEL | {"predictors": ["X", "DOUBLE"]},
+    "empty": MODEL | {"predictors": ["SEX", "KIND", "SEX:KIND"], "categorical": ["SEX", "KIND"]},
     "rounding": MODEL | {"predictors": ["X", "NOTHING"]},
     "asked": {"variables": "ASKED"},
     "own": {"statistic": "own", "variables": "Y"},
@@ -62,6 +62,7 @@ def write_data(folder):
     rows = rows.assign(W=random.uniform(1, 3, 240), X=random.normal(size=240), Y=random.normal(500, 90, 240))
     rows = rows.assign(HALF=(row % 3).astype(float), ASKED=row % 4 + 1, PAY=np.nan)
     rows.loc[rows["HALF"] == 2, "HALF"] = np.nan
+    rows["KIND"] = np.maximum(row // 2 % 3, 1 - row % 2)  # no row is in both base categories
     rows.loc[:2, "PAY"] = [123456, 50000, 987654]
     pyreadstat.write_sav(rows, folder / "a.sav", variable_value_labels={"ASKED": {1: "Yes", 2: "No", 4: "Not asked"}})
     for name, labels in (("now", {1: "North", 2: "South"}), ("then", {1: "South", 2: "North"})):
@@ -74,7 +75,7 @@ def configurations(release):
     keys = {"data": "a.sav", "design": DESIGN}
     found = {"results": keys | {"analyses": SOUND}}
     if RELEASES[release] == 3:
-        derive = {"DOUBLE": "2 * X", "NOTHING": "school_mean(X - school_mean(X))"}
+        derive = {"NOTHING": "school_mean(X - school_mean(X))"}
         found["packed"] = keys | {"suppress": "oecd", "analyses": {"pay": {"variables": "PAY"}}}
         found["wrong"] = keys | {"derive": derive, "plugins": "own.py", "analyses": WRONG_THEN | {"gap": SOUND["gap"]}}
         found["regions"] = keys | {

@@ -1,5 +1,6 @@
 """Data frames among the keys. Each goes the way of a file, so that it gets the same checks."""
 
+import re
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,6 +9,8 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
+
+from deffcube.formats.datafile import DATA_FRAME
 
 
 def with_files(keys: Mapping[str, Any], folder: Path, stem: str = "dataframe") -> dict[str, Any]:
@@ -27,6 +30,15 @@ def with_files(keys: Mapping[str, Any], folder: Path, stem: str = "dataframe") -
     return located
 
 
+def naming_frames(text: str, folder: Path) -> str:
+    """A message in which each data frame is called one, and not by the file in `folder` that stands for it."""
+    for path in folder.glob("*/*.parquet"):
+        key, _, number = path.stem.partition("-")
+        name = f"the data frame of `{key}` {number}" if number else "the data frame"
+        text = re.sub(rf"{re.escape(str(path))}|(?<![\w./-]){re.escape(path.name)}", name, text)
+    return text
+
+
 def _write(frame: pd.DataFrame, path: Path) -> None:
     arrays = []
     for _, column in frame.items():
@@ -36,6 +48,6 @@ def _write(frame: pd.DataFrame, path: Path) -> None:
             arrays.append(pa.array(column))
         except pa.ArrowException:  # numbers and text in one column
             arrays.append(pa.array(column.astype("string")))
-    # By this label, a message speaks of a data frame and does not name the file.
-    table = pa.Table.from_arrays(arrays, names=list(map(str, frame.columns)), metadata={"label": "data frame"})
+    # By this label, advice is given as Python and not as a command on the file.
+    table = pa.Table.from_arrays(arrays, names=list(map(str, frame.columns)), metadata={"label": DATA_FRAME})
     pq.write_table(table, path, compression="none")

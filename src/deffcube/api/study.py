@@ -1,10 +1,8 @@
 """A release that is opened once, and asked many questions."""
 
 import html
-import re
 import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import Unpack
@@ -54,7 +52,8 @@ class Study:
     def __init__(self, keys: Keys) -> None:
         self._workbench = Workbench(keys, progress_bar)
         self._workbench.anchor()
-        self._outline = _outline(self._workbench)
+        with self._workbench.asking("analyses.outline"):
+            self._outline = _outline(self._workbench)
         self._stamps = {source.file.place: source.file.stamp for source in self._outline.sources}
         self._catalogue = VariableCatalogue(self._workbench.describe)
         self._warned: list[str] = []
@@ -119,13 +118,13 @@ class Study:
         """
         if others := sorted(keys.keys() - DataKeys.__optional_keys__):
             raise InputError(f"rows takes no `{others[0]}`. Name the variables that you need, and choose by `where`.")
-        with _question("rows"):
+        with self._workbench.asking("analyses.rows"):
             config = self._workbench.configure({"variables": variables, **keys, "earlier": []}, "rows")
             recipe = self._workbench.resolve(config)[CURRENT]
             check_request(recipe, replicates=replicates)
             store = self._workbench.read(CURRENT, recipe)
             frame, notes = rows_frame(recipe, store, replicates=replicates)
-        self._warn([*self._changes([recipe]), *notes])
+        self._warn([*self._changes([recipe]), *self._workbench.about_frames(notes)])
         return frame
 
     def __repr__(self) -> str:
@@ -138,7 +137,7 @@ class Study:
 
     def _cube(self, keys: Keys, name: str) -> tuple[xr.Dataset, list[Note]]:
         """A question's cube and its warnings."""
-        with _question(name):
+        with self._workbench.asking(f"analyses.{name}"):
             config = self._workbench.configure(keys, name)
             recipes = self._workbench.resolve(config)
             cube = self._workbench.cube(config, recipes)
@@ -170,24 +169,16 @@ class Study:
         countries = recipe.countries or [source.named_country for source in sources if source.named_country]
         roles = {"weight": design.weight, "strata": design.stratum, "clusters": design.cluster}
         named_roles = [f"{role} {name}" for role, name in roles.items() if name]
+        files = listing(("a data frame" if self._workbench.is_frame(one.file) else one.file.name for one in sources), 3)
         facts = [
             ("Study", f"{recipe.title} {'(synthetic data)' if recipe.synthetic else ''}".strip()),
-            ("Rows", f"{recipe.rows} in {listing((source.file.name for source in sources), 3)}"),
+            ("Rows", f"{recipe.rows} in {files}"),
             ("Countries", listing(countries, 100) or (design.country and f"by the variable {design.country}")),
             ("Design", ", ".join([design.method or "each country's method", *named_roles])),
             ("Where", recipe.where),
             *(("Warning", note) for note in self._warned),
         ]
         return [(heading, text) for heading, text in facts if text]
-
-
-@contextmanager
-def _question(name: str) -> Iterator[None]:
-    """Make a fault name the keyword and not its place in a configuration, without the package's traceback."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(re.sub(rf"\banalyses\.{re.escape(name)}(: |\.)", "", str(error))) from None
 
 
 def _outline(workbench: Workbench) -> Recipe:
@@ -197,8 +188,7 @@ def _outline(workbench: Workbench) -> Recipe:
     if not names:
         raise InputError("data: no variable has a name of letters and digits. Is the header line missing?")
     question = workbench.configure({"variables": min(names)}, "outline")
-    with _question("outline"):
-        return resolve(question, workbench.describe, known=lambda source: _presumed_countries(source, config))
+    return resolve(question, workbench.describe, known=lambda source: _presumed_countries(source, config))
 
 
 def _presumed_countries(source: Source, config: Config) -> list[str]:

@@ -2,10 +2,12 @@
 
 import dataclasses
 import os
+import re
 import shutil
 import tempfile
 import weakref
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,7 @@ import xarray as xr
 from msgspec.structs import replace
 
 from deffcube.api.alike import FRAMES
-from deffcube.api.frames import with_files
+from deffcube.api.frames import naming_frames, with_files
 from deffcube.api.keywords import Keys
 from deffcube.api.progress import Bar, no_bar
 from deffcube.config.analysis import analysis_keys
@@ -25,9 +27,11 @@ from deffcube.cube.dataset import as_dataset
 from deffcube.effects.tables import notes_of
 from deffcube.errors import InputError, listing, nearest
 from deffcube.estimation.build import build_cube
+from deffcube.formats.datafile import DataFile
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.ingest.split import ingest
 from deffcube.ingest.store import Store
+from deffcube.notes import Note
 from deffcube.provenance.per_cube import cube_recipes
 from deffcube.recipe.cycles import CURRENT
 from deffcube.recipe.model import Recipe
@@ -49,7 +53,8 @@ class Workbench:
         self._scratch = Path(os.path.realpath(tempfile.mkdtemp(prefix="deffcube-")))
         self.close = weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
         self._bar, self.describe = bar, MetadataCache()
-        self._keys = with_files(keys, self._scratch / "frames")
+        self._frames = self._scratch / "frames"
+        self._keys = with_files(keys, self._frames)
 
     def anchor(self) -> None:
         """Make the paths absolute, so that a change of the working directory does not matter."""
@@ -60,7 +65,7 @@ class Workbench:
         _check_question(keys)
         of_study = Config.model_fields.keys() - set(analysis_keys())
         analysis = {key: value for key, value in keys.items() if key not in of_study}
-        others = with_files({key: keys[key] for key in keys if key not in analysis}, self._scratch / "frames")
+        others = with_files({key: keys[key] for key in keys if key not in analysis}, self._frames)
         document = merged(self._keys, others) | {"output": self._scratch / "results"}
         return parse_config(document | {"analyses": {} if name is None else {name: analysis}}, Path.cwd())
 
@@ -75,21 +80,46 @@ class Workbench:
         return store
 
     def estimate(self, keys: Keys, name: str) -> xr.Dataset:
-        config = self.configure(keys, name)
-        return self.cube(config, self.resolve(config))
+        with self.asking():
+            config = self.configure(keys, name)
+            return self.cube(config, self.resolve(config))
+
+    @contextmanager
+    def asking(self, place: str = "") -> Iterator[None]:
+        """Raise a fault without the package's traceback, a temporary file's name, or this `place` among the keys."""
+        try:
+            yield
+        except InputError as error:
+            message = re.sub(rf"\b{re.escape(place)}(: |\.)", "", str(error)) if place else str(error)
+            raise InputError(naming_frames(message, self._frames)) from None
+
+    def is_frame(self, file: DataFile) -> bool:
+        """Whether a file only stands for a data frame."""
+        return Path(file.path).is_relative_to(self._frames)
+
+    def about_frames(self, notes: Iterable[Note]) -> list[Note]:
+        """The warnings without the name of any temporary file."""
+
+        def named(fact: Any) -> Any:
+            if isinstance(fact, tuple):
+                return tuple(map(named, fact))
+            return naming_frames(fact, self._frames) if isinstance(fact, str) and ".parquet" in fact else fact
+
+        return [replace(note, facts=named(note.facts), place=named(note.place)) for note in notes]
 
     def cube(self, config: Config, recipes: Mapping[str, Recipe]) -> xr.Dataset:
         """The cube of the configuration's one analysis, with its earlier cycles."""
         cubes = [self._build(cycle, recipe) for cycle, recipe in cube_recipes(recipes)]
         # The files that only stand for data frames are no inputs that a reader could look for.
         sources = [source.file for recipe in recipes.values() for source in recipe.sources]
-        stand_ins = {file.name for file in sources if Path(file.path).is_relative_to(self._scratch)}
+        stand_ins = {file.name for file in sources if self.is_frame(file)}
         frames = {file.name: file.sha256 for file in cubes[0].about.inputs if file.name in stand_ins}
         cubes = [
             with_about(cube, inputs=[file for file in cube.about.inputs if file.name not in stand_ins])
             for cube in cubes
         ]
         cubes[0] = with_about(cubes[0], notes=notes_of(cubes))
+        cubes = [with_about(cube, notes=self.about_frames(cube.about.notes)) for cube in cubes]
         given = config.model_dump(mode="json", exclude_unset=True, exclude={"output", *PATH_KEYS})
         facts = {"configuration": given, FRAMES: frames}
         return as_dataset(cubes).assign_attrs(
