@@ -24,7 +24,7 @@ def survey(task, cores, files, workflow):
 
 
 def svy_python():
-    """That of an environment with svy, which is installed once."""
+    """The Python of an environment with svy, which is installed once."""
     folder, requirements = data.WORK / "svy", PEERS / "requirements.txt"
     python, installed = folder / "bin" / "python", folder / requirements.name
     if not installed.exists() or installed.read_text() != requirements.read_text():
@@ -65,7 +65,7 @@ def _with_variances(workflow):
 
 
 def check_pisa_reading(rows, countries=None, **group):
-    """Every country is a copy of the first, whose error a plain loop over the replicate weights gives."""
+    """Check every country, each a copy of the first, against a plain loop over the replicate weights."""
     students = pyreadstat.read_sav(data.pisa(), row_limit=data.PISA_ROWS)[0]
     for name, code in group.items():
         students = students[students[name] == code]
@@ -76,7 +76,7 @@ def check_pisa_reading(rows, countries=None, **group):
 
 
 def check_two_level(path, workflow, predictors):
-    """One country's variances, against a general optimiser on the pseudo-likelihood."""
+    """Check one country's variances against a general optimiser on the pseudo-likelihood."""
     scores = [f"PV{pv}CIL" for pv in range(1, 6)]
     students = pyreadstat.read_sav(path, usecols=["IDSCHOOL", "TOTWGTS", *predictors, *scores])[0].dropna()
     school, weight = pd.factorize(students["IDSCHOOL"])[0], students["TOTWGTS"].to_numpy()

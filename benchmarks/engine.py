@@ -104,7 +104,7 @@ def _ingested(workflow):
 
 
 def _processor_seconds(work, rounds):
-    """The median, on one thread."""
+    """The median of some work's processor seconds, on one thread."""
     seconds = []
     with threadpool_limits(1):
         for _ in range(rounds):

@@ -26,7 +26,7 @@ def release():
 
 
 def _converted(source, path):
-    """With missing answers as empty cells, so that the peers need not know their codes."""
+    """Write a file with missing answers as empty cells, so that the peers need not know their codes."""
     (file,) = find_files([source])
     metadata = read_metadata(file)
     chunk = read_chunk(file, metadata, list(metadata.names))

@@ -37,7 +37,7 @@ def ten_questions():
 
 
 def _ask_ten_questions():
-    """The first two read the file. All answers stay in memory, as in a notebook."""
+    """Ask ten questions, of which the first two read the file. All answers stay in memory, as in a notebook."""
     study, sex = deffcube.open_study(data.pisa(), study="pisa-2018"), "ST004D01T"
     cubes = [
         study.estimate(data.PISA_SCALES),

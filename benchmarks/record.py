@@ -14,7 +14,7 @@ def read():
 
 
 def enter(letter, scores):
-    """Replace one benchmark's figures in both. Those of the others stay."""
+    """Replace one benchmark's figures in recorded.json and in the manual. Those of the others stay."""
     figures = {what: figure for what, figure in read().items() if not what.startswith(f"{letter}.")}
     figures |= {score.what: float(f"{score.value:.3g}") for score in scores if score.is_recorded}
     by_letter = dict(sorted(figures.items(), key=lambda item: item[0][0]))

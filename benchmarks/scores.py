@@ -17,7 +17,7 @@ class Score:
 
     @property
     def is_recorded(self):
-        """Seconds say more about the machine than about the code."""
+        """Whether the figure is kept in the record. Seconds are not: they say more about the machine."""
         return self.unit in ("×", "%", " MiB", " MB") and self.value is not None
 
     def is_worse_than(self, figure, factor=1):

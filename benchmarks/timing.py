@@ -31,14 +31,14 @@ def use_two_cores():
 
 
 def seconds(*command, env=None):
-    """Of a peer, whose memory is not watched."""
+    """The seconds that a peer's command takes. Its memory is not watched."""
     start = time.perf_counter()
     subprocess.run(list(map(str, command)), check=True, stdout=subprocess.DEVNULL, env=os.environ | (env or {}))
     return time.perf_counter() - start
 
 
 def watched(*command):
-    """One run gives time, memory and stages. What the watching costs counts against deffcube."""
+    """A command's time, memory and stages, from one run. What the watching costs counts against deffcube."""
     moments, sizes = [time.perf_counter()], [0]
     with psutil.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True) as process:
         watcher = threading.Thread(target=_watch_memory, args=(process, sizes))
@@ -72,7 +72,7 @@ def _resident_bytes(process):
 
 
 def in_turn(*measures):
-    """The median result of each. They take turns, in case the machine's speed drifts."""
+    """The median result of each measure. They take turns, in case the machine's speed drifts."""
     start, rounds = time.perf_counter(), []
     while len(rounds) < ROUNDS and time.perf_counter() - start < _ENOUGH_SECONDS * len(measures):
         rounds.append([measure() for measure in measures])

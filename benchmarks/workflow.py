@@ -35,7 +35,7 @@ class Workflow:
         return resolve(self.config(), MetadataCache())
 
     def columns(self):
-        """Those that it reads."""
+        """The columns that the workflow reads."""
         return self.recipe().sources[0].columns
 
     def rerun(self):
@@ -48,7 +48,7 @@ class Workflow:
         return self.rerun()
 
     def run_here(self):
-        """For its results alone, without Snakemake."""
+        """Run the workflow without Snakemake, for its results alone."""
         shutil.rmtree(self.output, ignore_errors=True)
         run_directly(self.config())
 

@@ -21,7 +21,7 @@ def progress_bar(task: str) -> AbstractContextManager[Advance]:
 
 @contextmanager
 def _in_notebook(task: str) -> Iterator[Advance]:
-    """HTML's own bar, since rich's would need ipywidgets."""
+    """A progress bar in plain HTML, since rich's would need ipywidgets."""
     from IPython.display import DisplayHandle
 
     def advance(done: int, total: int) -> None:

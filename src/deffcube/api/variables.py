@@ -17,7 +17,7 @@ from deffcube.studies.selection import Describe
 
 
 class VariableCatalogue:
-    """It reads a file's value labels once, unless the file changes."""
+    """The list of a study's variables. A file's value labels are read once, unless the file changes."""
 
     def __init__(self, describe: Describe) -> None:
         self._describe, self._read_facts = describe, cache(read_value_labels)
@@ -43,7 +43,7 @@ class VariableCatalogue:
         return pd.DataFrame(rows)
 
     def _facts(self, fileset: FileSet) -> Mapping[str, ColumnFacts]:
-        """Of each variable, from the first file that has it. A release's countries mostly have the same ones."""
+        """Each variable's labels, from the first file that has it. A release's countries mostly share them."""
         facts: dict[str, ColumnFacts] = {}
         for file in fileset.files:
             if not facts.keys() >= fileset.describe(file).names.keys():
@@ -74,6 +74,6 @@ def _kind(variable: ListedVariable, column: ColumnFacts | None, *, is_labelled: 
 
 
 def _typed(value: str) -> int | float | str:
-    """So that the codes map the values in `rows`."""
+    """A code as the value that `rows` gives for it."""
     number = as_number(value)
     return value if number is None else int(number) if number.is_integer() else number

@@ -18,7 +18,7 @@ _BEFORE_KEY = {"reference": "- ", "other": "against ", "since": "since "}
 
 @dataclass(frozen=True)
 class TableChanges:
-    """Both versions as text, each indexed by its rows' keys in words, such as `reading AUT ASRREA all`."""
+    """Two versions of a table as text, each indexed by its rows' keys in words, such as `reading AUT ASRREA all`."""
 
     old: pd.DataFrame
     new: pd.DataFrame

@@ -44,7 +44,7 @@ class Download:
 
 
 def how_it_differs(wanted: InputFile, found: DataFile) -> str:
-    """As far as its size and its header tell."""
+    """How a file differs from the run's input, as far as its size and its header tell."""
     facts = ["the same size but other content"]
     if found.size != wanted.size:
         facts = [f"{found.size:,} bytes instead of {wanted.size:,}"]
@@ -58,7 +58,7 @@ def how_it_differs(wanted: InputFile, found: DataFile) -> str:
 
 
 def lay_out(found: dict[InputFile, DataFile], folder: Path) -> None:
-    """Each file at its input's path in the folder, under the name and in the zip that the run read it from."""
+    """Put each file at its input's path in the folder, under the name and in the zip that the run read it from."""
     linked: set[DataFile] = set()
     for wanted, file in found.items():
         (target := folder / wanted.path).parent.mkdir(parents=True, exist_ok=True)
@@ -83,7 +83,7 @@ def _link_or_copy(file: DataFile, target: Path, *, may_link: bool) -> None:
 
 
 def _files_at(path: Path, seen: set[str]) -> Iterator[DataFile]:
-    """What cannot be read is passed over, and so is reported as missing."""
+    """The files at a place. One that cannot be read is passed over, and so is reported as missing."""
     with suppress(OSError, zipfile.BadZipFile, NotImplementedError, ValueError):
         if path.is_dir() and (real := os.path.realpath(path)) not in seen:
             seen.add(real)

@@ -7,7 +7,7 @@ Configuration = dict[str, Any]
 
 
 def data_sections(configuration: Configuration) -> Iterator[Configuration]:
-    """Each part that has a list of locations under `data`: every cycle, and each of its joins."""
+    """Each part of a configuration that has a list of locations under `data`: every cycle, and each of its joins."""
     for cycle in (configuration, *configuration.get("earlier", [])):
         yield from (section for section in (cycle, *cycle.get("join", [])) if "data" in section)
 
@@ -17,7 +17,7 @@ def data_locations(configuration: Configuration) -> list[str]:
 
 
 def with_paths(configuration: Configuration, convert: Callable[[str], str]) -> Configuration:
-    """A copy in which every location of data, and every plugin, is converted."""
+    """A copy of a configuration in which every location of data, and every plugin, is converted."""
     converted = dict(configuration)
     for key in ("data", "plugins"):
         if key in converted:
