@@ -40,8 +40,39 @@ def write_config(
 ) -> None:
     if os.path.lexists(path):
         raise InputError(f"{path} exists, and is left as it is. Name another file with --output.")
+    text, title, others = _draft(data, path, study, encoding, MetadataCache(), report=report, sampling=sampling)
+    write_whole(path, text)
+    also = f" The files also hold {listing(others)}: choose with --study." if others else ""
+    print(f"Wrote {path} for {title}.{also}\nRun it with: deffcube run {shlex.quote(str(path))}")
+
+
+def config_text(
+    data: list[Path],
+    path: Path,
+    study: str | None = None,
+    encoding: str | None = None,
+    *,
+    report: bool = False,
+    sampling: bool = False,
+    describe: Describe | None = None,
+) -> str:
+    """The configuration that `init` would write at `path`."""
+    return _draft(data, path, study, encoding, describe or MetadataCache(), report=report, sampling=sampling)[0]
+
+
+def _draft(
+    data: list[Path],
+    path: Path,
+    study: str | None,
+    encoding: str | None,
+    describe: Describe,
+    *,
+    report: bool,
+    sampling: bool,
+) -> tuple[str, str, list[str]]:
+    """A configuration's text, its study's title, and the names of the other studies in the files."""
     data, folder = [Path(os.path.realpath(place)) for place in data], Path(os.path.realpath(path.parent))
-    encoding, describe = checked_encoding(encoding), MetadataCache()
+    encoding = checked_encoding(encoding)
     data_line = _data_line([_written(place, folder) for place in data])
     release, others = _choose(look_through(data, encoding), study, describe, data_line, path)
     preset = release.preset
@@ -63,9 +94,7 @@ def write_config(
     lines += _report(keys, release, describe) if report else _first_analyses(release, describe)
     text = "\n".join([*lines, ""])
     resolve(parse_config(parse_document(text), folder), describe)
-    write_whole(path, text)
-    also = f" The files also hold {listing(others)}: choose with --study." if others else ""
-    print(f"Wrote {path} for {preset.title}.{also}\nRun it with: deffcube run {shlex.quote(str(path))}")
+    return text, preset.title, others
 
 
 def _choose(

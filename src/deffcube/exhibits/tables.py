@@ -120,7 +120,7 @@ class AnalysisTables:
             yield self._listing(typical, say("design effects over all questions"), "typical", _MOST_COUNTRY_ROWS)
         else:
             yield from self._summary()
-        if results.analysis.plan and len(results.plan):
+        if results.analysis.plan and results.analysis.plan.se and len(results.plan):
             words = say("samples for a standard error of {se:g}", se=results.analysis.plan.se)
             yield self._listing(listings.plan_grid(results), words, "plan", _MOST_COUNTRY_ROWS)
 

@@ -37,6 +37,10 @@ _CONTENTS = {
     "typical": phrase("Design effects pooled over an analysis's results in each country"),
     "tests": phrase("Joint tests of groups and of predictors"),
     "variables": phrase("How each variable in use was read, in each country"),
+    "sample": phrase("The achieved sample: its size, its weights and participation"),
+    "weight_factors": phrase("The weight's factors, and the weighting effect after each"),
+    "allocation": phrase("The next sample's schools, allocated over strata"),
+    "weighting": phrase("Results before and after a weighting"),
     "glossary": phrase("What every column and flag means"),
 }
 _CONTINUED = phrase("{sheet} continued: a sheet holds only {most} rows")
