@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, cast
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, create_model, model_validator
 from pydantic.fields import FieldInfo
 
-from deffcube.config.settings import Models, Plan
+from deffcube.config.settings import Allocate, Models, Plan
 from deffcube.fields import STRICT, Keyed, Many, Name
 from deffcube.statistics.base import Statistic
 from deffcube.statistics.options import Option
@@ -54,8 +54,10 @@ class CommonKeys(Section):
     pool: Literal["equal", "population"] | None = Field(
         default=None, description="Add all countries as one sample, with equal weight or by their populations."
     )
+    weighting: str | None = Field(default=None, description="One of `weightings`, under which the analysis is made.")
     models: Models | None = None
     plan: Plan | None = None
+    allocate: Allocate | None = None
 
 
 class AnalysisSpec(CommonKeys):

@@ -5,11 +5,14 @@ The text below a key is its help in the JSON schema.
 """
 
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
-from annotated_types import Ge, Gt, MinLen
+from annotated_types import Ge, Gt, Le, Lt, MinLen
 
 from deffcube.fields import STRICT, Keyed, Many, Name, TextRules
+
+StageName = Literal["school", "class", "student"]
+STAGES: tuple[StageName, ...] = get_args(StageName)  # in the order of drawing
 
 
 class _Checked:
@@ -32,10 +35,56 @@ class Models(_Checked):
 class Plan(_Checked):
     """The sample that the next cycle needs."""
 
-    se: Annotated[float, Gt(0)]
+    se: Annotated[float, Gt(0)] | None = None
     """The standard error to reach."""
-    cluster_sizes: Annotated[Many[Annotated[float, Ge(1)]], MinLen(1)]
-    """Rows per school to try."""
+    cluster_sizes: Annotated[Many[Annotated[float, Ge(1)]], MinLen(1)] | None = None
+    """Rows per school to try, drawn singly."""
+    classes: Annotated[Many[Annotated[int, Ge(1), Le(1000)]], MinLen(1)] | None = None
+    """Whole classes per school to try. Without this key and `cluster_sizes`, the present design is kept."""
+    detect: Annotated[float, Gt(0)] | None = None
+    """In place of `se`: the change from this cycle, or the difference between groups, to detect."""
+    link_error: Annotated[float, Ge(0)] = 0.0
+    """The error of linking the next cycle's scale to this one's."""
+    power: Annotated[float, Ge(0.5), Lt(1)] = 0.8
+    """The chance of detecting it, in a two-sided test at 5%."""
+    response: Annotated[float, Gt(0), Le(1)] | None = None
+    """The share of the drawn schools that take part, such as 0.85."""
+    cost: Keyed[dict[StageName, Annotated[float, Ge(0)]]] = field(default_factory=dict)
+    """Of one school, class and student."""
+
+
+@dataclass(frozen=True)
+class Allocate(_Checked):
+    """The schools that each group of `by` needs as a stratum of the next cycle."""
+
+    se: Annotated[float, Gt(0)]
+    """The national standard error to reach."""
+    group_se: Annotated[float, Gt(0)] | None = None
+    """The standard error that every group must reach."""
+    cost: Keyed[dict[str, Annotated[float, Gt(0)]]] = field(default_factory=dict)
+    """Of one school, by the code of the last `by` variable. Default: 1."""
+
+
+@dataclass(frozen=True)
+class Stage(_Checked):
+    """The weight's factors from one stage of drawing."""
+
+    base: Name | None = None
+    """The inverse of the chance of being drawn."""
+    adjustment: Name | None = None
+    """The adjustment for nonresponse."""
+
+    @property
+    def factors(self) -> list[str]:
+        return [name for name in (self.base, self.adjustment) if name]
+
+
+@dataclass(frozen=True)
+class SampleTables(_Checked):
+    """The tables that describe the sample."""
+
+    by: Many[Name] = field(default_factory=list)
+    """Variables whose groups are described, besides the whole country."""
 
 
 @dataclass(frozen=True)

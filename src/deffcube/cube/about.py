@@ -3,6 +3,7 @@
 from msgspec import Struct, field
 
 from deffcube.config.coding import FileCoding
+from deffcube.cube.description import SampleGroup
 from deffcube.ingest.inputs import InputFile
 from deffcube.ingest.reading import VariableReading
 from deffcube.keys import Keys
@@ -10,6 +11,7 @@ from deffcube.notes import Note
 from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.sample_design import Link
 from deffcube.recipe.settings import Settings
+from deffcube.recipe.weighting import Outcome
 from deffcube.studies.countries import CountryCode
 
 
@@ -24,6 +26,7 @@ class CountrySample(Struct, frozen=True):
     replicates: int = 0
     fay: float | None = None
     grade: str = ""  # the commonest
+    weighting: Outcome | None = None  # what the analysis's weighting did
 
 
 class About(Settings, frozen=True, kw_only=True):
@@ -45,3 +48,4 @@ class About(Settings, frozen=True, kw_only=True):
     codings: dict[str, list[FileCoding]] = {}  # of each column in use and of its copies, for a trend to compare
     countries: dict[str, CountryCode] = {}  # by key, for a trend to match
     levels: dict[str, dict[str, str]] = {}  # in format 3 only, the answers by code of factors and words
+    description: dict[str, list[SampleGroup]] = {}  # of the sample, by country

@@ -31,6 +31,12 @@ class Flag(IntFlag):
     empty_cell = auto()
     many_ungrouped = auto()
     aliased = auto()
+    ignores_classes = auto()
+    unreachable = auto()
+    few_classes = auto()
+    extrapolated = auto()
+    no_between_part = auto()
+    split_schools = auto()
 
     @property
     def names(self) -> list[str]:
@@ -92,6 +98,14 @@ PARTS = {
     "deff_park_lee": CubeVariable(CELL, "Park and Lee's design effect"),
     "deff_henry": CubeVariable(CELL, "Henry's design effect"),
 }
+WEIGHTING = {
+    "estimate_before": CubeVariable((*CELL, "pv"), "The statistic of the same rows under the former weights"),
+    "var_rep_before": CubeVariable((*CELL, "pv"), "Its sampling variance under the design"),
+    "var_srs_before": CubeVariable((*CELL, "pv"), "Its sampling variance in a simple random sample of n"),
+    "shift": CubeVariable((*CELL, "pv"), "The statistic after the weighting less that before"),
+    "var_rep_shift": CubeVariable((*CELL, "pv"), "Its sampling variance, taken replicate by replicate"),
+    "df_rep_shift": CubeVariable(CELL, "The degrees of freedom of that variance"),
+}
 STRATA = {
     "stratum_n": CubeVariable(_STRATUM, "Rows used in the stratum", 0),
     "deff_w": CubeVariable(_STRATUM, "Chen and Rust's weighting factor"),
@@ -131,4 +145,4 @@ COORDINATES = {
     "pv_count": CubeVariable(("variable", "term"), "Plausible values: 1 if none, 0 if the variable has no such term"),
     "stratum_code": CubeVariable(("country", "stratum"), "The variance stratum's code"),
 } | HYPOTHESES
-FIELDS = COORDINATES | CORE | WEIGHTS | PARTS | STRATA | TESTS
+FIELDS = COORDINATES | CORE | WEIGHTS | PARTS | WEIGHTING | STRATA | TESTS

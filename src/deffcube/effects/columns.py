@@ -182,4 +182,12 @@ FLAGS = {
     "aliased": phrase(
         "A combination of categories is empty, so a term was left out and those tied to it mean something else"
     ),
+    "ignores_classes": phrase("The plan draws students singly, but this sample drew whole classes, which need more"),
+    "unreachable": phrase("No sample can detect so small a change, given this cycle's error and the link error"),
+    "few_classes": phrase("Fewer than 10 classes beyond one a school, so the variance between classes is uncertain"),
+    "extrapolated": phrase("The plan has over 1.5 times as many classes a school as this sample"),
+    "no_between_part": phrase("This sample's error leaves no variance between schools, so the plan assumes none"),
+    "split_schools": phrase(
+        "Over a tenth of the schools lie in several zones or halves, as in a census, where the plan does not hold"
+    ),
 }

@@ -56,6 +56,8 @@ def typical(rows: pd.DataFrame) -> pd.DataFrame:
 
 def plan(rows: pd.DataFrame, target: Plan) -> pd.DataFrame:
     """The sample that reaches the target error at each cluster size, if weights and strata stay as they are."""
+    assert target.cluster_sizes
+    assert target.se
     size = np.tile(target.cluster_sizes, len(rows))
     rows = rows.loc[rows.index.repeat(len(target.cluster_sizes))]
     # Stratifying schools lowers the variance between them, and leaves that within them.

@@ -6,7 +6,7 @@ from math import prod
 import numpy as np
 
 from deffcube.arrays import Column, Indices
-from deffcube.cube.layout import CELL, CORE, FIELDS, REPLICATES, TESTS, Flag
+from deffcube.cube.layout import CELL, CORE, FIELDS, REPLICATES, TESTS, WEIGHTING, Flag
 from deffcube.cube.replicates import Replicates
 from deffcube.cube.size import check_size
 from deffcube.estimation.axes import Axes
@@ -113,4 +113,5 @@ class Assembly:
 def _zeros_like(values: dict[str, Column]) -> dict[str, Column]:
     """The values of a category that the country has no case of, from those of another."""
     zeros = {name: values[name] * 0 + 0 for name in ("estimate", "var_rep", "var_srs", REPLICATES)}  # none negative
+    zeros |= {name: values[name] * 0 + 0 for name in WEIGHTING if name in values}
     return values | zeros | {"df_rep": values["df_rep"] * np.nan, "flags": values["flags"] | Flag.zero_variance}

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from deffcube.config.settings import Models, Plan
+from deffcube.config.settings import Allocate, Models, Plan
 from deffcube.statistics.options import Options
 
 EACH = "each"  # as a reference: every other group
@@ -26,6 +26,9 @@ class Analysis(Options, frozen=True, kw_only=True):
     note: str = ""
     tests: list[str] = []
     pool: str | None = None
+    allocate: Allocate | None = None
+    sample_by: list[str] | None = None  # the groups in which its cube describes the sample; None if it does not
+    weighting: str | None = None
 
     @property
     def groupings(self) -> list[list[str]]:

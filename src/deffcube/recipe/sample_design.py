@@ -1,7 +1,10 @@
 """A cycle's sample design as a recipe holds it, and its link to the current cycle."""
 
-from msgspec import Struct
+from msgspec import Struct, field
 from msgspec.structs import replace
+
+from deffcube.config.settings import STAGES, Stage, StageName
+from deffcube.studies.preset import Standards
 
 ROLES = (  # the keys that name one variable of the rows
     *("weight", "replicated_weight", "zone", "half", "stratum", "cluster", "variance_stratum", "variance_unit"),
@@ -46,6 +49,14 @@ class SampleDesign(Struct, frozen=True, forbid_unknown_fields=True):
     replicate_factors: bool = False  # the replicate columns multiply the weight
     nested_in: str | None = None  # the files' country variable, where `country` is none or another
     grade: str | None = None  # the variable, where the grade defines the population
+    class_: str | None = field(default=None, name="class")  # whole groups that were drawn within a cluster
+    stages: dict[StageName, Stage] = {}  # their variables need not be in the files
+    standards: Standards | None = None  # what the study asks of a sample of these rows
+
+    @property
+    def factors(self) -> list[str]:
+        """The variables whose product is the weight, in the order of drawing."""
+        return [name for stage in STAGES for name in self.stages.get(stage, Stage()).factors]
 
 
 class Link(Struct, frozen=True):

@@ -35,6 +35,8 @@ class Sample:
     unit: Indices | None = None  # variance units, numbered across strata
     base_weight: Floats | None = None
     person: Indices | None = None  # whom n counts, where one has several rows
+    class_: Indices | None = None  # numbered across clusters
+    class_factor: Floats | None = None  # how many of its school's classes a row's class stands for; NaN if unknown
     grade: str = ""  # the commonest
     notes: list[Note] = field(default_factory=list)
 
@@ -64,7 +66,7 @@ def check_population(spec: SampleDesign, weight: Floats) -> None:
 
 
 def make_sample(spec: SampleDesign, variables: Variables) -> Sample:
-    weight = variables.numbers(spec.weight)[0] if spec.weight else np.ones(variables.count)
+    weight = variables.weight
     check_identity(variables)
     check_population(spec, weight)
     if spec.replicate_weights:

@@ -48,6 +48,17 @@ class Roles(Struct, frozen=True, forbid_unknown_fields=True):
     school_weight: list[str] = []  # all of them: the factors of the school's own weight
 
 
+class Standards(Struct, frozen=True, forbid_unknown_fields=True):
+    """What a study asks of each country's sample of its main level. A number is 0 where it asks nothing."""
+
+    schools: int = 0
+    students: int = 0
+    effective: int = 0  # students, as n / Deff2
+    se: float = 0  # the greatest standard error of the mean of a main scale
+    participation: dict[str, float] = {}  # in percent, by stage
+    unconfirmed: list[str] = []  # the fields that have not been checked against the study's own documents
+
+
 class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     """What is known of one sample of a study: its files, design, scales and report."""
 
@@ -76,6 +87,7 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     further_scales: list[str] = []  # of its report, which only some countries have
     scale_names: str = ""  # a pattern of all its stems of plausible values, where those do not start with PV
     roles: Roles = Roles()
+    standards: Standards | None = None
     cuts: dict[str, dict[float, str]] = {}  # by a pattern of the scales that have them; with their names, if any
     note: str = ""
     item_kinds: tuple[str, ...] = ("sa", "sr", "sp")  # which a pattern searches only if it matches nowhere else
