@@ -18,15 +18,19 @@ _NUMBERS = {"rows_present": int, "rows_missing": int, "least": float, "greatest"
 
 def variable_rows(cubes: Sequence[Cube]) -> pd.DataFrame:
     """A row for each cycle, country, variable and file, however many analyses use it. The current cycle is first."""
+    scorings = _scorings(cubes)
     rows = [
         (
             *(cycle, reading.country, reading.variable, reading.file, reading.type),
             *(reading.rows_present, reading.rows_missing, reading.least, reading.greatest, reading.codes),
             *(_spelt(reading.missing_codes), reading.label, stem, role, about.synthetic),
+            " | ".join(scorings.get((cycle, reading.country, reading.variable, reading.file), ())),
         )
         for cycle, reading, stem, role, about in _readings(cubes)
     ]
-    return pd.DataFrame(rows, columns=list(COLUMNS["variables"])).astype(_NUMBERS)
+    return pd.DataFrame(rows, columns=list(dict.fromkeys([*COLUMNS["variables"], "scoring"]))).astype(_NUMBERS)[
+        list(COLUMNS["variables"])
+    ]
 
 
 def missing_code_totals(cubes: Sequence[Cube]) -> dict[str, dict[str, list[MissingCode]]]:
@@ -65,6 +69,16 @@ def _readings(cubes: Sequence[Cube]) -> list[tuple[str, VariableReading, str, st
             if reading.country in countries and (key not in found or reading.variable in stems):
                 found[key] = cycle, reading, stems.get(reading.variable, ""), roles.get(reading.variable, ""), about
     return [found[key] for key in sorted(found)]
+
+
+def _scorings(cubes: Sequence[Cube]) -> dict[tuple[str, ...], dict[str, None]]:
+    """The ways in which the analyses score each test item, by cycle, country, variable and file."""
+    found: dict[tuple[str, ...], dict[str, None]] = {}
+    for about in (cube.about for cube in cubes):
+        cycle = about.link.since if about.link else ""
+        for reading in (reading for reading in about.readings if reading.scoring):
+            found.setdefault((cycle, reading.country, reading.variable, reading.file), {})[reading.scoring] = None
+    return found
 
 
 def _spelt(missing_codes: list[MissingCode]) -> str:

@@ -74,9 +74,9 @@ def batches(grouped: Iterable[GroupedStack], statistic: Statistic, width: int, *
             yield Batch([part])
             continue
         cuts = statistic.options.cuts_of(stack.variables[0])
-        shape = (len(stack.variables), stack.pv_count, len(stack.terms), part.layers, *cuts)
+        shape = (len(stack.variables), len(stack.inputs), stack.pv_count, len(stack.terms), part.layers, *cuts)
         alike, size = waiting.pop(shape, ([], 0))
-        size += max(part.values_per_row, 4) * max(part.index.shape[1], len(part.results) * width)
+        size += max(part.values_per_row, len(stack.inputs), 4) * max(part.index.shape[1], len(part.results) * width)
         if size > _BATCH_VALUES:
             yield Batch([*alike, part])
         else:

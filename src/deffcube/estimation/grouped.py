@@ -30,7 +30,7 @@ class GroupedStack:
         complete, count = members * stack.complete, len(groups.codes) + 1
         if len(complete) > 1 and (complete == complete[:1]).all() and (members == members[:1]).all():
             complete, members = complete[:1], members[:1]
-        layers = np.broadcast_to(members, complete.shape)
+        layers = complete if stack.by_design else np.broadcast_to(members, complete.shape)
         weights = np.array([np.bincount(layer, weight, count)[1:] for layer in layers], dtype=float).T
         filled = np.array([np.bincount(layer, minlength=count)[1:] for layer in complete]).min(axis=0) > 0
         index, codes = complete - 1, groups.codes

@@ -8,6 +8,7 @@ from deffcube.errors import InputError, listing, nearest
 from deffcube.recipe.analysis import POOLED
 from deffcube.recipe.model import Recipe
 from deffcube.sample.groups import Group
+from deffcube.statistics.item import ALL_ITEMS, ALL_ITEMS_LABEL
 from deffcube.studies.countries import CountryCode, country_code, participant_name
 
 _PARTS = {2: "half", 3: "third", 4: "quarter", 5: "fifth", 10: "tenth"}
@@ -38,6 +39,8 @@ class Labels:
 
     def __call__(self, name: str, code: str | None) -> str:
         """A value's label, or without a code the variable's."""
+        if code is None and name == ALL_ITEMS:
+            return ALL_ITEMS_LABEL
         if code is None:
             return self._given.variables.get(name) or self._recipe.labels.get(name, "")
         column = self._recipe.plausible_values.get(name, [name])[0]

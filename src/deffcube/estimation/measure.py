@@ -10,10 +10,12 @@ import numpy as np
 from deffcube import formulas
 from deffcube.arrays import Mask
 from deffcube.cube.about import CountrySample
+from deffcube.cube.description import SampleGroup
 from deffcube.cube.size import check_size
 from deffcube.errors import InputError
 from deffcube.estimation.batches import batches
 from deffcube.estimation.grouped import GroupedStack
+from deffcube.estimation.items import item_stacks, suppress_means
 from deffcube.estimation.stacks import Stack, check_category_count, check_variable, single_stack, stacks
 from deffcube.estimation.workspace import BatchValues, Workspace
 from deffcube.keys import Term
@@ -35,6 +37,7 @@ class Measurement:
     sample: CountrySample = field(default_factory=lambda: CountrySample(0, 0))
     codes: dict[str, list[str]] = field(default_factory=dict)  # of the variables whose values the user has labelled
     notes: list[tuple[list[str], Note]] = field(default_factory=list)  # the columns that each is about, if not all
+    description: list[SampleGroup] = field(default_factory=list)  # for sample.csv
 
 
 def measure(space: Workspace, selected: Mask, whole: Mask | None = None, countries: int = 1) -> Measurement:
@@ -51,6 +54,8 @@ def measure(space: Workspace, selected: Mask, whole: Mask | None = None, countri
         if not groupings:
             return result
         result.batches = _computed(space, _grouped_stacks(space, groupings, result, countries))
+        if space.statistic.scores_items and space.suppress:
+            suppress_means(result.batches, space.suppress)
         if space.decomposes and groupings[0].by and space.statistic.linear and space.sample.cluster is not None:
             _predict_groups(result, space, selected if whole is None else whole)
     return result
@@ -101,7 +106,11 @@ def _grouped_stacks(
 ) -> Iterator[GroupedStack]:
     design, results, values = space.sample.design, 0, 0
     used = reduce(np.logical_or, (groups.index >= 0 for groups in groupings))
-    for stack in stacks(_singles(space, used, result.unusable), space.statistic):
+    if space.statistic.scores_items:
+        all_stacks = item_stacks(space, used)
+    else:
+        all_stacks = stacks(_singles(space, used, result.unusable), space.statistic)
+    for stack in all_stacks:
         result.pv_counts |= {(variable, term): stack.pv_count for variable in stack.variables for term in stack.terms}
         result.predictor_codes |= {(given.name, code) for given in stack.inputs[1:] for code in given.codes or ()}
         for groups in groupings:

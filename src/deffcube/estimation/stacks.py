@@ -1,7 +1,7 @@
 """The values that a statistic reads, in stacks of variables that share their complete rows."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -27,6 +27,7 @@ class Stack:
     terms: list[Term]
     values: list[Floats]  # for each input (row, variable, pv)
     complete: Mask  # (pv, row), with one pv if the rows are the same for all
+    by_design: bool = False  # the other rows were not meant to have a value, and so are not lost
 
     @property
     def pv_count(self) -> int:
@@ -107,4 +108,4 @@ def _stacked(alike: list[Stack]) -> Stack:
     for arrays in zip(*(single.values for single in alike), strict=True):
         columns = np.stack([array[:, 0].T for array in arrays])  # as they lie in memory, to be turned in one pass
         values.append(np.ascontiguousarray(columns.transpose(2, 0, 1)))
-    return Stack([single.variables[0] for single in alike], first.inputs, first.terms, values, first.complete)
+    return replace(first, variables=[single.variables[0] for single in alike], values=values)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from deffcube import limits
-from deffcube.arrays import Column, Indices
+from deffcube.arrays import Column, Indices, Mask
 from deffcube.codes import code, factorize, is_text, narrowed
 from deffcube.errors import InputError, at
 from deffcube.formats.datafile import Chunk, DataFile, Metadata
@@ -15,6 +15,7 @@ from deffcube.ingest.columns import write_columns
 from deffcube.ingest.inputs import sha256_of
 from deffcube.ingest.manifest import ColumnType, Tally
 from deffcube.ingest.meaning import Meaning, interpret
+from deffcube.ingest.missing_rows import MissingBits, packed
 from deffcube.ingest.reading import MissingCode
 from deffcube.ingest.stray_codes import stray_codes
 from deffcube.ingest.tally import tally
@@ -41,6 +42,7 @@ class CountryPiece:
     path: Path
     rows: int
     tallies: dict[str, Tally]
+    missing_rows: MissingBits
 
 
 @dataclass
@@ -51,6 +53,7 @@ class SplitChunk:
     pieces: dict[str, CountryPiece] = field(default_factory=dict)
     types: dict[str, ColumnType] = field(default_factory=dict)
     value_labels: dict[str, dict[str, str]] = field(default_factory=dict)
+    missing_labels: dict[str, dict[str, str]] = field(default_factory=dict)
     warnings: dict[str, list[Note]] = field(default_factory=dict)
     stray_codes: dict[str, list[str]] = field(default_factory=dict)
     categories: dict[str, list[str]] = field(default_factory=dict)
@@ -71,17 +74,23 @@ def split_chunk(task: ChunkTask) -> SplitChunk:
     for name, meaning in meanings.items():
         split.types[name], split.value_labels[name] = meaning.type, meaning.labels
         split.warnings[name] = meaning.warnings
+        split.missing_labels[name] = {missing.code: missing.label for missing in meaning.missing if missing.label}
         if meaning.type == ColumnType.TEXT:
             split.categories[name] = list(map(code, chunk.facts[name].categories[: limits.GROUPS]))
         elif meaning.type not in (ColumnType.FACTOR, ColumnType.SAVED_FACTOR):
             split.stray_codes[name] = stray_codes(meaning.values, meaning.labels)
     missing = {name: _missing_by_country(meaning, countries, len(codes)) for name, meaning in meanings.items()}
+    masks = {name: _missing_masks(meaning) for name, meaning in meanings.items() if meaning.missing}
     for number, country in enumerate(codes):
         rows = slice(None) if len(codes) == 1 else np.flatnonzero(countries == number)
         columns = {name: narrowed(meaning.values[rows]) for name, meaning in meanings.items()}
         write_columns(path := task.scratch / f"{start}-{number}.parquet", columns)
         tallies = {name: tally(values, split.types[name], missing[name][number]) for name, values in columns.items()}
-        split.pieces[country] = CountryPiece(path, len(countries[rows]), tallies)
+        bits = {
+            name: {gap.code: packed(by_code[gap.code][rows]) for gap in missing[name][number]}
+            for name, by_code in masks.items()
+        }
+        split.pieces[country] = CountryPiece(path, len(countries[rows]), tallies, bits)
     return split
 
 
@@ -110,6 +119,13 @@ def _countries(meanings: dict[str, Meaning], variable: str | None) -> tuple[Indi
     if len(codes) > limits.GROUPS:
         raise InputError(f"{variable} has more than {limits.GROUPS:,} values. Is it the country? Set `design.country`.")
     return (index + 1, ["", *codes]) if index.min() < 0 else (index, codes)
+
+
+def _missing_masks(meaning: Meaning) -> dict[str, Mask]:
+    masks = {missing.code: np.zeros(len(meaning.values), dtype=bool) for missing in meaning.missing}
+    for missing in meaning.missing:
+        masks[missing.code][missing.rows] = True
+    return masks
 
 
 def _missing_by_country(meaning: Meaning, countries: Indices, count: int) -> list[list[MissingCode]]:

@@ -15,7 +15,8 @@ from deffcube.errors import InputError, at
 from deffcube.formats.datafile import DataFile
 from deffcube.ingest.chunks import CountryPiece, SplitChunk
 from deffcube.ingest.columns import read_columns, write_columns
-from deffcube.ingest.manifest import ColumnType, Manifest, Partition, Tally
+from deffcube.ingest.manifest import ColumnType, Manifest, Partition, Tally, missing_rows_file
+from deffcube.ingest.missing_rows import concatenated, read_missing_rows, write_missing_rows
 from deffcube.ingest.reading import MissingCode
 from deffcube.ingest.tally import tally
 from deffcube.recipe.model import Source
@@ -41,11 +42,15 @@ def gather(source: Source, chunks: Sequence[SplitChunk], folder: Path, stored: M
         # A file of one country is read without its country variable the second time.
         pieces = [chunk.pieces[code] for chunk in filled for code in {partition.code, ALL} & chunk.pieces.keys()]
         partitions.append(_filled(partition, pieces, types, folder))
+    missing_labels = dict(stored.missing_labels)
+    for name, labels in (pair for chunk in filled for pair in chunk.missing_labels.items() if pair[1]):
+        missing_labels[name] = missing_labels.get(name, {}) | labels
     return replace(
         stored,
         partitions=partitions,
         types=stored.types | types,
         value_labels=value_labels | stored.value_labels,
+        missing_labels=missing_labels,
         warnings=_united([stored.warnings, *(chunk.warnings for chunk in chunks)]),
         stray_codes=_united([stored.stray_codes, *(chunk.stray_codes for chunk in chunks)]),
         categories=_united([stored.categories, *(chunk.categories for chunk in chunks)]),
@@ -80,8 +85,15 @@ def _filled(
                 name: tally(columns[name], types[name], _summed(p.tallies[name] for p in pieces)) for name in types
             }
         write_columns(path, (read_columns(path) if partition.tallies else {}) | columns)
-    rows = sum(piece.rows for piece in pieces)
-    return replace(partition, rows=rows, size=path.stat().st_size, tallies=partition.tallies | tallies)
+    bits = pieces[0].missing_rows if len(pieces) == 1 else concatenated([(p.missing_rows, p.rows) for p in pieces])
+    write_missing_rows(path, (read_missing_rows(path) if partition.tallies else {}) | bits)
+    return replace(
+        partition,
+        rows=sum(piece.rows for piece in pieces),
+        size=path.stat().st_size,
+        missing_size=missing_rows_file(path).stat().st_size,
+        tallies=partition.tallies | tallies,
+    )
 
 
 def _stacked(pieces: list[CountryPiece]) -> dict[str, Column]:

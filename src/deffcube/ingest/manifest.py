@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from enum import StrEnum, auto
+from pathlib import Path
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -47,6 +48,12 @@ class Partition(Struct, frozen=True):
     rows: int
     size: int
     tallies: dict[str, Tally]
+    missing_size: int = 0  # of the file of its missing rows
+
+
+def missing_rows_file(columns: Path) -> Path:
+    """The file beside a partition's columns that says which rows had each missing code."""
+    return columns.with_suffix(".missing")
 
 
 class Manifest(Struct, frozen=True):
@@ -58,6 +65,7 @@ class Manifest(Struct, frozen=True):
     companions: list[tuple[str, str, int, str]]  # path, entry, size and SHA-256 of its control file or catalog
     types: dict[str, ColumnType] = {}
     value_labels: dict[str, dict[str, str]] = {}
+    missing_labels: dict[str, dict[str, str]] = {}  # of the missing codes that rows have, whatever the recodings
     warnings: dict[str, list[Note]] = {}  # those of the whole file under ""
     stray_codes: dict[str, list[str]] = {}
     categories: dict[str, list[str]] = {}  # texts that a column may hold, whether they occur or not

@@ -26,6 +26,7 @@ class MissingRows(NamedTuple):
     code: str
     reason: str
     rows: Indices
+    label: str = ""
 
 
 @dataclass
@@ -61,7 +62,8 @@ def interpret(
         meaning = _of_factor(name, values, labels, facts, given, letters)
     else:
         meaning = _of_numbers(name, values, labels, facts, given, of_design=of_design)
-    meaning.missing += [MissingRows(mark, _MARK, rows) for mark, rows in facts.marks.items()]
+    for mark, rows in facts.marks.items():  # the label of .R is that of R
+        meaning.missing.append(MissingRows(mark, _MARK, rows, labels.get(mark.removeprefix("."), "")))
     meaning.missing = [missing for missing in meaning.missing if missing.code not in ("", ".")]  # plainly empty
     return meaning
 
@@ -213,7 +215,7 @@ def _record(name: str, meaning: Meaning, missing: MissingRows) -> None:
         meaning.warnings.append(
             noted('{name}: the text "{text}" counts as a missing answer.', name=name, text=missing.code)
         )
-    meaning.missing.append(missing)
+    meaning.missing.append(missing._replace(label=meaning.labels.get(missing.code, "")))
 
 
 def _are_numbers(levels: Collection[str]) -> bool:

@@ -26,7 +26,7 @@ def missing_codes(labels: Mapping[str, str], *, coded: bool = True) -> list[str]
 
     Without `coded`, the codes tell nothing: they are a factor's positions, or the words themselves.
     """
-    plain = {value: _plain(label) for value, label in labels.items()}
+    plain = {value: plain_label(label) for value, label in labels.items()}
     # "Valid skip" marks the OECD's coding, in which an answer declined is missing too.
     is_oecd = "valid skip" in plain.values()
     words = {*_NOT_APPLICABLE, *_NO_ANSWER, *(_DECLINED if is_oecd else ())}
@@ -41,13 +41,15 @@ def missing_codes(labels: Mapping[str, str], *, coded: bool = True) -> list[str]
 
 def declined_codes(labels: Mapping[str, str]) -> list[str]:
     """Negative codes such as −1 "Refused", which are answers in a table of shares, but on no scale."""
-    return [value for value, label in labels.items() if re.fullmatch(r"-\d+", value) and _plain(label) in _DECLINED]
+    return [
+        value for value, label in labels.items() if re.fullmatch(r"-\d+", value) and plain_label(label) in _DECLINED
+    ]
 
 
 def unanswered_codes(labels: Mapping[str, str]) -> list[str]:
     """An item's codes and labels for omitted and not reached; none unless it has labels for both."""
-    omitted = [pair for pair in labels.items() if _plain(pair[1]).startswith(("omitted", "no response"))]
-    not_reached = [pair for pair in labels.items() if _plain(pair[1]) == "not reached"]
+    omitted = [pair for pair in labels.items() if plain_label(pair[1]).startswith(("omitted", "no response"))]
+    not_reached = [pair for pair in labels.items() if plain_label(pair[1]) == "not reached"]
     return [text for pair in (*omitted, *not_reached) for text in pair] if omitted and not_reached else []
 
 
@@ -58,7 +60,7 @@ def _is_missing_alone(code: str | None, label: str) -> bool:
 
 
 @lru_cache(4096)  # most variables share their labels
-def _plain(label: str) -> str:
+def plain_label(label: str) -> str:
     """A label in lower case, without the code that haven's as_factor() may put before it, as in "[9] Omitted"."""
     words = " ".join(label.lower().replace("\u2019", "'").replace("_", " ").split())
     return re.sub(r"^\[-?[\d.]+\] | ?(/) ?", r"\1", words).strip(" .<>")

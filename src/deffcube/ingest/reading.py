@@ -23,3 +23,4 @@ class VariableReading(Struct, frozen=True, array_like=True):
     greatest: float | None = None
     codes: int = 0
     missing_codes: list[MissingCode] = []
+    scoring: str = ""  # of a test item

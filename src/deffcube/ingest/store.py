@@ -9,7 +9,7 @@ import msgspec
 from msgspec.structs import replace
 
 from deffcube.files import relative, write_whole
-from deffcube.ingest.manifest import Manifest
+from deffcube.ingest.manifest import Manifest, missing_rows_file
 from deffcube.recipe.model import Source
 from deffcube.studies.countries import other_name
 
@@ -41,7 +41,9 @@ class Store:
         folder = self.folder(source)
         try:
             manifest = msgspec.json.decode((folder / "manifest.json").read_bytes(), type=Manifest)
-            whole = all((folder / part.file).stat().st_size == part.size for part in manifest.partitions)
+            sizes = {folder / part.file: part.size for part in manifest.partitions}
+            sizes |= {missing_rows_file(folder / part.file): part.missing_size for part in manifest.partitions}
+            whole = all(path.stat().st_size == size for path, size in sizes.items())
         except (OSError, msgspec.DecodeError):
             return None
         return manifest if whole and manifest.key == source.key else None

@@ -9,6 +9,7 @@ from deffcube.errors import InputError
 from deffcube.recipe.catalogue import Catalogue
 from deffcube.recipe.filesets import FileSet, FileSets
 from deffcube.recipe.variable_list import variables_in
+from deffcube.statistics.registry import built_in, find_statistic
 from deffcube.studies.plausible import NumberedSet
 
 T = TypeVar("T")
@@ -33,14 +34,20 @@ class Patterns:
     def __init__(self, filesets: FileSets, config: Config, catalogue: Catalogue) -> None:
         self._filesets, self._config, self._catalogue = filesets, config, catalogue
 
-    def expand(self, pattern: str, besides: Collection[str]) -> list[str]:
-        """The variables that match, in the files' order, plausible values as their set. A name stands for itself."""
+    def expand(self, pattern: str, besides: Collection[str], statistic: str = "") -> list[str]:
+        """The variables that match, in the files' order, plausible values as their set. A name stands for itself.
+
+        Files of item responses are searched last, but first for the variables of a `statistic` that scores items.
+        """
         if not {"*", "?"}.intersection(pattern) or not self._catalogue.lacking([pattern]):
             return [pattern]
         preset, searched = self._filesets.preset, self._filesets.searched
         items = [fileset for fileset in searched if preset and fileset.name in preset.item_kinds]
         found = [*self._matching(pattern, (fileset for fileset in searched if fileset not in items))]
         found += [name for name in [*self._config.plausible_values, *self._config.derive] if matches(name, pattern)]
+        if preset and statistic in built_in() and find_statistic(statistic).scores_items:
+            responses = [fileset for fileset in searched if preset.item_kinds[0] in fileset.kinds]
+            found = [*self._matching(pattern, responses)] or [*found, *self._matching(pattern, items)]
         if names := [name for name in dict.fromkeys(found or self._matching(pattern, items)) if name not in besides]:
             return names
         fault = "matches no other variable" if found else "matches no variable"

@@ -15,6 +15,7 @@ from deffcube.ingest.stray_codes import codes_of_whole_files
 from deffcube.notes import Note, noted, noted_plural
 from deffcube.recipe.model import Recipe, SourceTable
 from deffcube.sample.coding_cautions import coding_cautions, near_twins, taken_as_numbers
+from deffcube.sample.item_columns import only_scored
 from deffcube.statistics.registry import statistic_of
 from deffcube.studies.countries import country_name, regions_among
 from deffcube.studies.preset import presets
@@ -23,10 +24,10 @@ from deffcube.studies.preset import presets
 def with_cautions(recipe: Recipe, files_by_table: Sequence[Sequence[Manifest]]) -> Iterator[Manifest]:
     """The first manifest of each table that has any, with these warnings among its own."""
     tables = [(table, files) for table, files in zip(recipe.tables, files_by_table, strict=True) if files]
-    numbers = taken_as_numbers(recipe)
+    numbers, items = taken_as_numbers(recipe), only_scored(recipe)
     for table, manifests in tables:
         warnings = {name: list(found) for name, found in manifests[0].warnings.items()}
-        for name in table.supplies:
+        for name in (name for name in table.supplies if name not in items):
             suppliers = [(other, files) for other, files in tables if name in other.supplies]
             holders = [manifest for _, files in suppliers for manifest in files]
             found = warnings.setdefault(name, [])

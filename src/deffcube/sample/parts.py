@@ -19,6 +19,8 @@ from deffcube.notes import Note
 from deffcube.recipe.model import Recipe, Source, SourceTable, labelled_countries
 from deffcube.sample.cautions import with_cautions
 from deffcube.sample.codebooks import Codebooks
+from deffcube.sample.item_columns import only_scored
+from deffcube.sample.item_scoring import Scoring
 from deffcube.sample.join_keys import key_spellings
 from deffcube.studies.countries import (
     ALL,
@@ -46,6 +48,8 @@ class Part(Struct, frozen=True):
     rows: int
     labels: dict[str, dict[str, str]]  # of the design's variables whose codes mean nothing without them
     recodings: dict[str, dict[str, str]]  # which make its codes those of the other files
+    scorings: dict[str, Scoring] = {}  # of the analysis's test items
+    unreached_given: bool = True  # whether an item that was not reached counts as given
 
     @property
     def folder(self) -> str:
@@ -69,6 +73,11 @@ class Country(Struct, frozen=True):
     main: Part
     joined: list[Joined]
     codebooks: dict[str, Codebook]
+    items: list[str] = []  # the analysis's test items, whether or not its files have them
+
+    @property
+    def parts(self) -> list[Part]:
+        return [self.main, *(part for joined in self.joined for part in joined.parts)]
 
 
 def manifests_of(recipe: Recipe, store: Store) -> dict[str, Manifest]:
@@ -85,6 +94,10 @@ def manifests_of(recipe: Recipe, store: Store) -> dict[str, Manifest]:
             files = [[manifests[folder] for folder in held] for held in tables]
             common = with_common_codes(name, files, of_design=name in identifiers)
             manifests |= dict(zip((folder for held in tables for folder in held), common, strict=True))
+    if items := only_scored(recipe):  # whose codes are scored, and not taken as missing
+        for folder, manifest in manifests.items():
+            warnings = {name: found for name, found in manifest.warnings.items() if name not in items}
+            manifests[folder] = replace(manifest, warnings=warnings)
     cautioned = with_cautions(recipe, [[manifests[folder] for folder in held] for held in folders])
     return manifests | {held[0]: first for held, first in zip(filter(None, folders), cautioned, strict=True)}
 

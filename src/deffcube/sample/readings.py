@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from msgspec.structs import replace
+
 from deffcube.config.coding import FileCoding
 from deffcube.config.expressions import Expression
 from deffcube.ingest.levels import codings_of
@@ -9,6 +11,7 @@ from deffcube.ingest.manifest import ColumnType, Manifest
 from deffcube.ingest.reading import VariableReading
 from deffcube.recipe.model import Recipe
 from deffcube.sample.coding_cautions import expressions_of, original_of
+from deffcube.sample.item_columns import item_key, only_scored
 from deffcube.sample.parts import Country, Part
 
 _SHOWN_AS = {ColumnType.SAVED_FACTOR: ColumnType.LABELLED, ColumnType.LEVEL_NUMBERS: ColumnType.NUMBERS}
@@ -36,7 +39,9 @@ def codings_in_use(recipe: Recipe, manifests: Sequence[Manifest]) -> dict[str, l
     named = {*analysis.reads, *(name for text in expressions_of(analysis, recipe) for name in Expression(text).names)}
     named |= {recipe.design.half or "", recipe.design.zone or ""}
     codings = {}
-    for name in sorted({*files, *recipe.derive}):
+    # Each file's items are scored by its own labels, but a key is one for all.
+    by_own_labels = {name for name in only_scored(recipe) if not item_key(name, analysis)}
+    for name in sorted({*files, *recipe.derive} - by_own_labels):
         if (column := original_of(name, recipe.derive) or name) in files and (
             found := codings_of(column, files[column])
         ):
@@ -58,9 +63,11 @@ def _of_country(recipe: Recipe, country: Country, manifests: Mapping[str, Manife
     read = set()
     for part, names in supplied:
         manifest = manifests[part.folder]
+        scorings = {scoring.column: scoring.in_words() for scoring in part.scorings.values()}
         for name in sorted(set(names).intersection(part.columns)):
             read.add(name)
-            yield _reading(letters, name, recipe.labels.get(name, ""), part, manifest)
+            reading = _reading(letters, name, recipe.labels.get(name, ""), part, manifest)
+            yield replace(reading, scoring=scorings[name]) if name in scorings else reading
     for name in sorted({name for table in recipe.tables for name in table.supplies} - read):
         yield VariableReading(letters, name, recipe.labels.get(name, ""), "", "absent", 0, country.main.rows)
 

@@ -11,7 +11,9 @@ from deffcube.codes import alike, blanked, combine, factorize, is_missing, is_te
 from deffcube.config.codebook import Codebook
 from deffcube.errors import InputError, listing
 from deffcube.ingest.columns import read_columns
+from deffcube.ingest.missing_rows import read_missing_rows
 from deffcube.notes import Note, noted_plural
+from deffcube.sample.item_columns import scored
 from deffcube.sample.parts import Country, Joined, Part
 
 
@@ -41,6 +43,7 @@ def read_rows(country: Country) -> Rows:
     for joined in country.joined:
         rows.notes += joined.notes
         _join(rows, joined, _keyed(stored, joined, 0), main.source)
+    rows.columns = dict.fromkeys(map(scored, country.items), np.full(rows.count, np.nan)) | rows.columns
     return rows
 
 
@@ -57,6 +60,9 @@ def _join(rows: Rows, joined: Joined, keys: Mapping[str, Column], main_file: str
             column = blanked(other[name][partner], partner < 0)
             if name in before and (differing := _differing(rows.columns[name], column)):
                 rows.notes.append(_conflict(name, main_file, files, differing))
+            rows.columns[name] = _fill(rows.columns[name], column) if name in rows.columns else column
+        for name in _outcome_names(parts):
+            column = blanked(other[name][partner], partner < 0)
             rows.columns[name] = _fill(rows.columns[name], column) if name in rows.columns else column
     if not before.issuperset(joined.supplies):  # a file that only fills gaps need not have every row
         rows.matches.append((joined, found))
@@ -77,7 +83,17 @@ def _conflict(name: str, main_file: str, files: str, rows: int) -> Note:
 
 def _read(part: Part) -> dict[str, Column]:
     columns = read_columns(Path(part.path), part.columns)
-    return columns | {name: recoded(columns[name], part.recodings[name]) for name in columns.keys() & part.recodings}
+    columns |= {name: recoded(columns[name], part.recodings[name]) for name in columns.keys() & part.recodings}
+    missing_rows = read_missing_rows(Path(part.path)) if part.scorings else {}
+    for item, scoring in part.scorings.items():
+        columns[scored(item)] = scoring.outcomes(
+            columns[scoring.column], missing_rows.get(scoring.column, {}), unreached_given=part.unreached_given
+        )
+    return columns
+
+
+def _outcome_names(parts: list[Part]) -> list[str]:
+    return list(dict.fromkeys(scored(item) for part in parts for item in part.scorings))
 
 
 def _keyed(columns: dict[str, Column], joined: Joined, file: int) -> dict[str, Column]:
@@ -90,7 +106,7 @@ def _stacked(parts: list[Part], joined: Joined) -> dict[str, Column]:
     read = [(_keyed(_read(part), joined, 1 + joined.parts.index(part)), np.full(part.rows, np.nan)) for part in parts]
     return {
         name: np.concatenate(alike(*(columns.get(name, blank) for columns, blank in read)))
-        for name in [*joined.key, *joined.supplies]
+        for name in [*joined.key, *joined.supplies, *_outcome_names(parts)]
     }
 
 

@@ -115,6 +115,7 @@ class Statistic:
     grows_with_weights: ClassVar[bool] = False  # as a total does
     needs_replicates: ClassVar[bool] = False  # it has no linearisation, and so cannot take `method: taylor`
     needs_clusters: ClassVar[bool] = False
+    scores_items: ClassVar[bool] = False  # its variables are test items, and its values their outcomes
     undefined_flag: ClassVar[str] = "zero_variance"
 
     # How a report shows it.

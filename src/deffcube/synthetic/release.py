@@ -38,6 +38,8 @@ _LABELS = {
     "ACBG05B": "School's location",
     "TOTWGT": "Total student weight",
     "SCHWGT": "School weight",
+    "WGTADJ1": "School weight adjustment",
+    "WGTADJ2": "Class weight adjustment",
 }
 
 
@@ -88,6 +90,7 @@ def sample_country(number: int, shape: Shape) -> tuple[pd.DataFrame, pd.DataFram
         values = plausible_values(true_scores(population, draw, rng, scale), population, draw, rng, shape.values)
         columns |= {f"{stem}{pv:02}": column.round(5) for pv, column in enumerate(values, 1)}
     columns |= {f"ASQ{item:04}X": with_omissions(rng.integers(1, 5, n)) for item in range(shape.columns - len(columns))}
+    columns |= dict.fromkeys(["WGTADJ1", "WGTADJ2"], np.ones(n))  # last, so that the questions keep their number
     schools = {name: columns[name] for name in ("IDCNTRY", "IDSCHOOL")}
     schools |= {"ACBG05B": 1 + (draw.stratum + 1) // 2, "SCHWGT": draw.factors[0], "JKCZONE": zone, "JKCREP": half}
     return pd.DataFrame(columns, dtype=float), pd.DataFrame(schools, dtype=float).drop_duplicates("IDSCHOOL"), draw
