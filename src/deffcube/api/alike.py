@@ -21,6 +21,7 @@ def check_alike(cubes: Sequence[Cube]) -> None:
         keys |= {f"derive.{name}": expression for name, expression in about.derive.items()}
         keys |= {f"plausible_values.{stem}": names for stem, names in about.plausible_values.items()}
         keys |= {f"labels.variables.{name}": label for name, label in about.labels.items()}
+        keys |= {f"weightings.{name}": steps for name, steps in about.weightings.items()}
         for key, value in keys.items():
             if stated.setdefault(key, value) != value:
                 raise InputError(f"the cubes differ in `{key}`, which a report states once. Make a report of each.")

@@ -20,6 +20,8 @@ def with_files(keys: Mapping[str, Any], folder: Path, stem: str = "dataframe") -
         folder.mkdir(parents=True, exist_ok=True)
         located["data"] = path = Path(tempfile.mkdtemp(dir=folder), f"{stem}.parquet")
         _write(frame, path)
+    if isinstance(weightings := keys.get("weightings"), Mapping):
+        located["weightings"] = {name: _with_margin_files(steps, folder) for name, steps in weightings.items()}
     for key in keys.keys() & {"join", "earlier"}:
         sections = [keys[key]] if isinstance(keys[key], Mapping) else keys[key]
         if isinstance(sections, list | tuple):  # else the configuration's check says what is wrong
@@ -37,6 +39,17 @@ def naming_frames(text: str, folder: Path) -> str:
         name = f"the data frame of `{key}` {number}" if number else "the data frame"
         text = re.sub(rf"{re.escape(str(path))}|(?<![\w./-]){re.escape(path.name)}", name, text)
     return text
+
+
+def _with_margin_files(keys: Any, folder: Path) -> Any:
+    """A weighting's steps, or a part of them, with a CSV file for each data frame of margins."""
+    if isinstance(keys, pd.DataFrame):
+        folder.mkdir(parents=True, exist_ok=True)
+        keys.to_csv(path := Path(tempfile.mkdtemp(dir=folder), "margins.csv"), index=False)
+        return path
+    if isinstance(keys, Mapping):
+        return {key: _with_margin_files(value, folder) for key, value in keys.items()}
+    return [_with_margin_files(step, folder) for step in keys] if isinstance(keys, list | tuple) else keys
 
 
 def _write(frame: pd.DataFrame, path: Path) -> None:

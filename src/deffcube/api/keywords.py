@@ -32,6 +32,7 @@ class DataKeys(TypedDict, total=False):
     join: Keys | Sequence[Keys]
     derive: Mapping[str, str]
     where: str | None
+    weightings: Mapping[str, Keys | Sequence[Keys]]
     average: Keys
     earlier: Keys | Sequence[Keys]
     suppress: str | Mapping[str, int]
@@ -64,6 +65,7 @@ class QuestionKeys(DataKeys, total=False):
     cluster_weight: Names
     tests: Names
     pool: Literal["equal", "population"]
+    weighting: str | None
     models: Keys
     plan: Keys
     title: str

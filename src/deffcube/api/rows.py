@@ -13,7 +13,7 @@ from deffcube.codes import alike, factorize
 from deffcube.designs.base import Design
 from deffcube.errors import InputError, counted
 from deffcube.estimation.build import file_notes
-from deffcube.estimation.country import LoadedCountry, load_country
+from deffcube.estimation.country import LoadedCountry, load_country, weighting_of
 from deffcube.ingest.store import Store
 from deffcube.notes import Note
 from deffcube.recipe.model import Recipe
@@ -73,6 +73,8 @@ def _chosen_rows(recipe: Recipe, countries: list[Country]) -> Iterator[tuple[str
     """Each country's code, its rows that have a weight, and those of them that pass `where`."""
     for country in countries:
         if loaded := load_country(recipe, country):
+            if weighting := weighting_of(recipe, country, loaded):
+                loaded = loaded.after(weighting)
             selected = loaded.selected & loaded.variables.selection(recipe.analyses[0].where)
             if (selected != selected[0]).any():
                 raise InputError(

@@ -107,11 +107,14 @@ class Study:
         return tables_of(cubes_in(cube), ["design_effects"])["design_effects"]
 
     @spelled_out
-    def rows(self, variables: Names, *, replicates: bool = False, **keys: Unpack[DataKeys]) -> pd.DataFrame:
+    def rows(
+        self, variables: Names, *, weighting: str | None = None, replicates: bool = False, **keys: Unpack[DataKeys]
+    ) -> pd.DataFrame:
         """The rows that analyses see, after joins, `derive` and `where`: country, weight, cluster and the variables.
 
         A stem comes as its plausible values. `replicates` adds the whole weights replicate_1 and so on, and
-        `attrs["scales"][country]` then lists each one's factor c in the variance c Σ (t_r − t)².
+        `attrs["scales"][country]` then lists each one's factor c in the variance c Σ (t_r − t)². Under a
+        `weighting` all weights are the new ones, and rows that have lost theirs are left out.
 
         >>> study.rows(["ITSEX", "ACBG05B"]).columns.tolist()
         ['country', 'weight', 'cluster', 'ITSEX', 'ACBG05B']
@@ -119,7 +122,9 @@ class Study:
         if others := sorted(keys.keys() - DataKeys.__optional_keys__):
             raise InputError(f"rows takes no `{others[0]}`. Name the variables that you need, and choose by `where`.")
         with self._workbench.asking("analyses.rows"):
-            config = self._workbench.configure({"variables": variables, **keys, "earlier": []}, "rows")
+            config = self._workbench.configure(
+                {"variables": variables, "weighting": weighting, **keys, "earlier": []}, "rows"
+            )
             recipe = self._workbench.resolve(config)[CURRENT]
             check_request(recipe, replicates=replicates)
             store = self._workbench.read(CURRENT, recipe)

@@ -33,6 +33,7 @@ from deffcube.ingest.split import ingest
 from deffcube.ingest.store import Store
 from deffcube.notes import Note
 from deffcube.provenance.per_cube import cube_recipes
+from deffcube.provenance.places import with_margins
 from deffcube.recipe.cycles import CURRENT
 from deffcube.recipe.model import Recipe
 from deffcube.recipe.resolve import resolve_cycles
@@ -121,7 +122,7 @@ class Workbench:
         cubes[0] = with_about(cubes[0], notes=notes_of(cubes))
         cubes = [with_about(cube, notes=self.about_frames(cube.about.notes)) for cube in cubes]
         given = config.model_dump(mode="json", exclude_unset=True, exclude={"output", *PATH_KEYS})
-        facts = {"configuration": given, FRAMES: frames}
+        facts = {"configuration": with_margins(given, lambda path: Path(path).name), FRAMES: frames}
         return as_dataset(cubes).assign_attrs(
             {name: msgspec.json.encode(fact).decode() for name, fact in facts.items()}
         )

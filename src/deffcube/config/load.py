@@ -14,11 +14,13 @@ from pydantic_core import ErrorDetails
 from deffcube.config.analysis import AnalysisSpec, CommonKeys, analysis_keys
 from deffcube.config.document import read_document
 from deffcube.config.model import Config, Earlier
+from deffcube.config.weightings import StepSpec
 from deffcube.errors import Faults, InputError, at, listing, nearest
 from deffcube.text import check_path
 
 # No other key's check depends on these.
 _DISPENSABLE = ("countries", "where", "average", "dask", "earlier", "suppress", "title", "labels")
+_NAMES_BELOW = {"analyses": 1, "join": 1, "earlier": 1, "weightings": 2}  # parts of a path that are names or positions
 
 
 def load_config(
@@ -58,12 +60,25 @@ def parse_config(document: Mapping[str, Any], folder: Path) -> Config:
 
     def files(cycle: Config | Earlier) -> dict[str, Any]:
         joins = [join.model_copy(update={"data": anchored(join.data)}) for join in cycle.join]
-        return {"data": anchored(cycle.data), "join": joins}
+        found: dict[str, Any] = {"data": anchored(cycle.data), "join": joins}
+        if cycle.weightings:
+            found["weightings"] = {
+                name: [_anchored_step(step, folder) for step in steps] for name, steps in cycle.weightings.items()
+            }
+        return found
 
     update = files(config) | {"output": _anchor(config.output, folder), "plugins": anchored(config.plugins)}
     if config.earlier:
         update["earlier"] = [cycle.model_copy(update=files(cycle)) for cycle in config.earlier]
     return config.model_copy(update=update)
+
+
+def _anchored_step(step: StepSpec, folder: Path) -> StepSpec:
+    if not (step.rake and isinstance(step.rake.margins, Path)):
+        return step
+    return step.model_copy(
+        update={"rake": step.rake.model_copy(update={"margins": _anchor(step.rake.margins, folder)})}
+    )
 
 
 def _anchor(path: Path, folder: Path) -> Path:
@@ -102,7 +117,7 @@ def refusal(error: ValidationError, section: type = Config) -> InputError:
 
 
 def _explain(fault: ErrorDetails, section: type) -> str:
-    path = [str(part) for part in fault["loc"] if part != "[key]"]
+    path = [str(part) for part in fault["loc"] if part not in ("[key]", "[shares]", "[file]")]
     place, given = ".".join(path), fault["input"]
     if fault["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
         keys = _keys_at(path[:-1], section)
@@ -125,13 +140,12 @@ def _explain(fault: ErrorDetails, section: type) -> str:
 
 
 def _keys_at(path: list[str], section: type) -> list[str]:
-    skip = False
-    for part in path:
-        if not skip:
-            section = next(
-                _sections_in(get_annotations(CommonKeys if section is AnalysisSpec else section).get(part)), object
-            )
-        skip = not skip and part in ("analyses", "join", "earlier")  # what follows is an analysis's name or a position
+    parts = iter(path)
+    for part in parts:
+        annotations = get_annotations(CommonKeys if section is AnalysisSpec else section)
+        section = next(_sections_in(annotations.get(part)), object)
+        for _ in range(_NAMES_BELOW.get(part, 0)):
+            next(parts, None)
     return analysis_keys() if section is AnalysisSpec else list(get_annotations(section))
 
 

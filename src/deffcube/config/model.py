@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, 
 
 from deffcube.config.analysis import AnalysisName, AnalysisSpec, Section
 from deffcube.config.settings import GivenLabels, Scheduler, Suppress
+from deffcube.config.weightings import Weightings
 from deffcube.fields import Keyed, Location, Many, Name
 from deffcube.text import encoding_name
 
@@ -70,6 +71,7 @@ class Earlier(Section):
     link_error: Keyed[dict[Name, Annotated[float, Field(ge=0)]]] = Field(
         default={}, description="By scale, in score points. Default: the study's."
     )
+    weightings: Weightings = Field(default={}, description="This cycle's own steps, for weightings of the same name.")
 
 
 ReportingRule = Literal["oecd", "talis", "talis-principals", "nces"]
@@ -112,6 +114,7 @@ class Config(Section):
     join: Many[Join] = Field(default=[], description="Further files. A study's own files join by themselves.")
     derive: Keyed[dict[Name, str]] = Field(default={}, description="New variables, as expressions.")
     where: str | None = Field(default=None, description="An expression that selects rows for every analysis.")
+    weightings: Weightings = Field(default={}, description="Steps that change the weights, for analyses to name.")
     average: Keyed[Average] = Field(default_factory=Average)
     analyses: Keyed[dict[AnalysisName, AnalysisSpec]] = Field(
         default={}, description="Default: the mean of the study's main scales."

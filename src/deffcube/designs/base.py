@@ -17,6 +17,7 @@ class Design(ABC):
         self.scale = scale  # c of each deviation
         self.fixed_df = fixed_df
         self.lonely: Mask | None = None  # the rows whose variance rests on a stratum with a single cluster
+        self.has_undefined_replicates = False  # a step of a weighting could not be done in some
 
     @property
     def replicates(self) -> int:

@@ -1,23 +1,27 @@
 """The tasks that dask runs: read a country's rows, or those of all that are pooled, and measure the analysis."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from deffcube.arrays import Mask
+from deffcube.arrays import Indices, Mask
 from deffcube.codes import factorize
 from deffcube.cube.about import CountrySample
+from deffcube.designs.steps import Step
 from deffcube.errors import InputError, at
 from deffcube.estimation.measure import Measurement, measure
+from deffcube.estimation.weighting import add_before
 from deffcube.estimation.workspace import Workspace
 from deffcube.notes import Note, noted
 from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.recipe.model import Recipe
 from deffcube.sample.design import Sample, make_sample, weighted_rows
 from deffcube.sample.parts import Country
-from deffcube.sample.pooled import pool
+from deffcube.sample.pooled import Pool, reweighted_pool
 from deffcube.sample.rows import Rows, read_rows
 from deffcube.sample.variables import Variables
+from deffcube.sample.weighting import CountryWeighting
 from deffcube.studies.countries import ALL
 
 _log = logging.getLogger(__name__)
@@ -35,6 +39,16 @@ class LoadedCountry(NamedTuple):
     def warnings(self) -> list[Note]:
         """The warnings about the country's design, and about the expressions that have been evaluated so far."""
         return [*self.sample.notes, *self.variables.notes]
+
+    def before(self, weighting: CountryWeighting) -> "LoadedCountry":
+        """The rows that a weighting keeps, under their former weights."""
+        variables = self.variables.under(self.sample.design.weight * weighting.kept)
+        return self._replace(variables=variables, selected=self.selected & weighting.kept)
+
+    def after(self, weighting: CountryWeighting) -> "LoadedCountry":
+        """The rows that a weighting keeps, under their new weights."""
+        variables = self.variables.under(weighting.sample.design.weight)
+        return self._replace(sample=weighting.sample, variables=variables, selected=self.selected & weighting.kept)
 
 
 def place_of(country: Country) -> str:
@@ -60,37 +74,71 @@ def load_country(recipe: Recipe, country: Country) -> LoadedCountry | None:
         )
 
 
+def weighting_of(recipe: Recipe, country: Country, loaded: LoadedCountry) -> CountryWeighting | None:
+    """The weighting of the recipe's one analysis in this country; None if it has none, or no row is selected."""
+    if (name := recipe.analyses[0].weighting) is None or not loaded.selected.any():
+        return None
+    with at(place_of(country)):
+        names = country.main.country, country.main.country_code
+        return CountryWeighting(name, names, loaded.sample, loaded.variables, loaded.selected[0])
+
+
 def measure_country(recipe: Recipe, country: Country, countries: int) -> Measurement:
     (analysis,), read, loaded = recipe.analyses, country.main.rows, load_country(recipe, country)
     if loaded is None:
         return Measurement(sample=CountrySample(read, read), notes=_dropped(read, read))
     sample, variables, selected, notes = loaded
+    weighting = weighting_of(recipe, country, loaded)
     with at(place_of(country)), at(f"analyses.{analysis.name}"):
-        space = Workspace(_in_one_country(analysis, recipe.design.country), sample, variables, recipe.suppress)
-        result = measure(space, selected & variables.selection(analysis.where), selected, countries)
+        analysis = _in_one_country(analysis, recipe.design.country)
+
+        def prepared(rows: LoadedCountry) -> tuple[Workspace, Mask]:
+            space = Workspace(analysis, rows.sample, rows.variables, recipe.suppress)
+            return space, rows.selected & rows.variables.selection(analysis.where)
+
+        analysed = loaded.after(weighting) if weighting else loaded
+        result = measure(*prepared(analysed), analysed.selected, countries)
+        if weighting:
+            add_before(result, *prepared(loaded.before(weighting)), countries)
         result.codes = {name: factorize(variables.get(name))[1] for name in recipe.given_labels.values}
     _log.info("computed %s", country.main.country)
     dropped, used = read - variables.count, int(selected.any(axis=0).sum())
     replication = sample.method, sample.design.replicates, sample.fay
-    result.sample = CountrySample(read, dropped, variables.count - used, used, *replication, sample.grade)
+    outcome = weighting.outcome() if weighting else None
+    result.sample = CountrySample(
+        read, dropped, variables.count - used, used, *replication, sample.grade, weighting=outcome
+    )
     result.notes = [*notes, *_dropped(dropped, read), *(([], note) for note in loaded.warnings)]
     return result
 
 
 def measure_pooled(recipe: Recipe, members: Sequence[Country], countries: int) -> Measurement:
     (analysis,) = recipe.analyses
-
-    def loaded_in_turn() -> Iterator[tuple[str, Sample, Variables]]:
+    before, after, steps = Pool(analysis), Pool(analysis), dict[str, tuple[Indices, list[Step]]]()
+    with at(f"analyses.{analysis.name}"):
         for country in members:
             if loaded := load_country(recipe, country):
-                yield country.main.country, loaded.sample, loaded.variables
-
-    with at(f"analyses.{analysis.name}"):
-        if not (pooled := pool(loaded_in_turn(), analysis)):
+                code, former, new = country.main.country, loaded, loaded
+                if weighting := weighting_of(recipe, country, loaded):
+                    former, new = loaded.before(weighting), loaded.after(weighting)
+                    steps[code] = weighting.rows, weighting.steps
+                before.add(code, former.sample, former.variables, former.selected)
+                if analysis.weighting:
+                    after.add(code, new.sample, new.variables, new.selected)
+        if not before.samples:
             return Measurement()
-        sample, variables, whole, selected = pooled
+        sample, (variables, whole, selected) = before.sample(), before.take_rows()
+        space = Workspace(analysis, sample, variables, recipe.suppress)
         with at(POOLED):
-            return measure(Workspace(analysis, sample, variables, recipe.suppress), selected, whole, countries)
+            if not steps:
+                return measure(space, selected, whole, countries)
+            design = reweighted_pool(sample.design, before, after, steps)
+            variables, whole, kept = after.take_rows()
+            result = measure(
+                replace(space, sample=replace(sample, design=design), variables=variables), kept, whole, countries
+            )
+            add_before(result, space, selected, countries)
+            return result
 
 
 def _in_one_country(analysis: Analysis, country_variable: str | None) -> Analysis:

@@ -65,6 +65,7 @@ class Workspace:
         weights = weights_of(batch, sizes, sample)
         losses = Flag.many_missing * (weights["missing_pct"] > MANY_MISSING)
         losses += Flag.many_ungrouped * (weights["ungrouped_pct"] > MANY_MISSING)
+        losses += Flag.undefined_replicates * sample.design.has_undefined_replicates
         groups = estimates_of(
             fits, z, batch, domains, sample, structure.flags(self.suppress) + losses.repeat(batch.layers)
         )

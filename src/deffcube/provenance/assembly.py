@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from msgspec.structs import replace
 
-from deffcube.cube.about import About
+from deffcube.cube.about import About, CountrySample
 from deffcube.cube.cube import Cube
 from deffcube.cube.layout import Flag
 from deffcube.effects.csv_table import csv_text
@@ -16,6 +16,7 @@ from deffcube.notes import sentences
 from deffcube.provenance.places import Configuration
 from deffcube.provenance.record import FORMAT_VERSION, EarlierCycle, Provenance
 from deffcube.recipe.analysis import Analysis
+from deffcube.recipe.weighting import Outcome
 
 
 def assemble(
@@ -35,6 +36,7 @@ def assemble(
         **current[0].settings(
             plausible_values={stem: names for about in current for stem, names in about.plausible_values.items()},
             derive={name: expression for about in current for name, expression in about.derive.items()},
+            weightings={name: steps for about in current for name, steps in about.weightings.items()},
             labels={name: label for about in current for name, label in about.labels.items()},
         ),
         configuration=configuration,
@@ -42,7 +44,8 @@ def assemble(
         analyses=[_captioned(about.analysis, configuration) for about in current],
         inputs=list(dict.fromkeys(file for about in abouts for file in about.inputs)),
         plugins={},
-        countries={country: sample for about in current for country, sample in about.samples.items()},
+        countries={country: sample for about in current for country, sample in _samples(about).items()},
+        weighting_outcomes=_weighting_outcomes(current),
         notes=sentences(notes),
         note_facts=notes,
         versions=current[0].versions,
@@ -60,12 +63,27 @@ def assemble(
     )
 
 
+def _samples(about: About) -> dict[str, CountrySample]:
+    """The countries' samples as they are for every analysis."""
+    return {country: replace(sample, weighting=None) for country, sample in about.samples.items()}
+
+
+def _weighting_outcomes(abouts: Sequence[About]) -> dict[str, dict[str, Outcome]]:
+    outcomes: dict[str, dict[str, Outcome]] = {}
+    for about in abouts:
+        for country, sample in about.samples.items():
+            if about.analysis.weighting and sample.weighting:
+                outcomes.setdefault(about.analysis.weighting, {})[country] = sample.weighting
+    return outcomes
+
+
 def _earlier_cycles(abouts: Sequence[About]) -> list[EarlierCycle]:
     cycles: dict[str, EarlierCycle] = {}
     for about in abouts:
         if link := about.link:
-            cycle = EarlierCycle(link.since, about.title, about.design, about.samples, {})
+            cycle = EarlierCycle(link.since, about.title, about.design, _samples(about), {}, {})
             cycles.setdefault(link.since, cycle).link_errors.update(link.errors)
+            cycles[link.since].weightings.update(about.weightings)
     return list(cycles.values())
 
 

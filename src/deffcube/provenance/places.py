@@ -1,6 +1,7 @@
 """The paths in a configuration, as plain data."""
 
 from collections.abc import Callable, Iterator
+from copy import deepcopy
 from typing import Any
 
 Configuration = dict[str, Any]
@@ -16,13 +17,36 @@ def data_locations(configuration: Configuration) -> list[str]:
     return list(dict.fromkeys(location for section in data_sections(configuration) for location in section["data"]))
 
 
+def margin_locations(configuration: Configuration) -> list[str]:
+    """The files of margins that any cycle's weightings name."""
+    return list(dict.fromkeys(rake["margins"] for rake in _rakes_from_files(configuration)))
+
+
+def with_margins(configuration: Configuration, convert: Callable[[str], str]) -> Configuration:
+    """A copy in which the path of every file of margins is converted."""
+    converted = deepcopy(configuration)
+    for rake in _rakes_from_files(converted):
+        rake["margins"] = convert(rake["margins"])
+    return converted
+
+
+def _rakes_from_files(configuration: Configuration) -> list[Configuration]:
+    cycles = [configuration, *configuration.get("earlier", [])]
+    steps = [step for cycle in cycles for steps in cycle.get("weightings", {}).values() for step in steps]
+    return [step["rake"] for step in steps if step.get("rake") and isinstance(step["rake"]["margins"], str)]
+
+
 def with_paths(configuration: Configuration, convert: Callable[[str], str]) -> Configuration:
-    """A copy of a configuration in which every location of data, and every plugin, is converted."""
+    """A copy in which every location of data, every plugin and every file of margins is converted."""
+    return _with_listed_paths(with_margins(configuration, convert), convert)
+
+
+def _with_listed_paths(configuration: Configuration, convert: Callable[[str], str]) -> Configuration:
     converted = dict(configuration)
     for key in ("data", "plugins"):
         if key in converted:
             converted[key] = [convert(path) for path in converted[key]]
     for key in ("join", "earlier"):
         if key in converted:
-            converted[key] = [with_paths(section, convert) for section in converted[key]]
+            converted[key] = [_with_listed_paths(section, convert) for section in converted[key]]
     return converted

@@ -22,6 +22,7 @@ from deffcube.provenance.places import with_paths
 from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.sample_design import SampleDesign
 from deffcube.recipe.settings import Settings
+from deffcube.recipe.weighting import Outcome, Step
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,6 +40,7 @@ class EarlierCycle(Struct, frozen=True):
     design: SampleDesign
     countries: dict[str, CountrySample]
     link_errors: dict[str, float | None]  # of the variables that rest on a linked scale; None where it is unknown
+    weightings: dict[str, list[Step]] = {}
 
 
 class Provenance(Settings, frozen=True, kw_only=True):
@@ -67,6 +69,8 @@ class Provenance(Settings, frozen=True, kw_only=True):
     missing_codes: dict[str, dict[str, list[MissingCode]]] = {}  # by cycle and variable
     uses: list[str] = []  # every variable that a result of any cycle rests on
     sample_numbers: dict[str, int] = {}  # by analysis; in `make_report`, those of other data or countries differ
+    margin_files: dict[str, str] = {}  # paths to their SHA-256
+    weighting_outcomes: dict[str, dict[str, Outcome]] = {}  # by weighting and country
 
 
 def this_processor() -> str:
@@ -87,6 +91,7 @@ def without_folders(provenance: Provenance) -> Provenance:
         configuration=with_paths(provenance.configuration, lambda path: PurePath(path).name.strip(".") or "data"),
         inputs=[replace(file, path=file.within or PurePath(file.path).name) for file in provenance.inputs],
         plugins={PurePath(path).name: sha256 for path, sha256 in provenance.plugins.items()},
+        margin_files={PurePath(path).name: sha256 for path, sha256 in provenance.margin_files.items()},
     )
 
 

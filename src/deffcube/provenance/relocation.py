@@ -9,11 +9,12 @@ from pathlib import PurePosixPath
 
 from msgspec.structs import replace
 
-from deffcube.provenance.places import Configuration, data_locations, data_sections, with_paths
+from deffcube.provenance.places import Configuration, data_locations, data_sections, margin_locations, with_paths
 from deffcube.provenance.record import Provenance
 from deffcube.provenance.stored import DATA
 from deffcube.recipe.model import design_roles
 
+MARGINS = "margins"  # the package's folder for them
 _PATTERN = re.compile(r"[*?[]")
 Moves = dict[PurePosixPath, PurePosixPath]  # folders and files, from the run's place to the package's
 
@@ -25,11 +26,14 @@ def as_packaged(provenance: Provenance) -> Provenance:
     inputs = [PurePosixPath(file.path) for file in provenance.inputs]
     configuration = needed_keys(provenance)
     moves, plugins = _data_moves(data_locations(configuration), inputs), _plugin_names(provenance.plugins)
+    margins = _margin_names(provenance.margin_files)
+    brought = plugins | margins
     return replace(
         provenance,
-        configuration=with_paths(configuration, lambda path: plugins.get(path) or _moved(path, moves)),
+        configuration=with_paths(configuration, lambda path: brought.get(path) or _moved(path, moves)),
         inputs=[replace(file, path=_moved(file.path, moves)) for file in provenance.inputs],
         plugins={plugins[path]: sha256 for path, sha256 in provenance.plugins.items()},
+        margin_files={margins[path]: sha256 for path, sha256 in provenance.margin_files.items()},
         key="",  # which rests on the files' dates
         packaged=True,
     )
@@ -40,6 +44,7 @@ def needed_keys(provenance: Provenance) -> Configuration:
     configuration = deepcopy(provenance.configuration)
     _drop_unread_data(configuration, [PurePosixPath(file.path) for file in provenance.inputs])
     cycles = [configuration, *configuration["earlier"]]
+    _drop_unused_weightings(cycles, provenance)
     _drop_unused_variables(configuration, _used_names(provenance, cycles))
     for section in (configuration.get("labels", {}), *cycles):
         for key in [key for key, value in section.items() if value in ([], {})]:
@@ -53,6 +58,17 @@ def _drop_unread_data(configuration: Configuration, inputs: list[PurePosixPath])
     configuration["earlier"] = [cycle for cycle in configuration.get("earlier", []) if cycle["data"]]
     for cycle in (configuration, *configuration["earlier"]):
         cycle["join"] = [join for join in cycle.get("join", []) if join["data"]]
+
+
+def _drop_unused_weightings(cycles: list[Configuration], provenance: Provenance) -> None:
+    """Drop the weightings that no analysis names, and an earlier cycle's own ones whose files it had no use for."""
+    for cycle in cycles:
+        cycle["weightings"] = {
+            name: steps
+            for name, steps in cycle.get("weightings", {}).items()
+            if name in provenance.weightings
+            and provenance.margin_files.keys() >= set(margin_locations({"weightings": {name: steps}}))
+        }
 
 
 def _drop_unused_variables(configuration: Configuration, used: set[str]) -> None:
@@ -145,6 +161,13 @@ def _moved(path: str, moves: Moves) -> str:
     given = PurePosixPath(path)
     place = max((place for place in moves if _lies_in(given, place)), key=lambda place: len(place.parts))
     return str(moves[place] / given.relative_to(place))
+
+
+def _margin_names(files: Iterable[str]) -> dict[str, str]:
+    moves: Moves = {}
+    for path in map(PurePosixPath, files):
+        moves[path] = _free(PurePosixPath(MARGINS), path.name, moves)
+    return {str(path): str(target) for path, target in moves.items()}
 
 
 def _plugin_names(plugins: Iterable[str]) -> dict[str, str]:

@@ -14,7 +14,7 @@ from deffcube.formats.datafile import DataFile
 from deffcube.ingest.inputs import InputFile, sha256_of
 from deffcube.provenance.download import Download, how_it_differs, lay_out
 from deffcube.provenance.pins import foreign_pins, read_pins
-from deffcube.provenance.places import Configuration, with_paths
+from deffcube.provenance.places import Configuration, with_margins, with_paths
 from deffcube.provenance.readme import DESIGN_EFFECTS, cautions_about, readme_text
 from deffcube.provenance.record import PROVENANCE, read_provenance
 from deffcube.provenance.relocation import as_packaged
@@ -50,6 +50,9 @@ def verify(
         verdict.differences += [f"{path} is not the file that the run wrote." for path in edited]
         if plugins := run.changed(then.plugins):
             verdict.differences += [f"The plugin {path} has changed or is gone." for path in plugins]
+            return verdict
+        if margins := run.changed(then.margin_files):
+            verdict.differences += [f"The file of margins {path} has changed or is gone." for path in margins]
             return verdict
         is_in_place = not (data or run.is_package)
         configuration = _in_place(run, verdict) if is_in_place else _from_download(run, data, folder, verdict)
@@ -89,7 +92,7 @@ def _check_package(run: StoredRun, verdict: Verdict) -> None:
     if foreign := foreign_pins(pins):
         verdict.remarks.append(f"{REQUIREMENTS} installs {listing(foreign)}, which this deffcube does not need.")
     known = {README, CONFIG, REQUIREMENTS, PROVENANCE, DATA, "tables", *provenance.documents}
-    known |= {Path(plugin).parts[0] for plugin in provenance.plugins}
+    known |= {Path(path).parts[0] for path in [*provenance.plugins, *provenance.margin_files]}
     others = [path.name for path in sorted(run.folder.iterdir()) if path.name not in known]
     tables = [f"tables/{path.name}" for path in sorted(run.folder.glob("tables/*"))]
     if others := others + [path for path in tables if path not in provenance.tables]:
@@ -154,7 +157,8 @@ def _from_download(run: StoredRun, data: Sequence[Path], folder: Path, verdict: 
     if found.keys() != set(packaged.inputs):
         return None
     lay_out(found, folder)
-    return packaged.configuration
+    in_run = dict(zip(packaged.margin_files, run.provenance.margin_files, strict=True))
+    return with_margins(packaged.configuration, lambda path: str(run.locate(in_run[path])))
 
 
 def _new_inputs(run: StoredRun, recomputed: StoredRun) -> list[str]:

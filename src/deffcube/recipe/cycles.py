@@ -27,6 +27,7 @@ class Cycle(NamedTuple):
     name: str
     keys: Earlier
     current: Recipe
+    known_weightings: frozenset[str] = frozenset()  # the names under the top-level key
 
 
 def cycle_names(config: Config) -> list[str]:
@@ -48,6 +49,7 @@ def cycle_config(config: Config, cycle: Earlier) -> Config:
         "study": cycle.study,
         "join": cycle.join,
         "derive": config.derive | cycle.derive,
+        "weightings": config.weightings | cycle.weightings,
         "encoding": cycle.encoding or config.encoding,
         "design": DesignSpec.model_validate(inherited | overrides),
         "average": Average(exclude=config.average.exclude),  # which also says whom not to pool
@@ -61,6 +63,10 @@ def carried_over(
 ) -> tuple[list[Analysis], list[str]]:
     """The analyses as far as the cycle has their variables, and the variables that it lacks."""
     _check_series(cycle.current, filesets)
+    for name in cycle.keys.weightings.keys() - cycle.known_weightings:
+        raise InputError(
+            f"weightings: the top-level key has no weighting {name} to replace.{nearest(name, cycle.known_weightings)}"
+        )
     for name in cycle.keys.derive:
         with at(f"derive.{name}"):
             catalogue.find(name)

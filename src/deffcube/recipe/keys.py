@@ -33,5 +33,5 @@ def columns_key(recipe: Recipe) -> str:
 def cube_key(recipe: Recipe) -> str:
     """A hash of all that the analyses' results depend on, without the columns that only other analyses read."""
     tables = [(t.name, t.key, t.supplies, [(s.file.within, s.key) for s in t.sources]) for t in recipe.tables]
-    placeless = replace(recipe, tables=[], lacks=[], plugins={})
+    placeless = replace(recipe, tables=[], lacks=[], plugins={}, margin_files={})
     return digest([fingerprint("cubes"), placeless, tables, list(recipe.plugins.values())])

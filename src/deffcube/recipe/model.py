@@ -73,6 +73,7 @@ class Recipe(Settings, frozen=True, kw_only=True):
     given_labels: GivenLabels = field(default_factory=GivenLabels)
     named_missing: dict[str, list[str]] = {}  # the entries of `missing` that name a variable or a stem outright
     linked_student: list[str] = []  # the variables that identify a student, where n counts links to teachers
+    margin_files: dict[str, dict[str, str]] = {}  # by weighting, paths to their SHA-256
 
     @property
     def sources(self) -> list[Source]:
@@ -93,8 +94,11 @@ class Recipe(Settings, frozen=True, kw_only=True):
         """The recipe with just what these analyses use."""
         uses = {name for analysis in analyses for name in analysis.uses}
         tables = [replace(table, supplies=sorted(uses & set(table.supplies))) for table in self.tables]
+        weightings = {analysis.weighting for analysis in analyses}
         return replace(
             self,
+            weightings={name: steps for name, steps in self.weightings.items() if name in weightings},
+            margin_files={name: files for name, files in self.margin_files.items() if name in weightings},
             tables=tables[:1] + [table for table in tables[1:] if table.supplies],
             plausible_values={stem: names for stem, names in self.plausible_values.items() if stem in uses},
             derive={name: text for name, text in self.derive.items() if name in uses},

@@ -25,6 +25,7 @@ from deffcube.recipe.sources import (
     keep_countries,
     source_tables,
 )
+from deffcube.recipe.weightings import Weightings
 from deffcube.statistics.registry import load_plugins
 from deffcube.studies.countries import ALL, AVERAGE, exclusions_to_find
 from deffcube.studies.selection import Describe
@@ -51,7 +52,9 @@ def resolve_cycles(
     for name, earlier in zip(cycle_names(config), config.earlier, strict=True):
         with faults.collect(), at(f"earlier ({name})"):
             _check_output(keys := cycle_config(config, earlier))
-            recipes[name] = _resolve(keys, describe, Faults(), None, Cycle(name, earlier, recipes[CURRENT]))
+            recipes[name] = _resolve(
+                keys, describe, Faults(), None, Cycle(name, earlier, recipes[CURRENT], frozenset(config.weightings))
+            )
     since = [recipe.link.since for recipe in recipes.values() if recipe.link]
     for twice in {name for name in since if since.count(name) > 1}:
         faults.add(f"earlier: {twice} is listed twice. Put all its files under one `data`.")
@@ -106,6 +109,9 @@ def _resolve(
     else:
         analyses, lacks = resolve_analyses(config, catalogue, filesets, faults), []
         analyses, given_labels = with_cut_names(analyses, config.labels, filesets.preset, faults)
+    weightings = Weightings(config, catalogue, faults, earlier)
+    lacks += [name for analysis in analyses for name in weightings.lacks.get(analysis.weighting or "", [])]
+    analyses = list(weightings.applied(analyses, design))
     for number, analysis in enumerate(analyses if design != SampleDesign() else []):
         with faults.collect(), at(f"analyses.{analysis.name}"):
             analyses[number] = with_design(analysis, design, uses)
@@ -147,7 +153,9 @@ def _resolve(
         averages=averages,
         suppress=config.suppress,
         link=earlier and link_of(earlier, filesets.preset, analyses, catalogue),
-        lacks=lacks,
+        lacks=list(dict.fromkeys(lacks)),
+        weightings=weightings.steps,
+        margin_files=weightings.files,
         identity=identity,
         linked_student=student,
         named_missing=named_missing(config),

@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from deffcube.config.settings import Suppress
 from deffcube.recipe.sample_design import SampleDesign
+from deffcube.recipe.weighting import Step
 
 
 class Settings(Struct, frozen=True, kw_only=True):
@@ -23,6 +24,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     averages: dict[str, list[str]] = {}  # besides that of all countries
     suppress: Suppress | None = None
     labels: dict[str, str]  # of the variables
+    weightings: dict[str, list[Step]] = {}  # those that an analysis uses
 
     def settings(self, **changes: Any) -> dict[str, Any]:
         """These fields alone, as keywords for another structure that holds them."""

@@ -1,6 +1,6 @@
 """Several countries as one sample."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +9,8 @@ from deffcube.arrays import Column, Floats, Indices, Mask
 from deffcube.codes import alike, factorize, first_text, is_missing, is_text
 from deffcube.designs.base import Design
 from deffcube.designs.paired import PairedJackknife
+from deffcube.designs.reweighted import Reweighted, check_size
+from deffcube.designs.steps import Adjustment, Step
 from deffcube.designs.stratified import DeleteOneJackknife, Taylor
 from deffcube.designs.supplied import SuppliedWeights
 from deffcube.errors import InputError
@@ -37,34 +39,61 @@ class PooledVariables:
 AnyVariables = Variables | PooledVariables
 
 
-def pool(
-    countries: Iterable[tuple[str, Sample, Variables]], analysis: Analysis
-) -> tuple[Sample, PooledVariables, Mask, Mask] | None:
-    """The sample, its variables, the rows that pass the top-level `where`, and those that pass the analysis's too.
+class Pool:
+    """Countries that come one at a time, of each of which only what the analysis needs is kept."""
 
-    The countries come one at a time, and only what is needed of each is kept.
-    """
-    samples: dict[str, Sample] = {}
-    columns: dict[str, list[Column]] = {name: [] for name in analysis.reads}
-    wholes, selections = [], []
-    for code, sample, variables in countries:
-        samples[code] = sample
-        _check_alike(samples)
-        wholes.append(variables.selection(variables.recipe.where))
-        selections.append(wholes[-1] & variables.selection(analysis.where))
-        for name, parts in columns.items():
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis = analysis
+        self.samples: dict[str, Sample] = {}
+        self._columns: dict[str, list[Column]] = {name: [] for name in analysis.reads}
+        self._wholes, self._selections = list[Mask](), list[Mask]()
+
+    def add(self, code: str, sample: Sample, variables: Variables, whole: Mask) -> None:
+        """Add a country, of whose rows those in `whole` pass the top-level `where`."""
+        self.samples[code] = sample
+        _check_alike(self.samples)
+        self._wholes.append(whole)
+        self._selections.append(whole & variables.selection(self._analysis.where))
+        for name, parts in self._columns.items():
             parts.append(variables.get(name))
-    if not samples:
-        return None
-    sizes = [len(sample.design.weight) for sample in samples.values()]
-    factors = [EQUAL_WEIGHT / s.design.weight.sum() if analysis.pool == "equal" else 1.0 for s in samples.values()]
-    pooled = _pooled_sample([*samples.values()], np.repeat(factors, sizes))
-    if (country := pooled.spec.country) in columns and not _tells_apart(columns[country]):
-        columns[country] = [np.full((1, size), code, dtype=object) for code, size in zip(samples, sizes, strict=True)]
-    joined = {name: _side_by_side(alike(*columns.pop(name))) for name in list(columns)}
-    for name in analysis.cluster_weight[:1]:  # a country's schools weigh as much as its rows
-        joined[name] = PooledVariables(joined, sizes).numbers(name) * np.repeat(factors, sizes)
-    return pooled, PooledVariables(joined, sizes), _side_by_side(wholes), _side_by_side(selections)
+
+    @property
+    def sizes(self) -> list[int]:
+        return [len(sample.design.weight) for sample in self.samples.values()]
+
+    @property
+    def factors(self) -> list[float]:
+        """What each country's weights are multiplied by."""
+        is_equal = self._analysis.pool == "equal"
+        return [EQUAL_WEIGHT / sample.design.weight.sum() if is_equal else 1.0 for sample in self.samples.values()]
+
+    def sample(self) -> Sample:
+        """The countries as one sample, whose design is built from their zones, clusters or replicate weights."""
+        return _pooled_sample([*self.samples.values()], np.repeat(self.factors, self.sizes))
+
+    def take_rows(self) -> tuple[PooledVariables, Mask, Mask]:
+        """Hand over the variables, the rows that pass the top-level `where`, and those that pass the analysis's too."""
+        columns, sizes, codes = self._columns, self.sizes, list(self.samples)
+        if (country := self.samples[codes[0]].spec.country) in columns and not _tells_apart(columns[country]):
+            columns[country] = [np.full((1, size), code, dtype=object) for code, size in zip(codes, sizes, strict=True)]
+        joined = {name: _side_by_side(alike(*columns.pop(name))) for name in list(columns)}
+        for name in self._analysis.cluster_weight[:1]:  # a country's schools weigh as much as its rows
+            joined[name] = PooledVariables(joined, sizes).numbers(name) * np.repeat(self.factors, sizes)
+        return PooledVariables(joined, sizes), _side_by_side(self._wholes), _side_by_side(self._selections)
+
+
+def reweighted_pool(
+    former: Design, before: Pool, after: Pool, steps: Mapping[str, tuple[Indices, Sequence[Step]]]
+) -> Design:
+    """The pooled design with each country's steps done anew on its rows, in the replicates of the pool."""
+    check_size(former)
+    adjustments, starts = [], np.cumsum([0, *before.sizes[:-1]])
+    for code, start, unit, factor in zip(before.samples, starts, before.factors, after.factors, strict=True):
+        if code in steps:
+            rows, of_country = steps[code]
+            adjustments.append(Adjustment(former, start + rows, of_country, unit))
+            adjustments[-1].scale_rows(factor)
+    return Reweighted(former, adjustments)
 
 
 def _check_alike(samples: dict[str, Sample]) -> None:

@@ -1,5 +1,6 @@
 """One country's variables by name: columns, sets of plausible values and derived variables alike."""
 
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -40,11 +41,17 @@ class Variables:
             raise InputError(f"{name} has infinite values. Mend them in the data.")
         return values
 
-    def selection(self, where: str | None) -> Mask:
-        """The rows for which the expression is true, and not missing."""
+    def under(self, weight: Floats) -> "Variables":
+        """The same variables under other weights, with which means and quantile groups are derived anew."""
+        other = copy(self)
+        other.weight, other._known, other._deriving = weight, {}, []
+        return other
+
+    def selection(self, where: str | None, key: str = "where") -> Mask:
+        """The rows for which the expression is true, and not missing. A message calls it `key`."""
         if where is None:
             return np.ones((1, self.count), dtype=bool)
-        with at("where"):
+        with at(key):
             truth = self._evaluate(where).values
             if is_text(truth):
                 raise InputError(f"it gives text such as {first_text(truth)!r}, not true or false. Compare with ==.")

@@ -1,0 +1,86 @@
+"""Reading the margins of a raking from a file."""
+
+import hashlib
+import math
+from pathlib import Path
+
+from deffcube.arrays import Column
+from deffcube.codes import as_number, code, factorize
+from deffcube.errors import Faults, InputError, at, listing
+from deffcube.formats.datafile import DELIMITED, DataFile
+from deffcube.formats.reader import read_chunk, read_metadata
+from deffcube.recipe.weighting import RakeStep, Shares
+from deffcube.studies.countries import ALL, country_code
+
+_COLUMNS = ["COUNTRY", "VARIABLE", "CODE", "SHARE"]
+_MOST_BYTES = 2**24
+_MOST_FAULTS = 10
+
+
+def rake_from_file(path: Path, total: float | None, encoding: str) -> RakeStep:
+    """The raking to a file's margins. Without a column `country`, they are every country's."""
+    with at(path.name):
+        if path.suffix.lower() not in DELIMITED:
+            raise InputError(
+                "is no CSV file. Save the margins as CSV, with the columns country, variable, code, share."
+            )
+        if not path.is_file():
+            raise InputError(f"there is no file {path}.")
+        if (size := path.stat().st_size) > _MOST_BYTES:
+            raise InputError(f"is too large for margins: the limit is {_MOST_BYTES // 2**20} MiB. Is it the data?")
+        file = DataFile(str(path), "", size, "", encoding=encoding)
+        with file.open() as stream:
+            content = stream.read()
+        if not content.strip():
+            raise InputError("is empty. It needs the columns country, variable, code and share.")
+    metadata = read_metadata(file)
+    with at(path.name):
+        if lacking := [name.lower() for name in _COLUMNS[1:] if name not in metadata.names]:
+            found = listing(first for first, *_ in metadata.names.values())
+            raise InputError(f"has no column {listing(lacking)}. It needs country, variable, code and share: {found}.")
+        names = [name for name in _COLUMNS if name in metadata.names]
+        if twice := [name.lower() for name in names if len(metadata.names[name]) > 1]:
+            raise InputError(f"has the column {twice[0]} twice. Keep one.")
+        if len(names) < len(_COLUMNS) <= len(metadata.names):  # whose countries may stand under another heading
+            raise InputError("has no column country. Name it so, or keep only the columns variable, code and share.")
+        columns = {name: _texts(column) for name, column in read_chunk(file, metadata, names).columns.items()}
+        columns.setdefault("COUNTRY", [ALL] * len(columns["CODE"]))
+        margins = _margins(list(zip(*(columns[name] for name in _COLUMNS), strict=True)))
+    return RakeStep(margins, total, path.name, hashlib.sha256(content).hexdigest())
+
+
+def _texts(column: Column) -> list[str]:
+    index, codes = factorize(column)
+    return [codes[position] if position >= 0 else "" for position in index.tolist()]
+
+
+def _margins(rows: list[tuple[str, ...]]) -> dict[str, Shares]:
+    margins: dict[str, Shares] = {}
+    faults = Faults()
+    for row in filter(any, rows):
+        country, variable, value, share = row
+        if faults.count < _MOST_FAULTS:
+            with faults.collect():
+                if empty := [name.lower() for name, cell in zip(_COLUMNS, row, strict=True) if not cell]:
+                    raise InputError(f"the row ({', '.join(row)}) has no {listing(empty)}. Fill in every cell.")
+                country = ALL if country.lower() == ALL else country_code(code(country))
+                shares = margins.setdefault(country, {}).setdefault(variable.upper(), {})
+                with at(f"{country}, {variable}={value}"):
+                    if code(value) in shares:
+                        raise InputError("it is listed twice. Keep one row.")
+                    shares[code(value)] = _share(share)
+    faults.raise_any()
+    if not margins:
+        raise InputError("has no rows below its header.")
+    return margins
+
+
+def _share(text: str) -> float:
+    """A share as a number, also from a cell that was formatted as a percentage."""
+    is_percentage = "%" in text
+    share = as_number(text.strip("% \xa0\u202f").replace(",", ".") if is_percentage else text)
+    if share is None or not math.isfinite(share):
+        raise InputError(f"the share {text!r} is no number. Write it with digits alone, and no thousands separators.")
+    if share < 0:
+        raise InputError(f"the share {text} is negative.")
+    return share / 100 if is_percentage else share

@@ -1,0 +1,152 @@
+"""A weighting in one country: its steps on that country's codes, and what they did."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from deffcube.arrays import Floats, Indices, Mask
+from deffcube.codes import combine, factorize, folded
+from deffcube.config.codebook import Codebook, Constant
+from deffcube.designs import steps
+from deffcube.designs.reweighted import Reweighted, check_size
+from deffcube.errors import InputError, at, listing
+from deffcube.notes import noted
+from deffcube.recipe.weighting import MarginShare, Outcome, RakeStep, RespondStep, Step, TrimStep
+from deffcube.sample.design import Sample
+from deffcube.sample.variables import Variables
+from deffcube.studies.countries import ALL, CountryCode, country_name, other_name
+
+
+class CountryWeighting:
+    """A weighting of those rows of a country that are `selected`, of which there is at least one.
+
+    `sample` has the new weights. A row that has lost its weight stays in it, and is not `kept`.
+    """
+
+    def __init__(
+        self, name: str, country: tuple[str, CountryCode], former: Sample, variables: Variables, selected: Mask
+    ) -> None:
+        self._country, self._former, self._variables = country, former, variables
+        self.rows = np.flatnonzero(selected)
+        with at(f"weightings.{name}"):
+            check_size(former.design)
+            self.steps = [self._step(step) for step in variables.recipe.weightings[name]]
+            self._adjustment = steps.Adjustment(former.design, self.rows, self.steps)
+        self.sample = replace(former, design=Reweighted(former.design, [self._adjustment]))
+        self.kept: Mask = self.sample.design.weight > 0
+
+    def outcome(self) -> Outcome:
+        before, after = self._former.design.weight[self.rows], self.sample.design.weight[self.rows]
+        stays = after > 0
+        factors = after[stays] / before[stays]
+        margins = {m.variable: m for step in self.steps if isinstance(step, steps.Rake) for m in step.margins}
+        return Outcome(
+            rows=len(self.rows),
+            clusters=self._clusters(stays),
+            trimmed=int(self._adjustment.trimmed.sum()),
+            lost=int((~stays).sum()),
+            least_factor=float(factors.min()),
+            greatest_factor=float(factors.max()),
+            kish_before=_kish(before[stays]),
+            kish_after=_kish(after[stays]),
+            margins=[share for margin in margins.values() for share in self._shares(margin, before, after)],
+        )
+
+    def _shares(self, margin: steps.Margin, before: Floats, after: Floats) -> list[MarginShare]:
+        sums = np.array([np.bincount(margin.index, weight, len(margin.codes) + 1)[:-1] for weight in (before, after)])
+        percentages = 100 * sums / np.maximum(sums.sum(axis=1, keepdims=True), np.finfo(float).tiny)
+        labels = self._variables.operand(margin.variable).codebook.labels
+        label_of = {value: label for label, codes in labels.items() for value in codes}
+        label_of |= self._variables.recipe.given_labels.values.get(margin.variable, {})
+        shares = []
+        for number, code in enumerate(margin.codes):
+            members, (then, now) = (margin.index == number) & (after > 0), percentages[:, number].tolist()
+            size, target = (int(members.sum()), self._clusters(members)), float(np.nan_to_num(margin.shares[number]))
+            shares.append(MarginShare(margin.variable, code, label_of.get(code, ""), *size, then, 100 * target, now))
+        return shares
+
+    def _clusters(self, members: Mask) -> int:
+        cluster = self._former.cluster
+        return int(members.sum()) if cluster is None else len(np.unique(cluster[self.rows[members]]))
+
+    def _step(self, step: Step) -> steps.Step:
+        if isinstance(step, TrimStep):
+            return steps.Trim(step.at, step.times_median)
+        if isinstance(step, RespondStep):
+            return self._respond(step)
+        with at("rake"):
+            return steps.Rake([self._margin(*margin) for margin in self._margins_of(step).items()], step.total)
+
+    def _codes(self, name: str) -> tuple[Indices, list[str]]:
+        return factorize(self._variables.get(name)[0, self.rows])
+
+    def _respond(self, step: RespondStep) -> steps.Respond:
+        answered = self._variables.selection(step.who, "respond: who")[0, self.rows]
+        within = {name: self._codes(name) for name in step.within}
+        combination = combine([np.zeros(len(self.rows), np.intp), *(index + 1 for index, _ in within.values())])
+        names = [
+            ", ".join(
+                f"{name}={codes[index[row]] if index[row] >= 0 else 'missing'}"
+                for name, (index, codes) in within.items()
+            )
+            for row in np.unique(combination, return_index=True)[1]
+        ]
+        return steps.Respond(answered, combination, names)
+
+    def _margins_of(self, step: RakeStep) -> dict[str, dict[str, float]]:
+        """The country's own margins, and for other variables those of all countries."""
+        key, in_file = self._country
+        names = set(map(folded, [key, other_name(key, in_file.code), in_file.label, country_name(key)]))
+        margins = dict(step.margins.get(ALL, {}))
+        own: dict[str, dict[str, float]] = {}
+        for given, shares in step.margins.items():
+            if given != ALL and folded(given) in names:
+                if twice := own.keys() & shares.keys():
+                    raise InputError(f"{step.file} has {min(twice)} under two names of {key}. Spell the country alike.")
+                own |= shares
+        if not (margins := margins | own):
+            raise InputError(
+                f"{step.file} has no margins of {listing(step.variables)} for {key}, only for {listing(step.margins)}. "
+                "Add its rows, or choose `countries`."
+            )
+        if lacking := [name for name in step.variables if name not in margins]:
+            self._variables.warn(
+                noted(
+                    "{file} has margins of {variables} only for other countries, so this one is raked without them.",
+                    file=step.file,
+                    variables=lacking,
+                )
+            )
+        return margins
+
+    def _margin(self, name: str, given: Mapping[str, float]) -> steps.Margin:
+        """The margin with the codes that were given a share, and then the rows' other ones."""
+        (index, present), codebook = self._codes(name), self._variables.operand(name).codebook
+        codes, position = list[str](), dict[str, int]()
+        for text in given:
+            meant = _meant(name, text, codebook, present)
+            if twice := position.keys() & meant:
+                raise InputError(f"{name}={min(twice)} has two shares, by its code and by its label. Keep one.")
+            position |= dict.fromkeys(meant, len(codes))
+            codes.append(meant[0] if len(meant) == 1 else text)
+        for other in (value for value in present if value not in position):
+            position[other] = len(codes)
+            codes.append(other)
+        shares = np.full(len(codes), np.nan)
+        shares[: len(given)] = np.divide(list(given.values()), sum(given.values()))
+        return steps.Margin(name, codes, shares, np.array([*map(position.get, present), len(codes)])[index])
+
+
+def _meant(name: str, text: str, codebook: Codebook, present: list[str]) -> list[str]:
+    """The codes that a text means. A number is a label only if no code is that number."""
+    if text in present or any(text in codes for codes in [codebook.numbers, *codebook.labels.values()]):
+        return [text]
+    constant = Constant(text, quoted=bool(codebook.codes_labelled(text)))
+    if (codes := codebook.codes_for(constant)) is None:
+        raise codebook.refusal(name, constant)
+    return codes
+
+
+def _kish(weight: Floats) -> float:
+    return float(len(weight) * (weight @ weight) / weight.sum() ** 2)
