@@ -49,7 +49,7 @@ class Adjustment:
 
     def by_cell(self, values: Indices) -> Indices:
         """Each cell's value, from those of the rows."""
-        return values[self._first]
+        return values.take(self._first)
 
     def scale_rows(self, factors: Floats | float) -> None:
         self.of_rows *= factors
@@ -114,7 +114,7 @@ class Margin(NamedTuple):
     variable: str
     codes: list[str]  # as a message names them
     shares: Floats  # NaN for a code that was given none
-    index: Indices  # each row's position in `codes`, and one beyond the last where it misses the variable
+    position: Indices  # each row's in `codes`, and one beyond the last where it misses the variable
 
 
 @dataclass(frozen=True)
@@ -126,14 +126,14 @@ class Rake:
 
     @property
     def classes(self) -> list[Indices]:
-        return [margin.index for margin in self.margins]
+        return [margin.position for margin in self.margins]
 
     def apply(self, adjustment: Adjustment) -> None:
         sums, weight = adjustment.sums, adjustment.weight
         if faults := [fault for margin in self.margins for fault in _faults(margin, weight)]:
             raise InputError("\n".join(faults))
         totals = sums.sum(axis=1) if self.total is None else np.full(len(sums), self.total)
-        targets = [_Target.of(margin, adjustment.by_cell(margin.index), sums, totals) for margin in self.margins]
+        targets = [_Target.of(margin, adjustment.by_cell(margin.position), sums, totals) for margin in self.margins]
         fitted = sums.copy()
         _fit(fitted, np.arange(1), targets)
         self._check_met([target.gaps(fitted)[0] for target in targets])
@@ -156,7 +156,7 @@ Step = Trim | Respond | Rake
 
 
 def _faults(margin: Margin, weight: Floats) -> list[str]:
-    rows = np.bincount(margin.index[weight > 0], minlength=len(margin.codes) + 1)[:-1]
+    rows = np.bincount(margin.position[weight > 0], minlength=len(margin.codes) + 1)[:-1]
     faults = []
     if empty := [margin.codes[code] for code in np.flatnonzero((rows == 0) & (margin.shares > 0))]:
         faults.append(

@@ -27,7 +27,8 @@ def weighting_rows(cube: Cube, samples: pd.DataFrame) -> pd.DataFrame:
 
     after = with_averages(samples)
     before, shift = (with_averages(_results(cube, names)) for names in (_BEFORE, _SHIFT))
-    test = tests(*(shift[name].to_numpy(float) for name in ("estimate", "se", "df")), cube.about.design.intervals)
+    estimate, se, df = (shift[name].to_numpy(float) for name in ("estimate", "se", "df"))
+    test = tests(estimate, se, df, cube.about.design.intervals)
     return after.assign(
         **{f"{name}_before": before[name] for name in ("estimate", "se", "deff3")},
         shift=shift["estimate"],

@@ -39,9 +39,8 @@ def _places(batch: BatchValues) -> Iterator[tuple[object, tuple[int, int, int]]]
     """What each of a batch's results is of, and its place (result, variable, term)."""
     bases = batch.values.get("base")
     for result, group in enumerate(batch.groups):
-        for (variable, name), (position, term) in product(
-            *map(enumerate, (batch.variables[result], batch.terms[result]))
-        ):
+        names, terms = batch.variables[result], batch.terms[result]
+        for (variable, name), (position, term) in product(enumerate(names), enumerate(terms)):
             place = result, variable, position
             yield (group, name, term, None if bases is None else bases[place]), place
 

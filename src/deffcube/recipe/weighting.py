@@ -36,7 +36,7 @@ Step = RespondStep | TrimStep | RakeStep
 
 
 class MarginShare(Struct, frozen=True):
-    """One code's percentage of the weight among the rows that have its variable, before and after all steps."""
+    """One code's percentage of the weight among the rows that stay and have its variable, before and after all steps."""
 
     variable: str
     code: str
@@ -44,7 +44,7 @@ class MarginShare(Struct, frozen=True):
     rows: int
     clusters: int
     before: float
-    target: float
+    target: float | None  # of a raking
     after: float
 
 

@@ -17,6 +17,8 @@ from deffcube.sample.design import Sample
 from deffcube.sample.variables import Variables
 from deffcube.studies.countries import ALL, CountryCode, country_name, other_name
 
+_MOST_CLASSES = 20
+
 
 class CountryWeighting:
     """A weighting of those rows of a country that are `selected`, of which there is at least one.
@@ -28,10 +30,10 @@ class CountryWeighting:
         self, name: str, country: tuple[str, CountryCode], former: Sample, variables: Variables, selected: Mask
     ) -> None:
         self._country, self._former, self._variables = country, former, variables
-        self.rows = np.flatnonzero(selected)
+        self.rows, self._given = np.flatnonzero(selected), variables.recipe.weightings[name]
         with at(f"weightings.{name}"):
             check_size(former.design)
-            self.steps = [self._step(step) for step in variables.recipe.weightings[name]]
+            self.steps = [self._step(step) for step in self._given]
             self._adjustment = steps.Adjustment(former.design, self.rows, self.steps)
         self.sample = replace(former, design=Reweighted(former.design, [self._adjustment]))
         self.kept: Mask = self.sample.design.weight > 0
@@ -40,7 +42,6 @@ class CountryWeighting:
         before, after = self._former.design.weight[self.rows], self.sample.design.weight[self.rows]
         stays = after > 0
         factors = after[stays] / before[stays]
-        margins = {m.variable: m for step in self.steps if isinstance(step, steps.Rake) for m in step.margins}
         return Outcome(
             rows=len(self.rows),
             clusters=self._clusters(stays),
@@ -50,20 +51,34 @@ class CountryWeighting:
             greatest_factor=float(factors.max()),
             kish_before=_kish(before[stays]),
             kish_after=_kish(after[stays]),
-            margins=[share for margin in margins.values() for share in self._shares(margin, before, after)],
+            margins=[share for margin in self._shown_margins() for share in self._shares(margin, before * stays, after)],
         )
 
+    def _shown_margins(self) -> list[steps.Margin]:
+        """The margins of the rakings, and those of the classes of nonresponse unless they are as many as schools."""
+        margins = {}
+        for name in (name for step in self._given if isinstance(step, RespondStep) for name in step.within):
+            index, codes = self._codes(name)
+            if len(codes) <= _MOST_CLASSES:
+                position = np.where(index < 0, len(codes), index)
+                margins[name] = steps.Margin(name, codes, np.full(len(codes), np.nan), position)
+        for step in self.steps:
+            if isinstance(step, steps.Rake):
+                margins |= {margin.variable: margin for margin in step.margins}
+        return list(margins.values())
+
     def _shares(self, margin: steps.Margin, before: Floats, after: Floats) -> list[MarginShare]:
-        sums = np.array([np.bincount(margin.index, weight, len(margin.codes) + 1)[:-1] for weight in (before, after)])
+        sums = np.array([np.bincount(margin.position, weight, len(margin.codes) + 1)[:-1] for weight in (before, after)])
         percentages = 100 * sums / np.maximum(sums.sum(axis=1, keepdims=True), np.finfo(float).tiny)
         labels = self._variables.operand(margin.variable).codebook.labels
         label_of = {value: label for label, codes in labels.items() for value in codes}
         label_of |= self._variables.recipe.given_labels.values.get(margin.variable, {})
         shares = []
         for number, code in enumerate(margin.codes):
-            members, (then, now) = (margin.index == number) & (after > 0), percentages[:, number].tolist()
-            size, target = (int(members.sum()), self._clusters(members)), float(np.nan_to_num(margin.shares[number]))
-            shares.append(MarginShare(margin.variable, code, label_of.get(code, ""), *size, then, 100 * target, now))
+            members, (then, now) = (margin.position == number) & (after > 0), percentages[:, number].tolist()
+            size, share = (int(members.sum()), self._clusters(members)), float(margin.shares[number])
+            target = None if np.isnan(share) else 100 * share
+            shares.append(MarginShare(margin.variable, code, label_of.get(code, ""), *size, then, target, now))
         return shares
 
     def _clusters(self, members: Mask) -> int:
