@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import msgspec
 import xarray as xr
+from msgspec.structs import replace
 
 from deffcube.cube.cube import Cube
 from deffcube.errors import InputError
@@ -16,7 +17,8 @@ def check_alike(cubes: Sequence[Cube]) -> None:
     """Refuse cubes of the current cycle that differ in something that a report states once."""
     stated: dict[str, object] = {}
     for about in (cube.about for cube in cubes):
-        keys: dict[str, object] = {"study": about.study, "level": about.rows, "design": about.design}
+        design = replace(about.design, class_=None, stages={}, standards=None)  # which older cubes lack
+        keys: dict[str, object] = {"study": about.study, "level": about.rows, "design": design}
         keys |= {"where": about.where, "average": (about.exclude, about.averages), "suppress": about.suppress}
         keys |= {f"derive.{name}": expression for name, expression in about.derive.items()}
         keys |= {f"plausible_values.{stem}": names for stem, names in about.plausible_values.items()}

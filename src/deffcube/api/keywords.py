@@ -26,6 +26,7 @@ class DataKeys(TypedDict, total=False):
     level: Literal["student", "school", "teacher"]
     encoding: str
     design: Keys | None
+    sample: Keys
     plausible_values: Mapping[str, Names]
     missing: Keys
     labels: Keys
@@ -55,6 +56,8 @@ class QuestionKeys(DataKeys, total=False):
     compare: Names
     cuts: Numbers
     no_score: Literal["left_out", "counted"]
+    not_reached: Literal["wrong", "left_out"]
+    keys: Keys
     percentiles: Numbers
     gaps: Sequence[Numbers]
     percentile_variance: Literal["replicate", "woodruff"]
@@ -68,6 +71,7 @@ class QuestionKeys(DataKeys, total=False):
     weighting: str | None
     models: Keys
     plan: Keys
+    allocate: Keys
     title: str
     note: str
 

@@ -19,8 +19,9 @@ from deffcube.errors import Faults, InputError, at, listing, nearest
 from deffcube.text import check_path
 
 # No other key's check depends on these.
-_DISPENSABLE = ("countries", "where", "average", "dask", "earlier", "suppress", "title", "labels")
-_NAMES_BELOW = {"analyses": 1, "join": 1, "earlier": 1, "weightings": 2}  # parts of a path that are names or positions
+_DISPENSABLE = ("countries", "where", "average", "dask", "earlier", "suppress", "title", "labels", "sample")
+# How many parts of a path below these keys are names or positions.
+_NAMES_BELOW = {"analyses": 1, "join": 1, "earlier": 1, "stages": 1, "weightings": 2}
 
 
 def load_config(
@@ -146,7 +147,7 @@ def _keys_at(path: list[str], section: type) -> list[str]:
         section = next(_sections_in(annotations.get(part)), object)
         for _ in range(_NAMES_BELOW.get(part, 0)):
             next(parts, None)
-    return analysis_keys() if section is AnalysisSpec else list(get_annotations(section))
+    return analysis_keys() if section is AnalysisSpec else [name.removesuffix("_") for name in get_annotations(section)]
 
 
 def _sections_in(annotation: Any) -> Iterator[type]:

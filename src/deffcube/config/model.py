@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
 
 from deffcube.config.analysis import AnalysisName, AnalysisSpec, Section
-from deffcube.config.settings import GivenLabels, Scheduler, Suppress
+from deffcube.config.settings import GivenLabels, SampleTables, Scheduler, Stage, StageName, Suppress
 from deffcube.config.weightings import Weightings
 from deffcube.fields import Keyed, Location, Many, Name
 from deffcube.text import encoding_name
@@ -20,6 +20,8 @@ AverageName = Annotated[str, StringConstraints(strip_whitespace=True, min_length
 class DesignSpec(Section):
     """The sample design. Each key overrides the study's."""
 
+    model_config = ConfigDict(serialize_by_alias=True)
+
     method: Method | None = Field(default=None, description="How the sampling variance is estimated.")
     weight: Name | None = Field(default=None, description="The final weight, or `none`.")
     zone: Name | None = Field(default=None, description="The paired jackknife's zone.")
@@ -31,6 +33,12 @@ class DesignSpec(Section):
     fay: float | None = Field(default=None, ge=0, lt=1, description="Fay's factor k.")
     stratum: Name | None = Field(default=None, description="The variance stratum.")
     cluster: Name | None = Field(default=None, description="The first-stage cluster, usually the school.")
+    class_: Name | None = Field(
+        default=None, alias="class", description="Whole groups that were drawn within a cluster, or `none`."
+    )
+    stages: Keyed[dict[StageName, Stage]] = Field(
+        default={}, description="The weight's factors at each stage of drawing."
+    )
     country: Name | None = Field(default=None, description="The variable that splits rows into countries, or `none`.")
     base_weight: Many[Name] = Field(default=[], description="Factors whose product is the weight before nonresponse.")
     pv_variance: Literal["all", "first"] = Field(
@@ -104,6 +112,7 @@ class Config(Section):
     level: Level | None = Field(default=None, description="Whose rows. Default: students, or teachers in TALIS.")
     output: Location = Field(default=Path("results"), description="The folder for all results.")
     design: Keyed[DesignSpec] = Field(default_factory=DesignSpec)
+    sample: Keyed[SampleTables] = Field(default_factory=SampleTables)
     plausible_values: Keyed[dict[Name, Annotated[Many[Name], Field(min_length=1)]]] = Field(
         default={}, description="Sets of plausible values, besides those that the study has."
     )

@@ -40,7 +40,8 @@ class Adjustment:
     @property
     def weight(self) -> Floats:
         """The rows' full-sample weights so far."""
-        return self._design.weight[self.rows] * self.of_rows * self.of_cells[0, self.cell]
+        weight: Floats = self._design.weight[self.rows] * self.of_rows * self.of_cells[0, self.cell]
+        return weight
 
     @property
     def sums(self) -> Floats:
@@ -49,7 +50,8 @@ class Adjustment:
 
     def by_cell(self, values: Indices) -> Indices:
         """Each cell's value, from those of the rows."""
-        return values.take(self._first)
+        of_cells: Indices = values[self._first]
+        return of_cells
 
     def scale_rows(self, factors: Floats | float) -> None:
         self.of_rows *= factors

@@ -18,7 +18,7 @@ _SHIFT = {"estimate": "shift", "var_rep": "var_rep_shift", "df_rep": "df_rep_shi
 
 
 def weighting_rows(cube: Cube, samples: pd.DataFrame) -> pd.DataFrame:
-    """The rows of weighting.csv, from the `samples`' results under the weighting. Each average has one set of members."""
+    """The rows of weighting.csv, from the `samples`' results. An average has the same members before and after."""
     members = list(memberships(samples, cube.about))
 
     def with_averages(rows: pd.DataFrame) -> pd.DataFrame:

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 from deffcube.cube.layout import Flag
 from deffcube.exhibits.flags import flags_among
 from deffcube.exhibits.methods_of_tests import inference
+from deffcube.exhibits.methods_of_weightings import weighting_methods
 from deffcube.exhibits.names import label_of
 from deffcube.exhibits.phrases import in_sentence, rows_noun, span, statistic_name, study_name
 from deffcube.exhibits.replication import replication
 from deffcube.exhibits.results import Results, country_names
+from deffcube.exhibits.sampling_methods import sampling_methods
 from deffcube.language import phrase, say, series
 from deffcube.provenance.record import Provenance
 from deffcube.studies.countries import ALL
@@ -51,7 +53,7 @@ _MOST_NAMED = 3  # countries
 
 
 def methods(analyses: Sequence[Results], provenance: Provenance) -> list[str]:
-    """Paragraphs on the data, on variances and design effects, and on tests and comparisons."""
+    """Paragraphs on the data, on weightings, on variances and design effects, on tests, and on the sample."""
     names = {code: in_sentence(name) for code, name in country_names(analyses).items()}
     samples = {names.get(code) or code: sample for code, sample in provenance.countries.items()}
     counts = [len(values) for values in provenance.plausible_values.values() if len(values) > 1]
@@ -72,7 +74,8 @@ def methods(analyses: Sequence[Results], provenance: Provenance) -> list[str]:
         say(_FIVE if counts else _CLASSICAL),
         *_conventions(analyses, provenance),
     ]
-    return [" ".join(dict.fromkeys(sentences)) for sentences in (data, variances, inference(analyses, names))]
+    first, *others = (" ".join(dict.fromkeys(sentences)) for sentences in (data, variances, inference(analyses, names)))
+    return [first, *weighting_methods(analyses, provenance), *others, *sampling_methods(analyses)]
 
 
 def _data(provenance: Provenance, names: dict[str, str]) -> str:

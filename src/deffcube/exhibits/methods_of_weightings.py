@@ -61,9 +61,13 @@ def _respond(step: RespondStep, provenance: Provenance) -> str:
 
 def _trim(step: TrimStep) -> str:
     if step.at:
-        return say("Weights above {cap} were trimmed to it, and all were then scaled to their former total.", cap=_as_given(step.at))
+        return say(
+            "Weights above {cap} were trimmed to it, and all were then scaled to their former total.",
+            cap=_as_given(step.at),
+        )
     return say(
-        "Weights above {times} times their median were trimmed to that, and all were then scaled to their former total.",
+        "Weights above {times} times their median were trimmed to that, and all were then scaled to their former "
+        "total.",
         times=_as_given(step.times_median or 1),
     )
 
@@ -71,7 +75,9 @@ def _trim(step: TrimStep) -> str:
 def _rake(step: RakeStep, provenance: Provenance) -> Iterator[str]:
     variables = series([label_of(name, provenance) for name in step.variables])
     if step.file:
-        yield say("The weights were raked to the margins of {variables} in {file}.", variables=variables, file=step.file)
+        yield say(
+            "The weights were raked to the margins of {variables} in {file}.", variables=variables, file=step.file
+        )
     else:
         yield say("The weights were raked to given margins of {variables}.", variables=variables)
     if step.total:

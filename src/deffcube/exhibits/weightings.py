@@ -38,7 +38,7 @@ def weighting_tables(results: Results, analyses: Sequence[Results]) -> Iterator[
             grids[say("The weighting “{name}”: margins, in percent", name=name)] = _margins_grid(in_order, results)
     for title, grid in grids.items():
         printed = len(grid) <= _MOST_PRINTED_ROWS
-        yield TableExhibit(title=title, notes=grid.notes, topic="weighting", printed=printed, grid=grid)
+        yield TableExhibit(title=title, notes=grid.notes, printed=printed, grid=grid)
 
 
 def _shifts_grid(results: Results) -> Grid:
@@ -49,7 +49,9 @@ def _shifts_grid(results: Results) -> Grid:
     columns = []
     for over, suffix in ((say("Before"), "_before"), (say("After"), "")):
         parts = [(say("Estimate"), "estimate", decimals), (say("SE"), "se", decimals)]
-        for heading, name, places in parts + ([("Deff3", "deff3", np.array(2))] if results.statistic.srs_source else []):
+        for heading, name, places in parts + (
+            [("Deff3", "deff3", np.array(2))] if results.statistic.srs_source else []
+        ):
             column = number_column(heading, rows, name + suffix, places, say(meanings[name + suffix]))
             columns.append(column._replace(over=over))
     p_values = np.where(rows["p"] < _SMALLEST_P, f"< {number(_SMALLEST_P, 3)}", shown(rows, "p", 3)).tolist()
@@ -60,7 +62,9 @@ def _shifts_grid(results: Results) -> Grid:
     ]
     notes = [
         say("Before is the same rows under their former weights. The shift is after less before."),
-        say("The shift's error is taken replicate by replicate, and a small p says that the shift is more than chance."),
+        say(
+            "The shift's error is taken replicate by replicate, and a small p says that the shift is more than chance."
+        ),
     ]
     grid = named(rows, [*columns, *(column._replace(over=say("Shift")) for column in shift)])
     return replace(grid, notes=notes + hidden_note(rows, results), row_kinds=rows["kind"].tolist())

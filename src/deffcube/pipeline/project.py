@@ -107,12 +107,6 @@ class Project:
             configuration=with_paths(given, from_output),
             plugins={from_output(path): sha256 for path, sha256 in self.recipes[CURRENT].plugins.items()},
             uses=sorted({name for recipe in recipes for name in recipe.uses}),
-            margin_files={
-                from_output(path): sha256
-                for recipe in recipes
-                for files in recipe.margin_files.values()
-                for path, sha256 in files.items()
-            },
         )
 
     def ingest_key(self, cycle: str) -> str:

@@ -43,7 +43,8 @@ def cycle_names(config: Config) -> list[str]:
 def cycle_config(config: Config, cycle: Earlier) -> Config:
     """The current cycle's keys, with the earlier one's in their place."""
     overrides = cycle.design.model_dump(exclude_unset=True)
-    inherited = config.design.model_dump(exclude_unset=True, exclude=_KEYS_OF_METHOD if "method" in overrides else None)
+    own_keys = {"class_", "stages"} | (_KEYS_OF_METHOD if "method" in overrides else set())
+    inherited = config.design.model_dump(exclude_unset=True, exclude=own_keys)
     keys = {
         "data": cycle.data,
         "study": cycle.study,
@@ -86,7 +87,7 @@ def _without_lacking(analysis: Analysis, catalogue: Catalogue) -> Analysis | Non
     too_few = len(variables) < statistic_of(analysis).fewest_variables or (analysis.by_each and not by_each)
     if too_few or catalogue.lacking(needs(analysis)):
         return None
-    return replace(analysis, variables=variables, by_each=by_each, compare=[], plan=None)
+    return replace(analysis, variables=variables, by_each=by_each, compare=[], plan=None, allocate=None, sample_by=None)
 
 
 def link_of(cycle: Cycle, preset: Preset | None, analyses: list[Analysis], catalogue: Catalogue) -> Link:

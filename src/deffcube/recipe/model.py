@@ -19,6 +19,7 @@ def design_roles(design: SampleDesign) -> dict[str, str]:
     """The key of the design that names each of its variables."""
     roles = dict.fromkeys(design.replicate_weights, "replicate_weights")
     roles |= dict.fromkeys(design.base_weight, "base_weight")
+    roles = dict.fromkeys(design.factors, "stages") | roles | ({design.class_: "class"} if design.class_ else {})
     if design.per_country:
         roles |= dict.fromkeys(filter(None, [design.per_country.replicates, design.per_country.fay]), "method")
     # The grade is left out: its labels are answers, and no variance rests on it.

@@ -36,7 +36,7 @@ Step = RespondStep | TrimStep | RakeStep
 
 
 class MarginShare(Struct, frozen=True):
-    """One code's percentage of the weight among the rows that stay and have its variable, before and after all steps."""
+    """One code's percentage of the weight of the rows that stay and have its variable, before and after all steps."""
 
     variable: str
     code: str

@@ -16,6 +16,7 @@ from deffcube.designs.supplied import SuppliedWeights
 from deffcube.errors import InputError
 from deffcube.recipe.analysis import Analysis
 from deffcube.sample.design import Sample
+from deffcube.sample.item_columns import columns_read
 from deffcube.sample.variables import Variables
 
 EQUAL_WEIGHT = 1000  # of each country under `pool: equal`
@@ -45,7 +46,7 @@ class Pool:
     def __init__(self, analysis: Analysis) -> None:
         self._analysis = analysis
         self.samples: dict[str, Sample] = {}
-        self._columns: dict[str, list[Column]] = {name: [] for name in analysis.reads}
+        self._columns: dict[str, list[Column]] = {name: [] for name in columns_read(analysis)}
         self._wholes, self._selections = list[Mask](), list[Mask]()
 
     def add(self, code: str, sample: Sample, variables: Variables, whole: Mask) -> None:
@@ -143,6 +144,8 @@ def _pooled_sample(samples: list[Sample], factor: Floats) -> Sample:
         stratum_codes=[],
         unit=unit,
         cluster=_nested([sample.cluster for sample in samples]),
+        class_=_nested([sample.class_ for sample in samples]),
+        class_factor=None,
         person=_nested([sample.person for sample in samples]),
         base_weight=factor * np.concatenate(base_weights) if len(base_weights) == len(samples) else None,
         notes=[],

@@ -51,7 +51,9 @@ class CountryWeighting:
             greatest_factor=float(factors.max()),
             kish_before=_kish(before[stays]),
             kish_after=_kish(after[stays]),
-            margins=[share for margin in self._shown_margins() for share in self._shares(margin, before * stays, after)],
+            margins=[
+                share for margin in self._shown_margins() for share in self._shares(margin, before * stays, after)
+            ],
         )
 
     def _shown_margins(self) -> list[steps.Margin]:
@@ -68,7 +70,9 @@ class CountryWeighting:
         return list(margins.values())
 
     def _shares(self, margin: steps.Margin, before: Floats, after: Floats) -> list[MarginShare]:
-        sums = np.array([np.bincount(margin.position, weight, len(margin.codes) + 1)[:-1] for weight in (before, after)])
+        sums = np.array(
+            [np.bincount(margin.position, weight, len(margin.codes) + 1)[:-1] for weight in (before, after)]
+        )
         percentages = 100 * sums / np.maximum(sums.sum(axis=1, keepdims=True), np.finfo(float).tiny)
         labels = self._variables.operand(margin.variable).codebook.labels
         label_of = {value: label for label, codes in labels.items() for value in codes}
