@@ -13,6 +13,7 @@ from deffcube.pipeline.direct import run_directly
 # Those in next/ are still to reach, but for these. A case may move from there to another folder.
 REACHED = ["models-interactions", "models-pooled", "models-tests", "report-icils2013"]
 REACHED += ["schools-icils2013", "schools-pisa2018", "schools-slope"]
+REACHED += ["items-pisa2012", "items-timss2023"]
 CASES = sorted(path.parent for kind in ("cases", "targets") for path in SHARED.glob(f"{kind}/*/config.yaml"))
 CASES += [path for name in REACHED for path in SHARED.glob(f"next/{name}")]
 RANKING = SHARED / "targets/compare-icils2023"

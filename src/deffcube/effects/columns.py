@@ -153,10 +153,11 @@ COLUMNS["variables"] = {
     "stem": "Of a plausible value, its set",
     "role": "Of a variable of the design, the key that names it",
     "synthetic": LABELS["synthetic"],
+    "scoring": "Of a test item, what each code earns",
 }
 # All other columns hold numbers.
 TEXTS = {*KEYS, *LABELS, "flags", "base", "stratum", "other", "other_name", "since", "test", "method"} - {"synthetic"}
-TEXTS |= {"cycle", "file", "type", "missing_codes", "label", "stem", "role"}
+TEXTS |= {"cycle", "file", "type", "missing_codes", "label", "stem", "role", "scoring"}
 
 FLAGS = {
     "few_cases": phrase("Fewer than 30 rows"),

@@ -20,6 +20,7 @@ from deffcube.effects.inference import satterthwaite, tests, uncertainty
 from deffcube.effects.traits import traits_of
 from deffcube.notes import Note, noted
 from deffcube.recipe.sample_design import Link
+from deffcube.statistics.item import ALL_ITEMS
 
 _RESULT = ["country", "variable", "group", "reference", "base"]
 _PAIRED = [*_RESULT, "term"]
@@ -33,6 +34,8 @@ def trends(now: pd.DataFrame, then: pd.DataFrame, about: About, earlier: About) 
     now, then = (rows[rows["estimate"].notna()] for rows in (now, in_current_codes(then, about, earlier)))
     if statistic.absent_is_zero:
         now, then = _with_zeros(now, then), _with_zeros(then, now)
+    if statistic.scores_items:
+        now = now[~_over_other_items(now, then)]
     now, then = _paired(now, then)
     changed = now["country"].isin(list(_changes_of_grade(about, earlier)))
     now = now.assign(flags=now["flags"] | int(Flag.population_changed) * changed)
@@ -54,6 +57,13 @@ def _paired(now: pd.DataFrame, then: pd.DataFrame) -> tuple[pd.DataFrame, pd.Dat
     position = _positions(now, then, _PAIRED)
     now = now[position >= 0]
     return now, then.iloc[position[position >= 0]].set_axis(now.index).assign(cell=now["cell"])
+
+
+def _over_other_items(now: pd.DataFrame, then: pd.DataFrame) -> pd.Series:
+    """Which rows are means over items, of a group that was given other items in the earlier cycle."""
+    group = ["country", "group", "reference"]
+    unpaired = pd.concat([now[_positions(now, then, _PAIRED) < 0], then[_positions(then, now, _PAIRED) < 0]])
+    return (now["variable"] == ALL_ITEMS) & (_positions(now, unpaired.drop_duplicates(group), group) >= 0)
 
 
 def _with_zeros(rows: pd.DataFrame, other_cycle: pd.DataFrame) -> pd.DataFrame:
@@ -161,6 +171,10 @@ def _chosen_by_scale(rows: pd.DataFrame, about: About, link: Link) -> Column:
     return for_each(rows["group"], lambda key: any(part.variable in link.errors for part in about.keys.group(key)))
 
 
+def _given_items(cube: Cube) -> set[str]:
+    return set(cube.arrays["variable"][cube.arrays["n"].any(axis=(0, 1, 3))])
+
+
 def trend_notes(now: Cube, then: Cube) -> Iterator[Note]:
     """The earlier cycle's own warnings, and those on what differs between the two."""
     assert then.about.link
@@ -171,6 +185,13 @@ def trend_notes(now: Cube, then: Cube) -> Iterator[Note]:
             "There is no trend since {since} for {countries:100}, which that cycle lacks.",
             since=since,
             countries=lacking,
+        )
+    if traits_of(now.about.analysis).scores_items and _given_items(now) != _given_items(then):
+        yield noted(
+            "In {analysis}, `all` has a trend since {since} only where both cycles have the same items. "
+            "For a mean over the trend items, name just those.",
+            analysis=now.about.analysis.name,
+            since=since,
         )
     yield from _changes_of_grade(now.about, then.about).values()
     yield from code_notes(now.about, then.about, since)

@@ -26,6 +26,7 @@ from deffcube.recipe.keys import cube_key
 from deffcube.recipe.model import Recipe
 from deffcube.sample.chosen_codes import with_codes
 from deffcube.sample.coding_cautions import notes_between_files
+from deffcube.sample.items import with_items
 from deffcube.sample.parts import Country, countries_of, manifests_of, with_country_keys
 from deffcube.sample.readings import codings_in_use, readings_of
 from deffcube.studies.countries import ALL, CountryCode
@@ -42,7 +43,7 @@ def build_cube(
     manifests = [by_folder[store.folder(source).name] for source in recipe.sources]
     key, recipe = cube_key(recipe), with_country_keys(recipe, store, by_folder)
     countries, codings = countries_of(recipe, store, by_folder), codings_in_use(recipe, manifests)
-    recipe = with_codes(recipe, countries)
+    recipe, countries = with_items(with_codes(recipe, countries), countries, by_folder)
     (analysis,) = recipe.analyses
     with at(f"analyses.{analysis.name}"):
         members = _pooled_countries(recipe, countries)

@@ -178,7 +178,7 @@ def _expanded(key: str, given: AnalysisSpec, besides: list[str], patterns: Patte
     names = []
     for pattern in getattr(given, key):
         with faults.collect(), at(key):
-            names += patterns.expand(pattern, besides)
+            names += patterns.expand(pattern, besides, given.statistic if key == "variables" else "")
     return list(dict.fromkeys(names))
 
 
