@@ -14,10 +14,13 @@ from deffcube.pipeline.direct import run_directly
 REACHED = ["models-interactions", "models-pooled", "models-tests", "report-icils2013"]
 REACHED += ["schools-icils2013", "schools-pisa2018", "schools-slope"]
 REACHED += ["items-pisa2012", "items-timss2023"]
+REACHED += ["sample-allocation", "sample-pirls2016", "sample-timss2023"]
+REACHED += ["weights-pisa2018"]
 CASES = sorted(path.parent for kind in ("cases", "targets") for path in SHARED.glob(f"{kind}/*/config.yaml"))
 CASES += [path for name in REACHED for path in SHARED.glob(f"next/{name}")]
 RANKING = SHARED / "targets/compare-icils2023"
-TEXT_KEYS = [*KEYS, "stratum", "other", "since", "test", "method"]
+TEXT_KEYS = [*KEYS, "stratum", "other", "since", "test", "method", "factor"]
+NUMBER_KEYS = ["cluster_size", "classes_per_school"]
 
 pytestmark = pytest.mark.slow
 
@@ -25,10 +28,10 @@ pytestmark = pytest.mark.slow
 def side_by_side(path, output):
     """The expected cells as text, and the product's numbers in the same places."""
     expected = pd.read_csv(path, dtype=str, keep_default_na=False)
-    keys = [key for key in [*TEXT_KEYS, "cluster_size"] if key in expected]
+    keys = [key for key in [*TEXT_KEYS, *NUMBER_KEYS] if key in expected]
     found = read_table(output, path.stem)
-    if "cluster_size" in keys:
-        expected["cluster_size"] = expected["cluster_size"].astype(float)
+    for key in set(NUMBER_KEYS) & set(keys):  # with 0 for an empty cell
+        expected[key], found[key] = expected[key].replace("", "0").astype(float), found[key].fillna(0).astype(float)
     expected, found = expected.set_index(keys), found.set_index(keys)
     assert len(expected)
     assert found.index.is_unique

@@ -117,7 +117,7 @@ def passages(page):
 
 
 def keys(section):
-    return list(section.__annotations__)
+    return [name.removesuffix("_") for name in section.__annotations__]
 
 
 TABULATED = {
@@ -146,7 +146,8 @@ def test_each_key_of_an_analysis_is_in_the_table_of_keys_or_of_statistics():
 
 
 INNER_KEYS = {"join": model.Join, "average": model.Average, "models": settings.Models, "plan": settings.Plan}
-INNER_KEYS |= {"suppress": settings.Suppress, "labels": settings.GivenLabels}
+INNER_KEYS |= {"suppress": settings.Suppress, "labels": settings.GivenLabels, "allocate": settings.Allocate}
+INNER_KEYS |= {"stages": settings.Stage, "sample": settings.SampleTables}
 
 
 @pytest.mark.parametrize("key", INNER_KEYS)

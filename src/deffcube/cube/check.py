@@ -1,15 +1,15 @@
 """Whether some arrays are a cube. Users select from cubes with xarray, and not every part gives right tables."""
 
 from deffcube.cube.cube import Cube
-from deffcube.cube.layout import CELL, COORDINATES, CORE, HYPOTHESES, REPLICATES, STRATA, TESTS
+from deffcube.cube.layout import CELL, COORDINATES, CORE, HYPOTHESES, PLANNED_DESIGNS, REPLICATES, STRATA, TESTS
 from deffcube.errors import InputError, listing
 from deffcube.recipe.analysis import POOLED
 
 HOW_TO_SELECT = "Select countries, groups, variables or terms with sel() or isel(), or take rows from the tables."
 
-_OPTIONAL = {"replicate", "stratum_code", REPLICATES, *HYPOTHESES}
+_OPTIONAL = {"replicate", "stratum_code", "classes_per_school", REPLICATES, *HYPOTHESES}
 _NEEDED = [name for name in COORDINATES | CORE if name not in _OPTIONAL]
-_ALL_OR_NONE = ([*STRATA, "stratum_code"], [*TESTS, *HYPOTHESES])
+_ALL_OR_NONE = ([*STRATA, "stratum_code"], [*TESTS, *HYPOTHESES], ["classes_per_school", *PLANNED_DESIGNS])
 _COUNTS = ("n", "flags", "base", "pv_count", "stratum_n", "test_flags")
 
 

@@ -61,6 +61,7 @@ class CubeVariable(NamedTuple):
 CELL = ("country", "group", "variable", "term")
 _STRATUM = ("country", "variable", "stratum")
 _TEST = ("country", "test")
+_PLANNED = (*CELL, "classes_per_school")
 
 CORE = {
     "estimate": CubeVariable((*CELL, "pv"), "The statistic for each plausible value"),
@@ -97,6 +98,21 @@ PARTS = {
     "deff_spencer": CubeVariable(CELL, "Spencer's design effect"),
     "deff_park_lee": CubeVariable(CELL, "Park and Lee's design effect"),
     "deff_henry": CubeVariable(CELL, "Henry's design effect"),
+    "var_school": CubeVariable(CELL, "Variance between schools"),
+    "var_class": CubeVariable(CELL, "Variance between the classes of a school"),
+    "var_student": CubeVariable(CELL, "Variance between the students of a class"),
+}
+# With a `plan`. A difference counts the clusters and classes that have a row of either group.
+PRESENT_DESIGN = {
+    "present_clusters": CubeVariable(CELL, "Clusters behind the result"),
+    "present_split": CubeVariable(CELL, "Those that lie in several zones or halves"),
+    "present_classes": CubeVariable(CELL, "Classes behind the result"),
+    "present_within": CubeVariable(CELL, "The sampling variance from drawing classes and students within schools"),
+}
+PLANNED_DESIGNS = {
+    "planned_classes": CubeVariable(_PLANNED, "The classes that the present schools would give"),
+    "planned_n": CubeVariable(_PLANNED, "The rows that they would give"),
+    "planned_within": CubeVariable(_PLANNED, "The sampling variance within schools that they would give"),
 }
 WEIGHTING = {
     "estimate_before": CubeVariable((*CELL, "pv"), "The statistic of the same rows under the former weights"),
@@ -144,5 +160,6 @@ COORDINATES = {
     "term_label": CubeVariable(("variable", "term"), "The term in words"),
     "pv_count": CubeVariable(("variable", "term"), "Plausible values: 1 if none, 0 if the variable has no such term"),
     "stratum_code": CubeVariable(("country", "stratum"), "The variance stratum's code"),
+    "classes_per_school": CubeVariable(("classes_per_school",), "The classes that a plan takes of each school"),
 } | HYPOTHESES
-FIELDS = COORDINATES | CORE | WEIGHTS | PARTS | WEIGHTING | STRATA | TESTS
+FIELDS = COORDINATES | CORE | WEIGHTS | PARTS | PRESENT_DESIGN | PLANNED_DESIGNS | WEIGHTING | STRATA | TESTS

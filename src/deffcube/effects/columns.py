@@ -72,9 +72,9 @@ _BETWEEN_KEYS_AND_LABELS = {
     "summary": {"countries": "Countries with a design effect"}
     | {f"{name}_{measure}": f"{word} {name} of those" for name in SUMMARISED for measure, word in _MEASURES.items()},
     "plan": {
-        "cluster_size": "Rows per cluster in the planned sample",
+        "cluster_size": "Rows per cluster in the planned sample, drawn singly",
         "target_se": "The standard error to reach",
-        "deff3": "The design effect expected at this cluster size",
+        "deff3": "The design effect expected of the planned sample",
         "n": "Rows needed",
         "clusters": "Clusters needed",
     },
@@ -155,9 +155,80 @@ COLUMNS["variables"] = {
     "synthetic": LABELS["synthetic"],
     "scoring": "Of a test item, what each code earns",
 }
+COLUMNS["decomposition"] |= {name: PARTS[name].description for name in ("var_school", "var_class", "var_student")}
+COLUMNS["plan"] |= {
+    "classes_per_school": "Whole classes per school in the planned sample, where a school has so many",
+    "classes": "Classes needed",
+    "detectable": "The least change from this cycle, or of a difference the least size, that the sample would detect",
+    "clusters_to_draw": "Clusters to draw, if only the share `response` takes part",
+    "cost": "The cost of the schools, classes and students that are needed",
+} | _FLAGS
+_SAMPLE_KEYS = {
+    "country": COLUMNS["variables"]["country"],
+    "group": "`all`, or the codes of the variables in `sample.by`",
+}
+_SAMPLE_LABELS = _FLAGS | {name: LABELS[name] for name in ("country_name", "group_label", "synthetic")}
+COLUMNS["sample"] = (
+    _SAMPLE_KEYS
+    | {
+        "clusters": "Schools or other clusters",
+        "classes": "Classes",
+        "n": "Cases that have a weight and pass the top-level `where`",
+        "sum_w": WEIGHTS["sum_w"].description,
+        "w_min": "The least weight",
+        "w_median": "The median weight",
+        "w_max": "The greatest weight",
+        "w_large": "Weights above four times the median",
+        "deff_weights": PARTS["deff_weights"].description,
+        "participation_school": "Weighted percentage of schools that took part, after replacement",
+        "participation_class": "Weighted percentage of their classes that took part",
+        "participation_student": "Weighted percentage of their students who took part",
+        "participation": "The product of those rates, in percent",
+    }
+    | _SAMPLE_LABELS
+)
+COLUMNS["weight_factors"] = (
+    _SAMPLE_KEYS
+    | {
+        "factor": "A factor of the weight, in the order of drawing",
+        "min": "Its least value",
+        "median": "Its median",
+        "max": "Its greatest value",
+        "deff_weights": "Kish's weighting effect of the product of the factors so far",
+    }
+    | _SAMPLE_LABELS
+)
+COLUMNS["allocation"] = (
+    KEYS
+    | {
+        "share": "The group's percentage of the weight",
+        "clusters_now": "Its schools in this sample",
+        "clusters": "The schools that it needs",
+        "se": "The standard error that those reach",
+        "cost": "Their cost",
+        "flags": "Reasons for caution, joined by `;`. Here few_clusters means fewer than 10 schools",
+    }
+    | LABELS
+)
+COLUMNS["weighting"] = (
+    KEYS
+    | {
+        "estimate_before": "The estimate from the same rows under the former weights",
+        "se_before": "Its standard error",
+        "deff3_before": "Its Deff3",
+        "estimate": "The estimate under the weighting",
+        "se": "Its standard error",
+        "deff3": "Its Deff3",
+        "shift": "After less before",
+        "shift_se": "Its standard error, taken replicate by replicate",
+        "p": "The two-sided p value of the shift",
+    }
+    | _FLAGS
+    | LABELS
+)
 # All other columns hold numbers.
 TEXTS = {*KEYS, *LABELS, "flags", "base", "stratum", "other", "other_name", "since", "test", "method"} - {"synthetic"}
-TEXTS |= {"cycle", "file", "type", "missing_codes", "label", "stem", "role", "scoring"}
+TEXTS |= {"cycle", "file", "type", "missing_codes", "label", "stem", "role", "scoring", "factor"}
 
 FLAGS = {
     "few_cases": phrase("Fewer than 30 rows"),

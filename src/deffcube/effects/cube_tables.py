@@ -8,6 +8,7 @@ import pandas as pd
 from deffcube.cube.cube import Cube
 from deffcube.cube.layout import Flag
 from deffcube.effects import explain
+from deffcube.effects.allocation import allocation_rows
 from deffcube.effects.average import average, is_pooled, memberships
 from deffcube.effects.cells import cell_rows
 from deffcube.effects.columns import COLUMNS
@@ -16,9 +17,11 @@ from deffcube.effects.design_effects import with_design_effects
 from deffcube.effects.frames import for_each, terms_where
 from deffcube.effects.inference import with_inference
 from deffcube.effects.joint_tests import joint_test_rows
+from deffcube.effects.plans import plan_rows
 from deffcube.effects.pooled_trends import of_other_countries
 from deffcube.effects.traits import traits_of
 from deffcube.effects.trends import trends
+from deffcube.effects.weighting import weighting_rows
 
 
 class CubeTables:
@@ -68,7 +71,16 @@ class CubeTables:
     @property
     def plan(self) -> pd.DataFrame | None:
         target = self._about.analysis.plan
-        return explain.plan(self._of_countries(self.decomposition), target) if target else None
+        return self._of_countries(plan_rows(self._cube, self._samples, target)) if target else None
+
+    @property
+    def allocation(self) -> pd.DataFrame | None:
+        target = self._about.analysis.allocate
+        return allocation_rows(self._cube, self._of_countries(self.decomposition), target) if target else None
+
+    @property
+    def weighting(self) -> pd.DataFrame | None:
+        return weighting_rows(self._cube, self._samples) if "shift" in self._cube.arrays else None
 
     @property
     def comparisons(self) -> pd.DataFrame | None:

@@ -1,10 +1,9 @@
-"""The tables that explain design effects, pool them and plan with them."""
+"""The tables that explain design effects and pool them."""
 
 import numpy as np
 import pandas as pd
 
 from deffcube import formulas
-from deffcube.config.settings import Plan
 from deffcube.cube.cube import Cube
 from deffcube.cube.layout import STRATA, Flag
 from deffcube.effects.columns import KEYS, LABELS, SUMMARISED
@@ -52,17 +51,3 @@ def typical(rows: pd.DataFrame) -> pd.DataFrame:
     )
     pooled = sound.median().add_suffix("_median").assign(results=sound["deff3"].count(), deft_mean=sound["deft"].mean())
     return rows[["country", "country_name"]].drop_duplicates("country").join(pooled, on="country")
-
-
-def plan(rows: pd.DataFrame, target: Plan) -> pd.DataFrame:
-    """The sample that reaches the target error at each cluster size, if weights and strata stay as they are."""
-    assert target.cluster_sizes
-    assert target.se
-    size = np.tile(target.cluster_sizes, len(rows))
-    rows = rows.loc[rows.index.repeat(len(target.cluster_sizes))]
-    # Stratifying schools lowers the variance between them, and leaves that within them.
-    within = 1 - rows["icc"]
-    between = (rows["deff_clustering"] - within).clip(lower=0) / rows["b_mean"]
-    deff3 = (rows["deff_weights"] * (within + size * between)).to_numpy()
-    n = formulas.sample_size(target.se, rows["n"] * rows["var_srs"], deff3, rows["n"] * rows["var_imp"])
-    return rows.assign(cluster_size=size, target_se=target.se, deff3=deff3, n=n, clusters=np.ceil(n / size))

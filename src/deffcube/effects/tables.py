@@ -10,20 +10,23 @@ from deffcube.effects.columns import COLUMNS
 from deffcube.effects.cube_tables import CubeTables
 from deffcube.effects.earlier_codes import in_current_countries
 from deffcube.effects.pooled_trends import pooling_notes
+from deffcube.effects.sample_tables import factor_rows, sample_rows
 from deffcube.effects.trends import trend_notes
 from deffcube.effects.variables import variable_rows
 from deffcube.notes import Note
 
+_OF_ALL_CUBES = {"variables": variable_rows, "sample": sample_rows, "weight_factors": factor_rows}
+
 
 def tables_of(cubes: Sequence[Cube], names: Collection[str] = COLUMNS) -> dict[str, pd.DataFrame]:
     """The cubes' tables by name, each with one analysis below the other."""
-    parts: dict[str, list[pd.DataFrame]] = {name: [] for name in names if name != "variables"}
+    parts: dict[str, list[pd.DataFrame]] = {name: [] for name in names if name not in _OF_ALL_CUBES}
     for cube, earlier in _with_earlier(cubes):
         analysis = CubeTables(cube, earlier)
         for name, filled in parts.items():
             if (table := analysis.table(name)) is not None:
                 filled.append(table)
-    return {name: _stacked(name, parts[name]) if name in parts else variable_rows(cubes) for name in names}
+    return {name: _stacked(name, parts[name]) if name in parts else _OF_ALL_CUBES[name](cubes) for name in names}
 
 
 def _stacked(name: str, parts: list[pd.DataFrame]) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from math import prod
 import numpy as np
 
 from deffcube.arrays import Column, Indices
-from deffcube.cube.layout import CELL, CORE, FIELDS, REPLICATES, TESTS, WEIGHTING, Flag
+from deffcube.cube.layout import CELL, CORE, FIELDS, PLANNED_DESIGNS, REPLICATES, TESTS, WEIGHTING, Flag
 from deffcube.cube.replicates import Replicates
 from deffcube.cube.size import check_size
 from deffcube.estimation.axes import Axes
@@ -34,6 +34,7 @@ class Assembly:
             "replicate": max((batch.values[REPLICATES].shape[-1] for batch in batches), default=0),
             "stratum": max((len(country.stratum_codes) for country in measurements), default=0),
             "test": len(axes.tests),
+            "classes_per_school": len(analysis.planned_classes),
         }
         results = sizes["group"] * int(np.count_nonzero(axes.pv_count))
         padded = prod(sizes[dim] for dim in CELL[1:]) * _FIELDS_PER_CELL
@@ -44,6 +45,7 @@ class Assembly:
         self.replicates = Replicates(axes.pv_count, *(sizes[dim] for dim in ("country", "group", "pv", "replicate")))
         used = {*CORE, *(name for batch in batches for name in (*batch.values, *batch.strata))} - {REPLICATES}
         used.update(TESTS if analysis.tests else ())
+        used.update(PLANNED_DESIGNS if analysis.planned_classes else ())
         self.arrays = {
             name: np.full([sizes[dim] for dim in field.dims], field.fill)
             for name, field in FIELDS.items()

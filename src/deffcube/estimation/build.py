@@ -10,6 +10,7 @@ from deffcube.arrays import Column
 from deffcube.config.settings import Scheduler
 from deffcube.cube.about import About
 from deffcube.cube.cube import Cube
+from deffcube.cube.description import SampleGroup
 from deffcube.errors import InputError, at, listing
 from deffcube.estimation.assemble import Assembly
 from deffcube.estimation.axes import Axes, texts
@@ -61,6 +62,7 @@ def build_cube(
     measurements = by_code | pooled
     with at(f"analyses.{analysis.name}"):
         axes = Axes(analysis, measurements.values(), earlier=bool(recipe.link))
+        _check_costs(analysis, axes)
         assembly = Assembly(analysis, axes, [*measurements.values()])
     notes = [
         *file_notes(recipe, manifests),
@@ -88,8 +90,13 @@ def build_cube(
         readings=readings_of(recipe, countries, by_folder),
         codings=codings,
         countries={one.main.country: one.main.country_code for one in countries if one.main.country},
+        description={
+            country: [_labelled(group, labels) for group in result.description] for country, result in by_code.items()
+        },
     )
     coordinates = axes.coordinates(labels) | _country_coordinates(measurements, countries, labels, assembly)
+    if analysis.planned_classes:
+        coordinates["classes_per_school"] = np.array(analysis.planned_classes)
     return Cube(about, coordinates | assembly.arrays, assembly.replicates)
 
 
@@ -142,6 +149,20 @@ def _labels(recipe: Recipe, manifests: list[Manifest], measured: list[Measuremen
     return labels
 
 
+def _labelled(described: SampleGroup, labels: Labels) -> SampleGroup:
+    by, codes = [part.variable for part in described.group], tuple(str(part.code) for part in described.group)
+    return replace(described, label=labels.group(by, codes))
+
+
+def _check_costs(analysis: Analysis, axes: Axes) -> None:
+    """Refuse the cost of a stratum that no country has, since the stratum that was meant would cost 1."""
+    if not analysis.allocate:
+        return
+    codes = dict.fromkeys(key.group[-1] for key in axes.groups)
+    if unknown := [code for code in analysis.allocate.cost if code not in codes]:
+        raise InputError(f"allocate.cost: no row has {analysis.by[-1]}={unknown[0]}. Its codes are {listing(codes)}.")
+
+
 def _country_coordinates(
     measurements: dict[str, Measurement], countries: list[Country], labels: Labels, assembly: Assembly
 ) -> dict[str, Column]:
@@ -163,6 +184,12 @@ def _analysis_notes(analysis: Analysis, axes: Axes, results: list[Measurement]) 
             analysis=analysis.name,
             variables=axes.unusable,
             reason=next(iter(axes.unusable.values())),
+        )
+    if analysis.reference and analysis.plan and (analysis.plan.classes or analysis.plan.cluster_sizes):
+        yield noted(
+            "{analysis} plans for its groups and not for their differences, whose variance is not split between "
+            "and within schools. A plan without `classes` and `cluster_sizes` keeps the present design, and has both.",
+            analysis=analysis.name,
         )
     if analysis.quantiles and any(result.sample.method == "taylor" for result in results):
         yield noted(

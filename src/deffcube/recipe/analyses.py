@@ -38,6 +38,9 @@ def resolve_analyses(config: Config, catalogue: Catalogue, filesets: FileSets, f
     everywhere: list[str] = []
     with faults.collect():
         everywhere = selectors(config.where, catalogue)
+    sample_by: list[str] = []
+    with faults.collect(), at("sample.by"):
+        sample_by = _sample_by(config.sample.by, catalogue)
     analyses: list[Analysis] = []
     if faults.count and not config.analyses and "analyses" in config.model_fields_set:
         return analyses  # all were faulty, and the user does not want the default
@@ -45,10 +48,17 @@ def resolve_analyses(config: Config, catalogue: Catalogue, filesets: FileSets, f
     with faults.collect():
         for name, given in (config.analyses or _default_analyses(filesets.preset, catalogue)).items():
             with faults.collect(), at(f"analyses.{name}"):
+                analysis = _resolve(name, given, filesets.preset, catalogue, patterns)
                 analyses.append(
-                    with_uses(_resolve(name, given, filesets.preset, catalogue, patterns), catalogue, everywhere)
+                    with_uses(msgspec.structs.replace(analysis, sample_by=sample_by), catalogue, everywhere)
                 )
     return analyses
+
+
+def _sample_by(names: list[str], catalogue: Catalogue) -> list[str]:
+    for name in (name for name in names if catalogue.find(name).pv_count > 1):
+        raise InputError(f"{name} has plausible values, so its groups have no fixed rows to describe. Take another.")
+    return names
 
 
 def selectors(where: str | None, catalogue: Catalogue) -> list[str]:
@@ -66,7 +76,7 @@ def needs(analysis: Analysis) -> list[str]:
 
 def with_uses(analysis: Analysis, catalogue: Catalogue, everywhere: list[str]) -> Analysis:
     """The analysis with every variable behind it. `everywhere` are the variables of the top-level `where`."""
-    uses = catalogue.together([*analysis.named, *needs(analysis), *everywhere]).uses
+    uses = catalogue.together([*analysis.named, *needs(analysis), *everywhere, *(analysis.sample_by or ())]).uses
     return msgspec.structs.replace(analysis, uses=sorted(uses))
 
 
@@ -106,6 +116,8 @@ def _resolve(
         variable: EACH if value.lower() == EACH else code(value) for variable, value in given.reference.items()
     }
     keys |= {"reference": spread(references, grouping), "quantiles": spread(given.quantiles, grouping)}
+    if given.allocate:
+        keys["allocate"]["cost"] = {code(group): cost for group, cost in given.allocate.cost.items()}
     analysis = msgspec.convert(keys, Analysis)
     for fault in key_faults(analysis):
         faults.add(fault)
@@ -133,12 +145,8 @@ def _options(given: AnalysisSpec, faults: Faults) -> dict[str, Any]:
     for key, value in (given.model_extra or {}).items():
         if key not in defaults and value not in (None, [], (), *(option.default for option in declared[key])):
             faults.add(f"statistic {name} takes no `{key}`. Remove it.")
-    for key, is_refused in {
-        "models": given.models and not kind.linear,
-        "plan": given.plan and not kind.is_mean,
-    }.items():
-        if is_refused:
-            faults.add(f"statistic {name} takes no `{key}`. Remove it.")
+    if given.models and not kind.linear:
+        faults.add(f"statistic {name} takes no `models`. Remove it.")
     options = {key: value for key, value in options.items() if value != defaults[key]}
     for option in kind.takes:
         if option.required and option.name not in options:

@@ -36,6 +36,11 @@ class Analysis(Options, frozen=True, kw_only=True):
         return [[*self.by, name] for name in self.by_each] or [self.by]
 
     @property
+    def planned_classes(self) -> list[int]:
+        """The numbers of classes per school that its plan tries."""
+        return self.plan.classes if self.plan and self.plan.classes else []
+
+    @property
     def named(self) -> list[str]:
         return list(dict.fromkeys([*self.variables, *self.by, *self.by_each, *self.predictors]))
 

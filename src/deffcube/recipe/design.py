@@ -8,6 +8,7 @@ import msgspec
 
 from deffcube.config.model import DesignSpec
 from deffcube.errors import Faults, InputError, at, listing
+from deffcube.fields import distinct
 from deffcube.notes import Note, noted
 from deffcube.recipe.catalogue import Catalogue, require
 from deffcube.recipe.filesets import FileSets
@@ -15,7 +16,16 @@ from deffcube.recipe.sample_design import ROLES, SampleDesign
 from deffcube.studies.preset import is_published, presets
 from deffcube.studies.selection import variables_of
 
-_DISPENSABLE = ("cluster", "base_weight", "variance_stratum", "variance_unit", "nested_in", "grade", "per_country")
+_DISPENSABLE = {
+    "cluster",
+    "class",
+    "base_weight",
+    "variance_stratum",
+    "variance_unit",
+    "nested_in",
+    "grade",
+    "per_country",
+}
 _STATING = ("method", "method_in_words", "replicates", "fay")  # the keys of `per_country` that name variables
 _PAIRED = ("jk2_full", "jk2_half")
 
@@ -58,8 +68,30 @@ def resolve_design(
             if in_every_file:
                 of_rows = [name for name in names if catalogue.supplier.get(name) is filesets.main]
                 require(filesets.main, of_rows, "part of the design")
+    design = msgspec.convert(keys | {"country": country}, SampleDesign)
+    with faults.collect(), at("design.stages"):
+        uses |= _find_design_variables(_known_factors(design, "stages" in given, filesets, catalogue), catalogue)
     faults.raise_any()
-    return msgspec.convert(keys | {"country": country}, SampleDesign), uses
+    return design, uses
+
+
+def _known_factors(design: SampleDesign, is_given: bool, filesets: FileSets, catalogue: Catalogue) -> list[str]:
+    """The weight's factors that can be read. No result rests on them, so the user's others only get a warning."""
+    if not is_given:
+        return [name for name in design.factors if name in filesets.main.labels]
+    try:
+        distinct(design.factors)
+    except ValueError as error:
+        raise InputError(f"{error}. Each factor belongs to one stage.") from None
+    if lacking := [name for name in design.factors if catalogue.lacking([name])]:
+        catalogue.notes.append(
+            noted(
+                "design.stages: the files have no {variables}, so the cells of the sample's tables that rest on "
+                "that are empty.",
+                variables=lacking,
+            )
+        )
+    return [name for name in design.factors if name not in lacking]
 
 
 def _weight_of_zones(keys: dict[str, Any], filesets: FileSets) -> str | None:
@@ -143,6 +175,8 @@ def _inherited(filesets: FileSets, given: dict[str, Any]) -> dict[str, Any]:
     present = filesets.main.labels
     keys = filesets.level.design_in(filesets.preset, present)
     keys["grade"] = next((name for name in filesets.preset.roles.grade if name in present), None)
+    if filesets.level == filesets.preset.level_named(None):
+        keys["standards"] = filesets.preset.standards
     if "per_country" in keys:
         keys |= _per_country_keys(keys["per_country"], given, present)
     dropped = _absent_keys(keys, given, present) | _overridden_keys(keys, given)
@@ -174,10 +208,14 @@ def _per_country_keys(per_country: dict[str, Any], given: dict[str, Any], presen
 
 def _absent_keys(keys: dict[str, Any], given: dict[str, Any], present: Collection[str]) -> set[str]:
     """The keys that the design can do without, and whose variables the files lack."""
-    optional = ["stratum", "variance_stratum", "variance_unit", "person", "grade"]
+    optional = ["stratum", "variance_stratum", "variance_unit", "person", "grade", "class"]
     if given.get("method", keys.get("method")) not in ("taylor", "jkn", "jk1"):  # which would drop rows instead
         optional.append("cluster")
     absent = {key for key in optional if keys.get(key) not in present}
+    if not any(name in present for stage in keys.get("stages", {}).values() for name in stage.values()):
+        absent.add("stages")
+    if given.get("cluster", "NONE" if "cluster" in absent else "") in ("NONE", keys.get("class")):
+        absent.add("class")  # which lie within clusters
     return absent if all(name in present for name in keys.get("base_weight", [])) else absent | {"base_weight"}
 
 
@@ -186,7 +224,7 @@ def _overridden_keys(keys: dict[str, Any], given: dict[str, Any]) -> set[str]:
     method = given.get("method", keys.get("method"))
     dropped = set()
     if given.get("weight") == "NONE":
-        dropped |= {"base_weight"}
+        dropped |= {"base_weight", "stages"}
     if given.get("srs") == "idb":  # which counts links
         dropped |= {"person"}
     if method:
@@ -206,6 +244,8 @@ def _overridden_keys(keys: dict[str, Any], given: dict[str, Any]) -> set[str]:
 
 def _check_keys(keys: dict[str, Any], given: dict[str, Any]) -> None:
     method, supplied = keys.get("method"), "replicate_weights" in keys
+    if "class" in keys and keys.get("cluster", keys["class"]) == keys["class"]:
+        raise InputError("classes lie within schools. Name those as `cluster`, and another variable as `class`.")
     if method in ("fay", "brr", "bootstrap") and not supplied:
         raise InputError(f"method {method} needs `replicate_weights`, such as REPWGT#.")
     if keys.get("replicate_factors") and not supplied:
@@ -278,7 +318,7 @@ def _matching(pattern: str, keys: dict[str, Any], filesets: FileSets) -> list[st
 
 
 def _variables(keys: dict[str, Any]) -> dict[str, list[str]]:
-    named = {role: [keys[role]] for role in ROLES if keys.get(role)}
+    named = {role: [keys[role]] for role in (*ROLES, "class") if keys.get(role)}
     named |= {key: keys.get(key, []) for key in ("replicate_weights", "base_weight")}
     named["replicate_weights"] = [name for name in named["replicate_weights"] if "#" not in name]
     if per_country := keys.get("per_country"):

@@ -18,6 +18,7 @@ from deffcube.sample.design_cautions import foreign_weight, schools_across_zones
 from deffcube.sample.identity import check_identity
 from deffcube.sample.nesting import nested, nested_codes
 from deffcube.sample.replication import replicate_weights, replication_of, weights_in
+from deffcube.sample.stages import class_factor, classes_in
 from deffcube.sample.variables import Variables
 
 
@@ -79,6 +80,11 @@ def make_sample(spec: SampleDesign, variables: Variables) -> Sample:
         sample.cluster = _optional([*filter(None, [spec.stratum]), spec.cluster], variables, sample)
     if sample.cluster is not None and sample.stratum is not None:
         sample.notes += schools_across_zones(sample.cluster, sample.stratum, variables.recipe)
+    if spec.class_ and sample.cluster is not None:
+        sample.class_, notes = classes_in(sample.cluster, variables)
+        sample.notes += notes
+        if any(analysis.planned_classes for analysis in variables.recipe.analyses):
+            sample.class_factor = class_factor(variables)
     sample.notes += foreign_weight(weight, variables)
     if spec.person:
         sample.person = _complete([spec.person], variables)

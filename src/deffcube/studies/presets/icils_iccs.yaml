@@ -15,11 +15,18 @@ shared:
     sg: [TOTWGTS]
     tg: [TOTWGTT]
     cg: [TOTWGTC]
-  levels:
-    student:
+  levels: &levels
+    student: &student
       kind: sg
       identity: [IDSTUD]
-      design: {weight: TOTWGTS, zone: JKZONES, half: JKREPS, cluster: IDSCHOOL}
+      design: &singly
+        weight: TOTWGTS
+        zone: JKZONES
+        half: JKREPS
+        cluster: IDSCHOOL
+        stages:
+          school: &school_stage {base: WGTFAC1, adjustment: WGTADJ1S}
+          student: &student_stage {base: WGTFAC3S, adjustment: WGTADJ3S}
       joins: {cg: [IDSCHOOL], se sl ss: [IDSTUD], sa: [IDSTUD], sr: [IDSTUD], sp: [IDSTUD]} # se sl ss: regional modules
     school:
       kind: cg
@@ -40,7 +47,17 @@ parts:
     marker: PV1CIL
     roles: {sex: {S_SEX: [1, 0]}}
     cuts: &cil {CIL: {407.001: Level 1, 492.001: Level 2, 576.001: Level 3, 661.001: Level 4}}
+  - &class_stage {base: WGTFAC2S, adjustment: WGTADJ2S}
+  - &in_classes
+    <<: *singly
+    class: IDCLASS
+    stages: {school: *school_stage, class: *class_stage, student: *student_stage}
   - &iccs
+    levels:
+      <<: *levels
+      student:
+        <<: *student
+        design: {<<: *in_classes, stages: {school: *school_stage, class: *class_stage, student: {adjustment: WGTADJ3S}}}
     populations: i
     scales: [CIV]
     outcome: civic knowledge
@@ -55,6 +72,7 @@ studies:
     <<: *icils
     title: ICILS 2023
     suffix: i3
+    levels: {<<: *levels, student: {<<: *student, design: *in_classes}}
     not_averaged: [CHL, NLD, ROU, USA]
     cuts: {<<: *cil, CT: {330.001: Level 1, 440.001: Level 2, 550.001: Level 3, 660.001: Level 4}}
     link_errors:

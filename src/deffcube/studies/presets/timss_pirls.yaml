@@ -37,19 +37,31 @@ shared:
         zone: JKZONE
         half: &half_names [JKREP, JKINDIC] # the second in some files of 1995
         cluster: IDSCHOOL
+        class: IDCLASS
         base_weight: [WGTFAC1, WGTFAC2, WGTFAC3]
+        stages: &stages
+          school: &school_stage {base: WGTFAC1, adjustment: WGTADJ1}
+          class: {base: WGTFAC2, adjustment: WGTADJ2}
+          student: {base: WGTFAC3, adjustment: WGTADJ3}
       joins: {sh: [IDSTUD], cg: [IDSCHOOL], sa: [IDSTUD], sr: [IDSTUD], sp: [IDSTUD]}
     school:
       kind: cg
       identity: [IDSCHOOL]
       finer: student
-      design: {weight: SCHWGT, zone: JKCZONE, half: JKCREP}
+      design: {weight: SCHWGT, zone: JKCZONE, half: JKCREP, stages: {school: *school_stage}}
     teacher: &teacher
       kind: st
       rows: student–teacher links
       identity: [IDSTUD, IDTEACH, IDLINK]
       subject_weights: [MATWGT, SCIWGT]
-      design: &links {weight: TCHWGT, zone: JKZONE, half: *half_names, cluster: IDSCHOOL, person: IDSTUD}
+      design: &links
+        weight: TCHWGT
+        zone: JKZONE
+        half: *half_names
+        cluster: IDSCHOOL
+        class: IDCLASS
+        person: IDSTUD
+        stages: *stages
       joins:
         tg tm ts tp: [IDTEACH, IDLINK]
         sg: [IDSTUD]
@@ -82,6 +94,9 @@ parts:
     levels: {<<: *levels, teacher: {<<: *teacher, subject_weights: [PHYWGT], design: {<<: *links, weight: [PHYWGT, TCHWGT]}}}
   - &waves {suffix: m8l, numbering: '(?P<stem>[AB]S[MS][A-Z]{3}[12])(?P<number>\d)'} # ASMMAT11 to 15, and 21 to 25
   - &half {design: {method: jk2_half, pv_variance: first}}
+  - &least {schools: 150, students: 4000, participation: {school: 85, class: 95, student: 85}}
+  - &to_2007 {standards: {<<: *least, effective: 400}}
+  - &from_2011 {standards: {<<: *least, se: 3.5, unconfirmed: [se]}}
   - &two_grades
     note: >-
       TIMSS 1995 holds two adjacent grades in one file. They are pooled unless you select one: `where: IDGRADER == 2`
@@ -94,21 +109,21 @@ studies:
   timss-1999-g8: {<<: [*g8, *half], title: TIMSS 1999 grade 8, suffix: m2}
   timss-2003-g4: {<<: [*g4, *half], title: TIMSS 2003 grade 4, suffix: m3}
   timss-2003-g8: {<<: [*g8, *half], title: TIMSS 2003 grade 8, suffix: m3}
-  timss-2007-g4: {<<: [*g4, *half], title: TIMSS 2007 grade 4, suffix: m4}
-  timss-2007-g8: {<<: [*g8, *half], title: TIMSS 2007 grade 8, suffix: m4}
-  timss-2011-g4: {<<: [*g4, *half], title: TIMSS 2011 grade 4, suffix: m5}
-  timss-2011-g8: {<<: [*g8, *half], title: TIMSS 2011 grade 8, suffix: m5}
-  timss-2015-g4: {<<: *g4, title: TIMSS 2015 grade 4, suffix: m6}
-  timss-2015-g8: {<<: *g8, title: TIMSS 2015 grade 8, suffix: m6}
+  timss-2007-g4: {<<: [*g4, *half, *to_2007], title: TIMSS 2007 grade 4, suffix: m4}
+  timss-2007-g8: {<<: [*g8, *half, *to_2007], title: TIMSS 2007 grade 8, suffix: m4}
+  timss-2011-g4: {<<: [*g4, *half, *from_2011], title: TIMSS 2011 grade 4, suffix: m5}
+  timss-2011-g8: {<<: [*g8, *half, *from_2011], title: TIMSS 2011 grade 8, suffix: m5}
+  timss-2015-g4: {<<: [*g4, *from_2011], title: TIMSS 2015 grade 4, suffix: m6}
+  timss-2015-g8: {<<: [*g8, *from_2011], title: TIMSS 2015 grade 8, suffix: m6}
   timss-2015-numeracy: {<<: *g4, title: TIMSS Numeracy 2015, suffix: n1, beside: timss-2015-g4}
-  timss-2019-g4: {<<: *g4, title: TIMSS 2019 grade 4, suffix: m7}
-  timss-2019-g8: {<<: *g8, title: TIMSS 2019 grade 8, suffix: m7}
+  timss-2019-g4: {<<: [*g4, *from_2011], title: TIMSS 2019 grade 4, suffix: m7}
+  timss-2019-g8: {<<: [*g8, *from_2011], title: TIMSS 2019 grade 8, suffix: m7}
   timss-2019-g4-bridge: {<<: *g4, title: TIMSS 2019 grade 4 bridge, suffix: b7, beside: timss-2019-g4, continues: timss-g4}
   timss-2019-g8-bridge: {<<: *g8, title: TIMSS 2019 grade 8 bridge, suffix: b7, beside: timss-2019-g8, continues: timss-g8}
   timss-2019-g4-psi: {<<: *g4, title: TIMSS 2019 grade 4 problem solving, suffix: z7, beside: timss-2019-g4}
   timss-2019-g8-psi: {<<: *g8, title: TIMSS 2019 grade 8 problem solving, suffix: z7, beside: timss-2019-g8}
-  timss-2023-g4: {<<: *g4, title: TIMSS 2023 grade 4, suffix: m8}
-  timss-2023-g8: {<<: *g8, title: TIMSS 2023 grade 8, suffix: m8}
+  timss-2023-g4: {<<: [*g4, *from_2011], title: TIMSS 2023 grade 4, suffix: m8}
+  timss-2023-g8: {<<: [*g8, *from_2011], title: TIMSS 2023 grade 8, suffix: m8}
   timss-2023-g4-longitudinal:
     <<: [*waves, *g4]
     title: TIMSS 2023 Longitudinal grade 4
@@ -126,8 +141,8 @@ studies:
   timss-advanced-2015-mathematics: {<<: *mathematics, title: TIMSS Advanced 2015 mathematics, suffix: m3}
   timss-advanced-2015-physics: {<<: *physics, title: TIMSS Advanced 2015 physics, suffix: m3}
   pirls-2001: {<<: [*pirls, *half], title: PIRLS 2001, suffix: r1}
-  pirls-2006: {<<: [*pirls, *half], title: PIRLS 2006, suffix: r2}
-  pirls-2011: {<<: [*pirls, *half], title: PIRLS 2011, suffix: r3}
+  pirls-2006: {<<: [*pirls, *half, *to_2007], title: PIRLS 2006, suffix: r2}
+  pirls-2011: {<<: [*pirls, *half, *from_2011], title: PIRLS 2011, suffix: r3}
   pirls-2011-timss:
     <<: [*half, *pirls]
     title: TIMSS and PIRLS 2011
@@ -136,7 +151,7 @@ studies:
     scales: [ASRREA, ASMMAT, ASSSCI]
   # Files of both years may end in l1. Their methods differ, and only South Africa took part twice.
   prepirls-2011: {<<: [*pirls, *half], title: prePIRLS 2011, suffix: l1, beside: pirls-2011, file_name: '^...(?!egy|irn|kwt|mar|dn)'}
-  pirls-2016: {<<: *pirls, title: PIRLS 2016, suffix: r4}
+  pirls-2016: {<<: [*pirls, *from_2011], title: PIRLS 2016, suffix: r4}
   pirls-2016-literacy:
     <<: *pirls
     title: PIRLS Literacy 2016
@@ -145,5 +160,5 @@ studies:
     continues: prepirls
     file_name: '^...(egy|irn|kwt|mar|dn|zaf)'
   epirls-2016: {<<: *pirls, title: ePIRLS 2016, suffix: e1, beside: pirls-2016, scales: [ASEREA]}
-  pirls-2021: {<<: *pirls, title: PIRLS 2021, suffix: r5}
+  pirls-2021: {<<: [*pirls, *from_2011], title: PIRLS 2021, suffix: r5}
   pirls-2021-bridge: {<<: *pirls, title: PIRLS 2021 bridge, suffix: a5, beside: pirls-2021, continues: pirls}
