@@ -57,6 +57,20 @@ def run(
     run_workflow(config, output, cores, tables_only, profile, snakemake_args or [])
 
 
+@app.command("app")
+def open_app(
+    place: Annotated[
+        Path | None, typer.Argument(metavar="[DATA or CONFIG]", help="What to open first.", readable=False)
+    ] = None,
+    port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 takes a free one.")] = 0,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Point and click in the browser, from a download to the report."""
+    from deffcube.app.server import serve
+
+    serve(place, port, browser=not no_browser)
+
+
 @app.command()
 def demo(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="For the data and results.")] = Path("deffcube-demo"),
@@ -90,11 +104,14 @@ def init(
     study: Annotated[str | None, typer.Option(help="Which study, if the files hold several.")] = None,
     encoding: Encoding = None,
     report: Annotated[bool, typer.Option("--report", help="With the study's standard exhibits.")] = False,
+    sampling: Annotated[
+        bool, typer.Option("--sampling", help="For a sampling chapter and the next cycle's design.")
+    ] = False,
 ) -> None:
     """Write a configuration to start from."""
     from deffcube.cli.init import write_config
 
-    write_config(data, output, study, encoding, report=report)
+    write_config(data, output, study, encoding, report=report, sampling=sampling)
 
 
 @app.command()

@@ -1,0 +1,103 @@
+"""What the app asks of the data. The notebook's workbench computes it, and keeps the columns that it has read."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from deffcube.api.progress import Bar
+from deffcube.api.variables import VariableCatalogue
+from deffcube.api.workbench import Workbench
+from deffcube.app.draft import Document
+from deffcube.config.load import parse_config
+from deffcube.config.model import Config
+from deffcube.cube.dataset import cubes_in
+from deffcube.errors import InputError
+from deffcube.exhibits.outline import Outline
+from deffcube.provenance.assembly import assemble
+from deffcube.provenance.record import report_inputs
+from deffcube.recipe.cycles import CURRENT
+from deffcube.recipe.filesets import sort_files
+from deffcube.recipe.model import Recipe
+from deffcube.studies.countries import country_name
+from deffcube.studies.recognition import named_country
+
+QUESTION = "question"  # the name of the analysis that is being asked
+_EVERYONE = "DEFFCUBE_EVERYONE"
+_OF_FILES = ("data", "study", "encoding", "level")
+
+
+@dataclass
+class Overview:
+    """What the files' metadata says of a study under some settings."""
+
+    settings: Document | None = None
+    variables: dict[str, dict[Any, Any]] = field(default_factory=dict)  # the rows of `Study.variables`, by name
+    countries: dict[str, str] = field(default_factory=dict)  # names by code
+    recipe: Recipe | None = None
+    faults: list[str] = field(default_factory=list)
+
+    def label(self, name: object) -> str:
+        return str(self.variables.get(str(name).upper(), {}).get("label", ""))
+
+    def answers(self, name: object) -> dict[str, str]:
+        """A variable's labels by code. Those of a score name its cuts, and are no answers."""
+        variable = self.variables.get(str(name).upper())
+        if not variable or variable["plausible_values"]:
+            return {}
+        return {str(code): label for code, label in variable["codes"].items()}
+
+    def search(self, text: str) -> list[dict[Any, Any]]:
+        """The variables whose name and label have all words of a text: that of this very name first, then scores."""
+        words = text.casefold().split()
+        found = [
+            variable
+            for name, variable in self.variables.items()
+            if all(word in f"{name} {variable['label']}".casefold() for word in words)
+        ]
+        return sorted(found, key=lambda row: (row["name"] != text.strip().upper(), not row["plausible_values"]))
+
+
+class QuestionBench:
+    """One download, under settings that may change from question to question."""
+
+    def __init__(self, bar: Bar) -> None:
+        self._workbench = Workbench({}, bar)
+        self.describe, self.close = self._workbench.describe, self._workbench.close
+        self._catalogue = VariableCatalogue(self.describe)
+
+    def overview(self, settings: Document, folder: Path) -> Overview:
+        """Faulty settings still give the variables if possible, since the user needs those to mend them."""
+        overview = Overview(settings)
+        try:
+            config = _of_sample(settings, folder)
+            overview.recipe = self._workbench.resolve(config)[CURRENT]
+        except InputError as error:
+            overview.faults = str(error).splitlines()
+        of_files = {key: settings[key] for key in _OF_FILES if key in settings}
+        for keys in (settings, of_files, of_files | {"design": {"method": "taylor", "weight": "none"}}):
+            try:
+                config = parse_config(keys, folder)
+                overview.variables = {row["name"]: row for row in self._catalogue.table(config).to_dict("records")}
+            except InputError:
+                continue
+            codes = filter(None, map(named_country, sort_files(config, self.describe).main.files))
+            overview.countries = {code: country_name(code) or code for code in codes}
+            break
+        return overview
+
+    def sample(self, settings: Document, folder: Path) -> Outline:
+        """The report of a question about every row, for what it says of the sample."""
+        return self._outline(_of_sample(settings, folder))
+
+    def answer(self, settings: Document, folder: Path, question: Document) -> Outline:
+        """The report that a run would make of one question."""
+        return self._outline(parse_config(settings | {"analyses": {QUESTION: question}}, folder))
+
+    def _outline(self, config: Config) -> Outline:
+        cubes = cubes_in(self._workbench.cube(config, self._workbench.resolve(config)))
+        return Outline(*report_inputs(*assemble(cubes, config.model_dump(mode="json", exclude_unset=True))))
+
+
+def _of_sample(settings: Document, folder: Path) -> Config:
+    config = parse_config(settings | {"analyses": {"sample": {"statistic": "total", "variables": _EVERYONE}}}, folder)
+    return config.model_copy(update={"derive": config.derive | {_EVERYONE: "1"}, "earlier": []})

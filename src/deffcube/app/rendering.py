@@ -1,0 +1,22 @@
+"""Filling the app's templates, which may use the report's macros and styles."""
+
+from functools import cache
+from typing import Any
+
+import jinja2
+
+from deffcube.exhibits.characters import visible
+from deffcube.exhibits.outline import DEFFS, DEFFS_EXPLAINED
+from deffcube.exhibits.templating import _environment
+from deffcube.writers.svg import svg
+
+
+def render(template: str, /, **values: Any) -> str:
+    of_report = {"svg": svg, "deffs": DEFFS, "deffs_explained": DEFFS_EXPLAINED}
+    return visible(_with_report_templates().get_template(f"{template}.html.j2").render(of_report | values))
+
+
+@cache
+def _with_report_templates() -> jinja2.Environment:
+    loaders = [jinja2.PackageLoader("deffcube.app"), jinja2.PackageLoader("deffcube.writers")]
+    return _environment("deffcube.writers").overlay(loader=jinja2.ChoiceLoader(loaders))
