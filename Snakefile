@@ -15,6 +15,7 @@ report: "workflow/report/workflow.rst"
 
 
 onstart:
+    Inventory(project.output).require_closed()
     project.start()
 
 

@@ -11,6 +11,7 @@ from deffcube.pipeline import jobs, paths, snakemake_insides
 from deffcube.pipeline.project import Project
 from deffcube.pipeline.resources import Needs, effort, growth, ingest_needs, replicate_needs, table_needs
 from deffcube.pipeline.workers import Workers
+from deffcube.provenance.folder import Inventory
 from deffcube.recipe.cycles import CURRENT
 from deffcube.recipe.keys import cube_key
 

@@ -47,5 +47,5 @@ class Progress(ExitStack):
 
     def _latest_step(self) -> str:
         with suppress(OSError, IndexError):
-            return (self._output / self._log).read_text(errors="replace").splitlines()[-1].partition(" ")[2][:70]
+            return (self._output / self._log).read_text("utf-8", "replace").splitlines()[-1].partition(" ")[2][:70]
         return ""

@@ -27,7 +27,7 @@ def open_entry(path: str, member: str) -> Iterator[IO[bytes]]:
     with ExitStack() as stack:
         try:
             archive = stack.enter_context(zipfile.ZipFile(path))
-            entry = stack.enter_context(_Entry(archive, archive.getinfo(member)))
+            entry = stack.enter_context(_Entry(archive, _entry_named(archive, member)))
         except _FAULTS as error:
             raise _refusal(path, error) from None
         try:
@@ -37,6 +37,15 @@ def open_entry(path: str, member: str) -> Iterator[IO[bytes]]:
                 raise
         if entry.fault:  # a reader written in C swallows it, or reports something else
             raise _refusal(path, entry.fault)
+
+
+def _entry_named(archive: zipfile.ZipFile, member: str) -> zipfile.ZipInfo:
+    """An entry by the name that any system gives it: on Windows, zipfile turns its backslashes into slashes."""
+    try:
+        return archive.getinfo(member)
+    except KeyError:
+        names = {name.replace("\\", "/"): name for name in archive.namelist()}
+        return archive.getinfo(names.get(member.replace("\\", "/"), member))
 
 
 def _refusal(path: str, error: Exception) -> InputError:

@@ -1,5 +1,7 @@
 """A data file, loose or in a zip, and what a reader returns from it."""
 
+import errno
+import os
 import posixpath
 import shutil
 from collections.abc import Iterator
@@ -12,6 +14,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from deffcube.errors import InputError
+from deffcube.files import WINDOWS
 from deffcube.formats.archive import open_entry
 from deffcube.notes import Note
 
@@ -39,7 +42,7 @@ class DataFile(Struct, frozen=True):
 
     @property
     def name(self) -> str:
-        return (self.member.replace("\\", "/") or self.path).rpartition("/")[2]
+        return self.posix_place.rpartition("/")[2]
 
     @property
     def stem(self) -> str:
@@ -52,6 +55,12 @@ class DataFile(Struct, frozen=True):
     @property
     def place(self) -> str:
         return f"{self.path}/{self.member}" if self.member else self.path
+
+    @property
+    def posix_place(self) -> str:
+        """The place with / between its parts, so that every system splits and sorts it alike."""
+        path, member = self.path.replace(os.sep, "/"), self.member.replace("\\", "/")
+        return f"{path}/{member}" if member else path
 
     @property
     def paths(self) -> list[str]:
@@ -70,7 +79,8 @@ class DataFile(Struct, frozen=True):
             try:
                 stream = Path(self.path).open("rb")  # noqa: SIM115  (the caller's own errors must pass unchanged)
             except OSError as error:
-                raise InputError(f"cannot be read: {error.strerror}.") from None
+                advice = " If another program has it open, close it." if WINDOWS and error.errno == errno.EACCES else ""
+                raise InputError(f"cannot be read: {error.strerror}.{advice}") from None
             with stream:
                 yield stream
             return

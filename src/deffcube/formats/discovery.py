@@ -16,9 +16,11 @@ from deffcube import limits
 from deffcube.errors import InputError, listing, nearest
 from deffcube.files import STATE
 from deffcube.formats.datafile import CATALOG, FORMATS, SYNTAX, TEXT, DataFile
+from deffcube.formats.stamp import stamp_of
 from deffcube.formats.text_files import described_by, head_of, is_control, is_rows, with_control
 
 _READ = f"These are read: {listing(FORMATS, 20)}, and zips of them."
+_SYSTEM_FOLDERS = ("__macosx", "$recycle.bin", "system volume information")
 
 
 @dataclass
@@ -113,7 +115,7 @@ def _data_among(listed: dict[Path, list[DataFile]]) -> dict[DataFile, list[DataF
 
 def _texts_in(folder: Path) -> Iterator[tuple[DataFile, str]]:
     """The text files of a folder. A control file is downloaded apart from its data, and lies beside it or its zip."""
-    for path in sorted(folder.iterdir()):
+    for path in _children(folder):
         if path.suffix.lower() in (*TEXT, SYNTAX) and not _is_stray(path.name):
             with suppress(InputError, OSError):
                 yield (file := _loose(path)), head_of(file)
@@ -122,13 +124,18 @@ def _texts_in(folder: Path) -> Iterator[tuple[DataFile, str]]:
 def _matches(location: Path) -> list[Path]:
     if os.path.lexists(location):
         return [location]
+    if not os.path.lexists(location.anchor or "."):
+        raise InputError(f"there is no {location}, since the drive {location.drive} is not connected.")
+    if re.search(r"[\a-\r\x1b]", str(location)):  # as YAML reads "C:\timss"
+        raise InputError(f"there is no {str(location)!r}. Put 'single quotes' around a path that has a \\.")
     root = next(parent for parent in location.parents if os.path.lexists(parent))  # its own [ ] are no pattern
     any_case = "".join(
         f"[{letter.lower()}{letter.upper()}]" if letter.isascii() and letter.isalpha() else letter
         for letter in str(location.relative_to(root))
     )
     pattern = str(location.relative_to(root)) if "[" in str(location.relative_to(root)) else any_case
-    if matches := sorted(glob.glob(pattern, root_dir=root, recursive=True)):  # noqa: PTH207  (pathlib's has no root)
+    if matches := glob.glob(pattern, root_dir=root, recursive=True):  # noqa: PTH207  (pathlib's has no root)
+        matches.sort(key=lambda match: match.replace(os.sep, "/"))
         return [root / match for match in map(Path, matches) if not _is_passed_over(match, root)]
     hint = nearest(location.name, os.listdir(root)) if root == location.parent and root.is_dir() else ""  # noqa: PTH208
     raise InputError(f"there is no {location}.{hint} Paths are relative to the configuration file.")
@@ -154,13 +161,18 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[DataFile]:
     if folder.resolve() in seen or (folder / STATE).is_dir():  # a loop of links, or results of an earlier run
         return
     seen.add(folder.resolve())
-    for path in sorted(folder.iterdir()):
+    for path in _children(folder):
         if not _is_stray(path.name):
             yield from _walk(path, seen) if path.is_dir() else _files_at(path)
 
 
+def _children(folder: Path) -> list[Path]:
+    """What a folder holds, in the same order on every system."""
+    return sorted(folder.iterdir(), key=lambda path: path.name)
+
+
 def _is_stray(name: str) -> bool:
-    return (name.startswith((".", "~$")) and name != "..") or name == "__MACOSX"
+    return (name.startswith((".", "~$")) and name != "..") or name.lower() in _SYSTEM_FOLDERS
 
 
 def _loose(path: Path) -> DataFile:
@@ -170,7 +182,7 @@ def _loose(path: Path) -> DataFile:
     catalog = ""
     if path.suffix.lower() == ".sas7bdat":
         catalog = _catalog(path.name, [other.name for other in path.parent.iterdir()])
-    stamp = _stamp(path) + (f"+{_stamp(path.parent / catalog)}" if catalog else "")
+    stamp = stamp_of(path) + (f"+{stamp_of(path.parent / catalog)}" if catalog else "")
     return DataFile(str(path), "", status.st_size, stamp, catalog and str(path.parent / catalog))
 
 
@@ -191,7 +203,7 @@ def _entries(path: Path) -> Iterator[DataFile]:
         limits.ZIP_BYTES
     ):
         raise InputError(f"{path.name} unpacks to more than {limits.ZIP_BYTES // 2**30} GiB. Unpack what you need.")
-    catalogs, stamp = [name for name in names if name.suffix.lower() == CATALOG], _stamp(path)
+    catalogs, stamp = [name for name in names if name.suffix.lower() == CATALOG], stamp_of(path)
     for name, entry in names.items():
         if name.suffix.lower() == CATALOG:
             continue
@@ -206,9 +218,3 @@ def _catalog(name: str, beside: list[str]) -> str:
     catalogs = sorted(other for other in beside if other.lower().endswith(CATALOG) and not _is_stray(other))
     namesakes = [other for other in catalogs if other.lower().split(".")[0] == name.lower().split(".")[0]]
     return namesakes[0] if namesakes else catalogs[0] if len(catalogs) == 1 else ""
-
-
-def _stamp(path: Path) -> str:
-    # The change time catches a file replaced by one of the same size and date, as `cp -p` and unzip leave it.
-    status = path.stat()
-    return f"{status.st_size}-{status.st_mtime_ns}-{status.st_ctime_ns}"

@@ -72,7 +72,8 @@ def with_control(file: DataFile, head: str, controls: dict[DataFile, str]) -> Da
     if not choices:
         return file
     nearest = max(
-        choices, key=lambda control: len(set(PurePath(control.place).parents) & set(PurePath(file.place).parents))
+        choices,
+        key=lambda control: len(set(PurePath(control.posix_place).parents) & set(PurePath(file.posix_place).parents)),
     )
     return replace(file, control=nearest, stamp=f"{file.stamp}+{nearest.name}+{nearest.stamp}")
 

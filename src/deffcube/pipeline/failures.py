@@ -2,6 +2,7 @@
 
 import errno
 import logging
+import os
 import re
 import sys
 import traceback
@@ -11,10 +12,12 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppres
 from pathlib import Path
 
 from deffcube.errors import InputError, cause_of
+from deffcube.files import WINDOWS
 from deffcube.pipeline.locks import locked
 from deffcube.pipeline.paths import LOCKS
 
 NO_MEMORY = "there is not enough memory. Use fewer cores, or split the analyses."
+_LONG_WINDOWS_PATH = 230  # while a file is written, its name is some 30 characters longer
 _CAUSE = re.compile(r"^deffcube error \(status ([12])\): (.*)", re.MULTILINE)
 
 
@@ -37,9 +40,21 @@ def explain(error: BaseException) -> RunError:
         return RunError(
             f"cannot write {error.filename or 'the results'}: {error.strerror}. Free some space, and run again.", 1
         )
+    if isinstance(error, OSError) and WINDOWS and (advice := _windows_advice(error)):
+        return RunError(f"cannot use {error.filename}: {advice}", 2)
     if isinstance(error, OSError) and error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
         return RunError(f"cannot use {error.filename}: {error.strerror}. Mend its permissions, or choose another.", 2)
     return RunError(f"{type(error).__name__}: {cause_of(error)}", 1)
+
+
+def _windows_advice(error: OSError) -> str | None:
+    if isinstance(error, PermissionError):
+        return "Windows refuses access. If another program has it open, close it. Else choose another folder."
+    if isinstance(error, FileNotFoundError) and error.filename:
+        length = len(str(Path(os.fsdecode(error.filename)).absolute()))
+        if length >= _LONG_WINDOWS_PATH:
+            return f"its path has {length} characters, near Windows's limit of 260. Choose a folder with a shorter one."
+    return None
 
 
 def cause_in(log: Path) -> RunError | None:

@@ -25,6 +25,7 @@ class Tabulation(Struct, frozen=True):
     configuration: dict[str, Any]
     plugins: dict[str, str]
     uses: list[str]
+    margin_files: dict[str, str] = {}  # paths to their SHA-256
 
     @property
     def key(self) -> str:
@@ -74,6 +75,7 @@ def tabulate(tabulation: Tabulation, cube_files: Iterable[str | Path], output: P
         key=tabulation.key,
         inputs=list(dict.fromkeys(inputs)),
         plugins=tabulation.plugins,
+        margin_files=tabulation.margin_files,
         uses=tabulation.uses,
         versions=versions(),
         code=fingerprint("tables"),

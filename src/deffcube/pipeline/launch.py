@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import chdir, contextmanager, redirect_stderr, suppress
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
 from filelock import Timeout
@@ -14,7 +15,7 @@ from platformdirs import user_cache_path
 
 from deffcube import snakefile
 from deffcube.errors import InputError, listing
-from deffcube.files import STATE, relative, write_whole
+from deffcube.files import STATE, WINDOWS, relative, write_whole
 from deffcube.pipeline import paths, snakemake_insides
 from deffcube.pipeline.failures import RunError, cause_in
 from deffcube.pipeline.locks import locked
@@ -27,12 +28,16 @@ _SETTINGS = (
     *("--rerun-triggers", "mtime", "params", "input"),  # not `code`: the rules' keys tell which code has changed
     *("--rerun-incomplete", "--scheduler", "greedy"),
     *("--force-use-threads", "--workflow-profile", "none"),  # as profiles/default has it, which takes time to read
+    # Snakemake writes its locks in Windows's code page, which may lack a file's letters. `taken` locks in their place.
+    *(["--nolock"] if WINDOWS else []),
 )
 
 
 def find_profile(name: str) -> Path:
     shipped = {path.name: path for path in Path(snakefile()).with_name("workflow").glob("profiles/*")}
     if name in shipped:
+        if WINDOWS:
+            raise InputError(f"--profile {name} does not work on Windows. Start the run on the cluster itself.")
         require_cluster_package(f"snakemake_executor_plugin_{name}", f"--profile {name}")
         return shipped[name]
     if not Path(name).exists():
@@ -61,6 +66,11 @@ def taken(output: Path) -> Iterator[None]:
 
 def run_snakemake(project: Project, arguments: Sequence[str], on_text: Callable[[str], None]) -> None:
     """Run Snakemake inside the output folder, so that its name meets no wildcard. `on_text` gets the messages."""
+    if WINDOWS and find_spec("snakemake_executor_plugin_slurm"):
+        raise InputError(
+            "Snakemake cannot start on Windows while its Slurm plugin is installed. Remove it with: "
+            "python -m pip uninstall snakemake-executor-plugin-slurm snakemake-executor-plugin-slurm-jobstep"
+        )
     from snakemake.cli import main
 
     output, log = project.output, project.output / paths.SNAKEMAKE_LOG
@@ -95,9 +105,10 @@ class _Messages(io.StringIO):
 
 
 def _failure(output: Path, messages: str) -> RunError:
-    for log in re.findall(r"(?m)^ +log: (logs/.+?\.log)", messages):
+    for log in re.findall(r"(?m)^ +log: (logs[/\\].+?\.log)", messages):
         if cause := cause_in(output / log):
             return RunError(f"{cause}\nLog: {output / log}", cause.status)
+    Inventory(output).require_closed()  # which the workflow does before its first job
     if full := re.search("No space left|Disk quota|File too large", messages):
         return RunError(f"cannot write in {output} ({full[0]}). Free some space, and run again.", 1)
     if rule := re.search(r"Error in rule (\w+):", messages):

@@ -41,10 +41,10 @@ class Workers:
         with suppress(OSError):  # the missing reply tells of it
             orders.write(order)
             orders.flush()
-        if not replies.read(1):
+        if not (memory := replies.read(8)):
             _end(worker)
             raise cause_in(Path(log[0])) or RunError(f"the job's process ended with status {worker.returncode}.", 1)
-        if psutil.Process(worker.pid).memory_info().rss > _MOST_IDLE_BYTES:
+        if int.from_bytes(memory) > _MOST_IDLE_BYTES:
             _end(worker)
         else:
             self._idle.put(worker)
@@ -86,7 +86,8 @@ def _serve() -> None:
             pyarrow.set_cpu_count(threads)
             with job(log):
                 work(*arguments)
-            replies.write(b".")
+            # It measures itself, since on Windows the process that was started is only a launcher.
+            replies.write(psutil.Process().memory_info().rss.to_bytes(8))
 
 
 if __name__ == "__main__":

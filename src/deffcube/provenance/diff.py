@@ -12,6 +12,7 @@ from deffcube.errors import counted, listing
 from deffcube.files import file_sha256
 from deffcube.ingest.inputs import InputFile
 from deffcube.provenance.changes import ROUNDING, TableChanges, as_numbers, describe_cell, table_changes
+from deffcube.provenance.places import with_margins
 from deffcube.provenance.record import Provenance
 from deffcube.provenance.relocation import needed_keys
 from deffcube.provenance.stored import StoredRun, open_run
@@ -30,7 +31,8 @@ class RunDifferences:
 def diff(old: Path, new: Path) -> RunDifferences:
     with open_run(old) as before, open_run(new) as after:
         then, now = before.provenance, after.provenance
-        found = RunDifferences([*_inputs(then, now), *_keys(then, now), *_plugins(then, now), *_versions(then, now)])
+        found = RunDifferences([*_inputs(then, now), *_keys(then, now), *_plugins(then, now)])
+        found.causes += [*_margins(then, now), *_versions(then, now)]
         for side, run in (("old", before), ("new", after)):
             found.causes += [
                 f"Edit: the {side} {path} is not what its run wrote." for path in run.changed(run.provenance.tables)
@@ -68,7 +70,7 @@ def _facts(file: InputFile) -> str:
 
 
 def _keys(then: Provenance, now: Provenance) -> Iterator[str]:
-    before, after = needed_keys(then), needed_keys(now)
+    before, after = (with_margins(needed_keys(run), lambda path: PurePath(path).name) for run in (then, now))
     old_analyses, new_analyses = before.get("analyses", {}), after.get("analyses", {})
     for name in [name for name in old_analyses if name not in new_analyses]:
         yield f"Key: analyses.{name} is gone."
@@ -101,6 +103,11 @@ def _plugins(then: Provenance, now: Provenance) -> Iterator[str]:
 
 def _plugins_only_in(run: Provenance, other: Provenance) -> list[str]:
     return [PurePath(path).name for path, sha256 in run.plugins.items() if sha256 not in other.plugins.values()]
+
+
+def _margins(then: Provenance, now: Provenance) -> Iterator[str]:
+    if then.margin_files and now.margin_files and set(then.margin_files.values()) != set(now.margin_files.values()):
+        yield "Input: the files of margins differ."
 
 
 def _versions(then: Provenance, now: Provenance) -> Iterator[str]:

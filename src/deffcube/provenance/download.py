@@ -12,6 +12,7 @@ from deffcube.errors import InputError
 from deffcube.formats.datafile import DataFile
 from deffcube.formats.reader import read_metadata
 from deffcube.ingest.inputs import InputFile, sha256_of
+from deffcube.provenance.stored import place_for
 
 
 class Download:
@@ -61,7 +62,7 @@ def lay_out(found: dict[InputFile, DataFile], folder: Path) -> None:
     """Put each file at its input's path in the folder, under the name and in the zip that the run read it from."""
     linked: set[DataFile] = set()
     for wanted, file in found.items():
-        (target := folder / wanted.path).parent.mkdir(parents=True, exist_ok=True)
+        target = place_for(wanted.path, folder)
         if wanted.member:
             if target.is_symlink():  # to a file of the reader's, which must not be written to
                 raise InputError(f"{wanted.path} is listed both as a file and as a zip. The provenance is damaged.")
@@ -76,10 +77,11 @@ def lay_out(found: dict[InputFile, DataFile], folder: Path) -> None:
 
 def _link_or_copy(file: DataFile, target: Path, *, may_link: bool) -> None:
     if may_link and not file.member:
-        with suppress(OSError):  # a system without links
-            return target.symlink_to(file.path)
-    with file.open() as content, target.open("xb") as copy:
-        return shutil.copyfileobj(content, copy)
+        with suppress(OSError):  # Windows refuses links to most users, and Wine makes none without saying so
+            target.symlink_to(file.path)
+    if not target.exists():
+        with file.open() as content, target.open("xb") as copy:
+            shutil.copyfileobj(content, copy)
 
 
 def _files_at(path: Path, seen: set[str]) -> Iterator[DataFile]:

@@ -10,7 +10,7 @@ from pathlib import Path
 import msgspec
 
 from deffcube.errors import InputError, listing
-from deffcube.files import PARTIAL, STATE, as_bytes, file_sha256, write_whole
+from deffcube.files import PARTIAL, STATE, as_bytes, file_sha256, is_held_open, write_whole
 
 Files = Mapping[str, str | bytes]  # contents by their paths in a folder
 _SAVED = ".deffcube-report.json"  # the files of a saved report, with their SHA-256
@@ -22,7 +22,9 @@ def write_files(folder: Path, files: Files) -> None:
         for path, content in files.items():
             write_whole(folder / path, content)
     except OSError:
-        _remove(folder, files)
+        for path in files:
+            with suppress(OSError):  # the one that could not be replaced may not be deleted either
+                _remove(folder, [path])
         raise
 
 
@@ -39,6 +41,7 @@ def save_report(folder: Path, files: Files) -> None:
             f"{folder} has {listing(edited, 3)}, which somebody has changed since the report was saved. "
             "Move it away, or choose another folder."
         )
+    _refuse_open(folder, present)
     _remove(folder, present)
     hashes = {path: hashlib.sha256(as_bytes(content)).hexdigest() for path, content in files.items()}
     write_files(folder, {_SAVED: msgspec.json.encode(hashes), **files})
@@ -57,6 +60,10 @@ class Inventory:
     def check(self, paths: Iterable[str]) -> None:
         """Refuse paths at which somebody else's files lie."""
         _refuse_foreign(self._root, set(paths) - self.paths)
+
+    def require_closed(self) -> None:
+        """Refuse while another program keeps a result from being replaced."""
+        _refuse_open(self._root, self.paths)
 
     def claim(self, paths: Collection[str]) -> None:
         """Enter paths that are about to be written."""
@@ -87,6 +94,13 @@ def _refuse_foreign(folder: Path, paths: Collection[str]) -> None:
         raise InputError(
             f"{folder} has {listing(foreign, 3)}, which this would replace but did not write. "
             "Move it away, or choose another folder."
+        )
+
+
+def _refuse_open(folder: Path, paths: Iterable[str]) -> None:
+    if held := [path for path in sorted(paths) if is_held_open(folder / path)]:
+        raise InputError(
+            f"{folder} has {listing(held, 3)} open in another program, such as Excel or Word. Close it, and run again."
         )
 
 

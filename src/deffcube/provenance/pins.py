@@ -1,7 +1,7 @@
 """A package's requirements.txt."""
 
 import ast
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
@@ -15,11 +15,15 @@ from deffcube.provenance.record import Provenance
 
 # pip takes a line with such an ending for a file, although it may be a valid version, as in numpy==2.1.0+a.tgz.
 _ARCHIVES = (".whl", ".zip", ".tar", ".gz", ".tgz", ".bz2", ".tbz", ".xz", ".txz", ".lz", ".tlz", ".lzma")
+_SYSTEMS = (
+    {"os_name": "nt", "sys_platform": "win32", "platform_system": "Windows", "platform_machine": "AMD64"},
+    {"os_name": "posix", "sys_platform": "linux", "platform_system": "Linux", "platform_machine": "x86_64"},
+)
 
 
 def requirements_text(provenance: Provenance, plugins: Iterable[bytes]) -> str:
     """Pins of all that deffcube and the plugins need: in the run's versions if it records them, else as installed."""
-    installed = _with_dependencies(["deffcube", *_imported_by(plugins)])
+    installed = {name: version for name, version in _needed_by(["deffcube", *_imported_by(plugins)]).items() if version}
     recorded = provenance.versions
     lines = [
         f"# For Python {recorded['python']}. deffcube {recorded['deffcube']} itself is installed apart: see README.md."
@@ -39,8 +43,8 @@ def read_pins(path: Path) -> dict[str, str]:
 
 
 def foreign_pins(pins: Iterable[str]) -> list[str]:
-    """The names among these that deffcube does not depend on."""
-    return sorted(set(pins) - (_with_dependencies(["deffcube"]).keys() - {"deffcube"}))
+    """The names among these that deffcube depends on neither here nor on the system that a package may come from."""
+    return sorted(set(pins) - (_needed_by(["deffcube"], _SYSTEMS).keys() - {"deffcube"}))
 
 
 def _pin(line: str) -> tuple[str, str]:
@@ -51,9 +55,10 @@ def _pin(line: str) -> tuple[str, str]:
     raise InputError(f"{line[:80]!r} is no pin such as numpy==2.1.0, and could install anything. Do not use it.")
 
 
-def _with_dependencies(names: Iterable[str]) -> dict[str, str]:
-    """The installed versions of these distributions, and of all that they require on this system."""
+def _needed_by(names: Iterable[str], other_systems: Sequence[dict[str, str]] = ()) -> dict[str, str]:
+    """These distributions and all that they require, each with its version, which is empty if it is not installed."""
     versions: dict[str, str] = {}
+    systems = [{}, *other_systems]
     waiting, seen = [(name, "") for name in names], set[tuple[str, str]]()
     while waiting:
         name, extra = waiting.pop()
@@ -63,10 +68,11 @@ def _with_dependencies(names: Iterable[str]) -> dict[str, str]:
         try:
             facts = metadata.metadata(name)
         except metadata.PackageNotFoundError:  # this environment runs without it
+            versions[name] = ""
             continue
         versions[name] = facts["Version"]
         for needed in map(Requirement, facts.get_all("Requires-Dist") or []):
-            if not needed.marker or needed.marker.evaluate({"extra": extra}):
+            if not needed.marker or any(needed.marker.evaluate({"extra": extra, **system}) for system in systems):
                 waiting += [(needed.name, its_extra) for its_extra in ("", *needed.extras)]
     return versions
 

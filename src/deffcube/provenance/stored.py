@@ -16,9 +16,9 @@ from msgspec.structs import replace
 from deffcube.config.load import parse_config
 from deffcube.config.model import Config
 from deffcube.errors import InputError, at, cause_of
-from deffcube.files import STATE, file_sha256, was_written_here
+from deffcube.files import STATE, WINDOWS, file_sha256, is_windows_path, was_written_here
 from deffcube.formats.archive import open_entry
-from deffcube.provenance.places import Configuration, data_locations
+from deffcube.provenance.places import Configuration, data_locations, margin_locations, with_paths
 from deffcube.provenance.record import PROVENANCE, Provenance, read_provenance
 
 CONFIG, REQUIREMENTS, README, DATA = "config.yaml", "requirements.txt", "README.md", "data"
@@ -71,19 +71,34 @@ def open_run(path: Path) -> Iterator[StoredRun]:
 
 
 def checked_configuration(document: Configuration, folder: Path) -> Configuration:
-    """A valid configuration in the form that a run records, with its paths as they are."""
+    """A valid configuration in the form that a run records, with its paths unresolved and divided by /."""
     parse_config(document, folder)  # for its messages
-    return Config.model_validate(document).model_dump(mode="json", exclude_unset=True)
+    configuration = Config.model_validate(document).model_dump(mode="json", exclude_unset=True)
+    return with_paths(configuration, lambda path: path.replace(os.sep, "/"))
 
 
 def confine(configuration: Configuration) -> None:
     """Refuse a package's configuration that would read, write or compute elsewhere."""
     for location in data_locations(configuration):
         _require_inside(location, DATA)
-    for path in [*configuration.get("plugins", []), configuration.get("output", "results")]:
+    for path in [
+        *configuration.get("plugins", []),
+        *margin_locations(configuration),
+        configuration.get("output", "results"),
+    ]:
         _require_inside(path)
     if "dask" in configuration:
         raise InputError("a package may not choose where to compute, and this one has the key `dask`. Do not run it.")
+
+
+def place_for(path: str, folder: Path) -> Path:
+    """Where to write a file that a package names, with its folders made."""
+    if WINDOWS and not is_windows_path(path):
+        raise InputError(
+            f"Windows cannot have a file named {path!r}. Use Linux or macOS, or ask the author to rename it."
+        )
+    (folder / path).parent.mkdir(parents=True, exist_ok=True)
+    return folder / path
 
 
 def _run_in(folder: Path, *, is_zip: bool) -> StoredRun:
@@ -114,7 +129,10 @@ def _confine_package(run: StoredRun) -> None:
             _require_inside(file.path, DATA)
         if set(provenance.configuration.get("plugins", [])) != set(provenance.plugins):
             raise InputError("its configuration names other plugins than those whose hashes it lists. Do not run it.")
-    for path in [PROVENANCE, CONFIG, REQUIREMENTS, README, *DOCUMENTS, *provenance.tables, *provenance.plugins]:
+        if set(margin_locations(provenance.configuration)) != set(provenance.margin_files):
+            raise InputError("its configuration names other files of margins than those whose hashes it lists.")
+    listed = [*provenance.tables, *provenance.plugins, *provenance.margin_files]
+    for path in [PROVENANCE, CONFIG, REQUIREMENTS, README, *DOCUMENTS, *listed]:
         if Path(os.path.realpath(run.folder / path)) != run.folder / path:
             raise InputError(f"{path} is a link, which could lead outside the package. Do not run it.")
 
@@ -139,7 +157,7 @@ def _unpack(package: Path, folder: Path) -> Path:
         if entry.is_dir():
             continue
         try:
-            (target := folder / entry.filename).parent.mkdir(parents=True, exist_ok=True)
+            target = place_for(entry.filename, folder)
             with open_entry(str(package), entry.filename) as content, target.open("xb") as file:
                 shutil.copyfileobj(content, file)  # no more than the entry's stated size
         except (FileExistsError, NotADirectoryError) as error:

@@ -2,13 +2,13 @@
 
 import os
 import re
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from deffcube.config.model import Config
 from deffcube.errors import InputError, at, listing
+from deffcube.files import quoted
 from deffcube.formats.datafile import DATA_FRAME, DataFile
 from deffcube.formats.discovery import find_files, look_through
 from deffcube.notes import Note, noted
@@ -77,7 +77,7 @@ class FileSet:
         """The sentence that tells a user how to see the variables."""
         if self.is_data_frame:
             return "List them with: deffcube.open_study(frame, …).variables"
-        return f"List them with: deffcube inspect {shlex.quote(next(iter(self.files)).path)}"
+        return f"List them with: deffcube inspect {quoted(next(iter(self.files)).path)}"
 
     def has(self, file: DataFile, variable: str) -> bool:
         return variable in self.describe(file).names
