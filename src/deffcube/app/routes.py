@@ -28,7 +28,7 @@ _PATIENCE = 0.3  # seconds for which a request waits for long work, before it an
 _STATIC = {"app.js": "text/javascript", "app.css": "text/css"}
 
 
-class Command(msgspec.Struct):
+class PageCommand(msgspec.Struct):
     """What a page sends. Without an action, it asks how the long work stands."""
 
     action: str = ""
@@ -66,14 +66,14 @@ class Site:
 
     async def _receive(self, request: Request) -> Response:
         try:
-            command = msgspec.json.decode(await request.body(), type=Command)
+            command = msgspec.json.decode(await request.body(), type=PageCommand)
         except msgspec.DecodeError:
             return PlainTextResponse("This is no command of the app.", 400)
         if request.path_params["page"] not in PAGES or (command.action and command.action not in ACTIONS):
             return _not_found()
         return await run_in_threadpool(self._act, request.path_params["page"], command)
 
-    def _act(self, name: str, command: Command) -> Response:
+    def _act(self, name: str, command: PageCommand) -> Response:
         session = self._session
         with self._lock:
             before = session.background.errand
