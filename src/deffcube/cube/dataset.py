@@ -15,9 +15,10 @@ from deffcube.arrays import Column
 from deffcube.cube.check import HOW_TO_SELECT, check_cube
 from deffcube.cube.cube import Cube, about_of, attributes, field_attributes
 from deffcube.cube.layout import COORDINATES, FIELDS, REPLICATES
-from deffcube.cube.netcdf import reading, writing
+from deffcube.cube.netcdf import can_open_by_name, reading, writing
 from deffcube.cube.older import with_keys
 from deffcube.errors import InputError
+from deffcube.files import write_whole
 
 
 def as_dataset(cubes: Sequence[Cube]) -> xr.Dataset:
@@ -68,6 +69,9 @@ def _array(dataset: xr.Dataset, prefix: str, name: str) -> Column:
 
 def save_cube(cube: xr.Dataset, path: str | PathLike[str]) -> None:
     """Write a cube as NetCDF, whole or not at all."""
+    if not can_open_by_name(path):
+        write_whole(Path(path), bytes(cube.drop_encoding().to_netcdf(engine="netcdf4")))
+        return
     with writing(path, cube.nbytes) as name:
         cube.drop_encoding().to_netcdf(name, engine="netcdf4")
 
@@ -75,7 +79,8 @@ def save_cube(cube: xr.Dataset, path: str | PathLike[str]) -> None:
 def open_cube(path: str | PathLike[str], *, without: Sequence[str] = ()) -> xr.Dataset:
     """Read a cube into memory, leaving out the variables in `without`."""
     with reading(path):
-        cube = xr.load_dataset(Path(path).absolute(), engine="netcdf4", drop_variables=without, decode_times=False)
+        source = Path(path).absolute() if can_open_by_name(path) else memoryview(Path(path).read_bytes())
+        cube = xr.load_dataset(source, engine="netcdf4", drop_variables=without, decode_times=False)
         about_of(cube.attrs)
     return cube
 

@@ -14,12 +14,12 @@ from deffcube.cube.cube import Cube, about_of, attributes, field_attributes
 from deffcube.cube.layout import COORDINATES, FIELDS, REPLICATES
 from deffcube.cube.older import with_keys
 from deffcube.errors import InputError
-from deffcube.files import whole
+from deffcube.files import WINDOWS, whole, write_whole
 
 
 def write_cube(cube: Cube, path: Path) -> None:
     assert cube.replicates
-    with writing(path, 8 * cube.replicates.size) as name, netCDF4.Dataset(name, "w") as file:
+    with _created(path, 8 * cube.replicates.size) as file:
         labels = [name for name in cube.arrays if name in COORDINATES and (name,) != FIELDS[name].dims]
         file.setncatts(attributes(cube.about) | {"coordinates": " ".join(labels)})
 
@@ -47,12 +47,37 @@ def write_cube(cube: Cube, path: Path) -> None:
 
 def read_cube(path: Path) -> Cube:
     """A stored cube without its replicates, which no table needs."""
-    with reading(path), netCDF4.Dataset(path.absolute()) as file:
+    with reading(path), _opened(path) as file:
         file.set_auto_maskandscale(False)
         arrays = {name: stored[...] for name, stored in file.variables.items() if name in FIELDS.keys() - {REPLICATES}}
         cube = Cube(about_of(file.__dict__), arrays)
         check_cube(cube)
         return with_keys(cube)
+
+
+def can_open_by_name(path: str | PathLike[str]) -> bool:
+    """Whether the netCDF library can open this path. On Windows it garbles accents, so such files go through memory."""
+    return not WINDOWS or str(Path(path).absolute()).isascii()
+
+
+def _opened(path: Path) -> netCDF4.Dataset:
+    if can_open_by_name(path):
+        return netCDF4.Dataset(path.absolute())
+    return netCDF4.Dataset("in memory", memory=path.read_bytes())
+
+
+@contextmanager
+def _created(path: Path, size: int) -> Iterator[netCDF4.Dataset]:
+    if can_open_by_name(path):
+        with writing(path, size) as name, netCDF4.Dataset(name, "w") as file:
+            yield file
+        return
+    file = netCDF4.Dataset("in memory", "w", memory=size // 8)  # room to start with
+    try:
+        yield file
+    finally:
+        content = file.close()
+    write_whole(path, bytes(content))
 
 
 @contextmanager

@@ -262,12 +262,12 @@ def read_once(files: list[DataFile], describe: Describe) -> list[DataFile]:
             namesakes.append(file)
         elif len({describe(twins[0]).rows, describe(file).rows} - {None}) > 1:
             raise InputError(f"{twins[0].place} and {file.place} have the same name but not the same rows. Keep one.")
-    return [file for stem in sorted(kept) for file in sorted(kept[stem], key=lambda file: file.place)]
+    return [file for stem in sorted(kept) for file in sorted(kept[stem], key=lambda file: file.posix_place)]
 
 
 def _same_data(first: DataFile, second: DataFile, describe: Describe) -> bool:
     """Whether two files of one name hold the same data. In two folders, students.sav may be two countries'."""
-    if iea_name(first) or PurePosixPath(first.place).parent == PurePosixPath(second.place).parent:
+    if iea_name(first) or PurePosixPath(first.posix_place).parent == PurePosixPath(second.posix_place).parent:
         return True
     copy = first.format == second.format and first.size == second.size
     return copy or describe(first).rows == describe(second).rows is not None
