@@ -10,7 +10,7 @@ from benchmarks.scores import memory, speedup, stages
 from benchmarks.timing import CORES, in_turn
 from benchmarks.workflow import Workflow
 
-_SHARES = {"ITSEX": [49, 51], "ASBG04": [14, 22, 31, 20, 13], "IDSTRATE": [42, 26, 18, 9, 5]}  # invented
+_SHARES = {"ITSEX": [49, 51], "BOOKS": [14, 22, 29, 20, 13, 2], "IDSTRATE": [42, 26, 18, 9, 5]}  # invented
 _MARGINS = data.WORK / "margins.csv"  # where survey.R looks for it
 
 
@@ -24,8 +24,10 @@ def timss_raking():
     ]
     pd.DataFrame(rows, columns=["country", "variable", "code", "share"]).to_csv(_MARGINS, index=False)
     analyses = {name: keys | {"weighting": "census"} for name, keys in MEANS.items()}
-    weightings = {"census": [{"rake": {"margins": _MARGINS}}]}
-    workflow = Workflow("raking", {"data": files[0].parent, "weightings": weightings, "analyses": analyses})
+    # survey takes neither missing values nor each replicate's own total.
+    keys = {"derive": {"BOOKS": "if_else(missing(ASBG04), 6, ASBG04)"}, "analyses": analyses}
+    keys["weightings"] = {"census": [{"rake": {"margins": _MARGINS, "total": 100_000}}]}
+    workflow = Workflow("raking", {"data": files[0].parent} | keys)
     (run,) = in_turn(workflow.cold)
     survey, _ = agreement.survey("rake", CORES, files, workflow)
     yield speedup("W. Raking, files to tables: survey / deffcube", survey, run.seconds, at_least=5)

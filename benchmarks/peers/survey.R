@@ -28,13 +28,26 @@ tasks <- list(
     rows(svyglm(reformulate(model_terms[-1], sprintf("I(%s >= 500)", y)), design, family = quasibinomial()), y, term = model_terms))
 )
 
+tasks$rake <- tasks$mean
+
+# To the margins that lie beside OUT.csv, as counts, and to the same tolerance as deffcube's.
+raked <- function(design, path) {
+  margins <- read.csv(file.path(dirname(arguments[3]), "margins.csv"))
+  margins <- margins[margins$country == toupper(substr(basename(path), 4, 6)), ]
+  counts <- lapply(split(margins, margins$variable), function(margin)
+    setNames(data.frame(margin$code, 100000 * margin$share / sum(margin$share)), c(margin$variable[1], "Freq")))
+  design <- update(design, BOOKS = ifelse(is.na(ASBG04), 6, ASBG04))
+  rake(design, lapply(names(counts), reformulate), counts, control = list(maxit = 100, epsilon = 1e-10))
+}
+
 country <- function(path) {
-  needed <- c("TOTWGT", "JKZONE", "JKREP", "ITSEX", "ASBG04", if (task != "mean") "ASDAGE")
+  needed <- c("TOTWGT", "JKZONE", "JKREP", "ITSEX", "ASBG04", switch(task, mean = NULL, rake = "IDSTRATE", "ASDAGE"))
   d <- as.data.frame(zap_labels(read_sav(path, col_select = c(all_of(needed), matches("^AS[MS][A-Z]{3}0[1-5]$")))))
   inside <- outer(d$JKZONE, sort(unique(d$JKZONE)), "==")
   weights <- d$TOTWGT * cbind(ifelse(inside, 2 * d$JKREP, 1), ifelse(inside, 2 - 2 * d$JKREP, 1))
   design <- svrepdesign(data = d, weights = ~TOTWGT, repweights = weights, type = "other", scale = 0.5,
                         rscales = rep(1, ncol(weights)), mse = TRUE)
+  if (task == "rake") design <- raked(design, path)
   times <- system.time(result <- tasks[[task]](design, setdiff(names(d), needed)), gcFirst = FALSE)
   seconds <- times[["user.self"]] + times[["sys.self"]]
   cbind(file = basename(path), result, seconds)

@@ -1,0 +1,122 @@
+"""Margins from a file, on their way through a run, its report and its package."""
+
+import zipfile
+
+import kit
+import pandas as pd
+import pytest
+
+import deffcube
+from deffcube.config.load import parse_config
+from deffcube.pipeline.direct import run_directly
+from deffcube.pipeline.project import Project
+from deffcube.provenance.pack import pack
+from deffcube.provenance.verify import verify
+from deffcube.synthetic.release import write_file
+
+HEADER = "country,variable,code,share\n"
+PLAIN = HEADER + "XAA,ITSEX,1,40.5\nXAA,ITSEX,2,59.5\nXAB,ITSEX,1,30\nXAB,ITSEX,2,70\n"
+
+
+@pytest.fixture(scope="module")
+def data(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("data")
+    for number, letters in enumerate(("xaa", "xab")):
+        write_file(kit.students(number), folder / f"asg{letters}m7.sav", {})
+    return folder
+
+
+def raking(margins):
+    return {"census": [{"rake": {"margins": margins}}]}
+
+
+def girls(data, margins):
+    table = kit.results(data, "ITSEX", statistic="percentage", weightings=raking(margins), weighting="census")
+    return table.query("term == '1'")["estimate"].tolist()[:2]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        PLAIN.encode(),
+        "Census\r\n\r\nShare;Country;Variable;Code\r\n40,5 %;xaa;itsex;Girl\r\n59,5 %;xaa;itsex;BOY\r\n;;;\r\n"
+        "0,3;XAB;ITSEX;1\r\n70%;XAB;ITSEX;2\r\n".encode("utf-8-sig"),
+        PLAIN.replace("XAB", "all").replace(",", "\t").encode("utf-16"),
+    ],
+    ids=["plain", "spreadsheet", "default for all"],
+)
+def test_each_country_gets_its_margins_by_code_or_label(data, tmp_path, content):
+    (path := tmp_path / "margins.csv").write_bytes(content)
+    assert girls(data, path) == pytest.approx([40.5, 30])
+
+
+def test_margins_may_be_a_data_frame(data):
+    margins = pd.DataFrame({"variable": "ITSEX", "code": ["Girl", "Boy"], "share": [1, 3]})
+    assert girls(data, margins) == pytest.approx([25, 25])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (PLAIN.replace("XAB", "XAC"), "margins.csv has no margins of ITSEX for XAB"),
+        (PLAIN.replace("70", "-70"), "XAB, ITSEX=2: the share -70 is negative"),
+        (PLAIN.replace("70", "many"), "XAB, ITSEX=2: the share 'many' is no number"),
+        (PLAIN + "XAB,ITSEX,2.0,5\n", "XAB, ITSEX=2: it is listed twice"),
+        (PLAIN + "XAB,ITSEX,Boy,5\n", "XAB: .*ITSEX=2 has two shares"),
+        (PLAIN.replace("XAB,ITSEX,2", "XAB,ITSEX,Man"), 'XAB: .*ITSEX has no label "Man"'),
+        (PLAIN.replace("XAB,ITSEX,2", ",ITSEX,2"), "has no country"),
+        (PLAIN.replace("share", "percent"), "has no column share"),
+        (PLAIN.replace("country", "cnt"), "has no column country"),
+    ],
+)
+def test_a_faulty_file_is_refused_by_name(data, tmp_path, text, message):
+    (path := tmp_path / "margins.csv").write_text(text)
+    with pytest.raises(deffcube.InputError, match=message):
+        girls(data, path)
+
+
+def keys_in(folder, data):
+    (folder / "margins.csv").write_text(PLAIN)
+    analyses = {"raked": {"variables": "ASMMAT", "weighting": "census"}, "plain": {"variables": "ASMMAT"}}
+    return {"data": data, "weightings": raking("margins.csv"), "analyses": analyses}
+
+
+def test_changed_margins_recompute_only_the_analyses_that_use_them(data, tmp_path):
+    config = parse_config(keys_in(tmp_path, data), tmp_path)
+    raked, plain = Project(config).tabulation.cube_keys
+    (tmp_path / "margins.csv").write_text(PLAIN.replace("30", "31"))
+    assert [key in (raked, plain) for key in Project(config).tabulation.cube_keys] == [False, True]
+
+
+def test_a_package_brings_its_margins_and_verify_checks_them(data, tmp_path):
+    keys = keys_in(tmp_path, data)
+    (tmp_path / "unused.csv").write_text(PLAIN)
+    keys["weightings"]["unused"] = raking("unused.csv")["census"]
+    kit.run(tmp_path, **keys)
+    pack(tmp_path / "results", package := tmp_path / "package.zip")
+    (tmp_path / "margins.csv").write_text(PLAIN.replace("30", "31"))
+
+    assert verify(package, run_directly, [data]).differences == []
+    assert "margins.csv has changed" in verify(tmp_path / "results", run_directly).differences[0]
+    with zipfile.ZipFile(package) as archive:
+        archive.extractall(tmp_path / "unpacked")
+    (tmp_path / "unpacked/margins/margins.csv").write_text(PLAIN.replace("30", "31"))
+    assert "margins/margins.csv has changed" in verify(tmp_path / "unpacked", run_directly, [data]).differences[0]
+
+
+def test_the_report_has_the_steps_and_the_margins_and_hides_small_ones(data, tmp_path):
+    steps = [
+        {"trim": {"times_median": 1.5}},
+        {"rake": {"margins": {"FEW": {0: 96.3, 1: 3.7}, "ITSEX": {1: 41.7, 2: 58.3}}}},
+    ]
+    keys = {"derive": {"FEW": "IDSCHOOL < 3"}, "weightings": {"census": steps}, "weighting": "census"}
+    cube = deffcube.estimate(data, "ASMMAT", suppress="oecd", **keys)
+    report = deffcube.make_report(cube)
+    page = report.save(tmp_path).read_text()
+    assert "Weights above 1.5 times their median were trimmed" in page
+    assert "before and after the weighting" in page
+    sheets = pd.read_excel(tmp_path / "tables.xlsx", sheet_name=None, header=None).values()
+    (margins,) = (sheet for sheet in sheets if sheet.isin(["Target"]).any(axis=None))
+    numbers = pd.to_numeric(margins.stack(), errors="coerce").round(1).tolist()
+    assert numbers.count(41.7) == 4  # the target and what was reached, in two countries
+    assert not {3.7, 96.3} & set(numbers)
