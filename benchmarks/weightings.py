@@ -25,7 +25,7 @@ def timss_raking():
     pd.DataFrame(rows, columns=["country", "variable", "code", "share"]).to_csv(_MARGINS, index=False)
     analyses = {name: keys | {"weighting": "census"} for name, keys in MEANS.items()}
     # survey takes neither missing values nor each replicate's own total.
-    keys = {"derive": {"BOOKS": "if_else(missing(ASBG04), 6, ASBG04)"}, "analyses": analyses}
+    keys = {"derive": {"BOOKS": "ifelse(missing(ASBG04), 6, ASBG04)"}, "analyses": analyses}
     keys["weightings"] = {"census": [{"rake": {"margins": _MARGINS, "total": 100_000}}]}
     workflow = Workflow("raking", {"data": files[0].parent} | keys)
     (run,) = in_turn(workflow.cold)
