@@ -18,7 +18,7 @@ TO_TOTAL = {"rake": {"margins": {"ITSEX": {1: 1, 2: 1}}, "total": 5000}}
 
 @pytest.fixture(scope="module")
 def frame():
-    rows = kit.countries((20, 16))
+    rows = kit.countries((20, 16)).drop(columns="IDCNTRY")
     return rows.assign(ANSWERED=(np.arange(len(rows)) % 7 > 4 - rows["ASBG04"].fillna(3)) * 1, Y=rows["ASMMAT01"])
 
 
@@ -159,6 +159,15 @@ def test_a_step_that_fails_in_a_replicate_alone_is_flagged(frame, design, step):
     assert found["flags"].str.contains("undefined_replicates").all()
 
 
+def test_a_few_rows_that_miss_a_class_and_did_not_answer_are_lost_with_a_warning(frame):
+    data = frame[frame["CNT"] == "XAA"].copy()
+    data.loc[0, ["ITSEX", "ANSWERED"]] = np.nan, 0
+    cube = deffcube.estimate(data, "Y", design=kit.JK2, weightings={"w": [RESPOND]}, weighting="w")
+    found = deffcube.tabulate(cube)["design_effects"].iloc[0]
+    assert (found["sum_w"], found["flags"]) == (pytest.approx(data["TOTWGT"][1:].sum()), "")
+    assert "among those with (ITSEX=missing)" in cube.attrs["notes"]
+
+
 def test_an_earlier_cycle_may_have_its_own_margins(frame):
     earlier = {"data": frame.copy(), "weightings": {"w": [TO_TOTAL]}}
     trends = under([RAKE], frame, "GIRL", derive={"GIRL": "ITSEX == 1"}, earlier=earlier)["trends"]
@@ -188,6 +197,7 @@ def rake(**margins):
         (rake(ITSEXX={1: 1}), {}, "Did you mean ITSEX"),
         (rake(HIGH={0: 1, 1: 1}), {}, "HIGH has plausible values"),
         ({"respond": {"who": "ASBG04 > 1", "within": "ASBG04"}}, {}, r"XAA: .*\(ASBG04=1\), \(ASBG04=missing\)"),
+        ({"respond": {"who": "not missing(ASBG04)", "within": "ASBG04"}}, {}, r"XAA: .*\(ASBG04=missing\)"),
         ({"respond": {"who": "ITSEX > 5"}}, {}, "XAA: .*no row passes `who`"),
         ({"trim": {"at": 0.001}}, {}, "XAA: .*cap of 0.001 lies below the least weight"),
         ({"trim": {"at": 3, "times_median": 3}}, {}, "either `at` or `times_median`"),

@@ -11,10 +11,12 @@ from deffcube.codes import combine
 from deffcube.designs.base import Design
 from deffcube.errors import InputError, counted, listing
 from deffcube.grouping import Cells, Grouping
+from deffcube.notes import Note, noted
 
 _MET = 1e-10  # the relative distance from a margin that counts as none
 _SETTLED = 1e-13  # fitting goes on to here, so that a share that is fitted shows no variance
 _MOST_CYCLES = 10_000
+_MOST_UNCLAIMED = 0.01  # of the weight
 
 
 class Adjustment:
@@ -33,6 +35,7 @@ class Adjustment:
         self.of_rows, self.of_cells = np.ones(len(rows)), np.ones((1 + design.replicates, cells.count))
         self.trimmed = np.zeros(len(rows), dtype=bool)
         self.has_undefined_replicates = False
+        self.notes: list[Note] = []
         self.scale_rows(1 / unit)
         for step in steps:
             step.apply(self)
@@ -88,6 +91,7 @@ class Respond:
     answered: Mask
     combination: Indices
     names: list[str]  # of the combinations
+    is_incomplete: Mask  # the combinations that have a missing value
 
     @property
     def classes(self) -> list[Indices]:
@@ -99,15 +103,29 @@ class Respond:
         everybody, respondents = by_combination.sum(sums), by_combination.sum(sums * answered)
         is_lost = (everybody > 0) & (respondents == 0)
         if is_lost[0].any():
-            names = [f"({self.names[number]})" for number in np.flatnonzero(is_lost[0])]
-            if len(self.names) == 1 or not respondents[0].any():
-                raise InputError("respond: no row passes `who`. Check the expression, or leave the country out.")
+            self._leave_out(is_lost[0], everybody[0], respondents[0], adjustment)
+        adjustment.has_undefined_replicates |= bool((is_lost & ~is_lost[0]).any())
+        adjustment.of_cells *= _ratio(everybody, respondents)[:, combination] * answered
+
+    def _leave_out(self, is_lost: Mask, everybody: Floats, respondents: Floats, adjustment: Adjustment) -> None:
+        """Refuse combinations without a respondent, but for a few rows that miss a variable, as absent students do."""
+        if not respondents.any():
+            raise InputError("respond: no row passes `who`. Check the expression, or leave the country out.")
+        names = [f"({self.names[number]})" for number in np.flatnonzero(is_lost)]
+        share, adjusts_others = everybody[is_lost].sum() / everybody.sum(), (respondents < everybody)[~is_lost].any()
+        if not (self.is_incomplete[is_lost].all() and share <= _MOST_UNCLAIMED and adjusts_others):
             raise InputError(
                 f"respond: no row passes `who` among those with {listing(names, 5)}, so nobody can take their weight. "
                 "Merge codes with recode(), or name fewer variables under `within`."
             )
-        adjustment.has_undefined_replicates |= bool(is_lost.any())
-        adjustment.of_cells *= _ratio(everybody, respondents)[:, combination] * answered
+        adjustment.notes.append(
+            noted(
+                "no row passes `who` among those with {combinations:5}, so {percent:.2g}% of the weight is lost, and "
+                "totals are too small by that.",
+                combinations=names,
+                percent=100 * share,
+            )
+        )
 
 
 class Margin(NamedTuple):

@@ -35,6 +35,8 @@ class CountryWeighting:
             check_size(former.design)
             self.steps = [self._step(step) for step in self._given]
             self._adjustment = steps.Adjustment(former.design, self.rows, self.steps)
+        for note in self._adjustment.notes:
+            variables.warn(note.at(f"weightings.{name}"))
         self.sample = replace(former, design=Reweighted(former.design, [self._adjustment]))
         self.kept: Mask = self.sample.design.weight > 0
 
@@ -104,14 +106,11 @@ class CountryWeighting:
         answered = self._variables.selection(step.who, "respond: who")[0, self.rows]
         within = {name: self._codes(name) for name in step.within}
         combination = combine([np.zeros(len(self.rows), np.intp), *(index + 1 for index, _ in within.values())])
-        names = [
-            ", ".join(
-                f"{name}={codes[index[row]] if index[row] >= 0 else 'missing'}"
-                for name, (index, codes) in within.items()
-            )
-            for row in np.unique(combination, return_index=True)[1]
-        ]
-        return steps.Respond(answered, combination, names)
+        first_rows = np.unique(combination, return_index=True)[1]
+        spelt = {name: [*codes, "missing"] for name, (_, codes) in within.items()}
+        names = [", ".join(f"{name}={spelt[name][within[name][0][row]]}" for name in within) for row in first_rows]
+        is_incomplete = np.array([any(index[row] < 0 for index, _ in within.values()) for row in first_rows])
+        return steps.Respond(answered, combination, names, is_incomplete)
 
     def _margins_of(self, step: RakeStep) -> dict[str, dict[str, float]]:
         """The country's own margins, and for other variables those of all countries."""
