@@ -30,8 +30,8 @@ def timss_raking():
     workflow = Workflow("raking", {"data": files[0].parent} | keys)
     (run,) = in_turn(workflow.cold)
     survey, _ = agreement.survey("rake", CORES, files, workflow)
-    yield speedup("W. Raking, files to tables: survey / deffcube", survey, run.seconds, at_least=5)
-    yield stages("W. Stages", run)
+    yield speedup("X. Raking, files to tables: survey / deffcube", survey, run.seconds, at_least=5)
+    yield stages("X. Stages", run)
 
 
 def pisa_raking():
@@ -42,7 +42,7 @@ def pisa_raking():
     run = workflow.cold()
     found = workflow.table().query("variable == 'READ' and country != 'average'")
     np.testing.assert_allclose(found["se"], [_raked_error()] * data.PISA_COUNTRIES, rtol=1e-8)
-    yield memory("X. Peak memory of B with a raking", run, at_most=2048)
+    yield memory("Y. Peak memory of B with a raking", run, at_most=2048)
 
 
 def _raked_error():

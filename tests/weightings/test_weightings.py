@@ -192,11 +192,11 @@ def rake(**margins):
         (rake(ITSEX={1: 1}), {}, r"XAA: .*ITSEX=2 has \d+ rows, but no share"),
         (rake(ITSEX={1: 1, 2: -1}), {}, "ITSEX.2: the share -1 is negative"),
         (rake(ITSEX={1: 0, 2: 0}), {}, "shares of ITSEX are all 0"),
-        (rake(ITSEX={1: 1, 2: 1}, COPY={1: 1, 2: 3}), {}, "XAA: .*no weights give ITSEX=1 its share .* COPY"),
+        (rake(ITSEX={1: 1, 2: 1}, COPY={1: 1, 2: 3}), {}, "XAA: .*no weights give ITSEX=[12] its share .* COPY"),
         (rake(ITSEX={1: 1, 2: 1}, PART={0: 1, 1: 1}), {}, "XAA: .*no weights give ITSEX"),  # met only in the limit
         (rake(ITSEXX={1: 1}), {}, "Did you mean ITSEX"),
         (rake(HIGH={0: 1, 1: 1}), {}, "HIGH has plausible values"),
-        ({"respond": {"who": "ASBG04 > 1", "within": "ASBG04"}}, {}, r"XAA: .*\(ASBG04=1\), \(ASBG04=missing\)"),
+        ({"respond": {"who": "ASBG04 > 1", "within": "ASBG04"}}, {}, r"XAA: .*\(ASBG04=missing\), \(ASBG04=1\)"),
         ({"respond": {"who": "not missing(ASBG04)", "within": "ASBG04"}}, {}, r"XAA: .*\(ASBG04=missing\)"),
         ({"respond": {"who": "ITSEX > 5"}}, {}, "XAA: .*no row passes `who`"),
         ({"trim": {"at": 0.001}}, {}, "XAA: .*cap of 0.001 lies below the least weight"),

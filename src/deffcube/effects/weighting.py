@@ -40,4 +40,5 @@ def weighting_rows(cube: Cube, samples: pd.DataFrame) -> pd.DataFrame:
 
 def _results(cube: Cube, stand_ins: dict[str, str]) -> pd.DataFrame:
     arrays = cube.arrays | {name: cube.arrays[other] for name, other in stand_ins.items()}
+    arrays["df_rep"] = np.where(arrays["df_rep"] > 0, arrays["df_rep"], np.nan)  # 0 for a category that is absent
     return with_design_effects(cell_rows(replace(cube, arrays=arrays)))

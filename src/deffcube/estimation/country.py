@@ -10,6 +10,7 @@ from deffcube.codes import factorize
 from deffcube.cube.about import CountrySample
 from deffcube.designs.steps import Step
 from deffcube.errors import InputError, at
+from deffcube.estimation.description import describe
 from deffcube.estimation.measure import Measurement, measure
 from deffcube.estimation.weighting import add_before
 from deffcube.estimation.workspace import Workspace
@@ -101,6 +102,8 @@ def measure_country(recipe: Recipe, country: Country, countries: int) -> Measure
         if weighting:
             add_before(result, *prepared(loaded.before(weighting)), countries)
         result.codes = {name: factorize(variables.get(name))[1] for name in recipe.given_labels.values}
+    with at(place_of(country)):
+        result.description = describe(sample, variables, selected)
     _log.info("computed %s", country.main.country)
     dropped, used = read - variables.count, int(selected.any(axis=0).sum())
     replication = sample.method, sample.design.replicates, sample.fay

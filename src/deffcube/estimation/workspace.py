@@ -16,6 +16,7 @@ from deffcube.estimation.decomposition import Parts
 from deffcube.estimation.estimates import estimates_of, summarise, with_differences
 from deffcube.estimation.hypotheses import Hypothesis, Tester
 from deffcube.estimation.joint_tests import JointTest
+from deffcube.estimation.planning import planning_values
 from deffcube.estimation.recut import recut
 from deffcube.estimation.structure import CellStructure
 from deffcube.estimation.weights import weights_of
@@ -75,6 +76,8 @@ class Workspace:
         parts, strata = self._decomposition(batch, structure, z)
         parts |= {name: array[:, None] for name, array in weights.items()}
         values |= {name: _of_results(part, results) for name, part in parts.items()}
+        if self.decomposes:
+            values |= planning_values(statistic, self.analysis, batch, structure, z)
         stacks = [part.stack for part in batch.parts for _ in part.results]
         keys = [part.key(*result) for part in batch.parts for result in part.results]
         return BatchValues(

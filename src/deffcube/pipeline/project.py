@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError
-from deffcube.files import MARK, inode_of, relative, was_written_here, write_whole
+from deffcube.files import MARK, file_name, inode_of, relative, was_written_here, write_whole
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.ingest.inputs import input_paths
 from deffcube.ingest.store import Store
@@ -107,6 +107,12 @@ class Project:
             configuration=with_paths(given, from_output),
             plugins={from_output(path): sha256 for path, sha256 in self.recipes[CURRENT].plugins.items()},
             uses=sorted({name for recipe in recipes for name in recipe.uses}),
+            margin_files={
+                from_output(path): sha256
+                for recipe in recipes
+                for files in recipe.margin_files.values()
+                for path, sha256 in files.items()
+            },
         )
 
     def ingest_key(self, cycle: str) -> str:
@@ -119,7 +125,7 @@ class Project:
         return digest([fingerprint("report"), self.tabulation.key])
 
     def files(self, *, with_report: bool = True) -> list[str]:
-        papers = [path.format(analysis=name) for path in paths.PAPERS for name in self.analyses]
+        papers = [path.format(analysis=file_name(name)) for path in paths.PAPERS for name in self.analyses]
         documents = [paths.REPORT, paths.WORD, paths.WORKBOOK, *papers] if with_report else []
         return [*self._computed(), *paths.TABLES.values(), paths.PROVENANCE, *documents]
 
@@ -159,4 +165,4 @@ class Project:
 
 
 def _cube_name(cycle: str, analysis: str) -> str:
-    return analysis if cycle == CURRENT else f"{cycle}/{analysis}"
+    return file_name(analysis) if cycle == CURRENT else f"{cycle}/{file_name(analysis)}"

@@ -135,7 +135,7 @@ def _data_moves(locations: list[str], inputs: list[PurePosixPath]) -> Moves:
     moves: Moves = {}
     for place in places:
         if place in folders:
-            moves[place] = top if len(places) == 1 else _free(top, place.name.strip(".") or DATA, moves)
+            moves[place] = top if len(places) == 1 else _free(top, place.name.strip(".:") or DATA, moves)
         elif place in inputs:
             moves[place] = _free(top, place.name, moves)
         else:  # a glob, which must meet no other place's files

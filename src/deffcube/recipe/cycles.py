@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from deffcube.config.expressions import Expression
 from deffcube.config.model import Average, Config, DesignSpec, Earlier
 from deffcube.errors import InputError, at, nearest
+from deffcube.files import file_name
 from deffcube.notes import Note, noted_plural
 from deffcube.recipe.analyses import needs, selectors, with_uses
 from deffcube.recipe.analysis import Analysis
@@ -35,7 +36,9 @@ def cycle_names(config: Config) -> list[str]:
     spelt = [(cycle.study or cycle.data[0].name).lower() for cycle in config.earlier]
     names = [re.sub(r"[^a-z0-9]+", "-", text).strip("-")[:60] for text in spelt]
     return [
-        name if name and [CURRENT, *names].count(name) == 1 else f"{name or 'cycle'}--{position}"
+        name
+        if name and name == file_name(name) and [CURRENT, *names].count(name) == 1
+        else f"{name or 'cycle'}--{position}"
         for position, name in enumerate(names, 1)
     ]
 
