@@ -43,11 +43,12 @@ def icils_almanac():
     yield stages("E. Stages", everything)
     yield memory("E. Peak memory", everything, at_most=1536)
     yield Score("E. The page", "", (whole.output / "report.html").stat().st_size / 1e6, 5, unit=" MB")
-    describing = engine.describing_variables(whole)
-    measured = f"{describing:.3g} s / {everything.seconds:.3g} s"
-    yield Score(
-        "E. variables.csv and its exhibit / everything", measured, 100 * describing / everything.seconds, 5, "%"
-    )
+    for what, took in {
+        "variables.csv and its exhibit": engine.describing_variables(whole),
+        "The sample's tables": engine.describing_sample(whole, everything),
+    }.items():
+        measured = f"{took:.3g} s / {everything.seconds:.3g} s"
+        yield Score(f"E. {what} / everything", measured, 100 * took / everything.seconds, 5, "%")
     yield cost("E. `init --report` and `run` / that bare read", standard, yardstick, at_most=10)
 
 

@@ -1,4 +1,4 @@
-"""Benchmarks N and O, and E's cost of variables.csv: parts of the package on their own, by their processor time.
+"""Benchmarks N and O, and E's costs of single tables: parts of the package on their own, by their processor time.
 
 No other benchmark knows its insides.
 """
@@ -14,9 +14,12 @@ from benchmarks.means import MEANS
 from benchmarks.scores import speedup
 from benchmarks.timing import in_turn
 from benchmarks.workflow import Workflow
+from deffcube.cube.description import SampleGroup
 from deffcube.cube.netcdf import read_cube
 from deffcube.effects.csv_table import csv_table, csv_text
+from deffcube.effects.sample_tables import factor_rows, sample_rows
 from deffcube.effects.variables import variable_rows
+from deffcube.estimation.description import describe
 from deffcube.estimation.measure import measure
 from deffcube.estimation.workspace import Workspace
 from deffcube.exhibits.variables import variables_table
@@ -29,6 +32,7 @@ from deffcube.sample.design import make_sample
 from deffcube.sample.parts import countries_of, manifests_of
 from deffcube.sample.readings import readings_of
 from deffcube.sample.rows import read_rows
+from deffcube.sample.stages import classes_in
 from deffcube.sample.variables import Variables
 
 _COUNTRIES = 3
@@ -71,7 +75,7 @@ def describing_variables(workflow):
     cubes = [read_cube(path) for path in workflow.output.glob("cubes/*.nc")]
     provenance = read_provenance(workflow.output / "provenance.json")
 
-    def describe():
+    def work():
         for column in columns:
             tally(column, ColumnType.NUMBERS, [])
         for _ in cubes:
@@ -79,7 +83,34 @@ def describing_variables(workflow):
             msgspec.json.decode(stored, type=list[VariableReading])
         assert variables_table(csv_table(csv_text(variable_rows(cubes))).assign(hidden=False), provenance)
 
-    return _processor_seconds(describe, rounds=3)
+    return _processor_seconds(work, rounds=3)
+
+
+def describing_sample(workflow, run):
+    """The seconds that a finished run spent on sample.csv and weight_factors.csv.
+
+    The class and the weight's factors count with their share, by the number of columns, of the run's ingest.
+    """
+    recipe, _, countries = _ingested(workflow)
+    of_countries = [Variables(read_rows(country), recipe) for country in countries]
+    samples = [make_sample(recipe.design, variables) for variables in of_countries]
+    cubes = [read_cube(path) for path in workflow.output.glob("cubes/*.nc")]
+
+    def work():
+        for _ in cubes:
+            for sample, variables in zip(samples, of_countries, strict=True):
+                if recipe.design.class_:
+                    classes_in(sample.cluster, variables)
+                stored = msgspec.json.encode(describe(sample, variables, variables.selection(None)))
+                msgspec.json.decode(stored, type=list[SampleGroup])
+        tables = sample_rows(cubes), factor_rows(cubes)
+        assert len(tables[0]) == len(countries)
+        for table in tables:
+            csv_table(csv_text(table))
+
+    columns = workflow.columns()
+    further = {recipe.design.class_, *recipe.design.factors}.intersection(columns)
+    return _processor_seconds(work, rounds=3) + run.stages[1] * len(further) / len(columns)
 
 
 def _computing(workflow, *, decomposes=True):
