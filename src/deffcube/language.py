@@ -1,7 +1,7 @@
 """The words of a report in its language. A message is a whole sentence with named slots, marked where it is used."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -31,8 +31,11 @@ class Language:
     messages: NullTranslations = field(default_factory=NullTranslations)
     decimal: str = "."
     group: str = ","
+    percent: str = "{}%"
     series: Callable[[Sequence[str]], str] = _english_series
     country: Callable[[str], str] = _english_country  # its name as a sentence has it
+    territories: Mapping[str, str] = field(default_factory=dict)  # countries' names by their two letters
+    direction: str = "ltr"
 
     def with_separators(self, number: str) -> str:
         """A number that Python has formatted, with this language's separators."""
@@ -93,7 +96,8 @@ class _Slots(Formatter):
             return say("{items} and {rest} more", items=items, rest=len(value) - most) if len(value) > most else items
         if isinstance(value, str):
             return format(value, format_spec)
-        return current().with_separators(format(value, format_spec or ("," if hasattr(value, "__index__") else "")))
+        number = current().with_separators(format(value, format_spec or ("," if hasattr(value, "__index__") else "")))
+        return current().percent.format(number[:-1]) if number.endswith("%") else number
 
 
 def _filled(message: str, slots: dict[str, object]) -> str:

@@ -6,13 +6,14 @@ from typing import Any
 import jinja2
 
 from deffcube.errors import counted
+from deffcube.exhibits.catalogue.direction import in_order
 from deffcube.exhibits.characters import visible
 from deffcube.exhibits.digits import number
 from deffcube.language import current, say, say_plural
 
 
 def render(package: str, template: str, /, **values: Any) -> str:
-    return visible(_environment(package).get_template(template).render(values))
+    return in_order(visible(_environment(package).get_template(template).render(values)))
 
 
 @cache

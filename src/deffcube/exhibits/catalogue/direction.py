@@ -1,0 +1,20 @@
+"""Labels that run from right to left, such as Arabic ones, among our words and numbers."""
+
+import re
+
+_LETTER = "\u0590-\u065f\u066a-\u06ef\u06fa-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
+_JOINS = ":;,·−×"  # with which we join labels. Arabic has its own comma and semicolon
+_WITHIN = rf"[^A-Za-z{_JOINS}()\"<>&|\n]*"
+# A label from its first such letter to its last, with the brackets that hold some.
+STRETCH = re.compile(rf"([{_LETTER}](?:{_WITHIN}(?:\({_WITHIN}[{_LETTER}]{_WITHIN}\)|[{_LETTER}]))*)")
+_NUMBER_NEXT = re.compile(rf"[ ({_JOINS}]+\d")
+_LEFT_TO_RIGHT = "\u200e"
+
+
+def in_order(text: str) -> str:
+    """The text with an invisible mark after each such label that a number follows, or 26–100 would show as 100–26."""
+
+    def marked(stretch: re.Match[str]) -> str:
+        return stretch[0] + _LEFT_TO_RIGHT if _NUMBER_NEXT.match(text, stretch.end()) else stretch[0]
+
+    return STRETCH.sub(marked, text)
