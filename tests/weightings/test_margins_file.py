@@ -50,6 +50,11 @@ def test_each_country_gets_its_margins_by_code_or_label(data, tmp_path, content)
     assert girls(data, path) == pytest.approx([40.5, 30])
 
 
+def test_respondents_may_be_named_by_a_label(data):
+    keys = {"weightings": {"girls": {"respond": {"who": 'ITSEX == "Girl"'}}}, "weighting": "girls"}
+    assert kit.results(data, "ITSEX", **keys)["estimate"].tolist() == [1, 1, 1]
+
+
 def test_margins_may_be_a_data_frame(data):
     margins = pd.DataFrame({"variable": "ITSEX", "code": ["Girl", "Boy"], "share": [1, 3]})
     assert girls(data, margins) == pytest.approx([25, 25])

@@ -27,6 +27,8 @@ def check_beyond_row(
     used = {name for analysis in analyses for name in analysis.uses}
     expressions = {f"derive.{name}": text for name, text in config.derive.items() if name in used}
     wheres = {f"analyses.{analysis.name}: where": analysis.where for analysis in analyses}
+    for name, steps in config.weightings.items():
+        wheres |= {f"weightings.{name}.{number}": step.respond.who for number, step in enumerate(steps) if step.respond}
     for place, text in (expressions | {"where": config.where} | wheres).items():
         if text and "school_mean" in Expression(text).beyond_row:
             faults.add(f"{place}: school_mean() needs to know the schools. Set `design.cluster`.")

@@ -91,6 +91,11 @@ class Recipe(Settings, frozen=True, kw_only=True):
         named = {name for analysis in self.analyses for name in analysis.uses}
         return named | self.identifiers | {name for source in self.sources for name in source.columns}
 
+    @property
+    def expressions(self) -> list[str]:
+        """The text of every expression that a result rests on."""
+        return [*self.shared_expressions, *(analysis.where for analysis in self.analyses if analysis.where)]
+
     def narrowed(self, analyses: list[Analysis]) -> "Recipe":
         """The recipe with just what these analyses use."""
         uses = {name for analysis in analyses for name in analysis.uses}

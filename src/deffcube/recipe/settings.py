@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from deffcube.config.settings import Suppress
 from deffcube.recipe.sample_design import SampleDesign
-from deffcube.recipe.weighting import Step
+from deffcube.recipe.weighting import RespondStep, Step
 
 
 class Settings(Struct, frozen=True, kw_only=True):
@@ -25,6 +25,17 @@ class Settings(Struct, frozen=True, kw_only=True):
     suppress: Suppress | None = None
     labels: dict[str, str]  # of the variables
     weightings: dict[str, list[Step]] = {}  # those that an analysis uses
+
+    @property
+    def steps(self) -> list[Step]:
+        """The steps of all weightings."""
+        return [step for steps in self.weightings.values() for step in steps]
+
+    @property
+    def shared_expressions(self) -> list[str]:
+        """The texts of `derive`, of the top-level `where` and of each `who`."""
+        conditions = [step.who for step in self.steps if isinstance(step, RespondStep)]
+        return [text for text in (*self.derive.values(), self.where, *conditions) if text]
 
     def settings(self, **changes: Any) -> dict[str, Any]:
         """These fields alone, as keywords for another structure that holds them."""

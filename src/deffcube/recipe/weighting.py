@@ -2,6 +2,9 @@
 
 from msgspec import Struct
 
+from deffcube.config.expressions import Expression
+from deffcube.errors import at
+
 Shares = dict[str, dict[str, float]]  # by variable, then by code or label
 
 
@@ -33,6 +36,18 @@ class RakeStep(Struct, frozen=True, tag="rake"):
 
 
 Step = RespondStep | TrimStep | RakeStep
+
+
+def variables_of(steps: list[Step]) -> list[str]:
+    """The variables that the steps name."""
+    names: list[str] = []
+    for step in steps:
+        if isinstance(step, RespondStep):
+            with at("respond: who"):
+                names += [*Expression(step.who).names, *step.within]
+        elif isinstance(step, RakeStep):
+            names += step.variables
+    return list(dict.fromkeys(names))
 
 
 class MarginShare(Struct, frozen=True):

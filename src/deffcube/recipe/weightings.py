@@ -13,7 +13,7 @@ from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.catalogue import Catalogue
 from deffcube.recipe.cycles import Cycle
 from deffcube.recipe.sample_design import SampleDesign
-from deffcube.recipe.weighting import RakeStep, RespondStep, Step, TrimStep
+from deffcube.recipe.weighting import RakeStep, RespondStep, Step, TrimStep, variables_of
 from deffcube.recipe.weighting_margins import rake_from_file
 from deffcube.studies.countries import ALL
 
@@ -83,18 +83,6 @@ class Weightings:
                     f"the top-level `where` uses {selector}, so each plausible value would have other rows to weight. "
                     "Move that condition to the analysis's own `where`."
                 )
-
-
-def variables_of(steps: list[Step]) -> list[str]:
-    """The variables that the steps name."""
-    names: list[str] = []
-    for step in steps:
-        if isinstance(step, RespondStep):
-            with at("respond: who"):
-                names += [*Expression(step.who).names, *step.within]
-        elif isinstance(step, RakeStep):
-            names += step.variables
-    return list(dict.fromkeys(names))
 
 
 def _step(given: StepSpec, encoding: str) -> Step:

@@ -9,6 +9,7 @@ from deffcube.config.codebook import Codebook
 from deffcube.config.expressions import Expression
 from deffcube.ingest.manifest import ColumnType, Manifest
 from deffcube.recipe.model import Recipe
+from deffcube.recipe.weighting import variables_of
 from deffcube.studies.countries import countries_by_code, country_name
 
 
@@ -16,10 +17,13 @@ class Codebooks:
     """The codebooks of a recipe's files, from their manifests by their folders' names."""
 
     def __init__(self, recipe: Recipe, manifests: Mapping[str, Manifest]) -> None:
-        texts = [*recipe.derive.values(), recipe.where, *(analysis.where for analysis in recipe.analyses)]
-        expressions = [Expression(text) for text in texts if text]
+        expressions = [Expression(text) for text in recipe.expressions]
         chosen = {name: text for a in recipe.analyses for name, text in [*a.reference.items(), *a.bases.items()]}
-        names = dict.fromkeys([*(name for expression in expressions for name in expression.names), *chosen])
+        names = [
+            *(name for expression in expressions for name in expression.names),
+            *chosen,
+            *variables_of(recipe.steps),
+        ]
         self._manifests, self._is_earlier = manifests, bool(recipe.link)
         self._columns = {name: recipe.plausible_values.get(name, [name])[0] for name in names}
         self._countries = {recipe.design.country, recipe.design.nested_in}

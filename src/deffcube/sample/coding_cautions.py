@@ -13,7 +13,9 @@ from deffcube.notes import Note, noted
 from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.model import Recipe
 from deffcube.recipe.settings import Settings
+from deffcube.recipe.weighting import RakeStep
 from deffcube.statistics.registry import statistic_of
+from deffcube.studies.countries import ALL
 
 
 def notes_between_files(recipe: Recipe, codings: Mapping[str, Sequence[FileCoding]]) -> Iterator[Note]:
@@ -35,6 +37,9 @@ def read_by_code(
     """
     design = settings.design
     names = {*analysis.reads, design.half, design.zone if analysis.pool else None} - {besides}
+    for step in settings.steps:  # one margin for all countries, by code, assumes that they number alike
+        shared = step.margins.get(ALL, {}) if isinstance(step, RakeStep) else {}
+        names |= {name for name, shares in shared.items() if any(as_number(text) is not None for text in shares)}
     copies = [text for name, text in settings.derive.items() if original_of(name, {name: text})]
     for expression in (Expression(text) for text in expressions_of(analysis, settings) if text not in copies):
         names |= expression.as_numbers
@@ -47,8 +52,8 @@ def read_by_code(
 
 
 def expressions_of(analysis: Analysis, settings: Settings) -> list[str]:
-    """The texts of `where` and `derive` behind an analysis."""
-    return [text for text in (*settings.derive.values(), settings.where, analysis.where) if text]
+    """The texts of `where`, `derive` and `who` behind an analysis."""
+    return [text for text in (*settings.shared_expressions, analysis.where) if text]
 
 
 def original_of(name: str, derive: Mapping[str, str]) -> str:
@@ -141,8 +146,7 @@ def missing_answers(name: str, manifest: Manifest) -> set[str]:
 
 def taken_as_numbers(recipe: Recipe) -> set[str]:
     """The variables whose codes an analysis or an expression calculates with."""
-    texts = [*recipe.derive.values(), recipe.where, *(analysis.where for analysis in recipe.analyses)]
-    names = {name for text in texts if text for name in Expression(text).as_numbers}
+    names = {name for text in recipe.expressions for name in Expression(text).as_numbers}
     for analysis in recipe.analyses:
         groupings = {*analysis.by, *analysis.by_each} - {*analysis.variables, *analysis.quantiles}
         is_categorical = statistic_of(analysis).is_categorical

@@ -61,7 +61,6 @@ def schools_across_zones(school: Indices, zone: Indices, recipe: Recipe) -> Iter
 
 def _rests_on_schools(recipe: Recipe) -> bool:
     """Whether an analysis fits a model of schools, plans a sample of them, or uses their means."""
-    texts = [*recipe.derive.values(), recipe.where, *(analysis.where for analysis in recipe.analyses)]
-    return any("school_mean" in Expression(text).beyond_row for text in texts if text) or any(
+    return any("school_mean" in Expression(text).beyond_row for text in recipe.expressions) or any(
         statistic_of(analysis).needs_clusters or analysis.models or analysis.plan for analysis in recipe.analyses
     )
