@@ -11,7 +11,8 @@ from deffcube.errors import InputError
 
 def condition(variable: str, codes: Sequence[str], lowest: str, highest: str, *, leave_out: bool = False) -> str:
     """The condition that a variable has one of these codes and lies in this range. With neither, that it is there."""
-    parts = [f"{variable} in [{', '.join(map(_constant, codes))}]"] if codes else []
+    listed = ", ".join(map(_constant, codes))
+    parts = [f"{variable} == {listed}" if len(codes) == 1 else f"{variable} in [{listed}]"] if codes else []
     parts += [f"{variable} {sign} {_number(end)}" for sign, end in ((">=", lowest), ("<=", highest)) if end.strip()]
     if not parts:
         return f"missing({variable})" if leave_out else f"not missing({variable})"

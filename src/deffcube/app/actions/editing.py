@@ -91,18 +91,19 @@ def add_recode(session: AppSession, *_: str) -> None:
         raise InputError("Give the new variable a name of letters, digits and _, which starts with a letter.")
     if name in session.overview.variables or name in map(str.upper, map(str, draft.keys.get("derive") or {})):
         raise InputError(f"There is a variable {name} already. Choose another name.")
-    new_codes = {
-        code: typed.get(f"dialog/code/{code}", "").strip() for code in session.overview.answers(dialog.variable)
-    }
-    if typed.get("dialog/cuts", "").strip() or not new_codes:
+    answers = session.overview.answers(dialog.variable)
+    new_codes = {code: typed.get(f"dialog/code/{code}", "").strip() for code in answers}
+    if typed.get("dialog/cuts", "").strip() or not answers:
         if any(new_codes.values()):
             raise InputError("Give either new codes or cut points, and not both.")
         expression, values = banding(dialog.variable, typed.get("dialog/cuts", ""))
     else:
-        expression = recoding(dialog.variable, new_codes)
-        named = {code: typed.get(f"dialog/label/{code}", "").strip() for code in new_codes.values() if code}
-        values = {number_or_text(code): label for code, label in named.items() if label}
-    given = {"variables": typed.get("dialog/label", "").strip(), "values": values}
+        expression, values = recoding(dialog.variable, new_codes), {}
+        for new in filter(None, new_codes.values()):
+            joined = " / ".join(label for old, label in answers.items() if new_codes[old] == new)
+            values[number_or_text(new)] = typed.get(f"dialog/label/{new}", "").strip() or joined
+    label = typed.get("dialog/label", "").strip() or session.overview.label(dialog.variable)
+    given = {"variables": label, "values": values}
     labels = {key: {name: words} for key, words in given.items() if words}
     further = merged(draft.keys, {"derive": {name: expression}} | ({"labels": labels} if labels else {}))
     draft.keys = _in_order_of(draft.keys, further)

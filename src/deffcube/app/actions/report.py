@@ -13,7 +13,7 @@ from deffcube.app.session import AppSession
 from deffcube.cli.init import config_text
 from deffcube.config.document import parse_document
 from deffcube.config.load import parse_config
-from deffcube.errors import InputError
+from deffcube.errors import InputError, listing
 
 
 @action
@@ -112,10 +112,13 @@ def add_standard(session: AppSession, kind: str, _: str) -> None:
         for name, question in standard.pop("analyses").items():
             if question not in questions.values():
                 questions[unused_name(name, questions)] = question
-        if not draft.checksum:  # so that the comments come too
+        is_first = not draft.checksum and "analyses" not in parse_document(draft.text)
+        if is_first:  # so that its comments come too
             draft.text = text
         settings = merged(standard, _without(draft.keys, "analyses"))
-        order = [*draft.keys, *standard] if draft.checksum else [*standard, *draft.keys]
+        order = [*standard, *draft.keys] if is_first else [*draft.keys, *standard]
+        if changed := [key for key in settings if settings[key] != draft.keys.get(key)]:
+            session.notice = f"The questions were added, and with them these settings: {listing(changed)}."
         draft.keys = {key: settings.get(key) for key in order if key in settings or key == "analyses"}
         draft.questions = questions
 
