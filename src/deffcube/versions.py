@@ -22,7 +22,7 @@ _LIBRARIES: dict[Stage, tuple[str, ...]] = {
     "columns": ("numpy", "pandas", "pyarrow", "pycountry", "pyreadstat", "rdata"),
     "cubes": ("dask", "scipy"),
     "tables": ("snakemake", "xarray"),  # which the provenance names
-    "report": ("jinja2", "pymupdf-fonts", "python-docx", "resvg-py", "xlsxwriter"),
+    "report": ("babel", "jinja2", "pymupdf-fonts", "python-docx", "resvg-py", "xlsxwriter"),
 }
 _NO_STAGE = ("__main__.py", "_workflow", "api", "app", "cli", "synthetic")
 _ROOT = Path(__file__).parent
@@ -48,7 +48,8 @@ def fingerprint(stage: Stage = "columns") -> str:
         elsewhere = {name for names in (*_PACKAGES.values(), _NO_STAGE) for name in names}
         before, parts = platform.python_version(), [path for path in _ROOT.iterdir() if path.name not in elsewhere]
     digest = hashlib.sha256(repr([before, __version__, *map(_installed, _LIBRARIES[stage])]).encode())
-    for path in sorted(path for part in parts for path in (part, *part.rglob("*.*"))):
+    paths = (path for part in parts for path in (part, *part.rglob("*.*")))
+    for path in sorted(paths, key=lambda path: path.parts):  # Windows sorts paths without case
         if path.suffix != ".pyc" and path.is_file():
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

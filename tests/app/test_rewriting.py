@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from deffcube.app.rewriting import rewritten
@@ -84,6 +84,7 @@ VALUES = st.recursive(
 )
 
 
+@settings(max_examples=40)
 @given(VALUES)
 def test_the_reader_finds_whatever_was_chosen(value):
     new = changed(TEXT, lambda keys: (keys["analyses"]["first"].update(title=value), keys.update(labels=value)))

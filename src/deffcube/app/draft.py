@@ -118,6 +118,11 @@ class Draft:
         return self.keys | {key: value for key, value in moved.items() if value != given[key]}
 
 
+def names_under(keys: Document, key: str) -> list[str]:
+    """The names in a section such as `derive`; none if it is missing or faulty."""
+    return list(map(str, section)) if isinstance(section := keys.get(key), dict) else []
+
+
 def typed_path(text: str, folder: Path) -> Path:
     """A path that the user typed or pasted. Windows copies a path with quotes around it."""
     if not (text := text.strip().strip('"')) or "\0" in text:

@@ -7,7 +7,7 @@ from typing import Any, cast
 from pydantic import create_model
 
 from deffcube.app.bench import Overview
-from deffcube.app.draft import Document
+from deffcube.app.draft import Document, names_under
 from deffcube.app.forms import FormField, Schema, form
 from deffcube.config.analysis import CommonKeys, option_model
 from deffcube.config.model import Config
@@ -100,9 +100,9 @@ def question_form(question: Document, keys: Document, overview: Overview) -> For
                 titles = {name: statistic.title or name for name, statistic in STATISTICS.items()}
                 _offer(field, {name: title[0].upper() + title[1:] for name, title in sorted(titles.items())})
             case ("weighting",):
-                _offer(field, {str(name): str(name) for name in keys.get("weightings") or {}})
+                _offer(field, {name: name for name in names_under(keys, "weightings")})
             case (key, name) if key in _BY_ANSWER and field.parent and field.parent.kind == "mapping":
-                if (answers := overview.answers(name)) and name not in question.get("quantiles", {}):
+                if (answers := overview.answers(name)) and name not in names_under(question, "quantiles"):
                     _offer(field, answers | _BY_ANSWER[key])
                 elif not isinstance(field.given, str) or field.given.isidentifier():
                     field.kind = "number"

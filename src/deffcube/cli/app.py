@@ -1,6 +1,7 @@
 """The commands and their options. Each imports its work only when called, so that --help answers at once."""
 
 import io
+import os
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -168,7 +169,9 @@ def diff(
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            # Windows writes redirected output in a code page, which loses letters.
+            is_code_page = sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ
+            stream.reconfigure(encoding="utf-8" if is_code_page else None, errors="replace")
     try:
         app(prog_name="deffcube")
     except Exception as error:

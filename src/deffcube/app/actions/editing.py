@@ -2,7 +2,7 @@
 
 from deffcube.api.workbench import merged
 from deffcube.app.actions import action
-from deffcube.app.draft import Document
+from deffcube.app.draft import Document, names_under
 from deffcube.app.expressions import banding, combined, condition, recoding
 from deffcube.app.forms import FormField, number_or_text
 from deffcube.app.session import AppSession, Dialog
@@ -89,7 +89,7 @@ def add_recode(session: AppSession, *_: str) -> None:
     name = typed.get("dialog/name", "").strip().upper()
     if not (name.isidentifier() and name.isascii()):
         raise InputError("Give the new variable a name of letters, digits and _, which starts with a letter.")
-    if name in session.overview.variables or name in map(str.upper, map(str, draft.keys.get("derive") or {})):
+    if name in session.overview.variables or name in map(str.upper, names_under(draft.keys, "derive")):
         raise InputError(f"There is a variable {name} already. Choose another name.")
     answers = session.overview.answers(dialog.variable)
     new_codes = {code: typed.get(f"dialog/code/{code}", "").strip() for code in answers}

@@ -18,11 +18,12 @@ async function work() {
     while (commands.length || "busy" in document.body.dataset) {
       const response = await fetch(location.href, { method: "POST", body: JSON.stringify(commands.shift() ?? {}), keepalive: true });
       if (!response.ok) throw new Error(response.statusText);
-      if (response.headers.has("X-Turn-To")) return location.assign(response.headers.get("X-Turn-To"));
+      if (response.headers.has("X-Turn-To")) return commands.splice(0), location.assign(response.headers.get("X-Turn-To"));
       const html = await response.text();
       if (!commands.length) show(new DOMParser().parseFromString(html, "text/html").body);
     }
   } catch {
+    commands.splice(0);
     document.getElementById("gone").hidden = false;
   }
   isSending = false;
@@ -36,7 +37,7 @@ function show(body) {
   const dialog = document.querySelector("dialog");
   if (dialog && !hadDialog) opener = focused;
   if (dialog && !dialog.open) dialog.showModal();
-  if (focused && [document.body, dialog].includes(document.activeElement)) {
+  if ((focused || hadDialog) && [document.body, dialog].includes(document.activeElement)) {
     const candidates = [dialog?.querySelector("[autofocus]"), ...nearest(hadDialog && !dialog ? opener : focused)];
     candidates.find((element) => element && (element.focus(), document.activeElement === element));
   }
@@ -107,6 +108,8 @@ document.addEventListener("click", (event) => {
   event.preventDefault();
   setTimeout(() => link.click(), 50);
 });
+
+window.addEventListener("beforeunload", (event) => commands.length && event.preventDefault());
 
 document.querySelector("dialog")?.showModal();
 work();
