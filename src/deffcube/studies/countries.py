@@ -140,6 +140,17 @@ def participant_name(country: str, study: str, code: str, label: str) -> str:
     return (country_name(country) or label) if code.isdigit() else (label or country_name(country))
 
 
+def study_names() -> list[str]:
+    """The names that the studies print where ISO 3166 has none or another. A report's catalogue translates them."""
+    return [name for one in _participants().values() for name in (one.name, one.iea, one.oecd) if name]
+
+
+def two_letters(name: str) -> str:
+    """The ISO 3166 letters of the country that has this English name; empty if none has."""
+    country = _iso().get(alpha_3=_by_words().get(_words(name), ""))
+    return str(country.alpha_2) if country else ""
+
+
 def regions_among(countries: Collection[str]) -> list[str]:
     """The benchmarking participants, and any other region whose own country is there too."""
     known = {code: _participants()[code] for code in countries if code in _participants()}
