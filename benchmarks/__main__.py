@@ -6,7 +6,20 @@ import sys
 import time
 import traceback
 
-from benchmarks import agreement, almanacs, data, engine, icils, means, models, notebook, record, scores, timing
+from benchmarks import (
+    agreement,
+    almanacs,
+    data,
+    engine,
+    icils,
+    means,
+    models,
+    notebook,
+    record,
+    scores,
+    timing,
+    weightings,
+)
 
 # Each with what it needs, which is made first so that no writing disturbs a measurement.
 BENCHMARKS = {
@@ -26,8 +39,10 @@ BENCHMARKS = {
     "N": (engine.replicates_alone, data.timss, agreement.svy_python),
     "O": (engine.other_statistics, data.timss),
     "P": (means.many_analyses, data.timss),
+    "X": (weightings.timss_raking, data.timss),
+    "Y": (weightings.pisa_raking, data.pisa),
 }
-_WITH_R = "AFNO"
+_WITH_R = "AFNOX"
 
 
 def main():
