@@ -12,6 +12,7 @@ from benchmarks import (
     data,
     engine,
     icils,
+    items,
     means,
     models,
     notebook,
@@ -39,6 +40,7 @@ BENCHMARKS = {
     "N": (engine.replicates_alone, data.timss, agreement.svy_python),
     "O": (engine.other_statistics, data.timss),
     "P": (means.many_analyses, data.timss),
+    "T": (items.all_items, items.files),
     "X": (weightings.timss_raking, data.timss),
     "Y": (weightings.pisa_raking, data.pisa),
 }
