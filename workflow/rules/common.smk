@@ -6,7 +6,7 @@ from pathlib import Path
 
 from deffcube import InputError
 from deffcube.config.load import load_config, parse_config
-from deffcube.files import relative
+from deffcube.files import file_name, relative
 from deffcube.pipeline import jobs, paths, snakemake_insides
 from deffcube.pipeline.project import Project
 from deffcube.pipeline.resources import Needs, effort, growth, ingest_needs, replicate_needs, table_needs

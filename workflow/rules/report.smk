@@ -21,7 +21,7 @@ rule report:
         tabulated,
     output:
         report([result(paths.REPORT), result(paths.WORD)], category="Report"),
-        expand([result(path) for path in paths.PAPERS], analysis=project.analyses),
+        expand([result(path) for path in paths.PAPERS], analysis=[*map(file_name, project.analyses)]),
     log:
         log_file("report"),
     params:
