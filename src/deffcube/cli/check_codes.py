@@ -18,6 +18,7 @@ from deffcube.ingest.store import Store
 from deffcube.notes import Note
 from deffcube.recipe.analysis import EACH
 from deffcube.recipe.model import Recipe, Source
+from deffcube.recipe.weighting import RespondStep
 from deffcube.sample.chosen_codes import with_codes
 from deffcube.sample.coding_cautions import expressions_of, original_of
 from deffcube.sample.parts import Country, countries_of, manifests_of, with_country_keys
@@ -112,6 +113,10 @@ def _try(recipe: Recipe, store: Store) -> list[Note]:
                 variables.operand(name)
         with faults.collect():
             variables.selection(recipe.where)
+        for step in recipe.steps:
+            if isinstance(step, RespondStep):
+                with faults.collect(), at("weightings"):
+                    variables.selection(step.who, "respond: who")
         for analysis in recipe.analyses:
             with faults.collect(), at(f"analyses.{analysis.name}"):
                 variables.selection(analysis.where)

@@ -51,6 +51,8 @@ def corrections(then: Provenance, now: Provenance, changes: list[Change], effect
         found += _since_format_2()
     if then.format_version == 1:
         found += _since_format_1(counts_students=bool(now.design.person))
+    if not (then.design.class_ or then.design.stages):
+        found.append(_of_stages(now))
     return found
 
 
@@ -73,6 +75,16 @@ def _of_new_flags(flags: set[str], effects: pd.DataFrame) -> Iterator[Correction
     yield Correction(
         "typical design effects leave out the results with a new flag",
         lambda change: change.table == "typical" and (change.analysis, change.country) in flagged,
+    )
+
+
+def _of_stages(now: Provenance) -> Correction:
+    """The class and the weight's factors, which older releases did not read."""
+    designs = [now.design, *(cycle.design for cycle in now.earlier)]
+    names = {name for design in designs for name in (design.class_, *design.factors)}
+    return Correction(
+        "the classes and the weight's factors are now read, for the tables of the sample",
+        lambda change: change.table == "variables" and change.variable in names and change.column in ("", "role"),
     )
 
 
