@@ -79,9 +79,10 @@ def _draft(
     if not release.levels:
         raise InputError(f"there is no file of {preset.title} with weights. Add the {next(iter(preset.levels))} files.")
     level = next(iter(release.levels))
+    title = f"The sample of {preset.title}, and the next cycle's" if sampling and not report else preset.title
     lines = [
         f"# {preset.title}. Paths are relative to this file.",
-        *([f"title: {preset.title}"] if report else []),
+        *([f"title: {title}"] if report or sampling else []),
         f"study: {preset.name}" + (f"  # the files also hold {listing(others)}" if others else ""),
         data_line,
         *([f"encoding: {encoding}"] if encoding else []),
@@ -91,7 +92,10 @@ def _draft(
         *(_IDB if preset.iea else []),
     ]
     keys = {"data": data, "study": preset.name, "level": level, "encoding": encoding or None}
-    lines += _report(keys, release, describe) if report else _first_analyses(release, describe)
+    if report or sampling:
+        lines += _exhibits(keys, release, describe, report=report, sampling=sampling)
+    else:
+        lines += _first_analyses(release, describe)
     text = "\n".join([*lines, ""])
     resolve(parse_config(parse_document(text), folder), describe)
     return text, preset.title, others
@@ -153,12 +157,21 @@ def _rank(release: Release) -> tuple[bool, bool, int]:
     return not has_rows, bool(preset.beside), -preset.cycle
 
 
-def _report(keys: dict[str, Any], release: Release, describe: Describe) -> list[str]:
+def _exhibits(keys: dict[str, Any], release: Release, describe: Describe, *, report: bool, sampling: bool) -> list[str]:
+    """The lines of the standard report, of the sampling chapter, or of the report followed by the chapter's plans."""
     from deffcube.cli.init_report import StandardReport  # which reads rows, and so imports much more
+    from deffcube.cli.init_sampling import SamplingChapter
 
     main_level = next(iter(release.preset.levels))
-    if keys["level"] == main_level and (report := StandardReport(keys, release, describe)).has_exhibits:
-        return report.lines()
+    if keys["level"] == main_level:
+        standard = StandardReport(keys, release, describe) if report else None
+        if sampling and (chapter := SamplingChapter(keys, release, describe)).has_exhibits:
+            return [*standard.lines(), *chapter.plans()] if standard else chapter.lines()
+        if standard and standard.has_exhibits:
+            return standard.lines()
+    if not report:
+        reason = f"# Left out: the plans, which need the {main_level} files with scores."
+        return [reason, *_first_analyses(release, describe)]
     reason = f"# Left out: the standard exhibits, which need the {main_level} files with their main variables."
     return [reason, *_first_analyses(release, describe)]
 

@@ -51,6 +51,10 @@ class StandardReport:
             *exhibits,
         ]
 
+    @property
+    def _background_title(self) -> str:
+        return self._preset.titles.get(self._background or "", _BOOKS)
+
     def _first(self, names: Iterable[str]) -> str | None:
         return next((name for name in names if name in self._present), None)
 
@@ -98,25 +102,25 @@ class StandardReport:
     def _of_scales(self) -> Iterator[str]:
         preset, scales, roles = self._preset, self._scales, self._preset.roles
         if not scales and not self._further_scales:
-            yield _left_out("the exhibits of scores", preset.scales)
+            yield left_out("the exhibits of scores", preset.scales)
             return
         everything, scales = [*scales, *self._further_scales], scales or self._further_scales
         compared: dict[str, Any] = {}
         if self._is_averaged:
             compared = {"compare": ["average"]} if preset.comparable_levels else {"note": _NOT_COMPARABLE}
         yield "  # An analysis of means also gets the table of design effects and effective sample sizes."
-        yield from _analysis("means", f"Average {preset.outcome}", variables=everything, **compared)
+        yield from analysis_lines("means", f"Average {preset.outcome}", variables=everything, **compared)
         title = f"Percentiles of {preset.outcome}"
-        yield from _analysis("percentiles", title, "percentile", variables=scales, percentiles=[5, 25, 50, 75, 95])
+        yield from analysis_lines("percentiles", title, "percentile", variables=scales, percentiles=[5, 25, 50, 75, 95])
         yield from self._levels([scale for scale in everything if preset.cuts_of(scale)])
         yield from self._gap_between_sexes(scales)
         if self._background:
-            by = preset.titles.get(self._background, _BOOKS).lower()
-            yield from _analysis(
+            by = self._background_title.lower()
+            yield from analysis_lines(
                 "background", f"Average {preset.outcome} by {by}", variables=scales, by=[self._background]
             )
         elif roles.background:
-            yield _left_out("scores by home background", roles.background)
+            yield left_out("scores by home background", roles.background)
         yield from self._by_status(scales)
         yield from self._between_schools(scales)
 
@@ -124,25 +128,26 @@ class StandardReport:
         rows = self._rows.capitalize()
         if scales and self._preset.reports_benchmarks:
             title = f"{rows} who reach each benchmark"
-            yield from _analysis("benchmarks", title, "benchmark", variables=scales, note=_MEDIAN)
+            yield from analysis_lines("benchmarks", title, "benchmark", variables=scales, note=_MEDIAN)
         elif scales:
             title = f"{rows} at each level of proficiency"
             everybody = {"no_score": _COUNTED} if self._preset.counts_no_score else {}
-            yield from _analysis("levels", title, "proficiency_level", variables=scales, **everybody)
+            yield from analysis_lines("levels", title, "proficiency_level", variables=scales, **everybody)
 
     def _gap_between_sexes(self, scales: list[str]) -> Iterator[str]:
         if not self._sex:
-            yield _left_out("the gap between the sexes", self._preset.roles.sex)
+            yield left_out("the gap between the sexes", self._preset.roles.sex)
             return
-        male = self._found.male_code(str(self._preset.roles.sex[self._sex][1]))
-        reference = {"reference": f"{{{self._sex}: {_scalar(male)}}}  # adds female minus male"} if male else {}
-        yield from _analysis(
-            "sexes", f"Average {self._preset.outcome} by sex", variables=scales, by=[self._sex], **reference
-        )
+        title = f"Average {self._preset.outcome} by sex"
+        yield from analysis_lines("sexes", title, variables=scales, by=[self._sex], **self._against_males(self._sex))
+
+    def _against_males(self, sex: str) -> dict[str, str]:
+        male = self._found.male_code(str(self._preset.roles.sex[sex][1]))
+        return {"reference": f"{{{sex}: {_scalar(male)}}}  # adds female minus male"} if male else {}
 
     def _by_status(self, scales: list[str]) -> Iterator[str]:
         if status := self._status:
-            yield from _analysis(
+            yield from analysis_lines(
                 "status",
                 f"Average {self._preset.outcome} by socioeconomic status",
                 note=f"Each country's {self._rows} are cut into four quarters of equal weight.",
@@ -152,31 +157,31 @@ class StandardReport:
                 reference=f"{{{status}: 1}}  # adds each quarter's lead over the bottom one",
             )
         elif self._preset.roles.status:
-            yield _left_out("scores by socioeconomic status", self._preset.roles.status)
+            yield left_out("scores by socioeconomic status", self._preset.roles.status)
 
     def _between_schools(self, scales: list[str]) -> Iterator[str]:
         if not (school := self._level.design.get("cluster")):
             return
         if school not in self._present:
-            yield _left_out("the variance between schools", [school])
+            yield left_out("the variance between schools", [school])
             return
         factors = self._preset.roles.school_weight
         weighted = {"cluster_weight": factors} if factors and self._present.issuperset(factors) else {}
         title = f"Variance of {self._preset.outcome} between and within schools"
-        yield from _analysis("schools", title, "two_level", variables=scales, **weighted)
+        yield from analysis_lines("schools", title, "two_level", variables=scales, **weighted)
 
     def _of_people(self) -> Iterator[str]:
         """The exhibits of sex and age, for a study that describes its people or for files without scores."""
         roles, rows = self._preset.roles, self._rows
         if self._sex and (roles.age or not (self._scales or self._further_scales)):
-            yield from _analysis("sex", f"{rows.capitalize()} by sex", "percentage", variables=[self._sex])
+            yield from analysis_lines("sex", f"{rows.capitalize()} by sex", "percentage", variables=[self._sex])
         if self._age:
-            yield from _analysis("age", f"Average age of {rows}", variables=[self._age])
+            yield from analysis_lines("age", f"Average age of {rows}", variables=[self._age])
         elif roles.age:
-            yield _left_out(f"the age of {rows}", roles.age)
+            yield left_out(f"the age of {rows}", roles.age)
 
 
-def _analysis(name: str, title: str, statistic: str = "mean", /, **keys: Any) -> list[str]:
+def analysis_lines(name: str, title: str, statistic: str = "mean", /, **keys: Any) -> list[str]:
     """One analysis as lines of YAML. A value that is text is YAML already."""
     note = {"note": keys.pop("note")} if "note" in keys else {}
     keys = {"title": title, **note, "statistic": statistic, **keys}
@@ -184,7 +189,7 @@ def _analysis(name: str, title: str, statistic: str = "mean", /, **keys: Any) ->
     return [f"  {name}:", *(f"    {key}: {value}" for key, value in values.items())]
 
 
-def _left_out(exhibit: str, variables: Collection[str]) -> str:
+def left_out(exhibit: str, variables: Collection[str]) -> str:
     return f"  # Left out: {exhibit}, as the files have no {' or '.join(variables)}."
 
 

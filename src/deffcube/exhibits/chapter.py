@@ -16,6 +16,7 @@ HEADINGS: dict[Topic, str] = {
     "trends": phrase("Trends"),
     "comparisons": phrase("Countries against each other"),
     "design_effects": phrase("Design effects"),
+    "plans": phrase("The next sample"),
 }
 
 
@@ -29,7 +30,7 @@ class Chapter:
     @cached_property
     def lead(self) -> str:
         """The analysis's main results, in a few sentences."""
-        return " ".join(lead(self.results, self.tables.marked))
+        return " ".join([*lead(self.results, self.tables.marked), *self.tables.planning.sentences()])
 
     def topics(self) -> Iterator[tuple[str, list[TableExhibit], list[FigureExhibit]]]:
         """Each heading with its tables and figures, in the order of their numbers."""

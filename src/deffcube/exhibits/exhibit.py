@@ -6,7 +6,7 @@ from typing import Literal
 from deffcube.exhibits.grid import Grid
 from deffcube.language import say
 
-Topic = Literal["results", "trends", "comparisons", "design_effects"]
+Topic = Literal["results", "trends", "comparisons", "design_effects", "plans"]
 MOST_PRINTED_ROWS = 60  # of a listing; a longer one is for the screen and the workbook
 
 
@@ -16,7 +16,7 @@ class Exhibit:
     notes: list[str]
     topic: Topic = "results"
     printed: bool = True  # in Word, and when the page is printed
-    place: tuple[int, int] | None = None  # its analysis's number, and its count there; None outside the analyses
+    place: tuple[int | str, int] | None = None  # its section, and its count there; None in the appendix
 
     @property
     def number(self) -> str:

@@ -16,11 +16,11 @@ from deffcube.exhibits.flags import flags_among
 from deffcube.exhibits.flags import meaning as flag_meaning
 from deffcube.exhibits.grid import Grid, GridColumn, Unrounded
 from deffcube.exhibits.matrices import MOST_MATRICES, matrices
-from deffcube.exhibits.names import capitalised, shared, varying
-from deffcube.exhibits.phrases import UNADJUSTED, rows_noun
+from deffcube.exhibits.names import shared, varying
+from deffcube.exhibits.phrases import UNADJUSTED
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.suppression import HIDDEN, footnote
-from deffcube.language import current, phrase, say
+from deffcube.language import phrase, say
 
 DEFFS = [f"deff{index}" for index in range(1, 6)]
 _MEANINGS = COLUMNS["design_effects"]
@@ -46,7 +46,7 @@ def effects_grid(results: Results) -> Grid:
         if name == "deff3" and has_icc:
             columns.append(number_column(say("ICC"), rows, "icc", 2, say(_ICC)))
     notes = [explained(say("ICC"), say(_ICC))] if has_icc else []
-    return _with_flags(named(rows, columns), rows, results, notes)
+    return with_flags(named(rows, columns), rows, results, notes)
 
 
 def precision_columns(results: Results) -> list[GridColumn]:
@@ -85,7 +85,7 @@ def trends_grid(results: Results) -> Grid:
             say("Ratio interval"), _intervals(rows, "deff3_ratio"), meaning=say("The 95% interval of that ratio")
         ),
     ]
-    return _with_flags(named(rows, columns), rows, results, [])
+    return with_flags(named(rows, columns), rows, results, [])
 
 
 def peers_grid(results: Results) -> Grid | None:
@@ -140,19 +140,6 @@ def summary_grid(results: Results) -> Grid:
     return replace(named(rows, columns), notes=notes + hidden_note(rows, results))
 
 
-def plan_grid(results: Results) -> Grid:
-    rows, meanings, noun = results.plan, COLUMNS["plan"], rows_noun(results.provenance)
-    sizes = [current().with_separators(f"{size:,g}") for size in rows["cluster_size"]]
-    columns = [
-        GridColumn(say("Cluster size"), sizes, meaning=say(meanings["cluster_size"])),
-        number_column(say("Expected Deff3"), rows, "deff3", 2, say(meanings["deff3"])),
-        number_column(capitalised(say("{rows} needed", rows=noun)), rows, "n", 0, say(meanings["n"])),
-        number_column(say("Clusters needed"), rows, "clusters", 0, say(meanings["clusters"])),
-    ]
-    condition = say("If the weights, the strata and the likeness of {rows} in a cluster stay as they are.", rows=noun)
-    return replace(named(rows, columns), notes=[condition, *hidden_note(rows, results)])
-
-
 def number_column(heading: str, rows: pd.DataFrame, name: str, decimals: ArrayLike, meaning: str = "") -> GridColumn:
     values = rows[name].to_numpy(float)
     unrounded = Unrounded(values, np.broadcast_to(decimals, values.shape))
@@ -193,18 +180,23 @@ def flag_legend(rows: pd.DataFrame) -> dict[str, list[str]]:
     return {_flags_text(cell): _flag_notes(Flag.listed_in(cell)) for cell in rows["flags"].unique() if cell}
 
 
-def _with_flags(grid: Grid, rows: pd.DataFrame, results: Results, notes: list[str]) -> Grid:
-    """A grid with a last column of flags if any row has one, and notes that explain them after the given ones."""
+def with_flags(
+    grid: Grid, rows: pd.DataFrame, results: Results, notes: list[str], meanings: dict[Flag, str] | None = None
+) -> Grid:
+    """A grid with a last column of flags if any row has one, and notes that explain them after the given ones.
+
+    `meanings` are for flags that mean something else in this table.
+    """
     used, columns = flags_among(rows), grid.columns
     if used:
         cells = list(for_each(rows["flags"], _flags_text, object))
         columns = [*columns, GridColumn(say("Flags"), cells, "text", say("Reasons for caution"), key="flags")]
-    notes = [*notes, *_flag_notes(used), *hidden_note(rows, results)]
+    notes = [*notes, *_flag_notes(used, meanings), *hidden_note(rows, results)]
     return replace(grid, columns=columns, notes=notes)
 
 
-def _flag_notes(flags: Flag) -> list[str]:
-    return [explained(str(flag.name), flag_meaning(flag)) for flag in flags]
+def _flag_notes(flags: Flag, meanings: dict[Flag, str] | None = None) -> list[str]:
+    return [explained(str(flag.name), (meanings or {}).get(flag) or flag_meaning(flag)) for flag in flags]
 
 
 def _flags_text(cell: str) -> str:

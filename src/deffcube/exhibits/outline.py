@@ -12,6 +12,7 @@ from deffcube.exhibits.methods import methods
 from deffcube.exhibits.phrases import SYNTHETIC, report_title
 from deffcube.exhibits.records import flags_table, inputs_table, samples_table
 from deffcube.exhibits.results import results_of
+from deffcube.exhibits.sample import sample_section
 from deffcube.exhibits.variables import variables_table
 from deffcube.language import phrase, say
 from deffcube.provenance.record import Provenance
@@ -40,7 +41,7 @@ class Outline:
         self.banner = say(SYNTHETIC) if provenance.synthetic else ""
         self.analyses = results_of(tables, provenance)
         self.chapters = [Chapter(results, self.analyses) for results in self.analyses]
-        self.sample = None
+        self.sample = sample_section(self.analyses)
 
     @cached_property
     def findings(self) -> list[str]:

@@ -1,6 +1,6 @@
 """The tables cut into analyses, with names for their rows."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -61,17 +61,7 @@ class Results:
     @cached_property
     def closing_notes(self) -> list[str]:
         """What each of its tables and figures must say of itself once it is taken out of the report."""
-        provenance, countries = self.provenance, self.effects["Country"].unique()
-        place = countries[0] if len(countries) == 1 else ""
-        source = ", ".join(filter(None, [study_name(provenance.title), place]))
-        has_source = provenance.title and not provenance.synthetic
-        notes = [
-            self.analysis.note,
-            self.description,
-            provenance.where and say("Only cases with {condition}.", condition=provenance.where),
-            say("Source: {source}.", source=source) if has_source else place and say("Country: {name}.", name=place),
-            say(SYNTHETIC) if provenance.synthetic else "",
-        ]
+        notes = [self.analysis.note, self.description, *source_notes(self.provenance, self.effects["Country"].unique())]
         return [one_line(note) for note in notes if note]
 
     def title_of(self, subject: Mapping[str, str], *details: str) -> str:
@@ -114,10 +104,6 @@ class Results:
         """The rows of summary, if it is over several countries."""
         rows = self.rows_of("summary")
         return self.named(_differences_last(rows)) if (rows["countries"] > 1).any() else rows.iloc[:0]
-
-    @cached_property
-    def plan(self) -> pd.DataFrame:
-        return self.named(self.rows_of("plan"))
 
     @cached_property
     def typical(self) -> pd.DataFrame:
@@ -196,6 +182,19 @@ def results_of(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> li
     """Each analysis's results, without what `suppress` hides."""
     tables = withheld(tables, provenance)
     return [Results(number, analysis, provenance, tables) for number, analysis in enumerate(provenance.analyses, 1)]
+
+
+def source_notes(provenance: Provenance, countries: Collection[str]) -> list[str]:
+    """The notes that say which data an exhibit of these countries rests on."""
+    place = next(iter(countries)) if len(countries) == 1 else ""
+    source = ", ".join(filter(None, [study_name(provenance.title), place]))
+    has_source = provenance.title and not provenance.synthetic
+    notes = [
+        provenance.where and say("Only cases with {condition}.", condition=provenance.where),
+        say("Source: {source}.", source=source) if has_source else place and say("Country: {name}.", name=place),
+        say(SYNTHETIC) if provenance.synthetic else "",
+    ]
+    return [one_line(note) for note in notes if note]
 
 
 def country_names(analyses: Sequence[Results]) -> dict[str, str]:

@@ -15,7 +15,8 @@ from deffcube.language import say
 from deffcube.provenance.record import Provenance
 
 HIDDEN = "‡"
-_TELL_NOTHING = {"countries", "synthetic", "cluster_size", "target_se", "link_error"}
+_TELL_NOTHING = {"countries", "synthetic", "cluster_size", "classes_per_school", "clusters_now", "link_error"}
+_PLANNED = ("plan", "allocation")
 _SINGLE_CASES = ["least", "greatest", "missing_codes"]  # of a variable, each of which may be one person's answer
 _CELL = [key for key in KEYS if key != "country"]
 
@@ -50,7 +51,7 @@ def hidden_columns(name: str, table: pd.DataFrame) -> list[str]:
     """
     if name == "variables":
         return _SINGLE_CASES
-    kept = TEXTS | _TELL_NOTHING | {"hidden"} | (set() if name == "plan" else {"n", "clusters"})
+    kept = TEXTS | _TELL_NOTHING | {"hidden"} | (set() if name in _PLANNED else {"n", "clusters", "classes"})
     return [column for column in table if column not in kept]
 
 

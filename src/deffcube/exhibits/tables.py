@@ -12,6 +12,7 @@ from deffcube.exhibits.exhibit import MOST_PRINTED_ROWS, TableExhibit, Topic
 from deffcube.exhibits.grid import Grid
 from deffcube.exhibits.joint_tests import joint_test_grids
 from deffcube.exhibits.marked import MarkedResults, marked_effects
+from deffcube.exhibits.planning import Planning
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.schools import DEFF3_NOTE, deff3_of_means
 from deffcube.exhibits.standard import StandardTable, standard_tables, trend_tables
@@ -34,11 +35,15 @@ class AnalysisTables:
     def laid_out(self) -> list[TableExhibit]:
         """The tables that are no listings, the printed ones first, so that the numbers on paper have no gaps."""
         tables = [*self._standard(), *self._trends(), *self._peers(), *self._effective_sizes(), *self._overviews()]
-        return self._numbered(_printed_first(tables), 1)
+        return self._numbered(_printed_first([*tables, *self.planning.tables()]), 1)
 
     @cached_property
     def listings(self) -> list[TableExhibit]:
         return self._numbered(_printed_first(self._listings()), len(self.laid_out) + 1)
+
+    @cached_property
+    def planning(self) -> Planning:
+        return Planning(self._results, self._analyses)
 
     @cached_property
     def marked(self) -> MarkedResults:
@@ -120,9 +125,6 @@ class AnalysisTables:
             yield self._listing(typical, say("design effects over all questions"), "typical", _MOST_COUNTRY_ROWS)
         else:
             yield from self._summary()
-        if results.analysis.plan and results.analysis.plan.se and len(results.plan):
-            words = say("samples for a standard error of {se:g}", se=results.analysis.plan.se)
-            yield self._listing(listings.plan_grid(results), words, "plan", _MOST_COUNTRY_ROWS)
 
     def _summary(self) -> Iterator[TableExhibit]:
         if len(self._results.summary):

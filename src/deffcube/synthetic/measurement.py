@@ -6,7 +6,7 @@ from deffcube.arrays import Floats
 from deffcube.synthetic.population import STUDENT_SD, Population
 from deffcube.synthetic.sampling import Draw
 
-_ERROR_SD = 32.0
+ERROR_SD = 32.0
 _SCALE_CORRELATION = 0.9
 
 
@@ -25,14 +25,14 @@ def true_scores(population: Population, draw: Draw, rng: np.random.Generator, sc
 def plausible_values(score: Floats, population: Population, draw: Draw, rng: np.random.Generator, count: int) -> Floats:
     """(pv, row). Each draws the country's mean, the classes' effects and the students, as Rubin's rules need."""
     expected = population.expected[draw.student]
-    observed = score - expected + rng.normal(0, _ERROR_SD, len(score))
+    observed = score - expected + rng.normal(0, ERROR_SD, len(score))
     sizes = np.bincount(draw.school)
     class_means = np.bincount(draw.school, observed) / sizes
-    between, within = population.class_sd**2, STUDENT_SD**2 + _ERROR_SD**2
+    between, within = population.class_sd**2, STUDENT_SD**2 + ERROR_SD**2
     precision = 1 / (between + within / sizes)
     mean = rng.normal(class_means @ precision / precision.sum(), precision.sum() ** -0.5, (count, 1))
     shrinkage = between * precision
     effect = rng.normal(mean + shrinkage * (class_means - mean), np.sqrt(between * (1 - shrinkage)))[:, draw.school]
     reliability = STUDENT_SD**2 / within
-    values: Floats = expected + rng.normal(effect + reliability * (observed - effect), np.sqrt(reliability) * _ERROR_SD)
+    values: Floats = expected + rng.normal(effect + reliability * (observed - effect), np.sqrt(reliability) * ERROR_SD)
     return values

@@ -24,6 +24,7 @@ class Population:
     expected: Floats  # the score that stratum, sex and books predict
     score: Floats  # the true one
     class_sd: float  # of a class's effect, its school's included
+    loadings: tuple[float, float]  # on it, of the school and of the class within the school; their squares add up to 1
 
     @property
     def enrolment(self) -> Indices:
@@ -40,7 +41,11 @@ class Population:
 
 
 def make_population(
-    rng: np.random.Generator, schools: int = 6000, mean: float = 500, class_sd: float = 30
+    rng: np.random.Generator,
+    schools: int = 6000,
+    mean: float = 500,
+    class_sd: float = 30,
+    loadings: tuple[float, float] = (0.8, 0.6),
 ) -> Population:
     stratum = np.sort(rng.choice(len(STRATUM_SHARES), schools, p=STRATUM_SHARES))
     classes = 1 + rng.binomial(4, 0.45 - 0.08 * stratum)
@@ -53,8 +58,9 @@ def make_population(
     books = 1 + np.searchsorted([-1.2, -0.4, 0.5, 1.2], wealth)
     sex = rng.integers(1, 3, len(class_of))
     expected = mean + _STRATUM_EFFECTS[stratum[school_of]] + _BOOKS_EFFECT * (books - 3) + _GIRLS_EFFECT * (1.5 - sex)
-    effect = class_sd * (0.8 * rng.normal(size=schools)[school_of_class] + 0.6 * rng.normal(size=len(sizes)))
+    of_schools = rng.normal(size=schools)[school_of_class]
+    effect = class_sd * (loadings[0] * of_schools + loadings[1] * rng.normal(size=len(sizes)))
     score = expected + effect[class_of] + rng.normal(0, STUDENT_SD, len(class_of))
     return Population(
-        stratum, np.r_[0, classes.cumsum()], np.r_[0, sizes.cumsum()], sex, books, expected, score, class_sd
+        stratum, np.r_[0, classes.cumsum()], np.r_[0, sizes.cumsum()], sex, books, expected, score, class_sd, loadings
     )

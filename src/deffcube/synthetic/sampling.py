@@ -26,17 +26,26 @@ class Draw:
         return base * self.adjustment
 
 
-def draw_sample(population: Population, rng: np.random.Generator, schools: int = 150, per_school: int = 0) -> Draw:
-    """`schools` is rounded to whole pairs, at least one a stratum. `per_school` subsamples those present in a class."""
-    pairs = np.diff(np.round(np.r_[0, _ALLOCATION.cumsum()] * schools / 2)).astype(int).clip(1)
+def schools_by_stratum(schools: int) -> Indices:
+    """So many schools shared out over the strata in whole pairs, at least one pair each."""
+    return np.asarray(2 * np.diff(np.round(np.r_[0, _ALLOCATION.cumsum()] * schools / 2)).astype(int).clip(1))
+
+
+def draw_schools(population: Population, rng: np.random.Generator, counts: Indices) -> tuple[Indices, Floats]:
+    """So many schools of each stratum, drawn systematically by size, with their inverse probabilities."""
     enrolment, chosen, inverse = population.enrolment, [], []
-    for stratum, count in enumerate(2 * pairs):
+    for stratum, count in enumerate(counts):
         frame = rng.permutation(np.flatnonzero(population.stratum == stratum))
         step = enrolment[frame].sum() / count
         picks = frame[np.searchsorted(enrolment[frame].cumsum(), step * (rng.random() + np.arange(count)))]
         chosen.append(picks)
         inverse.append(step / enrolment[picks])
-    sampled = np.concatenate(chosen)
+    return np.concatenate(chosen), np.concatenate(inverse)
+
+
+def draw_sample(population: Population, rng: np.random.Generator, schools: int = 150, per_school: int = 0) -> Draw:
+    """`schools` is rounded to whole pairs, at least one a stratum. `per_school` subsamples those present in a class."""
+    sampled, school_weight = draw_schools(population, rng, schools_by_stratum(schools))
     classes = np.diff(population.first_class)[sampled]
     classroom = population.first_class[sampled] + rng.integers(classes)
     sizes = np.diff(population.first_student)[classroom]
@@ -49,7 +58,7 @@ def draw_sample(population: Population, rng: np.random.Generator, schools: int =
         ]
     )
     school = np.repeat(np.arange(len(sampled)), taken)
-    factors = np.stack([np.concatenate(inverse), classes, present / taken])[:, school]
+    factors = np.stack([school_weight, classes, present / taken])[:, school]
     return Draw(student, school, population.stratum[sampled][school], factors, (sizes / present)[school])
 
 

@@ -7,10 +7,11 @@ import sys
 from deffcube.synthetic.checks import markdown
 from deffcube.synthetic.interval_checks import IN_AVERAGE, means, plans, tails, true_nulls
 from deffcube.synthetic.model_checks import models
+from deffcube.synthetic.plan_checks import class_plans
 from deffcube.synthetic.trial import Trial
 
-_PARTS = {"intervals": (means, tails, plans, true_nulls), "models": (models,)}
-_SAMPLES = {"intervals": 2000, "models": 500}  # a sample's models take far longer
+_PARTS = {"intervals": (means, tails, plans, true_nulls), "models": (models,), "classes": (class_plans,)}
+_SAMPLES = {"intervals": 2000, "models": 500, "classes": 600}  # a sample's models take far longer
 
 
 def main() -> None:

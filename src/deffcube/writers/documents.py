@@ -21,6 +21,11 @@ def documents(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> dic
 
 def text_files(outline: Outline) -> dict[str, str]:
     files = {"report.html": page(outline)}
+    if outline.sample:  # apart, since an analysis may have any name
+        files |= {
+            "sample/tables.md": markdown(outline.sample.tables),
+            "sample/tables.tex": latex(outline.sample.tables),
+        }
     for chapter in outline.chapters:
         files[f"markdown/{chapter.name}.md"] = markdown(chapter.tables)
         files[f"latex/{chapter.name}.tex"] = latex(chapter.tables)

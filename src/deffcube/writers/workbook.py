@@ -13,6 +13,7 @@ from deffcube.effects.columns import COLUMNS, FLAGS, KEYS, LABELS
 from deffcube.exhibits.cycles import link_errors
 from deffcube.exhibits.phrases import SYNTHETIC, report_title, rows_noun
 from deffcube.exhibits.results import results_of
+from deffcube.exhibits.sample import sample_section
 from deffcube.exhibits.suppression import footnote, hidden_columns
 from deffcube.exhibits.tables import AnalysisTables
 from deffcube.language import phrase, say, say_plural
@@ -64,6 +65,11 @@ def workbook(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> byte
                 size = say_plural("{count} row", "{count} rows", len(rows)) if len(rows) else say("none")
                 contents.append([tab, size, words])
         banner = say(SYNTHETIC) if provenance.synthetic else ""
+        if sample := sample_section(analyses):
+            sheet = book.add_worksheet(say("Table {number}", number=sample.number))
+            count = write_exhibit_sheet(sheet, sample.tables, banner, styles)
+            size = say_plural("{count} table", "{count} tables", count)
+            contents.append([sheet.name, size, say("For print: {title}", title=sample.title)])
         for results in analyses:
             label = say("Table {number}", number=str(results.number))
             tab = re.sub(r"[^\w .-]|[^\0-\uffff]", "_", f"{label} {results.analysis.name}")

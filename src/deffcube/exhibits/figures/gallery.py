@@ -68,6 +68,7 @@ class Gallery:
                 *self._icc_exhibits(),
                 *map(self._panel_exhibit, self._panels),
             ]
+        figures += self._tables.planning.figures()
         figures.sort(key=lambda figure: not figure.printed)  # so that the numbers on paper have no gaps
         return [
             replace(figure, place=(results.number, number), notes=[*figure.notes, *results.closing_notes])

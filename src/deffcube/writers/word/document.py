@@ -28,6 +28,7 @@ _QUESTIONS = phrase("Each question's tables are in report.html and tables.xlsx."
 def word_document(outline: Outline) -> bytes:
     writer = _WordWriter(outline)
     writer.findings()
+    writer.sample()
     for chapter in outline.chapters:
         writer.chapter(chapter)
     writer.appendices()
@@ -46,7 +47,7 @@ class _WordWriter:
 
     def findings(self) -> None:
         self._paragraph(say("Findings"), "Heading 1")
-        for chapter in self._outline.chapters:
+        for chapter in filter(None, [self._outline.sample, *self._outline.chapters]):
             entry = self._paragraph("", styles.FINDING)
             entry.add_run(f"{chapter.number}\t{chapter.title}", "Strong")
             entry.add_run(chapter.lead and f"\n{chapter.lead}")
@@ -58,6 +59,15 @@ class _WordWriter:
         self._paragraph(" ".join([say("There are five design effects."), say(DEFFS_EXPLAINED), say(_ELSEWHERE)]))
         for name, formula, meaning in DEFFS:
             self._paragraph(f"{name} = {formula}. {say(meaning)}.", "List Bullet")
+
+    def sample(self) -> None:
+        if sample := self._outline.sample:
+            self._paragraph(sample.title, "Heading 1")
+            self._paragraph(sample.lead).paragraph_format.keep_with_next = True
+            for table in sample.tables:
+                if table.printed:
+                    self._turn(landscape=needs_landscape(table.grid))
+                    self._exhibit(table)
 
     def chapter(self, chapter: Chapter) -> None:
         first = chapter.tables.laid_out[0]
@@ -106,7 +116,7 @@ class _WordWriter:
                 add_table(self.document, tests)
         self._paragraph(" ".join(notes), styles.NOTE)
 
-    def _caption(self, noun: str, analysis: int, count: int, title: str) -> None:
+    def _caption(self, noun: str, analysis: int | str, count: int, title: str) -> None:
         """Adds a caption whose count is a field, which Word's lists of exhibits and cross-references look for."""
         caption = self._paragraph(f"{say(noun)} {analysis}.", "Caption")
         styles.add_field(caption, rf"SEQ {noun} \r {count}", str(count))

@@ -1,0 +1,103 @@
+"""The part of a configuration that `init --sampling` adds: a sampling chapter, and plans for the next cycle."""
+
+from collections.abc import Iterator
+
+from deffcube.cli.init_report import StandardReport, analysis_lines, left_out
+
+_SE = 3.5  # on a scale whose standard deviation is 100, where the study sets no standard
+_PRIMARY = "a"  # the IEA's population whose parents get a questionnaire
+_COSTS = "The costs are examples, in no currency."
+
+
+class SamplingChapter(StandardReport):
+    """The precision of the main scales, also by group, and the samples that the next cycle needs."""
+
+    @property
+    def has_exhibits(self) -> bool:
+        return bool(self._scales or self._further_scales)
+
+    def lines(self) -> list[str]:
+        return [
+            *self._average(),
+            *self._suppression(),
+            *self._labels(),
+            "",
+            "# Every report describes the achieved sample. To describe it within regions or other groups too:",
+            "# sample: {by: VARIABLE}",
+            "",
+            "analyses:",
+            *self._precision(),
+            *self.plans(),
+            *self._weightings(),
+        ]
+
+    def plans(self) -> Iterator[str]:
+        """The analyses that plan the next cycle."""
+        scales, standards = self._scales or self._further_scales, self._preset.standards
+        classes = ["      classes: [1, 2]  # whole classes a school"] if self._has_classes else []
+        if standards and standards.se:
+            target = f"{standards.se:g}  # the study's standard"
+        else:
+            target = f"{_SE:g}  # an example, in score points: put in your own"
+        costs = {"note": _COSTS} if self._has_schools else {}
+        yield from analysis_lines("next_cycle", "The next cycle's sample", variables=scales, **costs)
+        yield from ["    plan:", f"      se: {target}", *classes]
+        if self._has_schools:
+            in_classes = "class: 300, " if classes else ""
+            yield "      response: 0.85  # the share of the drawn schools that take part"
+            yield f"      cost: {{school: 2000, {in_classes}student: 15}}  # examples: put in your own"
+        yield from self._trend(scales, classes)
+        yield from self._gap(scales)
+        if self._has_schools:
+            yield "  # Schools by stratum, for a variable that is the same throughout a school, such as its region:"
+            yield f"  # strata: {{variables: {scales[0]}, by: VARIABLE, allocate: {{se: {_SE:g}, group_se: 10}}}}"
+
+    def _weightings(self) -> Iterator[str]:
+        """Comments that try a trimming and, with a home questionnaire, an adjustment for its nonresponse."""
+        scale = (self._scales or self._further_scales)[0]
+        steps = {"trimmed": ("With large weights trimmed", "trim: {times_median: 3}")}
+        if self._status and self._background and "sh" in self._level.joins and self._preset.populations == _PRIMARY:
+            respond = f"respond: {{who: not missing({self._status}), within: [{self._background}]}}"
+            steps["home"] = ("Adjusted for nonresponse to the home questionnaire", respond)
+        yield from ["", "# To see what other weights would change, remove the first # from each line below."]
+        for name, (title, _) in steps.items():
+            yield f"#  {name}: {{title: {title}, variables: {scale}, weighting: {name}}}"
+        yield "#weightings:"
+        for name, (_, step) in steps.items():
+            yield from [f"#  {name}:", f"#    - {step}"]
+
+    @property
+    def _has_schools(self) -> bool:
+        return self._level.design.get("cluster") in self._present
+
+    @property
+    def _has_classes(self) -> bool:
+        return self._has_schools and self._level.design_in(self._preset, self._present).get("class") in self._present
+
+    def _precision(self) -> Iterator[str]:
+        scales, outcome = self._scales or self._further_scales, self._preset.outcome
+        yield from analysis_lines("precision", f"Precision of average {outcome}", variables=scales)
+        if self._background:
+            title = f"Design effects by {self._background_title.lower()}"
+            yield from analysis_lines("background", title, variables=scales, by=[self._background])
+        elif self._preset.roles.background:
+            yield left_out("design effects by home background", self._preset.roles.background)
+
+    def _trend(self, scales: list[str], classes: list[str]) -> Iterator[str]:
+        """A plan to detect a change. The next link error is not known yet, so the least so far stands in."""
+        known = [error for scale in scales for error in self._preset.link_errors.get(scale, {}).values()]
+        yield from analysis_lines("trend", "The change that the next cycle could detect", variables=scales)
+        yield from ["    plan:", f"      detect: {10 if self._preset.no_link_error else 15}  # score points"]
+        if known:
+            yield f"      link_error: {min(known):g}  # this cycle's least, since the next one's is not known yet"
+        elif not self._preset.no_link_error:
+            yield "      # link_error: 3  # without it, the plan is too small"
+        yield from classes
+
+    def _gap(self, scales: list[str]) -> Iterator[str]:
+        if not self._sex:
+            yield left_out("the gap between the sexes", self._preset.roles.sex)
+            return
+        title = "The gap between the sexes that the next cycle could detect"
+        yield from analysis_lines("gap", title, variables=scales, by=[self._sex], **self._against_males(self._sex))
+        yield "    plan: {detect: 10}"
