@@ -13,6 +13,7 @@ from deffcube.language import phrase, say
 
 HEADINGS: dict[Topic, str] = {
     "results": "",
+    "weighting": phrase("Before and after the weighting"),
     "trends": phrase("Trends"),
     "comparisons": phrase("Countries against each other"),
     "design_effects": phrase("Design effects"),

@@ -6,7 +6,7 @@ from typing import Literal
 from deffcube.exhibits.grid import Grid
 from deffcube.language import say
 
-Topic = Literal["results", "trends", "comparisons", "design_effects", "plans"]
+Topic = Literal["results", "weighting", "trends", "comparisons", "design_effects", "plans"]
 MOST_PRINTED_ROWS = 60  # of a listing; a longer one is for the screen and the workbook
 
 

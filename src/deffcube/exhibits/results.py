@@ -50,7 +50,10 @@ class Results:
 
     @cached_property
     def title(self) -> str:
-        return analysis_title(self.analysis, self.provenance)
+        title = analysis_title(self.analysis, self.provenance)
+        if self.analysis.weighting and not self.analysis.title:
+            return say("{title}, under the weighting “{name}”", title=title, name=self.analysis.weighting)
+        return title
 
     @cached_property
     def description(self) -> str:
@@ -61,7 +64,13 @@ class Results:
     @cached_property
     def closing_notes(self) -> list[str]:
         """What each of its tables and figures must say of itself once it is taken out of the report."""
-        notes = [self.analysis.note, self.description, *source_notes(self.provenance, self.effects["Country"].unique())]
+        weighting = self.analysis.weighting and say("Under the weighting “{name}”.", name=self.analysis.weighting)
+        notes = [
+            self.analysis.note,
+            self.description,
+            weighting,
+            *source_notes(self.provenance, self.effects["Country"].unique()),
+        ]
         return [one_line(note) for note in notes if note]
 
     def title_of(self, subject: Mapping[str, str], *details: str) -> str:

@@ -16,6 +16,7 @@ from deffcube.exhibits.planning import Planning
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.schools import DEFF3_NOTE, deff3_of_means
 from deffcube.exhibits.standard import StandardTable, standard_tables, trend_tables
+from deffcube.exhibits.weightings import weighting_tables
 from deffcube.language import say
 
 _MOST_SHOWN = 48  # standard tables of an analysis, and as many of trends
@@ -34,7 +35,14 @@ class AnalysisTables:
     @cached_property
     def laid_out(self) -> list[TableExhibit]:
         """The tables that are no listings, the printed ones first, so that the numbers on paper have no gaps."""
-        tables = [*self._standard(), *self._trends(), *self._peers(), *self._effective_sizes(), *self._overviews()]
+        tables = [
+            *self._standard(),
+            *weighting_tables(self._results, self._analyses),
+            *self._trends(),
+            *self._peers(),
+            *self._effective_sizes(),
+            *self._overviews(),
+        ]
         return self._numbered(_printed_first([*tables, *self.planning.tables()]), 1)
 
     @cached_property

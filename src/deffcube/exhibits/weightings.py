@@ -38,7 +38,7 @@ def weighting_tables(results: Results, analyses: Sequence[Results]) -> Iterator[
             grids[say("The weighting “{name}”: margins, in percent", name=name)] = _margins_grid(in_order, results)
     for title, grid in grids.items():
         printed = len(grid) <= _MOST_PRINTED_ROWS
-        yield TableExhibit(title=title, notes=grid.notes, printed=printed, grid=grid)
+        yield TableExhibit(title=title, notes=grid.notes, topic="weighting", printed=printed, grid=grid)
 
 
 def _shifts_grid(results: Results) -> Grid:

@@ -9,9 +9,15 @@ from deffcube.synthetic.interval_checks import IN_AVERAGE, means, plans, tails, 
 from deffcube.synthetic.model_checks import models
 from deffcube.synthetic.plan_checks import class_plans
 from deffcube.synthetic.trial import Trial
+from deffcube.synthetic.weighting_checks import weightings
 
-_PARTS = {"intervals": (means, tails, plans, true_nulls), "models": (models,), "classes": (class_plans,)}
-_SAMPLES = {"intervals": 2000, "models": 500, "classes": 600}  # a sample's models take far longer
+_PARTS = {
+    "intervals": (means, tails, plans, true_nulls),
+    "models": (models,),
+    "classes": (class_plans,),
+    "weightings": (weightings,),
+}
+_SAMPLES = {"intervals": 2000, "models": 500, "classes": 600, "weightings": 1000}  # by what a sample costs
 
 
 def main() -> None:
