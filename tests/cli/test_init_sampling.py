@@ -28,7 +28,7 @@ def test_the_chapter_runs_with_its_weightings_switched_on(tmp_path):
     leads = {chapter.name: chapter.lead for chapter in outline.chapters}
     assert "4,360 students in 257 classes of 150 schools" in outline.sample.lead
     assert "which meets the study's standard of 3.5" in outline.sample.lead
-    assert "184 schools with 1 class a school, or 140 schools with 2 classes a school" in leads["trend"]
+    assert "184 schools (1 class a school) or 140 schools (2 classes a school)" in leads["trend"]
     assert "at least 150 schools" in leads["next_cycle"]
     assert "could detect a difference of" in leads["gap"]
     assert set(tables["weighting"]["analysis"]) == {"trimmed", "home"}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from msgspec.structs import replace
-from report_kit import cells_of, computed, files_of, one_country, word_of, word_texts, written
+from report_kit import computed, files_of, one_country, word_of, word_texts, written
 
 from deffcube.exhibits.outline import Outline
 from deffcube.studies.preset import Standards
@@ -71,7 +71,7 @@ def test_every_form_of_a_report_states_the_number_of_schools():
     sentence = "students in 20 clusters."
     assert sentence in files_of(one_country)["report.html"]
     assert any(sentence in text for text in word_texts(word_of(one_country)))
-    assert "20" in cells_of(files_of(one_country)["sample/tables.md"])[2]
+    assert " 20 |" in files_of(one_country)["sample/tables.md"]
     assert "& 20 &" in files_of(one_country)["sample/tables.tex"]
 
 

@@ -78,7 +78,7 @@ class SamplingChapter(StandardReport):
         scales, outcome = self._scales or self._further_scales, self._preset.outcome
         yield from analysis_lines("precision", f"Precision of average {outcome}", variables=scales)
         if self._background:
-            title = f"Design effects by {self._background_title.lower()}"
+            title = f"Precision by {self._background_title.lower()}"
             yield from analysis_lines("background", title, variables=scales, by=[self._background])
         elif self._preset.roles.background:
             yield left_out("design effects by home background", self._preset.roles.background)

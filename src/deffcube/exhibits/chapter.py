@@ -31,7 +31,9 @@ class Chapter:
     @cached_property
     def lead(self) -> str:
         """The analysis's main results, in a few sentences."""
-        return " ".join([*lead(self.results, self.tables.marked), *self.tables.planning.sentences()])
+        planning = self.tables.planning
+        news = [] if planning.repeats_results else lead(self.results, self.tables.marked)
+        return " ".join([*news, *planning.sentences()])
 
     def topics(self) -> Iterator[tuple[str, list[TableExhibit], list[FigureExhibit]]]:
         """Each heading with its tables and figures, in the order of their numbers."""

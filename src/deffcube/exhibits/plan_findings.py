@@ -54,7 +54,7 @@ def _needs(row: pd.Series, samples: list[str], results: Results) -> str:
 
 def _either(samples: list[str]) -> str:
     return (
-        samples[0] if len(samples) == 1 else say("{first}, or {last}", first=", ".join(samples[:-1]), last=samples[-1])
+        samples[0] if len(samples) == 1 else say("{first} or {last}", first=", ".join(samples[:-1]), last=samples[-1])
     )
 
 
@@ -65,7 +65,7 @@ def _samples(rows: pd.DataFrame, results: Results) -> list[str]:
     designs = rows.dropna(subset=size).groupby(["classes_per_school", "cluster_size"], dropna=False)
     return [
         say(
-            "{count} {units} with {design}",
+            "{count} {units} ({design})",
             count=span(plans[size].tolist()),
             units=units(results.provenance),
             design=design_name(plans.iloc[0], results),
@@ -115,7 +115,7 @@ def _against_standards(plans: pd.DataFrame, results: Results) -> Iterator[str]:
         costs = plans["cost"] * schools / plans["clusters"]
         best = costs.idxmin()
         yield say(
-            "The cheapest plan that also meets this has {count} {clusters} with {design}, at about {cost}.",
+            "The cheapest plan that also meets this has {count} {clusters} ({design}), at about {cost}.",
             count=int(schools[best]),
             clusters=clusters_noun(results.provenance),
             design=design_name(plans.loc[best], results),

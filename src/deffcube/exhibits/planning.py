@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import pandas as pd
+from msgspec.structs import replace
 
 from deffcube.exhibits import sample_variances
 from deffcube.exhibits.exhibit import MOST_PRINTED_ROWS, TableExhibit
@@ -27,6 +28,9 @@ class Planning:
     def __init__(self, results: Results, analyses: Sequence[Results]) -> None:
         self._results, self._plans, self._allocation = results, plan_rows(results), allocation_rows(results)
         earlier = [other.analysis for other in analyses[: results.number - 1] if other.analysis.plan]
+        asked = [_without_plans(other.analysis) for other in analyses[: results.number]]
+        # Then its chapter prints the plans alone.
+        self.repeats_results = bool(len(self._plans) or len(self._allocation)) and asked[-1] in asked[:-1]
         self._is_first_plan = not earlier
         # The variances bear on the choice of classes, and would only repeat themselves under every other mean.
         is_new = _split_by_class(results.analysis) not in [None, *map(_split_by_class, earlier)]
@@ -93,3 +97,8 @@ def _split_by_class(analysis: Analysis) -> tuple[object, ...] | None:
     """All that an analysis's three variances depend on; None unless it plans in classes."""
     plans_classes = analysis.plan and analysis.plan.classes
     return (analysis.variables, analysis.groupings, analysis.where, analysis.weighting) if plans_classes else None
+
+
+def _without_plans(analysis: Analysis) -> Analysis:
+    """An analysis with only what its results depend on."""
+    return replace(analysis, name="", title="", note="", plan=None, allocate=None, sample_by=None, uses=[])

@@ -67,7 +67,7 @@ def design_name(row: pd.Series, results: Results) -> str:
         return say_plural("{count} class a school", "{count} classes a school", row["classes_per_school"])
     if np.isfinite(row["cluster_size"]):
         return say("{size:,g} {rows} in each", size=row["cluster_size"], rows=rows_noun(results.provenance))
-    return say("the present design")
+    return say("present design")
 
 
 def plan_title(results: Results) -> str:

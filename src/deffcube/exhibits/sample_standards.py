@@ -82,7 +82,7 @@ def precision_criteria(codes: pd.Index, analyses: Sequence[Results]) -> Iterator
         rows = means[(means["variable"] == scale) & (means["group"] == ALL)].set_index("country").reindex(codes)
         label = label_of(scale, provenance)
         if standards.se and rows["se"].notna().any():
-            name, is_confirmed = say("standard error of {scale}", scale=label), "se" not in standards.unconfirmed
+            name, is_confirmed = say("standard error in {scale}", scale=label), "se" not in standards.unconfirmed
             yield Criterion(name, standards.se, rows["se"], 2, is_ceiling=True, is_confirmed=is_confirmed)
         if standards.effective and rows["n_eff2"].notna().any():
-            yield Criterion(say("effective sample size of {scale}", scale=label), standards.effective, rows["n_eff2"])
+            yield Criterion(say("effective sample size in {scale}", scale=label), standards.effective, rows["n_eff2"])

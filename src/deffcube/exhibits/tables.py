@@ -43,11 +43,11 @@ class AnalysisTables:
             *self._effective_sizes(),
             *self._overviews(),
         ]
-        return self._numbered(_printed_first([*tables, *self.planning.tables()]), 1)
+        return self._numbered([*tables, *self.planning.tables()], 1)
 
     @cached_property
     def listings(self) -> list[TableExhibit]:
-        return self._numbered(_printed_first(self._listings()), len(self.laid_out) + 1)
+        return self._numbered(self._listings(), len(self.laid_out) + 1)
 
     @cached_property
     def planning(self) -> Planning:
@@ -154,11 +154,13 @@ class AnalysisTables:
         title = self._results.title_of({}, words)
         return _exhibit(grid, title, "design_effects", lists, printed=len(grid) <= most_printed_rows)
 
-    def _numbered(self, tables: list[TableExhibit], start: int) -> list[TableExhibit]:
+    def _numbered(self, tables: Iterable[TableExhibit], start: int) -> list[TableExhibit]:
         results = self._results
+        if self.planning.repeats_results:
+            tables = [replace(table, printed=table.printed and table.topic == "plans") for table in tables]
         return [
             replace(table, place=(results.number, number), notes=[*table.notes, *results.closing_notes])
-            for number, table in enumerate(tables, start)
+            for number, table in enumerate(_printed_first(tables), start)
         ]
 
 

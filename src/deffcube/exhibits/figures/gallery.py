@@ -68,6 +68,8 @@ class Gallery:
                 *self._icc_exhibits(),
                 *map(self._panel_exhibit, self._panels),
             ]
+        if self._tables.planning.repeats_results:
+            figures = []
         figures += self._tables.planning.figures()
         figures.sort(key=lambda figure: not figure.printed)  # so that the numbers on paper have no gaps
         return [
