@@ -34,7 +34,8 @@ def altered(table, rows, keep=NO_RESULTS):
 def test_no_document_depends_on_a_hidden_number():
     tables, provenance = international()
     changed = dict(tables)
-    for name in tables.keys() - {"typical", "strata", "tests", "variables"}:
+    of_sampling = {"sample", "weight_factors", "allocation", "weighting"}  # which test_sampling_chapter.py tries
+    for name in tables.keys() - {"typical", "strata", "tests", "variables", *of_sampling}:
         table = tables[name]
         places = {"trends": ["CHL", "JPN"], "summary": ["all"]}.get(name, ["CHL"])
         rows = (table["group"] == "KIND=2") & table.filter(["country", "other"]).isin(places).any(axis=1)

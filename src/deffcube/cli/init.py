@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import shlex
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ from deffcube.cli.summary import printable
 from deffcube.config.document import parse_document
 from deffcube.config.load import parse_config
 from deffcube.errors import InputError, listing
-from deffcube.files import write_whole
+from deffcube.files import quoted, relative, write_whole
 from deffcube.formats.discovery import Found, look_through
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.recipe.resolve import resolve
@@ -43,7 +42,7 @@ def write_config(
     text, title, others = _draft(data, path, study, encoding, MetadataCache(), report=report, sampling=sampling)
     write_whole(path, text)
     also = f" The files also hold {listing(others)}: choose with --study." if others else ""
-    print(f"Wrote {path} for {title}.{also}\nRun it with: deffcube run {shlex.quote(str(path))}")
+    print(f"Wrote {path} for {title}.{also}\nRun it with: deffcube run {quoted(path)}")
 
 
 def config_text(
@@ -125,7 +124,8 @@ def _choose(
 
 def _written(place: Path, folder: Path) -> str:
     """A path as YAML: relative, unless that would climb all the way to the root."""
-    path = str(place) if os.path.commonpath([place, folder]) == place.anchor else os.path.relpath(place, folder)
+    is_far = place.anchor != folder.anchor or Path(os.path.commonpath([place, folder])) == Path(place.anchor)
+    path = place.as_posix() if is_far else relative(place, folder)
     return (
         path
         if (path == "." or _PLAIN.fullmatch(path)) and parse_document(path) == path

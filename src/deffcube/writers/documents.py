@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from deffcube.exhibits.outline import Outline
+from deffcube.files import file_name
 from deffcube.provenance.record import Provenance
 from deffcube.writers.latex import latex
 from deffcube.writers.markdown import markdown
@@ -27,7 +28,8 @@ def text_files(outline: Outline) -> dict[str, str]:
             "sample/tables.tex": latex(outline.sample.tables),
         }
     for chapter in outline.chapters:
-        files[f"markdown/{chapter.name}.md"] = markdown(chapter.tables)
-        files[f"latex/{chapter.name}.tex"] = latex(chapter.tables)
-        files |= {f"figures/{chapter.name}/{name}": svg for name, svg in figure_files(chapter).items()}
+        stem = file_name(chapter.name)
+        files[f"markdown/{stem}.md"] = markdown(chapter.tables)
+        files[f"latex/{stem}.tex"] = latex(chapter.tables)
+        files |= {f"figures/{stem}/{file_name(name)}": svg for name, svg in figure_files(chapter).items()}
     return files
