@@ -6,14 +6,17 @@ import re
 from pathlib import Path
 from typing import Any
 
+from deffcube.cli.init_yaml import as_yaml
 from deffcube.cli.inspect import checked_encoding, labels_of
 from deffcube.cli.summary import printable
 from deffcube.config.document import parse_document
 from deffcube.config.load import parse_config
 from deffcube.errors import InputError, listing
+from deffcube.exhibits.catalogue.reading import is_catalogue, load_language
 from deffcube.files import quoted, relative, write_whole
 from deffcube.formats.discovery import Found, look_through
 from deffcube.formats.metadata_cache import MetadataCache
+from deffcube.language import say, speaking
 from deffcube.recipe.resolve import resolve
 from deffcube.studies.plausible import plausible_sets
 from deffcube.studies.selection import Describe, Release, check_readable, choose_release, distinct, releases
@@ -36,10 +39,13 @@ def write_config(
     *,
     report: bool = False,
     sampling: bool = False,
+    language: str = "en",
 ) -> None:
     if os.path.lexists(path):
         raise InputError(f"{path} exists, and is left as it is. Name another file with --output.")
-    text, title, others = _draft(data, path, study, encoding, MetadataCache(), report=report, sampling=sampling)
+    text, title, others = _draft(
+        data, path, study, encoding, MetadataCache(), language, report=report, sampling=sampling
+    )
     write_whole(path, text)
     also = f" The files also hold {listing(others)}: choose with --study." if others else ""
     print(f"Wrote {path} for {title}.{also}\nRun it with: deffcube run {quoted(path)}")
@@ -53,10 +59,13 @@ def config_text(
     *,
     report: bool = False,
     sampling: bool = False,
+    language: str = "en",
     describe: Describe | None = None,
 ) -> str:
     """The configuration that `init` would write at `path`."""
-    return _draft(data, path, study, encoding, describe or MetadataCache(), report=report, sampling=sampling)[0]
+    return _draft(data, path, study, encoding, describe or MetadataCache(), language, report=report, sampling=sampling)[
+        0
+    ]
 
 
 def _draft(
@@ -65,23 +74,35 @@ def _draft(
     study: str | None,
     encoding: str | None,
     describe: Describe,
+    language: str,
     *,
     report: bool,
     sampling: bool,
 ) -> tuple[str, str, list[str]]:
     """A configuration's text, its study's title, and the names of the other studies in the files."""
     data, folder = [Path(os.path.realpath(place)) for place in data], Path(os.path.realpath(path.parent))
-    encoding = checked_encoding(encoding)
+    encoding, words = checked_encoding(encoding), load_language(language)
     data_line = _data_line([_written(place, folder) for place in data])
     release, others = _choose(look_through(data, encoding), study, describe, data_line, path)
     preset = release.preset
     if not release.levels:
         raise InputError(f"there is no file of {preset.title} with weights. Add the {next(iter(preset.levels))} files.")
     level = next(iter(release.levels))
-    title = f"The sample of {preset.title}, and the next cycle's" if sampling and not report else preset.title
+    keys = {"data": data, "study": preset.name, "level": level, "encoding": encoding or None}
+    with speaking(words):
+        title = say(preset.title)
+        if sampling and not report:
+            title = say("{study}: the sample, and the next cycle's design", study=title)
+        if report or sampling:
+            analyses = _exhibits(keys, release, describe, report=report, sampling=sampling)
+        else:
+            analyses = _first_analyses(release, describe)
+    if is_catalogue(language):
+        language = _written(Path(os.path.realpath(language)), folder)
     lines = [
         f"# {preset.title}. Paths are relative to this file.",
-        *([f"title: {title}"] if report or sampling else []),
+        *([f"title: {as_yaml(title)}"] if report or sampling else []),
+        *([f"language: {language}"] if language != "en" else []),
         f"study: {preset.name}" + (f"  # the files also hold {listing(others)}" if others else ""),
         data_line,
         *([f"encoding: {encoding}"] if encoding else []),
@@ -90,12 +111,7 @@ def _draft(
         "# countries: [AUT, TUR]  # default: all",
         *(_IDB if preset.iea else []),
     ]
-    keys = {"data": data, "study": preset.name, "level": level, "encoding": encoding or None}
-    if report or sampling:
-        lines += _exhibits(keys, release, describe, report=report, sampling=sampling)
-    else:
-        lines += _first_analyses(release, describe)
-    text = "\n".join([*lines, ""])
+    text = "\n".join([*lines, *analyses, ""])
     resolve(parse_config(parse_document(text), folder), describe)
     return text, preset.title, others
 

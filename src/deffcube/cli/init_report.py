@@ -5,15 +5,22 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 from deffcube.cli.init_probe import probe
+from deffcube.cli.init_yaml import as_yaml
 from deffcube.cli.inspect import labels_of
 from deffcube.codes import code
+from deffcube.exhibits.names import capitalised
+from deffcube.language import phrase, say
 from deffcube.studies.countries import regions_among
 from deffcube.studies.plausible import plausible_sets
 from deffcube.studies.selection import Describe, Release
 
-_BOOKS = "Books at home"  # the home background, unless the preset gives its variable another title
-_NOT_COMPARABLE = "These scales are not comparable in level between countries, so none is tested against the average."
-_MEDIAN = "The IEA's reports print the median of the countries' percentages, where this report gives their average."
+_BOOKS = phrase("Books at home")  # the home background, unless the preset gives its variable another title
+_NOT_COMPARABLE = phrase(
+    "These scales are not comparable in level between countries, so none is tested against the average."
+)
+_MEDIAN = phrase(
+    "The IEA's reports print the median of the countries' percentages, where this report gives their average."
+)
 _COUNTED = "counted  # shares of everybody, with a row for those without a score, as the study gives them"
 
 
@@ -23,6 +30,7 @@ class StandardReport:
     def __init__(self, keys: dict[str, Any], release: Release, describe: Describe) -> None:
         self._preset, self._level = release.preset, release.levels[keys["level"]]
         self._rows = self._level.rows or f"{keys['level']}s"
+        self._outcome = say(self._preset.outcome)
         labels = labels_of(release.kinds[self._level.kind], describe)
         self._present = {*labels, *plausible_sets(labels, self._preset)}
         if "sh" in self._level.joins and "sh" in release.kinds:  # the parents' answers
@@ -52,8 +60,10 @@ class StandardReport:
         ]
 
     @property
-    def _background_title(self) -> str:
-        return self._preset.titles.get(self._background or "", _BOOKS)
+    def _background_words(self) -> str:
+        """The home background as a sentence has it. A translation keeps its capital, which a German noun needs."""
+        title = self._preset.titles.get(self._background or "", _BOOKS)
+        return title.lower() if say(title) == title else say(title)
 
     def _first(self, names: Iterable[str]) -> str | None:
         return next((name for name in names if name in self._present), None)
@@ -78,26 +88,29 @@ class StandardReport:
             yield f"suppress: {rule}  # hides results from too few cases, as the study does"
 
     def _labels(self) -> Iterator[str]:
-        by_role = {self._sex: "Sex", self._age: "Age"}
+        by_role = {self._sex: phrase("Sex"), self._age: phrase("Age")}
         if self._scales or self._further_scales:
-            by_role |= {self._background: _BOOKS, self._status: "Socioeconomic status"}
+            by_role |= {self._background: _BOOKS, self._status: phrase("Socioeconomic status")}
         used = dict.fromkeys([*self._scales, *self._further_scales], "") | by_role
         titles = {name: self._preset.titles.get(name, title) for name, title in used.items() if name}
         yield "labels:"
         yield "  variables:"
-        yield from (f"    {name}: {title}" for name, title in titles.items() if title)
+        yield from (f"    {name}: {as_yaml(say(title))}" for name, title in titles.items() if title)
         if values := list(self._value_labels()):
             yield from ["  values:", *values]
 
     def _value_labels(self) -> Iterator[str]:
         for scale in [*self._scales, *self._further_scales]:
-            if names := [f"{code(cut)}: {name}" for cut, name in self._preset.cuts_of(scale).items() if name]:
+            cuts = self._preset.cuts_of(scale)
+            if names := [f"{code(cut)}: {as_yaml(say(name))}" for cut, name in cuts.items() if name]:
                 yield f"    {scale}: {{{', '.join(names)}}}"
         if self._sex and not any(self._found.sexes.values()):
             female, male = map(str, self._preset.roles.sex[self._sex])
             if self._found.sexes.keys() >= {female, male}:
-                name = self._preset.roles.female if self._sex == next(iter(self._preset.roles.sex)) else "Female"
-                yield f"    {self._sex}: {{{female}: {name}, {male}: Male}}  # which the files do not label"
+                roles = self._preset.roles
+                name = say(roles.female) if self._sex == next(iter(roles.sex)) else say("Female")
+                labels = f"{female}: {as_yaml(name)}, {male}: {as_yaml(say('Male'))}"
+                yield f"    {self._sex}: {{{labels}}}  # which the files do not label"
 
     def _of_scales(self) -> Iterator[str]:
         preset, scales, roles = self._preset, self._scales, self._preset.roles
@@ -107,30 +120,30 @@ class StandardReport:
         everything, scales = [*scales, *self._further_scales], scales or self._further_scales
         compared: dict[str, Any] = {}
         if self._is_averaged:
-            compared = {"compare": ["average"]} if preset.comparable_levels else {"note": _NOT_COMPARABLE}
+            compared = {"compare": ["average"]} if preset.comparable_levels else {"note": say(_NOT_COMPARABLE)}
         yield "  # An analysis of means also gets the table of design effects and effective sample sizes."
-        yield from analysis_lines("means", f"Average {preset.outcome}", variables=everything, **compared)
-        title = f"Percentiles of {preset.outcome}"
+        yield from analysis_lines(
+            "means", say("Average {outcome}", outcome=self._outcome), variables=everything, **compared
+        )
+        title = say("Percentiles of {outcome}", outcome=self._outcome)
         yield from analysis_lines("percentiles", title, "percentile", variables=scales, percentiles=[5, 25, 50, 75, 95])
         yield from self._levels([scale for scale in everything if preset.cuts_of(scale)])
         yield from self._gap_between_sexes(scales)
         if self._background:
-            by = self._background_title.lower()
-            yield from analysis_lines(
-                "background", f"Average {preset.outcome} by {by}", variables=scales, by=[self._background]
-            )
+            title = say("Average {outcome} by {groups}", outcome=self._outcome, groups=self._background_words)
+            yield from analysis_lines("background", title, variables=scales, by=[self._background])
         elif roles.background:
             yield left_out("scores by home background", roles.background)
         yield from self._by_status(scales)
         yield from self._between_schools(scales)
 
     def _levels(self, scales: list[str]) -> Iterator[str]:
-        rows = self._rows.capitalize()
+        rows = say(self._rows)
         if scales and self._preset.reports_benchmarks:
-            title = f"{rows} who reach each benchmark"
-            yield from analysis_lines("benchmarks", title, "benchmark", variables=scales, note=_MEDIAN)
+            title = capitalised(say("{rows} who reach each benchmark", rows=rows))
+            yield from analysis_lines("benchmarks", title, "benchmark", variables=scales, note=say(_MEDIAN))
         elif scales:
-            title = f"{rows} at each level of proficiency"
+            title = capitalised(say("{rows} at each level of proficiency", rows=rows))
             everybody = {"no_score": _COUNTED} if self._preset.counts_no_score else {}
             yield from analysis_lines("levels", title, "proficiency_level", variables=scales, **everybody)
 
@@ -138,7 +151,7 @@ class StandardReport:
         if not self._sex:
             yield left_out("the gap between the sexes", self._preset.roles.sex)
             return
-        title = f"Average {self._preset.outcome} by sex"
+        title = say("Average {outcome} by sex", outcome=self._outcome)
         yield from analysis_lines("sexes", title, variables=scales, by=[self._sex], **self._against_males(self._sex))
 
     def _against_males(self, sex: str) -> dict[str, str]:
@@ -149,8 +162,8 @@ class StandardReport:
         if status := self._status:
             yield from analysis_lines(
                 "status",
-                f"Average {self._preset.outcome} by socioeconomic status",
-                note=f"Each country's {self._rows} are cut into four quarters of equal weight.",
+                say("Average {outcome} by socioeconomic status", outcome=self._outcome),
+                note=say("Each country's {rows} are cut into four quarters of equal weight.", rows=say(self._rows)),
                 variables=scales,
                 by=[status],
                 quantiles=f"{{{status}: 4}}",
@@ -167,24 +180,25 @@ class StandardReport:
             return
         factors = self._preset.roles.school_weight
         weighted = {"cluster_weight": factors} if factors and self._present.issuperset(factors) else {}
-        title = f"Variance of {self._preset.outcome} between and within schools"
+        title = say("Variance of {outcome} between and within schools", outcome=self._outcome)
         yield from analysis_lines("schools", title, "two_level", variables=scales, **weighted)
 
     def _of_people(self) -> Iterator[str]:
         """The exhibits of sex and age, for a study that describes its people or for files without scores."""
         roles, rows = self._preset.roles, self._rows
         if self._sex and (roles.age or not (self._scales or self._further_scales)):
-            yield from analysis_lines("sex", f"{rows.capitalize()} by sex", "percentage", variables=[self._sex])
+            title = capitalised(say("{rows} by sex", rows=say(rows)))
+            yield from analysis_lines("sex", title, "percentage", variables=[self._sex])
         if self._age:
-            yield from analysis_lines("age", f"Average age of {rows}", variables=[self._age])
+            yield from analysis_lines("age", say("Average age of {rows}", rows=say(rows)), variables=[self._age])
         elif roles.age:
             yield left_out(f"the age of {rows}", roles.age)
 
 
 def analysis_lines(name: str, title: str, statistic: str = "mean", /, **keys: Any) -> list[str]:
-    """One analysis as lines of YAML. A value that is text is YAML already."""
-    note = {"note": keys.pop("note")} if "note" in keys else {}
-    keys = {"title": title, **note, "statistic": statistic, **keys}
+    """One analysis as lines of YAML. Any text but its title and its note is YAML already."""
+    note = {"note": as_yaml(keys.pop("note"))} if "note" in keys else {}
+    keys = {"title": as_yaml(title), **note, "statistic": statistic, **keys}
     values = {key: _listed(value) if isinstance(value, list) else value for key, value in keys.items()}
     return [f"  {name}:", *(f"    {key}: {value}" for key, value in values.items())]
 

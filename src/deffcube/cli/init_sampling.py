@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 
 from deffcube.cli.init_report import StandardReport, analysis_lines, left_out
+from deffcube.cli.init_yaml import as_yaml
+from deffcube.language import phrase, say
 
 _SE = 3.5  # on a scale whose standard deviation is 100, where the study sets no standard
 _PRIMARY = "a"  # the IEA's population whose parents get a questionnaire
-_COSTS = "The costs are examples, in no currency."
+_COSTS = phrase("The costs are examples, in no currency.")
 
 
 class SamplingChapter(StandardReport):
@@ -39,8 +41,8 @@ class SamplingChapter(StandardReport):
             target = f"{standards.se:g}  # the study's standard"
         else:
             target = f"{_SE:g}  # an example, in score points: put in your own"
-        costs = {"note": _COSTS} if self._has_schools else {}
-        yield from analysis_lines("next_cycle", "The next cycle's sample", variables=scales, **costs)
+        costs = {"note": say(_COSTS)} if self._has_schools else {}
+        yield from analysis_lines("next_cycle", say("The next cycle's sample"), variables=scales, **costs)
         yield from ["    plan:", f"      se: {target}", *classes]
         if self._has_schools:
             in_classes = "class: 300, " if classes else ""
@@ -55,13 +57,13 @@ class SamplingChapter(StandardReport):
     def _weightings(self) -> Iterator[str]:
         """Comments that try a trimming and, with a home questionnaire, an adjustment for its nonresponse."""
         scale = (self._scales or self._further_scales)[0]
-        steps = {"trimmed": ("With large weights trimmed", "trim: {times_median: 3}")}
+        steps = {"trimmed": (say("With large weights trimmed"), "trim: {times_median: 3}")}
         if self._status and self._background and "sh" in self._level.joins and self._preset.populations == _PRIMARY:
             respond = f"respond: {{who: not missing({self._status}), within: [{self._background}]}}"
-            steps["home"] = ("Adjusted for nonresponse to the home questionnaire", respond)
+            steps["home"] = (say("Adjusted for nonresponse to the home questionnaire"), respond)
         yield from ["", "# To see what other weights would change, remove the first # from each line below."]
         for name, (title, _) in steps.items():
-            yield f"#  {name}: {{title: {title}, variables: {scale}, weighting: {name}}}"
+            yield f"#  {name}: {{title: {as_yaml(title)}, variables: {scale}, weighting: {name}}}"
         yield "#weightings:"
         for name, (_, step) in steps.items():
             yield from [f"#  {name}:", f"#    - {step}"]
@@ -75,10 +77,11 @@ class SamplingChapter(StandardReport):
         return self._has_schools and self._level.design_in(self._preset, self._present).get("class") in self._present
 
     def _precision(self) -> Iterator[str]:
-        scales, outcome = self._scales or self._further_scales, self._preset.outcome
-        yield from analysis_lines("precision", f"Precision of average {outcome}", variables=scales)
+        scales = self._scales or self._further_scales
+        title = say("Precision of average {outcome}", outcome=self._outcome)
+        yield from analysis_lines("precision", title, variables=scales)
         if self._background:
-            title = f"Precision by {self._background_title.lower()}"
+            title = say("Precision by {groups}", groups=self._background_words)
             yield from analysis_lines("background", title, variables=scales, by=[self._background])
         elif self._preset.roles.background:
             yield left_out("design effects by home background", self._preset.roles.background)
@@ -86,7 +89,7 @@ class SamplingChapter(StandardReport):
     def _trend(self, scales: list[str], classes: list[str]) -> Iterator[str]:
         """A plan to detect a change. The next link error is not known yet, so the least so far stands in."""
         known = [error for scale in scales for error in self._preset.link_errors.get(scale, {}).values()]
-        yield from analysis_lines("trend", "The change that the next cycle could detect", variables=scales)
+        yield from analysis_lines("trend", say("The change that the next cycle could detect"), variables=scales)
         yield from ["    plan:", f"      detect: {10 if self._preset.no_link_error else 15}  # score points"]
         if known:
             yield f"      link_error: {min(known):g}  # this cycle's least, since the next one's is not known yet"
@@ -98,6 +101,6 @@ class SamplingChapter(StandardReport):
         if not self._sex:
             yield left_out("the gap between the sexes", self._preset.roles.sex)
             return
-        title = "The gap between the sexes that the next cycle could detect"
+        title = say("The gap between the sexes that the next cycle could detect")
         yield from analysis_lines("gap", title, variables=scales, by=[self._sex], **self._against_males(self._sex))
         yield "    plan: {detect: 10}"
