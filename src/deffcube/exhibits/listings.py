@@ -196,11 +196,11 @@ def with_flags(
 
 
 def _flag_notes(flags: Flag, meanings: dict[Flag, str] | None = None) -> list[str]:
-    return [explained(str(flag.name), (meanings or {}).get(flag) or flag_meaning(flag)) for flag in flags]
+    return [explained(say(str(flag.name)), (meanings or {}).get(flag) or flag_meaning(flag)) for flag in flags]
 
 
 def _flags_text(cell: str) -> str:
-    return ", ".join(Flag.listed_in(cell).names)
+    return ", ".join(map(say, Flag.listed_in(cell).names))
 
 
 def _intervals(rows: pd.DataFrame, name: str) -> list[str]:

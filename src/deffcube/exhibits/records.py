@@ -23,7 +23,7 @@ def flags_table(analyses: Sequence[Results]) -> TableExhibit | None:
         for flag in Flag(reduce(or_, (flags_among(results.effects) for results in analyses), 0))
     }
     columns = [
-        GridColumn(say("Flag"), [flag.text for flag in counts], "text"),
+        GridColumn(say("Flag"), [say(flag.text) for flag in counts], "text"),
         GridColumn(say("Meaning"), list(map(meaning, counts)), "text"),
         GridColumn(say("Results"), numbers([sum(found.values()) for found in counts.values()], 0)),
         GridColumn(
@@ -46,7 +46,7 @@ def samples_table(analyses: Sequence[Results], provenance: Provenance) -> TableE
         GridColumn(say("Not selected"), numbers([sample.rows_deselected for sample in samples], 0)),
         GridColumn(say("Rows used"), numbers([sample.rows_used for sample in samples], 0)),
         GridColumn(say("Replicates"), numbers([sample.replicates for sample in samples], 0)),
-        GridColumn(say("Method"), [sample.method for sample in samples], "text"),
+        GridColumn(say("Method"), [say(sample.method) for sample in samples], "text"),
     ]
     return _record(say("Samples"), columns)
 
