@@ -30,6 +30,8 @@ def write_files(folder: Path, files: Files) -> None:
 
 def save_report(folder: Path, files: Files) -> None:
     """Write a report in place of the one that was saved there before, unless somebody has edited that one."""
+    if file := next((place for place in (folder, *folder.parents) if place.is_file()), None):
+        raise InputError(f"{file} is a file, and a report is saved in a folder. Choose another.")
     try:
         saved = msgspec.json.decode((folder / _SAVED).read_bytes(), type=dict[str, str])
     except (OSError, msgspec.DecodeError):
