@@ -7,6 +7,7 @@ from functools import lru_cache
 from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.exhibit import TableExhibit
 from deffcube.exhibits.grid import EMPHASISED, Grid, GridColumn
+from deffcube.language import ENGLISH, current, say
 
 _NEEDS = (
     r"% Needs \usepackage{array,booktabs,longtable}, and LuaLaTeX or XeLaTeX for labels in other scripts."
@@ -39,6 +40,11 @@ _LATEX = str.maketrans(
         "×": r"$\times$",
         "“": "``",
         "”": "''",
+        "„": r"\UseTextSymbol{T1}{\quotedblbase}",  # which LaTeX's default encoding lacks
+        "«": r"\UseTextSymbol{T1}{\guillemotleft}",
+        "»": r"\UseTextSymbol{T1}{\guillemotright}",
+        "\u00a0": "~",
+        "\u202f": r"\,",
         "\ufffd": "?",
     }
 )
@@ -54,6 +60,7 @@ def _table(table: TableExhibit) -> str:
     size, gap = (r"\scriptsize", 2) if table.grid.is_wide else (r"\footnotesize", 3)
     lines = [
         rf"\begingroup{size}\setlength{{\tabcolsep}}{{{gap}pt}}\renewcommand{{\thetable}}{{{table.number}}}",
+        *([rf"\def\tablename{{{_text(say('Table'))}}}"] if current() is not ENGLISH else []),
         r"\providecommand{\blacktriangle}{\uparrow}\providecommand{\blacktriangledown}{\downarrow}",
         r"\setlength{\LTleft}{0pt plus 1fill minus 1fill}\setlength{\LTright}{\LTleft} % centred, even if wide",
         *_longtable(table.grid, rf"\caption{{{_text(table.title)}}}"),

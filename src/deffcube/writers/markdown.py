@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
+from deffcube.exhibits.catalogue.direction import in_order
 from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.exhibit import TableExhibit
 from deffcube.exhibits.grid import Grid, GridColumn
@@ -49,4 +50,4 @@ def _padded(column: GridColumn, cells: list[str]) -> list[str]:
 
 @lru_cache(2**14)  # most cells repeat
 def _text(text: str) -> str:
-    return _MARKUP.sub(r"\\\g<0>", one_line(text))
+    return _MARKUP.sub(r"\\\g<0>", in_order(one_line(text)))

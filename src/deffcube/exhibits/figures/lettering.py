@@ -45,6 +45,6 @@ def _ems(letter: str) -> float:
     """A letter's width in ems, generous enough for the widest of the common sans-serif fonts."""
     if unicodedata.east_asian_width(letter) in "WF" or letter in "mwMW%@…−<=>▲▼△▽":
         return 1.0
-    if letter in " .,:;'()ijlftrI":
+    if letter in " \u00a0\u202f.,:;'()ijlftrI":
         return 0.38
     return 0.73 if letter.isupper() else 0.64
