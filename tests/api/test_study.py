@@ -182,7 +182,7 @@ def test_no_row_stays_on_disk_after_a_study_or_an_estimate(release, tmp_path, mo
 
 
 def test_the_signatures_list_the_configurations_keys(study):
-    top_level = Config.model_fields.keys() - {"analyses", "dask", "output"}
+    top_level = Config.model_fields.keys() - {"analyses", "dask", "output", "language", "template", "report"}
     question = top_level | set(analysis_keys()) | {"name"}
     assert inspect.signature(deffcube.open_study).parameters.keys() == top_level
     assert inspect.signature(deffcube.estimate).parameters.keys() == question

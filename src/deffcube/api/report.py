@@ -1,7 +1,7 @@
 """The workflow's report, from cubes in memory."""
 
 import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from deffcube.api.alike import check_alike, sample_numbers
 from deffcube.api.keywords import Location
 from deffcube.api.workbench import merged, with_about
+from deffcube.config.load import parse_config
 from deffcube.config.settings import Suppress
 from deffcube.cube.cube import Cube
 from deffcube.cube.dataset import cubes_in
@@ -20,18 +21,29 @@ from deffcube.provenance.assembly import assemble
 from deffcube.provenance.folder import save_report
 from deffcube.provenance.record import PROVENANCE, Provenance, report_inputs
 from deffcube.writers.documents import documents
+from deffcube.writers.presentation import checked_presentation
 from deffcube.writers.workbook import workbook
 
 _PAGE = "report.html"
 
 
-def make_report(*cubes: xr.Dataset | Iterable[xr.Dataset], title: str = "") -> "Report":
+def make_report(
+    *cubes: xr.Dataset | Iterable[xr.Dataset],
+    title: str = "",
+    language: Location = "en",
+    template: Location | None = None,
+    report: Mapping[str, str] | None = None,
+) -> "Report":
     """The report of one or several cubes of a study. It shows itself in a notebook, and `save` writes its files.
+
+    `title`, `language`, `template` and `report` are the configuration's keys of those names.
 
     >>> report = deffcube.make_report(study.estimate("ASMMAT"), study.estimate("ASSSCI"), title="Two subjects")
     >>> report.save("two-subjects").name
     'report.html'
     """
+    keys = parse_config({"data": ".", "language": str(language), "template": template, "report": report}, Path.cwd())
+    presentation = checked_presentation(keys.language, keys.template, keys.report.design_effects)
     datasets = [dataset for given in cubes for dataset in ([given] if isinstance(given, xr.Dataset) else given)]
     if not datasets or not all(isinstance(dataset, xr.Dataset) for dataset in datasets):
         raise InputError("make_report takes cubes, as `estimate` and `open_cube` return them, and no tables.")
@@ -40,7 +52,8 @@ def make_report(*cubes: xr.Dataset | Iterable[xr.Dataset], title: str = "") -> "
     if not current:
         raise InputError("these cubes are all of earlier cycles. Add those of the current one.")
     check_alike([cube for cube, _ in current])
-    files, provenance = assemble([cube for cube, _ in named], configuration | ({"title": title} if title else {}))
+    configuration |= {"title": title} if title else {}
+    files, provenance = assemble([cube for cube, _ in named], configuration, presentation=presentation)
     countries = dict(sorted(provenance.countries.items()))  # each analysis may have its own
     return Report(files, replace(provenance, countries=countries, sample_numbers=sample_numbers(current)))
 

@@ -39,7 +39,8 @@ from deffcube.recipe.model import Recipe
 from deffcube.recipe.resolve import resolve_cycles
 from deffcube.statistics.registry import built_in
 
-WORKFLOW_KEYS = {"analyses", "dask", "output"}
+_REPORT_KEYS = {"language", "template", "report"}
+WORKFLOW_KEYS = {"analyses", "dask", "output", *_REPORT_KEYS}
 PATH_KEYS = {"data", "join", "earlier", "plugins"}
 
 
@@ -137,6 +138,8 @@ class Workbench:
 
 
 def _check_not_workflows(keys: Keys) -> None:
+    if refused := sorted(_REPORT_KEYS.intersection(keys)):
+        raise InputError(f"{refused[0]} changes no result, only the report. Give it to make_report.")
     if refused := sorted(WORKFLOW_KEYS.intersection(keys)):
         raise InputError(f"{refused[0]} is a key of the workflow only. Use `deffcube run` for it.")
 

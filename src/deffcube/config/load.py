@@ -14,12 +14,14 @@ from pydantic_core import ErrorDetails
 from deffcube.config.analysis import AnalysisSpec, CommonKeys, analysis_keys
 from deffcube.config.document import read_document
 from deffcube.config.model import Config, Earlier
+from deffcube.config.presentation import is_catalogue
 from deffcube.config.weightings import StepSpec
 from deffcube.errors import Faults, InputError, at, listing, nearest
 from deffcube.text import check_path
 
 # No other key's check depends on these.
 _DISPENSABLE = ("countries", "where", "average", "dask", "earlier", "suppress", "title", "labels", "sample")
+_OF_THE_REPORT = ("language", "template", "report")
 # How many parts of a path below these keys are names or positions.
 _NAMES_BELOW = {"analyses": 1, "join": 1, "earlier": 1, "stages": 1, "weightings": 2}
 
@@ -69,6 +71,10 @@ def parse_config(document: Mapping[str, Any], folder: Path) -> Config:
         return found
 
     update = files(config) | {"output": _anchor(config.output, folder), "plugins": anchored(config.plugins)}
+    if is_catalogue(config.language):
+        update["language"] = str(_anchor(Path(config.language), folder))
+    if config.template:
+        update["template"] = _anchor(config.template, folder)
     if config.earlier:
         update["earlier"] = [cycle.model_copy(update=files(cycle)) for cycle in config.earlier]
     return config.model_copy(update=update)
@@ -101,7 +107,7 @@ def _sound_part(document: dict[str, Any]) -> dict[str, Any] | None:
             key, *below = fault["loc"]
             if key == "analyses" and below:
                 rest[key].pop(below[0], None)
-            elif key in _DISPENSABLE or key not in Config.model_fields:
+            elif key in (*_DISPENSABLE, *_OF_THE_REPORT) or key not in Config.model_fields:
                 rest.pop(str(key), None)
             elif key == "design" and fault["type"] == "extra_forbidden":
                 rest[key].pop(below[0], None)

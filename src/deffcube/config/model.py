@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
 
 from deffcube.config.analysis import AnalysisName, AnalysisSpec, Section
+from deffcube.config.presentation import DesignEffects
 from deffcube.config.settings import GivenLabels, SampleTables, Scheduler, Stage, StageName, Suppress
 from deffcube.config.weightings import Weightings
 from deffcube.fields import Keyed, Location, Many, Name
@@ -97,10 +98,25 @@ def _reporting_rule(value: Any) -> Any:
     return REPORTING_RULES[value.lower()] if isinstance(value, str) else value
 
 
+class ReportSpec(Section):
+    """The parts of the report."""
+
+    design_effects: DesignEffects = Field(
+        default="sections", description="Where their exhibits stand: in each section, in an annex, or nowhere."
+    )
+
+
 class Config(Section):
     """A deffcube configuration."""
 
     title: str = Field(default="", description="Of the report. Default: from the study.")
+    language: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)] = Field(
+        default="en", description="Of the report: en, de, es, fr, tr, or the path of a .po file."
+    )
+    template: Location | None = Field(
+        default=None, description="A .docx or .dotx file, whose styles, page, headers and footers report.docx takes."
+    )
+    report: Keyed[ReportSpec] = Field(default_factory=ReportSpec)
     study: str | None = Field(
         default=None, description="A preset, such as timss-2019-g4. Default: detected from the files."
     )

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from msgspec.structs import replace
 
+from deffcube.config.presentation import Presentation
 from deffcube.cube.about import About, CountrySample
 from deffcube.cube.cube import Cube
 from deffcube.cube.layout import Flag
@@ -20,7 +21,7 @@ from deffcube.recipe.weighting import Outcome
 
 
 def assemble(
-    cubes: Sequence[Cube], configuration: Configuration, cores: int = 1
+    cubes: Sequence[Cube], configuration: Configuration, cores: int = 1, presentation: Presentation | None = None
 ) -> tuple[dict[str, bytes], Provenance]:
     """The CSV files by their paths, and all that the cubes can say of their provenance.
 
@@ -29,7 +30,8 @@ def assemble(
     tables = tables_of(cubes)
     with ThreadPoolExecutor(cores) as pool:  # Arrow spells the numbers outside the global lock
         files = dict(zip((f"tables/{name}.csv" for name in tables), pool.map(csv_text, tables.values()), strict=True))
-    abouts, notes = [cube.about for cube in cubes], notes_of(cubes)
+    presentation = presentation or Presentation()
+    abouts, notes = [cube.about for cube in cubes], [*presentation.notes, *notes_of(cubes)]
     current = [about for about in abouts if not about.link]
     return files, Provenance(
         format_version=FORMAT_VERSION,
@@ -44,6 +46,7 @@ def assemble(
         analyses=[_captioned(about.analysis, configuration) for about in current],
         inputs=list(dict.fromkeys(file for about in abouts for file in about.inputs)),
         plugins={},
+        presentation=presentation,
         countries={country: sample for about in current for country, sample in _samples(about).items()},
         weighting_outcomes=_weighting_outcomes(current),
         notes=sentences(notes),

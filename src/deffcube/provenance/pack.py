@@ -31,6 +31,9 @@ def pack(results: Path, package: Path) -> list[str]:
             name: run.locate(path).read_bytes()
             for name, path in zip(provenance.margin_files, run.provenance.margin_files, strict=True)
         }
+        of_report = {
+            name: run.locate(path).read_bytes() for path, name in run.provenance.presentation.packaged_names.items()
+        }
         documents = [name for name in DOCUMENTS if (run.folder / name).is_file()]
         written = {path: (run.folder / path).read_bytes() for path in [*provenance.tables, *documents]}
     cautions = cautions_about(written[DESIGN_EFFECTS])
@@ -43,7 +46,7 @@ def pack(results: Path, package: Path) -> list[str]:
         provenance = replace(provenance, documents=provenance.documents | _hashes(texts))
     configuration = yaml.dump(provenance.configuration, Dumper=_Dumper, sort_keys=False, allow_unicode=True)
     files = texts | {CONFIG: configuration.encode(), PROVENANCE: provenance_text(provenance)}
-    files |= plugins | margins | written
+    files |= plugins | margins | of_report | written
     write_whole(package, _zipped(files))
     if not documents:
         cautions.append("The package has no report, since the run made none. Run it without --tables-only for one.")
@@ -73,7 +76,8 @@ def _check(run: StoredRun, package: Path) -> None:
             "these results are of an older release, whose report shows their author's folders. "
             "Run the configuration again, and pack those."
         )
-    if changed := run.changed(provenance.tables | provenance.plugins | provenance.margin_files | provenance.documents):
+    brought = provenance.plugins | provenance.margin_files | provenance.presentation.files
+    if changed := run.changed(provenance.tables | brought | provenance.documents):
         raise InputError(f"{listing(changed)} changed after the run, so no reader could verify it. Run it again.")
     if package.exists() and not _is_package(package):
         raise InputError(f"{package} exists, and is no package. Move it away, or choose another --output.")

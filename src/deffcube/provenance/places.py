@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from copy import deepcopy
 from typing import Any
 
+from deffcube.config.presentation import is_catalogue
+
 Configuration = dict[str, Any]
 
 
@@ -37,8 +39,15 @@ def _rakes_from_files(configuration: Configuration) -> list[Configuration]:
 
 
 def with_paths(configuration: Configuration, convert: Callable[[str], str]) -> Configuration:
-    """A copy in which every location of data, every plugin and every file of margins is converted."""
-    return _with_listed_paths(with_margins(configuration, convert), convert)
+    """A copy in which every path is converted: of data, plugins, margins, the language and the template."""
+    converted = _with_listed_paths(with_margins(configuration, convert), convert)
+    return converted | {key: convert(path) for key, path in report_locations(configuration).items()}
+
+
+def report_locations(configuration: Configuration) -> dict[str, str]:
+    """The paths of the report's .po file and template by their keys, where it has them."""
+    language, template = configuration.get("language", ""), configuration.get("template")
+    return ({"language": language} if is_catalogue(language) else {}) | ({"template": template} if template else {})
 
 
 def _with_listed_paths(configuration: Configuration, convert: Callable[[str], str]) -> Configuration:

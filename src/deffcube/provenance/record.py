@@ -10,10 +10,12 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
+from deffcube.config.presentation import Presentation
 from deffcube.config.settings import Suppress
 from deffcube.cube.about import CountrySample
 from deffcube.cube.layout import Flag
 from deffcube.errors import InputError
+from deffcube.files import file_sha256
 from deffcube.ingest.inputs import InputFile
 from deffcube.ingest.reading import MissingCode
 from deffcube.keys import Keys
@@ -69,6 +71,7 @@ class Provenance(Settings, frozen=True, kw_only=True):
     missing_codes: dict[str, dict[str, list[MissingCode]]] = {}  # by cycle and variable
     uses: list[str] = []  # every variable that a result of any cycle rests on
     sample_numbers: dict[str, int] = {}  # by analysis; in `make_report`, those of other data or countries differ
+    presentation: Presentation = Presentation()
     margin_files: dict[str, str] = {}  # paths to their SHA-256
     weighting_outcomes: dict[str, dict[str, Outcome]] = {}  # by weighting and country
 
@@ -133,7 +136,11 @@ def read_results(path: Path) -> tuple[dict[str, "pd.DataFrame"], Provenance]:
         if hashlib.sha256(files[name]).hexdigest() != sha256:
             file = (path.parent / name).absolute()
             raise InputError(f"{file} has changed since it was written. Move it away, and run again.")
-    return report_inputs(files, provenance)
+    presentation = provenance.presentation.seen_from(path.parent)
+    for name, sha256 in presentation.files.items():
+        if file_sha256(Path(name)) != sha256:
+            raise InputError(f"{name} has changed or is gone since this run began. Run again.")
+    return report_inputs(files, replace(provenance, presentation=presentation))
 
 
 def report_inputs(files: Mapping[str, bytes], provenance: Provenance) -> tuple[dict[str, "pd.DataFrame"], Provenance]:

@@ -27,13 +27,14 @@ def as_packaged(provenance: Provenance) -> Provenance:
     configuration = needed_keys(provenance)
     moves, plugins = _data_moves(data_locations(configuration), inputs), _plugin_names(provenance.plugins)
     margins = _margin_names(provenance.margin_files)
-    brought = plugins | margins
+    brought = plugins | margins | provenance.presentation.packaged_names
     return replace(
         provenance,
         configuration=with_paths(configuration, lambda path: brought.get(path) or _moved(path, moves)),
         inputs=[replace(file, path=_moved(file.path, moves)) for file in provenance.inputs],
         plugins={plugins[path]: sha256 for path, sha256 in provenance.plugins.items()},
         margin_files={margins[path]: sha256 for path, sha256 in provenance.margin_files.items()},
+        presentation=provenance.presentation.with_paths(brought.__getitem__),
         key="",  # which rests on the files' dates
         packaged=True,
     )

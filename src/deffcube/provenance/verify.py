@@ -48,6 +48,9 @@ def verify(
             )
         edited = run.changed(then.tables | then.documents)
         verdict.differences += [f"{path} is not the file that the run wrote." for path in edited]
+        verdict.differences += [
+            f"The report's {path} has changed or is gone." for path in run.changed(then.presentation.files)
+        ]
         if plugins := run.changed(then.plugins):
             verdict.differences += [f"The plugin {path} has changed or is gone." for path in plugins]
             return verdict
@@ -59,6 +62,7 @@ def verify(
         if configuration is None:
             return verdict
         plugin_files = [str(run.locate(path)) for path in then.plugins]
+        configuration = configuration | {"language": "en", "template": None}  # on which no table depends
         try:
             compute(parse_config(configuration | {"plugins": plugin_files, "output": "results", "dask": {}}, folder))
         except InputError as error:
@@ -93,6 +97,7 @@ def _check_package(run: StoredRun, verdict: Verdict) -> None:
         verdict.remarks.append(f"{REQUIREMENTS} installs {listing(foreign)}, which this deffcube does not need.")
     known = {README, CONFIG, REQUIREMENTS, PROVENANCE, DATA, "tables", *provenance.documents}
     known |= {Path(path).parts[0] for path in [*provenance.plugins, *provenance.margin_files]}
+    known |= set(provenance.presentation.files)
     others = [path.name for path in sorted(run.folder.iterdir()) if path.name not in known]
     tables = [f"tables/{path.name}" for path in sorted(run.folder.glob("tables/*"))]
     if others := others + [path for path in tables if path not in provenance.tables]:
