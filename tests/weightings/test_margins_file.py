@@ -38,7 +38,7 @@ def girls(data, margins):
 @pytest.mark.parametrize(
     "content",
     [
-        PLAIN.encode(),
+        PLAIN.replace("30", "3\xa0000").replace("70", "7 000").encode(),
         "Census\r\n\r\nShare;Country;Variable;Code\r\n40,5 %;xaa;itsex;Girl\r\n59,5 %;xaa;itsex;BOY\r\n;;;\r\n"
         "0,3;XAB;ITSEX;1\r\n70%;XAB;ITSEX;2\r\n".encode("utf-8-sig"),
         PLAIN.replace("XAB", "all").replace(",", "\t").encode("utf-16"),

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import re
 from pathlib import Path
 
 from deffcube.arrays import Column
@@ -37,7 +38,9 @@ def rake_from_file(path: Path, total: float | None, encoding: str) -> RakeStep:
     with at(path.name):
         if lacking := [name.lower() for name in _COLUMNS[1:] if name not in metadata.names]:
             found = listing(first for first, *_ in metadata.names.values())
-            raise InputError(f"has no column {listing(lacking)}. It needs country, variable, code and share: {found}.")
+            raise InputError(
+                f"has no column {listing(lacking)}. It needs country, variable, code and share, but has {found}."
+            )
         names = [name for name in _COLUMNS if name in metadata.names]
         if twice := [name.lower() for name in names if len(metadata.names[name]) > 1]:
             raise InputError(f"has the column {twice[0]} twice. Keep one.")
@@ -78,7 +81,8 @@ def _margins(rows: list[tuple[str, ...]]) -> dict[str, Shares]:
 def _share(text: str) -> float:
     """A share as a number, also from a cell that was formatted as a percentage."""
     is_percentage = "%" in text
-    share = as_number(text.strip("% \xa0\u202f").replace(",", ".") if is_percentage else text)
+    digits = re.sub(r"(?<=\d)\s(?=\d{3}\b)", "", text)  # thousands that spaces part
+    share = as_number(digits.strip("% \xa0\u202f").replace(",", ".") if is_percentage else digits)
     if share is None or not math.isfinite(share):
         raise InputError(f"the share {text!r} is no number. Write it with digits alone, and no thousands separators.")
     if share < 0:

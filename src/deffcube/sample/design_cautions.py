@@ -62,5 +62,6 @@ def schools_across_zones(school: Indices, zone: Indices, recipe: Recipe) -> Iter
 def _rests_on_schools(recipe: Recipe) -> bool:
     """Whether an analysis fits a model of schools, plans a sample of them, or uses their means."""
     return any("school_mean" in Expression(text).beyond_row for text in recipe.expressions) or any(
-        statistic_of(analysis).needs_clusters or analysis.models or analysis.plan for analysis in recipe.analyses
+        statistic_of(analysis).needs_clusters or analysis.models or analysis.plan or analysis.allocate
+        for analysis in recipe.analyses
     )

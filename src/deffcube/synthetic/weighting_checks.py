@@ -9,7 +9,7 @@ from deffcube.synthetic.checks import NOMINAL, UNBIASED, Check, coverage
 from deffcube.synthetic.trial import Samples, Trial
 
 _RESPONSE = np.array([0.45, 0.6, 0.75, 0.85, 0.95])  # by books at home
-_NO_BIAS, _CLEAR_BIAS = (-0.3, 0.3), (3.0, 6.0)  # score points; the latter's expected value is about 4.5
+_NO_BIAS, _CLEAR_BIAS = (-0.3, 0.3), (3.0, 6.0)  # score points
 
 
 def weightings(trial: Trial) -> Iterator[Check]:
