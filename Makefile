@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test test-quick test-fresh test-cluster lint bench validate schema pins
+.PHONY: install demo test test-quick test-fresh test-cluster test-windows lint bench validate schema messages pins
 
 install: $(READY)
 
@@ -30,6 +30,10 @@ test-fresh: install
 test-cluster: install
 	$(BIN)/python -m pytest -m cluster
 
+# Needs root on Debian, and micromamba: see docs/windows.md.
+test-windows: install
+	.ci/windows
+
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -46,6 +50,10 @@ validate: install
 schema: install
 	$(BIN)/python -c "from deffcube.cli.schema import json_schema; print(json_schema(), end='')" \
 		> workflow/schemas/config.schema.json
+
+# Collects the report's messages into exhibits/locale, and updates the catalogues.
+messages: install
+	$(BIN)/python -m deffcube.exhibits.catalogue.extraction
 
 # Needs uv.
 pins:
