@@ -7,6 +7,7 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import replace
 
+from deffcube.config.presentation import Presentation
 from deffcube.config.settings import Scheduler
 from deffcube.errors import InputError
 from deffcube.ingest.store import Store
@@ -26,6 +27,7 @@ class Tabulation(Struct, frozen=True):
     plugins: dict[str, str]
     uses: list[str]
     margin_files: dict[str, str] = {}  # paths to their SHA-256
+    presentation: Presentation = Presentation()
 
     @property
     def key(self) -> str:
@@ -64,7 +66,7 @@ def tabulate(tabulation: Tabulation, cube_files: Iterable[str | Path], output: P
     for (path, cube), key in zip(cubes.items(), tabulation.cube_keys, strict=True):
         if cube.about.key != key:
             raise InputError(f"{path} was computed from other data or another configuration. Delete it, and run again.")
-    files, provenance = assemble([*cubes.values()], tabulation.configuration, cores)
+    files, provenance = assemble([*cubes.values()], tabulation.configuration, cores, tabulation.presentation)
     inputs = (
         replace(file, path=path, within=file.path)
         for cube, input_paths in zip(cubes.values(), tabulation.input_paths, strict=True)

@@ -18,7 +18,7 @@ from deffcube.config.model import Config
 from deffcube.errors import InputError, at, cause_of
 from deffcube.files import STATE, WINDOWS, file_sha256, is_windows_path, was_written_here
 from deffcube.formats.archive import open_entry
-from deffcube.provenance.places import Configuration, data_locations, margin_locations, with_paths
+from deffcube.provenance.places import Configuration, data_locations, margin_locations, report_locations, with_paths
 from deffcube.provenance.record import PROVENANCE, Provenance, read_provenance
 
 CONFIG, REQUIREMENTS, README, DATA = "config.yaml", "requirements.txt", "README.md", "data"
@@ -87,6 +87,8 @@ def confine(configuration: Configuration) -> None:
         configuration.get("output", "results"),
     ]:
         _require_inside(path)
+    for path in report_locations(configuration).values():
+        _require_inside(path)
     if "dask" in configuration:
         raise InputError("a package may not choose where to compute, and this one has the key `dask`. Do not run it.")
 
@@ -127,11 +129,13 @@ def _confine_package(run: StoredRun) -> None:
         confine(provenance.configuration)
         for file in provenance.inputs:
             _require_inside(file.path, DATA)
+        if set(report_locations(provenance.configuration).values()) != set(provenance.presentation.files):
+            raise InputError("its configuration names another language or template than those whose hashes it lists.")
         if set(provenance.configuration.get("plugins", [])) != set(provenance.plugins):
             raise InputError("its configuration names other plugins than those whose hashes it lists. Do not run it.")
         if set(margin_locations(provenance.configuration)) != set(provenance.margin_files):
             raise InputError("its configuration names other files of margins than those whose hashes it lists.")
-    listed = [*provenance.tables, *provenance.plugins, *provenance.margin_files]
+    listed = [*provenance.tables, *provenance.plugins, *provenance.margin_files, *provenance.presentation.files]
     for path in [PROVENANCE, CONFIG, REQUIREMENTS, README, *DOCUMENTS, *listed]:
         if Path(os.path.realpath(run.folder / path)) != run.folder / path:
             raise InputError(f"{path} is a link, which could lead outside the package. Do not run it.")
