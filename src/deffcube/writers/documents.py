@@ -4,8 +4,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from deffcube.exhibits.catalogue.labels import translated
+from deffcube.exhibits.catalogue.reading import load_language
 from deffcube.exhibits.outline import Outline
 from deffcube.files import file_name
+from deffcube.language import speaking
 from deffcube.provenance.record import Provenance
 from deffcube.writers.latex import latex
 from deffcube.writers.markdown import markdown
@@ -16,8 +19,9 @@ from deffcube.writers.word.document import word_document
 
 def documents(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> dict[str, str | bytes]:
     """The report's files, by their paths in the output folder. The same tables and provenance give the same bytes."""
-    outline = Outline(tables, provenance)
-    return {**text_files(outline), "report.docx": word_document(outline)}
+    with speaking(load_language(provenance.presentation.language)):
+        outline = Outline(*translated(tables, provenance))
+        return {**text_files(outline), "report.docx": word_document(outline)}
 
 
 def text_files(outline: Outline) -> dict[str, str]:

@@ -10,13 +10,15 @@ import pandas as pd
 import xlsxwriter
 
 from deffcube.effects.columns import COLUMNS, FLAGS, KEYS, LABELS
+from deffcube.exhibits.catalogue.labels import translated
+from deffcube.exhibits.catalogue.reading import load_language
 from deffcube.exhibits.cycles import link_errors
 from deffcube.exhibits.phrases import SYNTHETIC, report_title, rows_noun
 from deffcube.exhibits.results import results_of
 from deffcube.exhibits.sample import sample_section
 from deffcube.exhibits.suppression import footnote, hidden_columns
 from deffcube.exhibits.tables import AnalysisTables
-from deffcube.language import phrase, say, say_plural
+from deffcube.language import phrase, say, say_plural, speaking
 from deffcube.provenance.record import Provenance
 from deffcube.writers.excel.bulk_rows import with_rows
 from deffcube.writers.excel.cells import CELL_LETTERS, Styles, write_text
@@ -49,6 +51,11 @@ _LABEL_OF = {"country": "country_name"} | {key: f"{key}_label" for key in KEYS i
 
 
 def workbook(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> bytes:
+    with speaking(load_language(provenance.presentation.language)):
+        return _workbook(*translated(tables, provenance))
+
+
+def _workbook(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> bytes:
     analyses, frames, sheets, contents = results_of(tables, provenance), io.BytesIO(), [], []
     tables = analyses[0].tables
     with xlsxwriter.Workbook(frames, {"in_memory": True}) as book:

@@ -3,21 +3,24 @@
 import io
 import zipfile
 from datetime import datetime
+from pathlib import Path
 
-import docx
 from docx.document import Document
-from docx.enum.section import WD_ORIENT
 from docx.text.paragraph import Paragraph
 
 from deffcube.exhibits.chapter import Chapter
 from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.exhibit import TableExhibit
 from deffcube.exhibits.figures.drawing import FigureExhibit
+from deffcube.exhibits.grid import Grid
 from deffcube.exhibits.outline import DEFFS, DEFFS_EXPLAINED, Outline
 from deffcube.language import phrase, say
 from deffcube.writers.word import styles
+from deffcube.writers.word.page import Page, turn_page
 from deffcube.writers.word.pictures import add_picture
-from deffcube.writers.word.tables import add_table, needs_landscape
+from deffcube.writers.word.scripts import mark_right_to_left
+from deffcube.writers.word.tables import TableLook, add_table, is_too_wide
+from deffcube.writers.word.template import blank_document
 
 _CREATED = datetime(2000, 1, 1)  # not the clock, so that a rerun gives the same bytes
 _MOST_WARNINGS = 20
@@ -26,35 +29,39 @@ _QUESTIONS = phrase("Each question's tables are in report.html and tables.xlsx."
 
 
 def word_document(outline: Outline) -> bytes:
-    writer = _WordWriter(outline)
+    template = outline.provenance.presentation.template
+    writer = _WordWriter(outline, blank_document(Path(template)) if template else None)
     writer.findings()
     writer.sample()
     for chapter in outline.chapters:
         writer.chapter(chapter)
     writer.appendices()
+    mark_right_to_left(writer.document)
     return _without_clock(writer.document)
 
 
 class _WordWriter:
-    def __init__(self, outline: Outline) -> None:
-        self._outline, self.document = outline, docx.Document()
+    def __init__(self, outline: Outline, template: Document | None) -> None:
+        self._outline = outline
+        self.document, self._style_ids = styles.styled_document(template, outline.banner)
+        self._page = self._usual_page = Page.of(self.document.sections[0])
+        self._table_look = TableLook.of(self.document, self._style_ids)
         properties = self.document.core_properties
         properties.title, properties.author, properties.comments = outline.title[:255], "", ""
         properties.created = properties.modified = _CREATED
-        styles.define(self.document, outline.banner)
-        self._style_ids = {style.name: style.style_id for style in self.document.styles}
+        properties.last_modified_by = ""
         self._paragraph(outline.title, "Title")
 
     def findings(self) -> None:
         self._paragraph(say("Findings"), "Heading 1")
         for chapter in filter(None, [self._outline.sample, *self._outline.chapters]):
             entry = self._paragraph("", styles.FINDING)
-            entry.add_run(f"{chapter.number}\t{chapter.title}", "Strong")
+            self._strong(entry, f"{chapter.number}\t{chapter.title}")
             entry.add_run(chapter.lead and f"\n{chapter.lead}")
         headline, *explanation = self._outline.findings
         self._paragraph(say("Design effects"), "Heading 2")
         paragraph = self._paragraph("")
-        paragraph.add_run(one_line(headline), "Strong")
+        self._strong(paragraph, one_line(headline))
         paragraph.add_run(" " + one_line(" ".join(explanation)))
         self._paragraph(" ".join([say("There are five design effects."), say(DEFFS_EXPLAINED), say(_ELSEWHERE)]))
         for name, formula, meaning in DEFFS:
@@ -66,26 +73,26 @@ class _WordWriter:
             self._paragraph(sample.lead).paragraph_format.keep_with_next = True
             for table in sample.tables:
                 if table.printed:
-                    self._turn(landscape=needs_landscape(table.grid))
+                    self._turn(table.grid)
                     self._exhibit(table)
 
     def chapter(self, chapter: Chapter) -> None:
         first = chapter.tables.laid_out[0]
-        self._turn(landscape=first.printed and needs_landscape(first.grid))
+        self._turn(first.grid if first.printed else None)
         self._paragraph(f"{chapter.number} {chapter.title}", "Heading 1")
         if lead := say(_QUESTIONS) if chapter.results.almanac else chapter.lead:
             self._paragraph(lead).paragraph_format.keep_with_next = True
         for heading, tables, figures in chapter.topics():
             exhibits: list[TableExhibit | FigureExhibit] = [*tables, *figures]
             for index, exhibit in enumerate(exhibit for exhibit in exhibits if exhibit.printed):
-                self._turn(landscape=isinstance(exhibit, TableExhibit) and needs_landscape(exhibit.grid))
+                self._turn(exhibit.grid if isinstance(exhibit, TableExhibit) else None)
                 if heading and not index:
                     self._paragraph(heading, "Heading 2")
                 self._exhibit(exhibit)
 
     def appendices(self) -> None:
         outline = self._outline
-        self._turn(landscape=False)
+        self._turn(None)
         self._paragraph(say("Methods"), "Heading 1").paragraph_format.page_break_before = True
         for paragraph in outline.methods:
             self._paragraph(paragraph)
@@ -107,19 +114,20 @@ class _WordWriter:
             )
         notes = exhibit.notes
         if isinstance(exhibit, FigureExhibit):
-            add_picture(self._paragraph("", styles.FIGURE), exhibit.drawing, exhibit.title)
+            add_picture(self._paragraph("", styles.FIGURE), exhibit.drawing, exhibit.title, self._page)
             notes = [*exhibit.drawing.notes, *notes]
         else:
-            add_table(self.document, exhibit.grid)
+            add_table(self.document, exhibit.grid, self._page, self._table_look)
             for tests in exhibit.tests:
                 self._paragraph(tests.subject, styles.SUBCAPTION)
-                add_table(self.document, tests)
+                add_table(self.document, tests, self._page, self._table_look)
         self._paragraph(" ".join(notes), styles.NOTE)
 
     def _caption(self, noun: str, analysis: int | str, count: int, title: str) -> None:
         """Adds a caption whose count is a field, which Word's lists of exhibits and cross-references look for."""
         caption = self._paragraph(f"{say(noun)} {analysis}.", "Caption")
-        styles.add_field(caption, rf"SEQ {noun} \r {count}", str(count))
+        sequence = "_".join(say(noun).split())  # as Word names it in that language
+        styles.add_field(caption, rf"SEQ {sequence} \r {count}", str(count))
         caption.add_run(f" {one_line(title)}")
 
     def _paragraph(self, text: str, style: str | None = None) -> Paragraph:
@@ -128,10 +136,15 @@ class _WordWriter:
             self.document.element.body.p_lst[-1].style = self._style_ids[style]
         return paragraph
 
-    def _turn(self, *, landscape: bool) -> None:
-        """Starts a section, if the page lies the other way."""
-        if landscape != (self.document.sections[-1].orientation == WD_ORIENT.LANDSCAPE):
-            styles.set_page(self.document.add_section(), landscape=landscape)
+    def _strong(self, paragraph: Paragraph, text: str) -> None:
+        paragraph.add_run(text).element.style = self._style_ids["Strong"]
+
+    def _turn(self, grid: Grid | None) -> None:
+        """Turns the page on its side for a grid that is too wide, and back for anything else."""
+        usual = self._usual_page
+        landscape = usual.is_landscape or (grid is not None and is_too_wide(grid, usual, self._table_look))
+        if landscape != self._page.is_landscape:
+            self._page = turn_page(self.document)
 
 
 def _without_clock(document: Document) -> bytes:

@@ -17,10 +17,10 @@ from docx.text.paragraph import Paragraph
 from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.figures.drawing import Drawing
 from deffcube.writers.svg import svg
-from deffcube.writers.word.styles import UPRIGHT_WIDTH
+from deffcube.writers.word.page import Page
 
 _PIXEL = Mm(0.225)  # on paper, at most: a figure's letters are then the size of a table's
-_TALLEST = Mm(215)  # which leaves room for a heading, the caption and the notes
+_AROUND = Mm(50)  # of a page's height, for a heading, the caption and the notes
 _ZOOM = 2  # of the PNG: 225 dots an inch or more
 _FONT, _FACES = "FiraGO", ("figo", "figbo")  # regular and bold, as pymupdf_fonts calls them
 _IN_THE_FONT = ("LATIN", "GREEK", "CYRILLIC", "ARABIC", "HEBREW")
@@ -30,9 +30,9 @@ _SVG_BLIP = f"""
 </a:ext></a:extLst>"""
 
 
-def add_picture(paragraph: Paragraph, drawing: Drawing, title: str) -> None:
+def add_picture(paragraph: Paragraph, drawing: Drawing, title: str, page: Page) -> None:
     image, run = svg(drawing), paragraph.add_run()
-    pixel = min(_PIXEL, UPRIGHT_WIDTH / drawing.width, _TALLEST / drawing.height)
+    pixel = min(_PIXEL, page.width / drawing.width, (page.height - _AROUND) / drawing.height)
     run.add_picture(io.BytesIO(_png(image)), width=Emu(round(pixel * drawing.width)))
     run.element.xpath(".//wp:docPr")[0].set("descr", one_line(f"{title}: {drawing.name}"))
     package = paragraph.part.package

@@ -1,7 +1,8 @@
 """A grid as a table of Word's. Its XML is filled in at once, since python-docx takes a millisecond for a cell."""
 
+from typing import NamedTuple
+
 from docx.document import Document
-from docx.enum.section import WD_ORIENT
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 
@@ -10,35 +11,49 @@ from deffcube.exhibits.figures.lettering import width
 from deffcube.exhibits.grid import EMPHASISED, Grid, GridColumn
 from deffcube.exhibits.templating import render
 from deffcube.writers.word import styles
+from deffcube.writers.word.page import Page
 
 _PADDING = 5  # points, like all widths here
 _INDENT = 6  # of a text, which would otherwise touch the number before it
 _WRAPPED = 68  # the least width of a text that wraps
 _WIDEST_HEADING = 90
 _ROOMY = 1.35  # times the width that the cells need
-_KEPT_TOGETHER = 50  # rows, up to which a table is not broken over pages
+_ROW = 15  # the height of a row, with its share of the caption and the notes
 _TWIPS = 20  # in a point
 
 
-def needs_landscape(grid: Grid) -> bool:
-    return sum(sum(_widths(column, grid, wrap=True)) for column in grid.columns) > float(styles.UPRIGHT_WIDTH.pt)
+class TableLook(NamedTuple):
+    """The styles of a document's tables, by their ids."""
+
+    table_style: str
+    text_style: str
+    zoom: float  # the size of their text, as a multiple of ours
+
+    @classmethod
+    def of(cls, document: Document, style_ids: dict[str, str]) -> "TableLook":
+        text_style = style_ids[styles.TABLE_TEXT]
+        size = document.styles.element.get_by_id(text_style).xpath("w:rPr/w:sz")
+        return cls(style_ids[styles.TABLE], text_style, size[0].val.pt / styles.TABLE_POINTS if size else 1)
 
 
-def add_table(document: Document, grid: Grid) -> None:
-    is_landscape = document.sections[-1].orientation == WD_ORIENT.LANDSCAPE
-    widths = _fitted(grid, (styles.LANDSCAPE_WIDTH if is_landscape else styles.UPRIGHT_WIDTH).pt)
-    kept = 30 if is_landscape else _KEPT_TOGETHER
+def is_too_wide(grid: Grid, page: Page, look: TableLook) -> bool:
+    return look.zoom * sum(sum(_widths(column, grid, wrap=True)) for column in grid.columns) > float(page.width.pt)
+
+
+def add_table(document: Document, grid: Grid, page: Page, look: TableLook) -> None:
+    widths = [look.zoom * points for points in _fitted(grid, page.width.pt / look.zoom)]
+    kept = page.height.pt / (_ROW * look.zoom)  # rows, up to which a table is not broken over pages
     xml = render(
         "deffcube.writers",
         "table.docx.xml.j2",
         namespaces=nsdecls("w"),
         grid=grid,
-        widths=[round(_TWIPS * points) for points in widths],
+        widths=[int(_TWIPS * points) for points in widths],
         alignments=["left", *(side for column in grid.columns[1:] for side in _alignments(column))],
         indent=_TWIPS * _INDENT,
         keeps_with_next=lambda row: len(grid) <= kept or not 2 <= row < len(grid) - 3,
-        table_style=styles.TABLE,
-        text_style=styles.TABLE_TEXT,
+        table_style=look.table_style,
+        text_style=look.text_style,
     )
     document.element.body.sectPr.addprevious(parse_xml(xml))
 
