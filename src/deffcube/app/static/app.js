@@ -32,7 +32,7 @@ async function work() {
 function show(body) {
   const focused = document.activeElement.id;
   const hadDialog = document.querySelector("dialog");
-  const faults = document.querySelector("[role=alert].error")?.textContent;
+  const [faults, stamp] = [alertText(), answerStamp()];
   morph(document.body, body);
   const dialog = document.querySelector("dialog");
   if (dialog && !hadDialog) opener = focused;
@@ -41,9 +41,13 @@ function show(body) {
     const candidates = [dialog?.querySelector("[autofocus]"), ...nearest(hadDialog && !dialog ? opener : focused)];
     candidates.find((element) => element && (element.focus(), document.activeElement === element));
   }
-  const alert = document.querySelector("[role=alert].error");
-  if (alert && alert.textContent !== faults) alert.scrollIntoView({ block: "nearest" });
+  if (answerStamp() !== stamp) scrollTo(0, 0);
+  if (alertText() === faults) return;
+  for (const error of [".section .error, .field .error", "[role=alert].error"]) document.querySelector(error)?.scrollIntoView({ block: "nearest" });
 }
+
+const alertText = () => document.querySelector("[role=alert].error")?.textContent;
+const answerStamp = () => document.querySelector("#answer .exhibits")?.dataset.stamp;
 
 // The element with an id or, if it is gone, the first control of the fields that it was in.
 function nearest(id) {
