@@ -124,6 +124,14 @@ def test_errors_stand_beside_their_fields(session, project):
     assert "Did you mean ITSEX" in messages(session)["question/by"][0][1]
 
 
+def test_a_warning_stands_beside_the_variable_that_it_is_about(session, project):
+    opened(session, project, "derive: {RARE: 'recode(ASBG04, {1: 1})'}\n")
+    do(session, "take_up", "maths")
+    do(session, "add", "question/by", "RARE")
+    do(session, "ask")
+    assert [kind for kind, _ in messages(session)["question/by"]] == ["warning"]
+
+
 def test_a_weighting_and_a_plan_can_be_asked_from_the_forms(session, project):
     opened(session, project)
     do(session, "add", "study/weightings", "trimmed")

@@ -22,7 +22,9 @@ def place_faults(faults: Iterable[str], study: FormField, question: FormField) -
         fields = [field for field in root.walk() if _starts_with_place(sentence, field)]
         within = max(fields, key=lambda field: len(field.place), default=root)
         target = _first_named(within, re.findall(r"[\w*?#]+", sentence)) or within
-        target.messages.append(("error", re.sub(rf"^{re.escape('.'.join(target.place[1:]))}: ", "", sentence)))
+        place = re.escape(".".join(target.place[1:]))  # which the field itself now shows
+        sentence = re.sub(rf"^{place}(: | )", lambda found: "This " if found[1] == " " else "", sentence)
+        target.messages.append(("error", sentence))
 
 
 def place_notes(notes: Iterable[Note], question: FormField) -> None:

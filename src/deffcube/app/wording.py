@@ -57,7 +57,7 @@ _BY_ANSWER = {"reference": {"each": "Each pair of groups"}, "categorical": {}}  
 
 def heading(field: FormField) -> str:
     if field.parent and field.parent.kind == "list":
-        return f"{heading(field.parent)} {field.key + 1}"
+        return f"{heading(field.parent)}, no. {field.key + 1}"
     if field.parent and field.parent.kind == "mapping":
         return str(field.key)
     return _HEADINGS.get(field.key) or str(field.key).replace("_", " ").capitalize()
