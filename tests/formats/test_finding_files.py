@@ -1,6 +1,7 @@
 """Names, folders, zips and strays."""
 
 import os
+import re
 import tempfile
 import zipfile
 from contextlib import suppress
@@ -13,8 +14,14 @@ from input_kit import SCORES, found, pupils, recipe, refusal, table, timss_mean,
 from kit import JK2, run
 
 from deffcube.errors import InputError
+from deffcube.files import WINDOWS
 from deffcube.formats.datafile import FORMATS
 from deffcube.formats.discovery import find_files
+
+
+def allowed(name):
+    """The name without the marks that this system forbids in one."""
+    return re.sub('["*?]', "", name) if WINDOWS else name
 
 
 def assert_both_countries(effects):
@@ -72,12 +79,13 @@ def test_a_read_only_data_folder_is_left_as_it_is(release):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ['données d\'été "19" {x} $HOME [1]', "~ *?;%s"])
+@pytest.mark.parametrize("name", [allowed('données d\'été "19" {x} $HOME [1]'), allowed("~ *?;%s")])
 def test_odd_characters_in_paths_change_nothing(tmp_path, name):
     write(pupils(), tmp_path / name / name / "asgautm7.sav")
     assert found(run(tmp_path / name, data=f"./{name}"), variable="ASMMAT") == timss_mean(pupils())
 
 
+@pytest.mark.skipif(WINDOWS, reason="Windows names files in Unicode, and not in bytes")
 def test_a_path_that_is_no_utf_8_is_refused(tmp_path):
     path = write(pupils(), tmp_path / "data" / "asgautm7.sav")
     try:
@@ -108,7 +116,10 @@ def test_a_wrong_path_is_refused(release, data, cause):
 
 
 STEMS = ["asgautm7", "ASGAUTM7", "asgautm7 (1)", "acgautm7", "bsgnorb7", "._a", "x", "a[1]", "*", "é $", "sub/asgnorm7"]
-NAMES = st.tuples(st.sampled_from(STEMS), st.sampled_from([*FORMATS, ".SAV", ".zip", ".sas7bcat", ".txt", ""]))
+NAMES = st.tuples(
+    st.sampled_from([stem for stem in STEMS if stem == allowed(stem)]),
+    st.sampled_from([*FORMATS, ".SAV", ".zip", ".sas7bcat", ".txt", ""]),
+)
 CONTENTS = st.sampled_from([b"", b"TOTWGT,X\n1,2\n", b"PK\5\6" + bytes(18), b"$FL2" + bytes(200)]) | st.binary()
 
 

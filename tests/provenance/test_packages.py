@@ -9,6 +9,7 @@ import stat
 import subprocess
 import sys
 import zipfile
+from contextlib import suppress
 from importlib.metadata import version
 
 import pytest
@@ -284,7 +285,10 @@ def test_an_unpacked_package_reruns_and_verifies_with_its_data_but_not_through_a
     run_directly(load_config(tmp_path / "config.yaml"))
     assert contents(tmp_path / "results", "tables/*") == contents(tmp_path, "tables/*")
     shutil.rmtree(tmp_path / "tables")
-    (tmp_path / "tables").symlink_to(published / "results/tables")
+    with suppress(OSError):
+        (tmp_path / "tables").symlink_to(published / "results/tables")
+    if not (tmp_path / "tables").is_symlink():
+        pytest.skip("the package reruns and verifies, but this system makes no link to try")
     with pytest.raises(InputError, match="is a link"):
         verify(tmp_path, must_not_compute)
 
