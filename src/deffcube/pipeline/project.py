@@ -12,6 +12,7 @@ import msgspec
 from msgspec.structs import replace
 
 from deffcube.config.model import Config
+from deffcube.config.presentation import Presentation
 from deffcube.errors import Faults, InputError
 from deffcube.files import MARK, file_name, inode_of, relative, was_written_here, write_whole
 from deffcube.formats.metadata_cache import MetadataCache
@@ -29,6 +30,7 @@ from deffcube.recipe.keys import columns_key, cube_key, digest
 from deffcube.recipe.model import Recipe
 from deffcube.recipe.resolve import resolve_cycles
 from deffcube.versions import fingerprint
+from deffcube.writers.presentation import checked_presentation
 
 
 def require_cluster_package(module: str, wanted_by: str) -> None:
@@ -80,12 +82,18 @@ class Project:
         if (scheduler := self.scheduler.scheduler) != "threads":
             with self._faults.collect():
                 require_cluster_package("dask_jobqueue" if scheduler == "jobqueue" else "distributed", "dask.scheduler")
+        with self._faults.collect():
+            _ = self.presentation
         store, stamps = Store(self.output / paths.PARQUET.format(cycle=CURRENT)), self._stamps[CURRENT]
         with redirect_stdout(sys.stderr):  # a plugin that prints would spoil the output of --dag
             recipes = resolve_cycles(
                 self.config, self._metadata, self._faults, lambda source: store.countries(stamps.recognised(source))
             )
         return {cycle: self._stamps[cycle].recognise(recipe) for cycle, recipe in recipes.items()}
+
+    @cached_property
+    def presentation(self) -> Presentation:
+        return checked_presentation(self.config.language, self.config.template, self.config.report.design_effects)
 
     @cached_property
     def cubes(self) -> dict[str, tuple[str, Recipe]]:
@@ -106,6 +114,7 @@ class Project:
             input_paths=[[from_output(path) for path in input_paths(recipe.sources)] for recipe in recipes],
             configuration=with_paths(given, from_output),
             plugins={from_output(path): sha256 for path, sha256 in self.recipes[CURRENT].plugins.items()},
+            presentation=self.presentation.with_paths(from_output),
             uses=sorted({name for recipe in recipes for name in recipe.uses}),
             margin_files={
                 from_output(path): sha256
