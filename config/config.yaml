@@ -54,3 +54,7 @@ analyses:
     statistic: two_level
     variables: [ASMMAT]
     cluster_weight: [WGTFAC1]
+  items: # they are in the achievement files; each student was given 6 of the 24
+    title: Mathematics items
+    statistic: item
+    variables: [ME*]

@@ -49,9 +49,7 @@ def derivative(function, step=1e-6):
 
 
 def test_every_built_in_statistic_has_a_naive_twin():
-    assert built_in() - set(naive.OPTIONS) == {
-        "two_level"
-    }  # which has no influence values, and its twin in its own tests
+    assert built_in() - set(naive.OPTIONS) == {"item", "two_level"}  # whose twins are in their own tests
 
 
 @pytest.mark.parametrize("name", sorted(set(naive.OPTIONS) - {"percentile"}))

@@ -1,4 +1,4 @@
-"""What a country's own view has besides the tables: its findings, its trend and the causes of its design effects."""
+"""What a country's own view has besides the tables: findings, trend, test items and causes of design effects."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from deffcube.exhibits.chapter import Chapter
+from deffcube.exhibits.exhibit import TableExhibit
 from deffcube.exhibits.figures.charts import charts_for
 from deffcube.exhibits.figures.drawing import FigureExhibit
 from deffcube.exhibits.figures.gallery import panel_figure
 from deffcube.exhibits.figures.panels import Block, Panel, points_of
 from deffcube.exhibits.findings import country_findings
+from deffcube.exhibits.item_profiles import item_profiles
 from deffcube.exhibits.names import NAMES, of_countries, sorted_as, varying
 from deffcube.exhibits.results import Results, country_names
 from deffcube.exhibits.suppression import footnote
@@ -25,15 +27,23 @@ class CountryView(NamedTuple):
     findings: list[str]
     trend: FigureExhibit | None
     causes: FigureExhibit | None
+    items: list[TableExhibit]
 
 
 def country_views(chapters: Sequence[Chapter]) -> list[CountryView]:
     analyses = [chapter.results for chapter in chapters]
     names = {code: name for code, name in country_names(analyses).items() if name}
     findings, trends, blocks = country_findings(analyses), dict(_trends(chapters)), _blocks(analyses)
-    hidden_note = footnote(analyses[0].provenance)
+    hidden_note, items = footnote(analyses[0].provenance), item_profiles(analyses)
     return [
-        CountryView(code, name, findings.get(code, []), trends.get(code), _causes(blocks.get(code, []), hidden_note))
+        CountryView(
+            code,
+            name,
+            findings.get(code, []),
+            trends.get(code),
+            _causes(blocks.get(code, []), hidden_note),
+            items.get(code, []),
+        )
         for code, name in sorted(names.items(), key=lambda country: sorted_as(country[1]))
     ]
 

@@ -8,12 +8,14 @@ import pandas as pd
 from deffcube.exhibits.cycles import cycle_names
 from deffcube.exhibits.digits import number
 from deffcube.exhibits.flags import flags_among
+from deffcube.exhibits.items import item_lead, telling_effects
 from deffcube.exhibits.marked import LEVEL, MarkedResults, against_average, against_zero
 from deffcube.exhibits.names import NAMES, capitalised, of_countries
 from deffcube.exhibits.phrases import in_country, percent, statistic_name
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.standing import change_sentences, trend_cautions
 from deffcube.language import say, say_plural, series
+from deffcube.statistics.item import CORRECT
 from deffcube.studies.countries import AVERAGE
 
 _MOST_LISTED = 6  # results of a single country
@@ -21,9 +23,11 @@ _MOST_LISTED = 6  # results of a single country
 
 def lead(results: Results, marked: MarkedResults) -> list[str]:
     """A short paragraph for each variable, which starts with its name."""
+    if results.statistic.scores_items and len(results.analysis.variables) > 1:
+        return list(item_lead(results))
     if results.almanac:
         return []
-    rows, news = of_countries(results.effects).dropna(subset="estimate"), _News(results, marked)
+    rows, news = of_countries(telling_effects(results)).dropna(subset="estimate"), _News(results, marked)
     paragraphs = []
     for _, of_variable in rows.groupby("variable", sort=False):
         if sentences := " ".join([*news.of_trends(of_variable), *news.of_results(of_variable)]):
@@ -86,8 +90,13 @@ class _News:
             yield say("The results run from {low} to {high}.", low=low, high=high)
 
     def _telling_terms(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """Of a model the slopes, or without any the ICC. Of percentiles in several countries the median."""
+        """Of a model the slopes, or without any the ICC. Of percentiles in several countries the median.
+
+        Of an item the percentage correct.
+        """
         traits = [lambda term: term.is_coefficient, lambda term: term.is_variance_share]
+        if self._results.statistic.scores_items:
+            traits.append(lambda term: term.name == CORRECT)
         if rows["country"].nunique() > 1:
             traits.append(lambda term: term.is_median)
         for trait in traits:

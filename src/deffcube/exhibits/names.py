@@ -15,6 +15,7 @@ from deffcube.keys import Category, Keys, TermKind
 from deffcube.language import current, phrase, say
 from deffcube.provenance.record import Provenance
 from deffcube.recipe.analysis import Analysis
+from deffcube.statistics.item import ALL_ITEMS, ALL_ITEMS_LABEL
 from deffcube.studies.countries import ALL, AVERAGE
 
 # From the outermost to the innermost.
@@ -40,10 +41,12 @@ def with_names(rows: pd.DataFrame, analysis: Analysis, provenance: Provenance, *
     keys = provenance.keys[analysis.name]
     question = rows["question"].to_numpy(object) if "question" in rows else _questions(rows["group"], analysis, keys)
     question_labels = for_each(pd.Series(question), lambda code: provenance.labels.get(code, ""), object)
+    with_code = (with_codes and not analysis.by_each) or traits_of(analysis).scores_items
+    variables = told_apart(rows["variable"], rows["variable_label"], with_code=with_code)
     return rows.assign(
         question=question,
         Country=np.where(rows["country"] == ALL, "", told_apart(rows["country"], rows["country_name"])),
-        Variable=told_apart(rows["variable"], rows["variable_label"], with_code=with_codes and not analysis.by_each),
+        Variable=np.where(rows["variable"] == ALL_ITEMS, say(ALL_ITEMS_LABEL), variables),
         Question=told_apart(question, question_labels, with_code=with_codes),
         Group=_groups(rows, question, analysis, provenance),
         Term=_terms(rows, analysis, provenance),

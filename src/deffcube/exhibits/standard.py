@@ -10,6 +10,7 @@ import pandas as pd
 from deffcube.exhibits.crosstabs import SIDES, Crosstab, crosstabs
 from deffcube.exhibits.cycles import by_cycle
 from deffcube.exhibits.grid import Errors, Grid, GridColumn, Unrounded
+from deffcube.exhibits.items import telling_effects
 from deffcube.exhibits.marked import MarkedResults, marked_cycles
 from deffcube.exhibits.names import capitalised
 from deffcube.exhibits.phrases import statistic_name
@@ -61,7 +62,7 @@ def standard_tables(
     """The tables of all effects, or of some `rows` of them, with at most so many columns each."""
     effects = results.effects
     is_difference, terms = (effects["reference"] != "").to_numpy(), effects["term"].to_numpy(object)
-    for layout in _layouts(results, effects if rows is None else rows, most):
+    for layout in _layouts(results, telling_effects(results) if rows is None else rows, most):
         differences = np.flatnonzero(is_difference[layout.columns]).tolist()
         has_only_differences = is_difference[layout.positions].all()
         if has_only_differences and "Group" not in layout.subject:
@@ -77,6 +78,8 @@ def trend_tables(results: Results) -> Iterator[StandardTable]:
     if results.trends.empty:
         return
     rows = by_cycle(results)
+    if results.statistic.scores_items:
+        rows = rows[rows["position"].isin(telling_effects(results).index)].reset_index(drop=True)
     marked, is_latest = marked_cycles(results, rows), (rows["step"] == rows["step"].max()).to_numpy()
     for layout in crosstabs(rows, max(_MOST_COLUMNS, rows["Cycle"].nunique()), apart=kept_apart(results)):
         latest = np.flatnonzero(is_latest[layout.columns]).tolist()

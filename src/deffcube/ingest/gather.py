@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from deffcube.arrays import Column
 from deffcube.codes import alike
 from deffcube.errors import InputError, at
+from deffcube.files import rename
 from deffcube.formats.datafile import DataFile
 from deffcube.ingest.chunks import CountryPiece, SplitChunk
 from deffcube.ingest.columns import read_columns, write_columns
@@ -77,7 +78,7 @@ def _filled(
 ) -> Partition:
     path, tallies = folder / partition.file, pieces[0].tallies
     if len(pieces) == 1 and not partition.tallies:
-        pieces[0].path.replace(path)
+        rename(pieces[0].path, path)
     else:
         columns = _stacked(pieces)
         if len(pieces) > 1:

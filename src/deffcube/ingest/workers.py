@@ -15,7 +15,7 @@ def mapper(processes: int) -> Iterator[Callable[..., Iterator[Any]]]:
     if processes < 2:
         yield map
         return
-    pool = ProcessPoolExecutor(processes, initializer=_end_with_parent)
+    pool = ProcessPoolExecutor(min(processes, 61), initializer=_end_with_parent)  # Windows allows no more
     try:
         yield pool.map
     finally:

@@ -19,9 +19,10 @@ ALL_ITEMS = "all"  # the variable that is the mean over an analysis's items
 ALL_ITEMS_LABEL = phrase("All items")
 # A row's outcome is its credit from 0 to 1, or one of these.
 OMITTED, NOT_REACHED, NOT_GIVEN = -1.0, -2.0, float("nan")
+CORRECT, SCORE = "correct", "score"
 TERM_NAMES = {
-    "correct": phrase("Correct"),
-    "score": phrase("Score"),
+    CORRECT: phrase("Correct"),
+    SCORE: phrase("Score"),
     "omitted": phrase("Omitted"),
     "not_reached": phrase("Not reached"),
 }

@@ -11,6 +11,7 @@ import pandas as pd
 import pyreadstat
 
 from deffcube.recipe.model import SYNTHETIC
+from deffcube.synthetic.items import SyntheticItem, make_items, responses
 from deffcube.synthetic.measurement import plausible_values, true_scores
 from deffcube.synthetic.population import make_population
 from deffcube.synthetic.sampling import Draw, draw_sample
@@ -31,6 +32,7 @@ _LABELS = {
     "IDCNTRY": "Country",
     "IDSCHOOL": "School",
     "IDSTUD": "Student",
+    "IDBOOK": "Booklet",
     "IDSTRATE": "Explicit stratum",
     "ITSEX": "Sex of student",
     "ASBG04": "Books at home",
@@ -50,6 +52,7 @@ class Shape:
     scales: int = 2
     values: int = 5  # plausible values of each
     columns: int = 0  # questionnaire items fill a student file up to this width
+    booklets: bool = False  # each country has an achievement file too
     seed: int = 2019
     earlier: bool = False  # the same countries in 2015
 
@@ -109,6 +112,24 @@ def write_release(folder: Path, shape: Shape, sas: int = 0) -> None:
             write_file(
                 frame, folder / f"{kind}{country_letters(number).lower()}m{6 if shape.earlier else 7}.{suffix}", names
             )
+        if shape.booklets:  # from random numbers of their own, so that no other file depends on them
+            items, rng = make_items(), np.random.default_rng([shape.seed, number, int(shape.earlier), 1])
+            name = f"asa{country_letters(number).lower()}m{6 if shape.earlier else 7}.sav"
+            write_responses(responses(students, items, rng), folder / name, items)
+
+
+def write_responses(frame: pd.DataFrame, path: Path, items: list[SyntheticItem]) -> None:
+    """An achievement file in SPSS's format, since SAS's transport files have no labels to score by."""
+    labels = _LABELS | {item.name: item.label for item in items}
+    pyreadstat.write_sav(
+        frame,
+        path,
+        SYNTHETIC,
+        [labels.get(name) or _other_label(name) for name in frame],
+        row_compress=True,
+        variable_value_labels={item.name: item.labels for item in items},
+        missing_ranges={item.name: [*item.unanswered] for item in items},
+    )
 
 
 def write_file(frame: pd.DataFrame, path: Path, countries: dict[Any, str]) -> None:
@@ -134,7 +155,7 @@ def write_demo(folder: Path, *, earlier: bool = False) -> None:
     """One cycle of the demo. The folder appears only once it is complete."""
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".", dir=folder.parent) as scratch:
-        write_release(Path(scratch, "data"), Shape(countries=8, columns=40, earlier=earlier), sas=2)
+        write_release(Path(scratch, "data"), Shape(countries=8, columns=40, booklets=True, earlier=earlier), sas=2)
         Path(scratch, "data").rename(folder)
 
 

@@ -29,6 +29,7 @@ def page(outline: Outline) -> str:
         listings={chapter.number: page_data.listings_of(chapter) for chapter in outline.chapters},
         listing_of=page_data.listing_of,
         questions=questions_of(outline.chapters, page_data.MOST_ROWS),
+        only_items=all(results.statistic.scores_items for results in outline.analyses if results.almanac),
         countries=country_views(outline.chapters),
         warnings=outline.warnings(_MOST_WARNINGS),
         svg=svg,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from deffcube.effects.columns import COLUMNS
 from deffcube.exhibits.chapter import Chapter
 from deffcube.exhibits.country_columns import drivers, standing
 from deffcube.exhibits.exhibit import TableExhibit
@@ -39,7 +40,7 @@ class PageListing:
             "This page holds {held} of {total} rows, and sorts and filters only those. All are in {file}.",
             held=held,
             total=total,
-            file=f"tables/{self.table.lists}.csv",
+            file=f"tables/{self.table.lists}.csv" if self.table.lists in COLUMNS else "tables.xlsx",
         )
 
     def columns(self) -> list[dict[str, Any]]:

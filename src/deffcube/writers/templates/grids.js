@@ -7,6 +7,7 @@ const collator = new Intl.Collator(LANGUAGE, { numeric: true });
 const sources = new Map();
 const redraw = new WeakMap(); // for each grid, the function that shows its rows
 const countryCodes = new Map([...document.querySelectorAll("#view option")].slice(1).map(({ textContent, value }) => [textContent, value]));
+const questionLinks = new Map([...document.querySelectorAll(".index a")].map((link) => [link.dataset.code, link.hash]));
 let printing = false;
 
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
@@ -30,6 +31,12 @@ function linkCountry(element) {
   if (!countryCodes.has(textContent)) return;
   const href = `#${new URLSearchParams({ country: countryCodes.get(textContent) })}`;
   element.replaceChildren(make("a", { href, textContent, tabIndex: -1 }));
+}
+
+// By keyboard, a question is chosen in the index.
+function linkQuestion(element) {
+  const { textContent } = element;
+  if (questionLinks.has(textContent)) element.replaceChildren(make("a", { href: questionLinks.get(textContent), textContent, tabIndex: -1 }));
 }
 
 function sourceOf(key) {
@@ -93,12 +100,13 @@ function fillGrid(grid, only) {
   const legend = make("p", { className: "notes" });
   const choices = new Map();
   const isView = !("whole" in grid.dataset); // which has no notes of its own around it
-  const [country, flags] = ["Country", "flags"].map((key) => columns.findIndex((column) => column.key === key));
+  const [country, item, flags] = ["Country", "item", "flags"].map((key) => columns.findIndex((column) => column.key === key));
 
   function tableRow(row) {
     const element = make("tr");
     element.append(...columns.map((column) => make("td", { textContent: cell(column, row), className: classOf(column) })));
     if (country >= 0) linkCountry(element.cells[country]);
+    if (item >= 0) linkQuestion(element.cells[item]);
     return element;
   }
 
