@@ -102,3 +102,11 @@ def test_a_set_of_plausible_values_gets_one_warning_for_all(tmp_path, way_out, v
 def test_zones_may_have_gaps_but_999_is_hardly_a_zone(tmp_path, zone, warned):
     write(pupils().replace({"JKZONE": {1: zone}}), tmp_path / "data" / "asgautm7.csv")
     assert (f"JKZONE has {zone}" in table(tmp_path).attrs["notes"]) == warned
+
+
+def test_suppression_keeps_the_value_of_one_among_a_few_out_of_the_warnings(tmp_path):
+    rows = pupils().reset_index(drop=True)
+    write(rows.assign(INCOME=pd.Series([1200.0, 777777.0])), tmp_path / "data/asgautm7.sav")
+    keys = {"analyses": {"a": {"variables": "INCOME"}}}
+    assert "777777" in table(tmp_path, **keys).attrs["notes"]
+    assert "777777" not in table(tmp_path, suppress={"cases": 30}, **keys).attrs["notes"]

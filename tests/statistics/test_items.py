@@ -163,6 +163,13 @@ def test_full_credit_is_the_highest_score_in_any_country(tmp_path):
     assert estimates[[("AUT", "correct"), ("AUT", "score"), ("DEU", "correct")]].tolist() == [0, 50, 100]
 
 
+def test_an_item_without_full_credit_gets_a_warning(tmp_path):
+    labels = {code: label for code, label in LABELS.items() if code != 20}
+    write(examined().replace({"ME1": {20: 10}}), tmp_path / "data/asgautm7.sav", variable_value_labels={"ME1": labels})
+    assert "ME1 give partial credit at most" in table(tmp_path, **items("ME1")).attrs["notes"]
+    assert not table(tmp_path, **items("ME1", keys={"ME1": {10: 1}})).attrs["notes"]
+
+
 def test_a_file_without_labels_is_refused_until_it_has_keys(study):
     write(examined(276), study / "data/asgdeum7.sav")
     message = refusal(study, **items("ME1"))

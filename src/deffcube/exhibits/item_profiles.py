@@ -40,7 +40,8 @@ def against_level(results: Results) -> pd.DataFrame:
     """
     correct = correct_rows(results).dropna(subset="estimate")
     rows, averages = of_countries(correct), correct[correct["country"] == AVERAGE].set_index("cell")
-    rows = rows[rows["n"] >= FEW_CASES]
+    # An item that nobody has right is not hard, but has no code for full credit.
+    rows = rows[(rows["n"] >= FEW_CASES) & (rows.groupby("variable")["estimate"].transform("max") > 0)]
     rows = rows.assign(average=rows["cell"].map(averages["estimate"]), expected=np.nan, stands_out=False)
     of_item = rows.groupby("cell")["estimate"]
     compared = rows[(of_item.transform("size") > 1) & of_item.transform("mean").between(0, 100, "neither")]
@@ -70,7 +71,12 @@ def _expected(shares: Floats, sample: Indices, item: Indices) -> Floats:
 
 def _hardest(rows: pd.DataFrame, results: Results) -> TableExhibit:
     rows = rows.nsmallest(_MOST_HARDEST, "estimate")
-    notes = [say("Results from fewer than {cases} cases are left out.", cases=FEW_CASES)]
+    notes = [
+        say(
+            "Results from fewer than {cases} cases are left out, and so are items that nobody has right.",
+            cases=FEW_CASES,
+        )
+    ]
     return _table(results.title_of({}, say("its hardest items")), _columns(rows), notes, results)
 
 

@@ -123,7 +123,7 @@ def item_lead(results: Results) -> Iterator[str]:
             low=low,
             high=high,
         )
-    items = _overall(results).dropna(subset="estimate")
+    items = _overall(results).query("estimate > 0")  # the others have no code for full credit
     items = items[items["country"] == AVERAGE] if (items["country"] == AVERAGE).any() else items
     if len(items) > 1 and items["group"].nunique() == 1:
         hardest, easiest = (items.loc[end] for end in (items["estimate"].idxmin(), items["estimate"].idxmax()))

@@ -86,7 +86,7 @@ def _missing_codes(codes: list[MissingCode]) -> str:
     by_reason: dict[str, list[str]] = {}
     for missing in codes:
         by_reason.setdefault(missing.reason, []).append(f"{missing.code} ({number(missing.rows, 0)}×)")
-    return one_line("; ".join(f"{', '.join(codes)}: {reason}" for reason, codes in by_reason.items()))
+    return one_line("; ".join(f"{', '.join(codes)}: {say(reason)}" for reason, codes in by_reason.items()))
 
 
 def _extreme(value: float, hidden: bool) -> str:

@@ -15,11 +15,13 @@ from deffcube.formats.datafile import ColumnFacts
 from deffcube.ingest.decimals import in_decimals
 from deffcube.ingest.manifest import ColumnType
 from deffcube.ingest.missing import missing_codes
+from deffcube.language import phrase
 from deffcube.notes import Note, noted
 
 FEW_LEVELS = 20  # so many codes may well be a question's own, whatever their labels
-_DECLARED, _GIVEN, _MARK = "declared in the file", "listed under `missing`", "a mark for no value"
-_LABELLED, _WORDED, _LETTER = "its label says so", "its words say so", "the study's letter for no answer"
+_DECLARED, _GIVEN = phrase("declared in the file"), phrase("listed under `missing`")
+_MARK, _LETTER = phrase("a mark for no value"), phrase("the study's letter for no answer")
+_LABELLED, _WORDED = phrase("its label says so"), phrase("its words say so")
 
 
 class MissingRows(NamedTuple):

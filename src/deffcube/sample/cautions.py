@@ -114,6 +114,9 @@ def _stray_codes(name: str, recipe: Recipe, manifests: Sequence[Manifest]) -> It
     design = recipe.design
     if name in (design.half, design.cluster, design.variance_unit, design.country, design.nested_in, *recipe.identity):
         return
+    if recipe.suppress:  # among a few answers, a stray code is one person's value
+        fewest = recipe.suppress.cases
+        manifests = [file for file in manifests if any(tally.present >= fewest for tally in file.tallies(name))]
     found = {code for manifest in manifests for code in manifest.stray_codes.get(name, [])}
     found.update(codes_of_whole_files([_ends(name, manifest) for manifest in manifests]))
     if name in (design.zone, design.stratum, design.variance_stratum):  # whose numbers may have gaps

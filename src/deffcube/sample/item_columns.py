@@ -4,6 +4,7 @@ from deffcube.config.expressions import Expression
 from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.model import Recipe
 from deffcube.recipe.patterns import matches
+from deffcube.recipe.weighting import variables_of
 from deffcube.sample.item_scoring import ItemKey
 from deffcube.statistics.registry import statistic_of
 
@@ -38,7 +39,7 @@ def only_scored(recipe: Recipe) -> set[str]:
             others.update(analysis.uses)
     if not items:
         return items
-    texts = [*recipe.derive.values(), recipe.where, *(analysis.where for analysis in recipe.analyses)]
-    others.update(name for text in texts if text for name in Expression(text).names)
+    others.update(name for text in recipe.expressions for name in Expression(text).names)
+    others.update(variables_of(recipe.steps))
     items.update(member for stem in items - others for member in recipe.plausible_values.get(stem, ()))
     return items - others - recipe.identifiers

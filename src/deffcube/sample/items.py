@@ -42,6 +42,7 @@ def with_items(
     kept = [name for name in items if name in anywhere or name in named] or list(items)
     items = {name: items[name] for name in kept}
     notes = [*_skipped(analysis, items), *_doubts(analysis, items, files), *_other_items(analysis, given)]
+    notes += _without_full_credit(analysis, items)
     # The studies' table of an item sets each country against the average.
     compare = analysis.compare or (["average"] if len(given) > 1 and not recipe.link else [])
     analysis = replace(analysis, variables=kept, compare=compare)
@@ -185,6 +186,21 @@ def _doubts(analysis: Analysis, items: Mapping[str, Scorings], files: Mapping[st
             analysis=analysis.name,
             items=dict.fromkeys(name for name, _ in doubtful),
             files=dict.fromkeys(file for _, file in doubtful),
+        )
+
+
+def _without_full_credit(analysis: Analysis, items: Mapping[str, Scorings]) -> Iterator[Note]:
+    """The warning that labels give only partial credit, as where a study has cut an item to one point."""
+    if partial := [
+        name
+        for name, scorings in items.items()
+        if not any(scoring.is_keyed or 1 in scoring.answers.values() for scoring in scorings.values())
+    ]:
+        yield noted(
+            "In {analysis}, the labels of {items:20} give partial credit at most, so nobody is correct. "
+            "If their best answer is worth full credit, say so under `keys`.",
+            analysis=analysis.name,
+            items=partial,
         )
 
 
