@@ -24,5 +24,6 @@ def check_config(path: Path) -> None:
             found = check_codes(recipe, Store(project.output / paths.PARQUET.format(cycle=cycle)))
             notes += [note.at(recipe.link.since) if recipe.link else note for note in found]
     faults.raise_any()
+    notes += project.presentation.notes
     warnings = [f"Warning: {printable(note)}" for note in dict.fromkeys(map(str, notes))]
     print(describe_run(recipes[CURRENT]), *warnings, "No faults found.", sep="\n")
