@@ -52,7 +52,9 @@ def question_on_screen():
             server.stop()
             session.close()
     assert all(f"{row.estimate:.0f} ({row.se:.1f})" in shown for row in tables[-1].itertuples())
-    yield cost("W. A question on the app's screen / (1.5 × `study.table` + 0.5 s)", on_screen, 1.5 * table + 0.5, at_most=1)
+    yield cost(
+        "W. A question on the app's screen / (1.5 × `study.table` + 0.5 s)", on_screen, 1.5 * table + 0.5, at_most=1
+    )
 
 
 def _open_question(page, address):

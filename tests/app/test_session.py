@@ -125,11 +125,20 @@ def test_errors_stand_beside_their_fields(session, project):
 
 
 def test_a_warning_stands_beside_the_variable_that_it_is_about(session, project):
-    opened(session, project, "derive: {RARE: 'recode(ASBG04, {1: 1})'}\n")
+    opened(session, project, "missing: {ASBG04: [Refused]}\n")
     do(session, "take_up", "maths")
-    do(session, "add", "question/by", "RARE")
+    do(session, "add", "question/by", "ASBG04")
     do(session, "ask")
     assert [kind for kind, _ in messages(session)["question/by"]] == ["warning"]
+
+
+def test_the_exhibits_are_in_the_reports_language(session, project):
+    opened(session, project)
+    header = 'msgid ""\nmsgstr "Language: de\\nContent-Type: text/plain; charset=utf-8\\n"\n'
+    (project / "mine.po").write_text(f'{header}\nmsgid "Table {{number}}"\nmsgstr "Tafel {{number}}"\n')
+    do(session, "set_value", "study/language:1", "mine.po")
+    do(session, "take_up", "maths")
+    assert "Tafel 1.1" in session.answer.html
 
 
 def test_a_weighting_and_a_plan_can_be_asked_from_the_forms(session, project):

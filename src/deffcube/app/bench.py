@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from deffcube.api.progress import Bar
 from deffcube.api.variables import VariableCatalogue
 from deffcube.api.workbench import Workbench
@@ -12,17 +14,18 @@ from deffcube.config.load import parse_config
 from deffcube.config.model import Config
 from deffcube.cube.dataset import cubes_in
 from deffcube.errors import InputError
-from deffcube.exhibits.outline import Outline
 from deffcube.provenance.assembly import assemble
-from deffcube.provenance.record import report_inputs
+from deffcube.provenance.record import Provenance, report_inputs
 from deffcube.recipe.cycles import CURRENT
 from deffcube.recipe.filesets import sort_files
 from deffcube.recipe.model import Recipe
 from deffcube.studies.countries import country_name
 from deffcube.studies.recognition import named_country
+from deffcube.writers.presentation import checked_presentation
 
 QUESTION = "question"  # the name of the analysis that is being asked
 _EVERYONE = "DEFFCUBE_EVERYONE"
+Computed = tuple[dict[str, pd.DataFrame], Provenance]  # what a report is made from
 _OF_FILES = ("data", "study", "encoding", "level")
 
 
@@ -85,19 +88,21 @@ class QuestionBench:
             break
         return overview
 
-    def sample(self, settings: Document, folder: Path) -> Outline:
-        """The report of a question about every row, for what it says of the sample."""
-        return self._outline(_of_sample(settings, folder))
+    def sample(self, settings: Document, folder: Path) -> Computed:
+        """The results of a question about every row, for what they say of the sample."""
+        return self._computed(_of_sample(settings, folder))
 
-    def answer(self, settings: Document, folder: Path, question: Document) -> Outline:
-        """The report that a run would make of one question."""
-        return self._outline(parse_config(settings | {"analyses": {QUESTION: question}}, folder))
+    def answer(self, settings: Document, folder: Path, question: Document) -> Computed:
+        """The results that a run would give for one question."""
+        return self._computed(parse_config(settings | {"analyses": {QUESTION: question}}, folder))
 
-    def _outline(self, config: Config) -> Outline:
+    def _computed(self, config: Config) -> Computed:
+        presentation = checked_presentation(config.language, None, "sections")
         cubes = cubes_in(self._workbench.cube(config, self._workbench.resolve(config)))
-        return Outline(*report_inputs(*assemble(cubes, config.model_dump(mode="json", exclude_unset=True))))
+        given = config.model_dump(mode="json", exclude_unset=True)
+        return report_inputs(*assemble(cubes, given, presentation=presentation))
 
 
 def _of_sample(settings: Document, folder: Path) -> Config:
     config = parse_config(settings | {"analyses": {"sample": {"statistic": "total", "variables": _EVERYONE}}}, folder)
-    return config.model_copy(update={"derive": config.derive | {_EVERYONE: "1"}, "earlier": []})
+    return config.model_copy(update={"derive": config.derive | {_EVERYONE: "1"}, "earlier": [], "language": "en"})

@@ -6,14 +6,11 @@ from typing import Any
 import jinja2
 
 from deffcube.exhibits.characters import visible
-from deffcube.exhibits.outline import DEFFS, DEFFS_EXPLAINED
 from deffcube.exhibits.templating import _environment
-from deffcube.writers.svg import svg
 
 
 def render(template: str, /, **values: Any) -> str:
-    of_report = {"svg": svg, "deffs": DEFFS, "deffs_explained": DEFFS_EXPLAINED}
-    return visible(_with_report_templates().get_template(f"{template}.html.j2").render(of_report | values))
+    return visible(_with_report_templates().get_template(f"{template}.html.j2").render(values))
 
 
 @cache

@@ -1,8 +1,7 @@
 """All that the app remembers. The browser holds nothing, so a reload loses nothing."""
 
-import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
@@ -10,16 +9,13 @@ from typing import Any, Literal
 from deffcube.app.background import Background, Errand
 from deffcube.app.bench import Overview, QuestionBench
 from deffcube.app.draft import Document, Draft, name_for, unused_name
+from deffcube.app.exhibiting import Exhibited, exhibited
 from deffcube.app.forms import FormField
 from deffcube.app.placing import place_faults, place_notes
-from deffcube.app.rendering import render
 from deffcube.app.running import WorkflowRun
 from deffcube.app.wording import question_form, study_form
 from deffcube.errors import InputError
-from deffcube.exhibits.outline import Outline
-from deffcube.exhibits.results import country_names
 from deffcube.files import write_whole
-from deffcube.notes import Note
 
 
 @dataclass
@@ -31,17 +27,6 @@ class Dialog:
     variable: str = ""
     words: tuple[str, str] = ("", "")  # what is to be confirmed, and the button that does so
     confirmed: Callable[[], None] = lambda: None
-
-
-@dataclass
-class Exhibited:
-    """Exhibits as HTML, with the keys that they were made from."""
-
-    settings: Document
-    question: Document
-    html: str
-    notes: list[Note]
-    stamp: int = field(default_factory=time.monotonic_ns)
 
 
 class AppSession:
@@ -132,19 +117,18 @@ class AppSession:
             self.overview = overview
             self.look_again(at_sample=at_sample)
 
-        def exhibited() -> tuple[Exhibited, dict[str, str]]:
-            outline = bench.sample(settings, folder)
-            return _exhibited("sample", outline, settings, {}), country_names(outline.analyses)
-
-        def take_sample(found: tuple[Exhibited, dict[str, str]]) -> None:
-            self.sample, names = found
-            self.overview.countries |= {code: name or code for code, name in names.items()}
+        def take_sample(sample: Exhibited) -> None:
+            self.sample = sample
+            self.overview.countries |= sample.countries
 
         if self.overview.settings != settings:
             self.start("Looking at the files", partial(bench.overview, settings, folder), take_overview)
         elif at_sample and not self.overview.faults and not (self.sample and self.sample.settings == settings):
             failed = partial(setattr, self.overview, "faults")
-            self.background.start(Errand("Counting the sample", take_sample, failed), exhibited)
+            self.background.start(
+                Errand("Counting the sample", take_sample, failed),
+                lambda: exhibited("sample", bench.sample(settings, folder), settings, {}),
+            )
 
     def ask(self, then: Callable[[], None] = lambda: None) -> None:
         settings, folder, question, bench = self.draft.settings, self.draft.path.parent, self.question, self.bench
@@ -156,7 +140,7 @@ class AppSession:
         self.question_faults = []
         self.background.start(
             Errand("Answering the question", take, partial(setattr, self, "question_faults")),
-            lambda: _exhibited("answer", bench.answer(settings, folder, question), settings, question),
+            lambda: exhibited("answer", bench.answer(settings, folder, question), settings, question),
         )
 
     def close(self) -> Path | None:
@@ -175,8 +159,3 @@ class AppSession:
         name = unused_name(f"{draft.path.stem}-unsaved", (path.stem for path in draft.path.parent.glob("*")))
         write_whole(spare := draft.path.with_stem(name), draft.written())
         return spare
-
-
-def _exhibited(template: str, outline: Outline, settings: Document, question: Document) -> Exhibited:
-    notes = list(dict.fromkeys(outline.provenance.note_facts))
-    return Exhibited(settings, question, render(template, outline=outline), notes)

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Mapping
 from functools import cache, lru_cache
 from typing import Any, cast
 
+from babel import Locale
 from pydantic import create_model
 
 from deffcube.app.bench import Overview
@@ -11,6 +12,7 @@ from deffcube.app.draft import Document, names_under
 from deffcube.app.forms import FormField, Schema, form
 from deffcube.config.analysis import CommonKeys, option_model
 from deffcube.config.model import Config
+from deffcube.exhibits.catalogue.reading import shipped_languages
 from deffcube.statistics.base import STATISTICS, Statistic
 from deffcube.statistics.registry import built_in
 from deffcube.studies.preset import presets
@@ -35,9 +37,11 @@ _HEADINGS = {
     "pv_variance": "Sampling variance from plausible values",
     "quantiles": "Groups of equal size",
     "reference": "Differences from a group",
+    "report": "Layout",
     "se": "Standard error",
     "srs": "Simple random sample",
     "suppress": "Hide small groups",
+    "template": "Word template",
     "tests": "Joint tests",
     "where": "Filter",
 }
@@ -81,6 +85,7 @@ def options_of(question: Document) -> list[str]:
 def study_form(keys: Document, overview: Overview) -> FormField:
     root = form("study", _study_schema(), keys)
     root.children = [child for child in root.children if child.key != "analyses"]
+    _offer_languages(root)
     for field in root.walk():
         match field.place[1:]:
             case ("study",) | ("earlier", _, "study"):
@@ -112,6 +117,14 @@ def question_form(question: Document, keys: Document, overview: Overview) -> For
 def _offer(field: FormField, choices: Mapping[str, str]) -> None:
     field.kind = "choices" if field.schema.get("type") == "array" else "choice"
     field.choices = dict(choices)
+
+
+def _offer_languages(study: FormField) -> None:
+    """A choice of the shipped languages, and beside it a box for the path of a .po file."""
+    choice = next(field for field in study.children if field.key == "language")
+    path = None if choice.given in shipped_languages() else choice.given
+    study.children.append(FormField("language", study, "text", {"format": "path"}, path, variant=1))
+    _offer(choice, {code: str(Locale.parse(code).display_name) for code in shipped_languages()})
 
 
 def _with_conditions(root: FormField) -> FormField:

@@ -108,11 +108,14 @@ def init(
     sampling: Annotated[
         bool, typer.Option("--sampling", help="For a sampling chapter and the next cycle's design.")
     ] = False,
+    language: Annotated[
+        str, typer.Option(metavar="CODE", help="Of the report and its titles: en, de, es, fr, tr, or a .po file.")
+    ] = "en",
 ) -> None:
     """Write a configuration to start from."""
     from deffcube.cli.init import write_config
 
-    write_config(data, output, study, encoding, report=report, sampling=sampling)
+    write_config(data, output, study, encoding, report=report, sampling=sampling, language=language)
 
 
 @app.command()

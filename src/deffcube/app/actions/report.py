@@ -123,7 +123,13 @@ def add_standard(session: AppSession, kind: str, _: str) -> None:
         draft.questions = questions
 
     write = partial(
-        config_text, config.data, draft.path, config.study, config.encoding, describe=session.bench.describe
+        config_text,
+        config.data,
+        draft.path,
+        config.study,
+        config.encoding,
+        language=config.language,
+        describe=session.bench.describe,
     )
     session.start("Choosing the questions", partial(write, report=kind == "report", sampling=kind == "sampling"), add)
 
