@@ -6,11 +6,13 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 
 import psutil
 
 from deffcube.pipeline import paths
+from deffcube.provenance.readme import DESIGN_EFFECTS, cautions_about
 
 PACKAGE = "replication.zip"
 RESULTS = {paths.REPORT: "Report", paths.WORD: "Word file", paths.WORKBOOK: "Workbook", PACKAGE: "Replication package"}
@@ -68,6 +70,13 @@ class WorkflowRun:
         """One of the documents that this run made, and never a link to another file."""
         path = self.output / name
         return path if self.has_succeeded and name in RESULTS and path.is_file() and not path.is_symlink() else None
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        """What the user should know before sharing the package of a run that has succeeded."""
+        with suppress(OSError):
+            return cautions_about((self.output / DESIGN_EFFECTS).read_bytes())
+        return []
 
     def _listen(self) -> None:
         with self._process:
