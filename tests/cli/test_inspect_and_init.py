@@ -1,5 +1,7 @@
 """A new user's first two commands."""
 
+import re
+
 import pandas as pd
 import pytest
 from input_kit import found, provenance, pupils, recipe, timss_mean, write
@@ -11,6 +13,7 @@ from deffcube.cli.init import write_config
 from deffcube.cli.inspect import show
 from deffcube.config.load import load_config
 from deffcube.errors import InputError
+from deffcube.files import WINDOWS
 from deffcube.pipeline.direct import run_directly
 
 
@@ -57,6 +60,7 @@ def test_init_takes_the_latest_study_and_names_the_others(data):
 
 @pytest.mark.parametrize("name", ["2019", "1.5", "true", "a: #b, [c]", "été 'x' \"y\" \\"])
 def test_init_writes_any_folders_name_so_that_it_is_read_back(tmp_path, name):
+    name = re.sub(r'[:"*?\\]', "_", name) if WINDOWS else name  # which allows none of these in a name
     write(pupils(), tmp_path / name / "asgautm7.sav")
     write_config([tmp_path / name], tmp_path / "config.yaml", None)
     assert load_config(tmp_path / "config.yaml").data == [tmp_path / name]

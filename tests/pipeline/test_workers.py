@@ -1,11 +1,11 @@
 """The processes that do the rules' jobs."""
 
 import os
-import signal
 
 import psutil
 import pytest
 
+from deffcube.files import WINDOWS
 from deffcube.pipeline.failures import RunError
 from deffcube.pipeline.workers import Workers
 
@@ -27,8 +27,11 @@ def test_a_worker_serves_job_after_job_and_is_replaced_when_it_fails_dies_or_has
         process_after("failing", "1 / 0")
     assert not psutil.pid_exists(first)
 
-    os.kill(idle := process_after("third"), signal.SIGKILL)
-    os.waitid(os.P_PID, idle, os.WEXITED | os.WNOWAIT)
+    (idle := psutil.Process(process_after("third"))).kill()
+    if WINDOWS:
+        idle.wait()
+    else:
+        os.waitid(os.P_PID, idle.pid, os.WEXITED | os.WNOWAIT)
     with monkeypatch.context() as patch:
         patch.setattr("deffcube.pipeline.workers._MOST_IDLE_BYTES", 0)
         assert not psutil.pid_exists(process_after("large"))

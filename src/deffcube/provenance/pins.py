@@ -3,6 +3,7 @@
 import ast
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 
@@ -44,7 +45,12 @@ def read_pins(path: Path) -> dict[str, str]:
 
 def foreign_pins(pins: Iterable[str]) -> list[str]:
     """The names among these that deffcube depends on neither here nor on the system that a package may come from."""
-    return sorted(set(pins) - (_needed_by(["deffcube"], _SYSTEMS).keys() - {"deffcube"}))
+    return sorted(set(pins) - _dependencies())
+
+
+@cache
+def _dependencies() -> frozenset[str]:
+    return frozenset(_needed_by(["deffcube"], _SYSTEMS)) - {"deffcube"}
 
 
 def _pin(line: str) -> tuple[str, str]:
