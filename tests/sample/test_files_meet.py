@@ -250,3 +250,50 @@ def test_an_answer_that_only_an_earlier_factor_has_falls_to_zero(tmp_path, is_ol
         cubes = [dataclasses.replace(cube, about=about) for cube, about in zip(cubes, abouts, strict=True)]
     trends = tables_of(cubes, ["trends"])["trends"].set_index("term_label")["estimate"]
     assert trends.to_dict() == pytest.approx({"Coast": -100 / 3, "Highlands": 100 / 6, "Plains": 100 / 6})
+
+
+@pytest.mark.parametrize("as_words", [False, True])
+def test_a_joined_file_with_a_further_answer_fills_gaps_in_the_main_files_codes(as_words, tmp_path):
+    save(tmp_path / "data/main.sav", ROWS.assign(Q=ROWS["Q"].mask(ROWS["ID"] < 12)))
+    more = save(tmp_path / "more.sav", ROWS[["ID", "Q"]][:12], (3, 2, 1, 4), [*NAMES, "Islands"])
+    if as_words:
+        more = write(ROWS[["ID", "Q"]][:12].replace("Plains", "Islands"), tmp_path / "words.sav")
+    tables, _ = outcome(tmp_path, join={"data": more, "key": "ID"}, where="Q == 'Coast'")
+    assert tables["design_effects"]["estimate"].item() == pytest.approx(ROWS["Y"][ROWS["Q"] == "Coast"].mean())
+
+
+def test_words_against_codes_get_a_warning_where_a_derived_variable_passes_them_on(tmp_path):
+    save(tmp_path / "data/now.sav")
+    keys = {"derive": {"G": "recode(Q, {'Plains': 'Coast'}, Q)"}, "analyses": {"a": MEAN | {"by": "G"}}}
+    _, (note,) = outcome(tmp_path, earlier={"data": write(ROWS, tmp_path / "then.sav")}, **keys)
+    assert "Q has the same answers on different codes" in note
+
+
+@pytest.mark.parametrize(("then", "is_warned"), [("Q==1 and OLD>=0", True), ("Q == 3 and OLD >= 0", False)])
+def test_an_earlier_derive_excuses_a_variable_only_if_it_treats_that_one_otherwise(then, is_warned, tmp_path):
+    save(tmp_path / "data/now.sav")
+    earlier = {
+        "data": save(tmp_path / "then.sav", ROWS.rename(columns={"ID": "OLD"}), (3, 2, 1)),
+        "derive": {"G": then},
+    }
+    tables, notes = outcome(tmp_path, earlier=earlier, derive={"G": "Q == 1 and ID >= 0"}, where="G == 1")
+    assert (bool(notes), tables["trends"]["estimate"].item() != 0) == (is_warned, is_warned)
+
+
+def test_a_scale_with_labels_on_its_unused_ends_is_seen_to_be_reversed():
+    rising, falling = ({"1": low, "5": high} for low, high in (("Low", "High"), ("High", "Low")))
+    codings = [FileCoding([name], labels, used=["2", "3", "4"]) for name, labels in (("a", rising), ("b", falling))]
+    assert [found.kind for found in differences(codings)] == [Kind.MOVED]
+
+
+def test_a_part_of_a_country_has_no_trend_since_the_whole(tmp_path):
+    save(tmp_path / "data/now.sav", names=["Belgien (flämisch)", "Polen", "Irland"])
+    earlier = {"data": save(tmp_path / "then.sav", names=["Belgien", "Polen", "Irland"])}
+    tables, _ = outcome(tmp_path, earlier=earlier, design=DESIGN | {"country": "Q"})
+    assert set(tables["trends"]["country"]) == {"Polen", "Irland", "average"}
+
+
+def test_regions_whose_codes_are_iso_numbers_keep_their_names(tmp_path):
+    save(tmp_path / "data/now.sav", codes=(12, 20, 40))
+    tables, _ = outcome(tmp_path, design=DESIGN | {"country": "Q"})
+    assert set(tables["design_effects"]["country_name"]) == {*NAMES, "Average"}

@@ -148,10 +148,11 @@ def _of_codes(first: FileCoding, second: FileCoding) -> Iterator[Difference]:
     if first.answers == second.answers:
         return
     used, used_there = set(first.used), set(second.used)
+    is_scale = bool(used - first.answers.keys() and used_there - second.answers.keys())  # with only its ends labelled
     moved = [
         (code, other)
         for code, other in matched(first.answers, second.answers).items()
-        if code != other and (code in used or other in used_there)
+        if code != other and (is_scale or code in used or other in used_there)
         # Words that differ in letter case have their own warning.
         if not (first.answers[code] == code and second.answers[other] == other and as_number(code) is None)
     ]

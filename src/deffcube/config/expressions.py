@@ -152,6 +152,19 @@ class Expression:
         raise InputError(f"`{_shown(node) if node else '**'}` should be a number or quoted text.")
 
 
+def uses_of(name: str, text: str) -> set[str]:
+    """The operations that an expression applies directly to a variable, whatever its other variables are called."""
+    tree = ast.Expression(_parse(text))
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Name) and node.id != name:
+            node.id = ""
+    return {
+        ast.dump(node)
+        for node in ast.walk(tree)
+        if any(isinstance(operand, ast.Name) and operand.id == name for operand in ast.iter_child_nodes(node))
+    }
+
+
 def _parse(text: str) -> ast.expr:
     if len(text) > limits.EXPRESSION_LENGTH:
         raise InputError(f"an expression may have {limits.EXPRESSION_LENGTH:,} characters. Derive it in steps.")

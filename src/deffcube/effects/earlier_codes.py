@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from msgspec.structs import replace
 
-from deffcube.codes import code
-from deffcube.config.coding import FileCoding, Kind, differences, matched, warning
+from deffcube.codes import code, code_order
+from deffcube.config.coding import Difference, FileCoding, Kind, differences, matched, warning
+from deffcube.config.expressions import uses_of
 from deffcube.cube.about import About
 from deffcube.cube.cube import Cube
 from deffcube.effects.frames import for_each
@@ -16,6 +17,7 @@ from deffcube.effects.traits import traits_of
 from deffcube.ingest.missing import missing_codes
 from deffcube.keys import Categories, Category, Term, base_key, group_key
 from deffcube.notes import Note, noted
+from deffcube.recipe.analysis import Analysis
 from deffcube.sample.coding_cautions import original_of, read_by_code
 from deffcube.studies.countries import CountryCode, matched_countries
 
@@ -52,7 +54,8 @@ def in_current_codes(then: pd.DataFrame, about: About, earlier: About) -> pd.Dat
         keys = then[column]
         return pd.Series(for_each(keys, lambda key: new_keys.get(key, key), object), keys.index, keys.dtype)
 
-    groups = {key: group_key(_recoded(group, recodings)) for key, group in earlier.keys.groups.items()}
+    of_groups = {name: codes for name, codes in recodings.items() if name not in about.analysis.quantiles}
+    groups = {key: group_key(_recoded(group, of_groups)) for key, group in earlier.keys.groups.items()}
     bases = {key: base_key(_recoded(base, recodings)) for key, base in earlier.keys.bases.items()}
     terms = respelt("term", {key: _recoded_term(term, recodings).key for key, term in earlier.keys.terms.items()})
     for name in filter(is_categorical, recodings):
@@ -65,31 +68,68 @@ def in_current_codes(then: pd.DataFrame, about: About, earlier: About) -> pd.Dat
 
 def code_notes(about: About, earlier: About, since: str) -> Iterator[Note]:
     """A warning for each way in which the codes behind a trend differ between its cycles."""
-    # Where the earlier cycle has an expression of its own, the user has seen to its codes.
-    derive = {name: text for name, text in about.derive.items() if earlier.derive.get(name) == text}
     pairs, recodings = _in_both(about, earlier), _recodings(about, earlier)
     codings = {name: [*now, *then] for name, (now, then) in pairs.items()}
-    by_code = read_by_code(about.analysis, replace(about, derive=derive), codings)
     for name, (now, then) in pairs.items():
-        if name in derive:  # a copy, whose original is compared
+        if name in about.derive and earlier.derive.get(name) == about.derive[name]:  # its original is compared
             continue
-        across = [
-            difference
-            for ours in now
-            for theirs in then
-            for difference in differences([ours, theirs], by_code=name in by_code)
-        ]
+        settings = replace(about, derive=_derived_alike(name, about, earlier))
+        by_code = name in read_by_code(about.analysis, settings, codings)
+        across = [found for ours in now for theirs in then for found in differences([ours, theirs], by_code=by_code)]
         for kind, difference in {found.kind: found for found in reversed(across)}.items():
             if name not in recodings or kind == Kind.MISSING:
                 yield warning(name, difference).at(since)
-            elif kind != Kind.WORDS:
-                yield noted(
-                    "{variable} is coded differently: {codes:6} in {files:3}, but {other_codes:6} in {other_files:3}. "
-                    "Its groups and categories are matched by their labels. If its codes count as numbers, or its "
-                    "labels have changed too, give it common codes under `derive` with recode(), which takes labels.",
-                    variable=name,
-                    **difference.shown(),
-                ).at(since)
+        if name in recodings:
+            is_number = name in read_by_code(_without_categories(about.analysis), settings, codings)
+            moved = Difference(Kind.MOVED, _merged(now), _merged(then), _matches(name, pairs))
+            yield from (note.at(since) for note in _recoding_notes(name, moved, about.analysis, is_number=is_number))
+
+
+def _derived_alike(name: str, about: About, earlier: About) -> dict[str, str]:
+    """The derived variables, but for those that treat a column otherwise in the earlier cycle, to mend its codes."""
+    return {
+        made: text
+        for made, text in about.derive.items()
+        if not (uses := uses_of(name, text)) or not uses.isdisjoint(uses_of(name, earlier.derive.get(made, "0")))
+    }
+
+
+def _without_categories(analysis: Analysis) -> Analysis:
+    """The analysis with just those variables that it takes as numbers."""
+    is_categorical = traits_of(analysis).is_categorical
+    numbers = [name for name in (*analysis.variables, *analysis.predictors) if not is_categorical(name)]
+    return replace(analysis, variables=[*numbers, *analysis.quantiles], predictors=[], by=[], by_each=[])
+
+
+def _matches(name: str, pairs: Mapping[str, tuple[list[FileCoding], list[FileCoding]]]) -> list[tuple[str, str]]:
+    """The current and the earlier code of each answer that has two."""
+    now, then = map(_merged, pairs[name])
+    return [(new, old) for new, old in matched(now.answers, then.answers).items() if new != old]
+
+
+def _recoding_notes(name: str, moved: Difference, analysis: Analysis, *, is_number: bool) -> Iterator[Note]:
+    """The warnings on a factor or words whose groups and categories are matched by label, which mends nothing else."""
+    now, then = moved.first, moved.second
+    if is_number and moved.codes:
+        yield warning(name, moved)
+    elif name in analysis.named:
+        changes = differences([now, then])
+        for difference in (found for found in changes if found.kind in (Kind.MOVED, Kind.RELABELLED)):
+            yield noted(
+                "{variable} is coded differently: {codes:6} in {files:3}, but {other_codes:6} in {other_files:3}. "
+                "Its groups and categories are matched by their labels. If its labels have changed too, give it "
+                "common codes under `derive` with recode(), which takes labels.",
+                variable=name,
+                **difference.shown(),
+            )
+    first, first_then = (min(coding.used, key=code_order, default="") for coding in (now, then))
+    has_other_base = matched(now.answers, then.answers).get(first) != first_then
+    if name in analysis.categorical and name not in analysis.bases and has_other_base:
+        yield noted(
+            "{variable} has another first category in that cycle, so its coefficients have no trend. "
+            "Choose its base by a label, under `categorical`.",
+            variable=name,
+        )
 
 
 def _countries(cube: Cube) -> dict[str, CountryCode]:

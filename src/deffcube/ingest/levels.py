@@ -87,18 +87,27 @@ def _coded_as(name: str, manifests: Sequence[Manifest], kinds: Collection[Column
 
 
 def _filling_in_its_codes(name: str, manifests: Sequence[Manifest], main_files: int) -> list[Manifest]:
-    """The manifests, with the joined files in the main files' codes, since both end in one column."""
+    """The manifests, with the joined files in the main files' codes, since both end in one column.
+
+    An answer that only a joined file has gets a new code.
+    """
     main, labels = manifests[:main_files], _labels_among(name, manifests[:main_files])
     if any(manifest.value_labels.get(name, {}).items() - labels.items() for manifest in main):
         return list(manifests)
 
-    def has_moved_labels(manifest: Manifest) -> bool:
-        (coding,) = codings_of(name, [manifest]) or [FileCoding([])]
-        has_moved = any(old != new for old, new in matched(coding.answers, labels).items())
-        return has_moved and name not in manifest.recodings and coding.answers.keys() >= set(coding.used)
-
-    joined = manifests[main_files:]
-    return [*main, *(_recoded(name, other, labels) if has_moved_labels(other) else other for other in joined)]
+    in_use = {value for coding in codings_of(name, main) for value in (*coding.used, *coding.missing)}
+    joined = []
+    for file in manifests[main_files:]:
+        (coding,) = codings_of(name, [file]) or [FileCoding([])]
+        found = matched(coding.answers, labels)
+        has_moved = any(old != new for old, new in found.items())
+        if has_moved and name not in file.recodings and coding.answers.keys() >= set(coding.used):
+            further = [label for value, label in coding.answers.items() if value not in found]
+            last = max(as_number(value) or 0 for value in (*labels, *in_use))
+            labels = labels | {code(last + step): label for step, label in enumerate(further, 1)}
+            file = _recoded(name, file, labels)
+        joined.append(file)
+    return [*main, *joined]
 
 
 def _labels_among(name: str, manifests: Sequence[Manifest]) -> dict[str, str]:

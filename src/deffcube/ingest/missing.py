@@ -9,7 +9,7 @@ _ALWAYS = re.compile(
     r"|not stated or inferred|presented but not answered(/invalid| or invalid)?|(system )?missing"
     r"|(not administered or )?missing by design|not administered/not scored.*"
     r"|n/a|(question )?not asked( in (this |the )?(survey|country|wave|questionnaire))?"
-    r"|missing[;,:/] ?(unknown|not \w+)"
+    r"|missing[;,:/] ?(unknown|not (asked|administered|applicable|available|answered|stated|specified|reached))"
 )
 # These can be answers: TIMSS counts "Not applicable" among the levels of parents' education, even under code 9.
 _NOT_APPLICABLE = ("not applicable", "n/a", "not asked")  # the last two are always missing, and so start a block
@@ -18,6 +18,7 @@ _NO_ANSWER = (
     *("miss", "mis", "m/r", "missing data", "missing value"),
 )
 _DECLINED = ("don't know", "refused")
+_OFF_THE_SCALE = (*_DECLINED, "does not apply", "doesn't apply", "inapplicable", "not applicable", "no opinion")
 _APART = re.compile(r"9*[5-9]|9+4|-\d+")  # the codes that studies set apart for missing answers
 
 
@@ -42,7 +43,9 @@ def missing_codes(labels: Mapping[str, str], *, coded: bool = True) -> list[str]
 def declined_codes(labels: Mapping[str, str]) -> list[str]:
     """Negative codes such as −1 "Refused", which are answers in a table of shares, but on no scale."""
     return [
-        value for value, label in labels.items() if re.fullmatch(r"-\d+", value) and plain_label(label) in _DECLINED
+        value
+        for value, label in labels.items()
+        if re.fullmatch(r"-\d+", value) and plain_label(label) in _OFF_THE_SCALE
     ]
 
 

@@ -1,6 +1,7 @@
 """Warnings that a variable's codes may not mean what they are taken for, or not the same in all files."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from deffcube.codes import as_number, code, code_order, folded, missing_key
@@ -23,6 +24,9 @@ def notes_between_files(recipe: Recipe, codings: Mapping[str, Sequence[FileCodin
     (analysis,) = recipe.analyses
     # Countries that are pooled are told apart by their keys, whatever their codes.
     by_code = read_by_code(analysis, recipe, codings, besides=recipe.design.country)
+    # A joined file fills the gaps of a column with its own codes, which the main file's labels are then taken for.
+    suppliers = Counter(name for table in recipe.tables for name in table.supplies)
+    by_code |= {name for name, count in suppliers.items() if count > 1}
     for name, found in codings.items():
         if original_of(name, recipe.derive) in (name, ""):  # else it is a copy, whose original is compared
             yield from (warning(name, difference) for difference in differences(found, by_code=name in by_code))

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import product
 from pathlib import Path
@@ -16,6 +16,7 @@ from msgspec import Struct
 from deffcube.codes import folded
 from deffcube.config.coding import is_rewording, matched
 from deffcube.errors import Faults, listing, nearest
+from deffcube.notes import Note, noted
 from deffcube.studies.preset import presets
 
 ALL = "all"  # stands for the country where the data names none
@@ -99,7 +100,9 @@ def matched_countries(ours: Mapping[str, CountryCode], theirs: Mapping[str, Coun
 
     def by_code(key: str, other: str) -> bool:  # a file's name and its codes can spell one country as ROM and 642
         are_named = ours[key].is_named and theirs[other].is_named
-        return ours[key].code == theirs[other].code not in ("", ALL) and not are_named and are_alike(key, other)
+        # A remark in brackets may name a part of the country, so labels that differ by one do not count here.
+        lacks_label = not (ours[key].label and theirs[other].label)
+        return ours[key].code == theirs[other].code not in ("", ALL) and not are_named and lacks_label
 
     found = {
         key: other
@@ -111,6 +114,22 @@ def matched_countries(ours: Mapping[str, CountryCode], theirs: Mapping[str, Coun
             if is_same(key, other) and key not in found and other not in found.values():
                 found[key] = other
     return found
+
+
+def numbers_taken_for_countries(countries: Mapping[str, CountryCode]) -> Iterator[Note]:
+    """The warning that codes are read as ISO 3166 numbers, though no label is a known name."""
+    labelled = {key: one for key, one in countries.items() if one.label and not one.is_named}
+    guessed = [
+        f'{one.code} "{one.label}" = {key}'
+        for key, one in labelled.items()
+        if key == country_code(one.code) != one.code
+    ]
+    if guessed and not any(_labelled(one.label) for one in labelled.values()):
+        yield noted(
+            "The countries' codes are taken as ISO 3166 numbers, though their labels are no known names: "
+            "{countries:4}. If they are regions, the letters in the column `country` mean nothing.",
+            countries=guessed,
+        )
 
 
 def other_name(key: str, code: str) -> str:
@@ -136,6 +155,8 @@ def participant_name(country: str, study: str, code: str, label: str) -> str:
     preset, participant = presets().get(study), _participants().get(country, Participant())
     if preset and (printed := participant.iea if preset.iea else participant.oecd):
         return printed
+    if label and not preset and not _labelled(label):  # a survey's own region, or a name in another language
+        return label
     # Files label their letters with names, but their numbers with anything.
     return (country_name(country) or label) if code.isdigit() else (label or country_name(country))
 
