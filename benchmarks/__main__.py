@@ -9,6 +9,7 @@ import traceback
 from benchmarks import (
     agreement,
     almanacs,
+    app,
     data,
     engine,
     icils,
@@ -41,6 +42,7 @@ BENCHMARKS = {
     "O": (engine.other_statistics, data.timss),
     "P": (means.many_analyses, data.timss),
     "T": (items.all_items, items.files),
+    "W": (app.question_on_screen, icils.release),
     "X": (weightings.timss_raking, data.timss),
     "Y": (weightings.pisa_raking, data.pisa),
 }

@@ -25,6 +25,7 @@ from deffcube.notes import Note, noted
 from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.recipe.keys import cube_key
 from deffcube.recipe.model import Recipe
+from deffcube.recipe.weighting import variables_of
 from deffcube.sample.chosen_codes import with_codes
 from deffcube.sample.coding_cautions import notes_between_files
 from deffcube.sample.items import with_items
@@ -74,7 +75,7 @@ def build_cube(
         analysis=analysis,
         **recipe.settings(
             plausible_values=dict(sorted(recipe.plausible_values.items())),
-            labels={name: labels(name, None) for name in analysis.named},
+            labels={name: labels(name, None) for name in [*analysis.named, *variables_of(recipe.steps)]},
         ),
         bases=assembly.bases,
         keys=assembly.keys.labelled(labels),
