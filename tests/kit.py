@@ -2,7 +2,7 @@
 
 import os
 import subprocess
-import sys
+import sysconfig
 import time
 from functools import cache
 from pathlib import Path
@@ -19,7 +19,7 @@ from deffcube.synthetic.release import Shape, sample_country
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
-DEFFCUBE = str(Path(sys.executable).with_name("deffcube"))
+DEFFCUBE = str(Path(sysconfig.get_path("scripts"), "deffcube"))
 JK2 = {"method": "jk2_full", "weight": "TOTWGT", "zone": "JKZONE", "half": "JKREP", "cluster": "IDSCHOOL"}
 KEYS = ["analysis", "country", "variable", "term", "group", "reference"]
 
@@ -80,7 +80,7 @@ def command(*arguments, cwd=None, env=None, **options):
 
 
 def contents(folder, pattern="**/*"):
-    return {str(path.relative_to(folder)): path.read_bytes() for path in Path(folder).glob(pattern) if path.is_file()}
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in Path(folder).glob(pattern) if path.is_file()}
 
 
 def wait_for(condition, seconds=120):
