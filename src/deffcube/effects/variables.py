@@ -28,9 +28,7 @@ def variable_rows(cubes: Sequence[Cube]) -> pd.DataFrame:
         )
         for cycle, reading, stem, role, about in _readings(cubes)
     ]
-    return pd.DataFrame(rows, columns=list(dict.fromkeys([*COLUMNS["variables"], "scoring"]))).astype(_NUMBERS)[
-        list(COLUMNS["variables"])
-    ]
+    return pd.DataFrame(rows, columns=list(COLUMNS["variables"])).astype(_NUMBERS)
 
 
 def missing_code_totals(cubes: Sequence[Cube]) -> dict[str, dict[str, list[MissingCode]]]:
