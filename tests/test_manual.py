@@ -188,7 +188,7 @@ def test_the_table_of_limits_has_a_row_for_each_limit_and_no_other():
 
 def test_every_link_leads_to_a_file_and_its_heading():
     for page in [ROOT / "README.md", ROOT / "config/README.md", *DOCS.glob("*.md")]:
-        for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        for path, anchor in re.findall(r"\]\((?!https://)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
             target = page.parent / path if path else page
             assert target.exists(), (page.name, path)
             if anchor:

@@ -31,7 +31,7 @@ from deffcube.sample.coding_cautions import notes_between_files
 from deffcube.sample.items import with_items
 from deffcube.sample.parts import Country, countries_of, manifests_of, with_country_keys
 from deffcube.sample.readings import codings_in_use, readings_of
-from deffcube.studies.countries import ALL, CountryCode
+from deffcube.studies.countries import ALL, CountryCode, numbers_taken_for_countries
 from deffcube.versions import versions
 
 _THREADS = Scheduler()
@@ -65,8 +65,10 @@ def build_cube(
         axes = Axes(analysis, measurements.values(), earlier=bool(recipe.link))
         _check_costs(analysis, axes)
         assembly = Assembly(analysis, axes, [*measurements.values()])
+    country_codes = {one.main.country: one.main.country_code for one in countries if one.main.country}
     notes = [
         *file_notes(recipe, manifests),
+        *(() if recipe.study else numbers_taken_for_countries(country_codes)),
         *notes_between_files(recipe, codings),
         *_country_notes(countries, measured, analysis),
         *_analysis_notes(analysis, axes, measured),
@@ -90,7 +92,7 @@ def build_cube(
         pooled=[country.main.country for country in members],
         readings=readings_of(recipe, countries, by_folder),
         codings=codings,
-        countries={one.main.country: one.main.country_code for one in countries if one.main.country},
+        countries=country_codes,
         description={
             country: [_labelled(group, labels) for group in result.description] for country, result in by_code.items()
         },
