@@ -40,3 +40,15 @@ def test_with_the_standard_report_it_adds_only_the_plans(tmp_path):
         for sampling in (False, True)
     )
     assert both == [*standard, "next_cycle", "trend", "gap"]
+
+
+@pytest.mark.parametrize(
+    ("file", "designs"), [("pisa/pisa2018_students.sav", {"cluster_sizes"}), ("piaac/bel.rda", set())]
+)
+def test_a_study_without_classes_plans_in_students_and_one_without_schools_not_at_all(file, designs, tmp_path):
+    analyses = parse_document(config_text([SHARED / "data" / file], tmp_path / "c.yaml", sampling=True))["analyses"]
+    assert "precision" in analyses
+    assert {key for analysis in analyses.values() for key in analysis.get("plan", ())} & {
+        "classes",
+        "cluster_sizes",
+    } == designs

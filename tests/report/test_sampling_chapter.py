@@ -86,7 +86,7 @@ def test_the_sample_has_its_counts_and_participation_with_the_caveat():
 def test_the_costs_of_the_factors_multiply_to_kishs_effect():
     weights = rows()["WEIGHT"]
     factors = Outline(*austria()).sample.tables[-1]
-    costs = [float(cell) for cell in cells(factors)["Cost"]]
+    costs = [float(cell) for cell in cells(factors)["Cost in variance"]]
     assert costs[1] == 1  # an adjustment that is the same for all
     assert np.prod(costs) == pytest.approx(len(weights) * (weights**2).sum() / weights.sum() ** 2, abs=0.002)
 

@@ -35,24 +35,30 @@ class SamplingChapter(StandardReport):
 
     def plans(self) -> Iterator[str]:
         """The analyses that plan the next cycle."""
+        design = self._level.design_in(self._preset, self._present)
+        if design.get("cluster") not in self._present:
+            yield "  # Left out: the plans, which need to know each row's school or other cluster."
+            return
         scales, standards = self._scales or self._further_scales, self._preset.standards
-        classes = ["      classes: [1, 2]  # whole classes a school"] if self._has_classes else []
+        designs, costs = [], "school: 2000, student: 15"
+        if design.get("class") in self._present:
+            designs, costs = (
+                ["      classes: [1, 2]  # whole classes a school"],
+                "school: 2000, class: 300, student: 15",
+            )
+        elif not design.get("class"):
+            designs = ["      cluster_sizes: [20, 35]  # students a school, drawn singly"]
+        target = f"{_SE:g}  # an example, in score points: put in your own"
         if standards and standards.se:
             target = f"{standards.se:g}  # the study's standard"
-        else:
-            target = f"{_SE:g}  # an example, in score points: put in your own"
-        costs = {"note": say(_COSTS)} if self._has_schools else {}
-        yield from analysis_lines("next_cycle", say("The next cycle's sample"), variables=scales, **costs)
-        yield from ["    plan:", f"      se: {target}", *classes]
-        if self._has_schools:
-            in_classes = "class: 300, " if classes else ""
-            yield "      response: 0.85  # the share of the drawn schools that take part"
-            yield f"      cost: {{school: 2000, {in_classes}student: 15}}  # examples: put in your own"
-        yield from self._trend(scales, classes)
+        yield from analysis_lines("next_cycle", say("The next cycle's sample"), variables=scales, note=say(_COSTS))
+        yield from ["    plan:", f"      se: {target}", *designs]
+        yield "      response: 0.85  # the share of the drawn schools that take part"
+        yield f"      cost: {{{costs}}}  # examples: put in your own"
+        yield from self._trend(scales, designs)
         yield from self._gap(scales)
-        if self._has_schools:
-            yield "  # Schools by stratum, for a variable that is the same throughout a school, such as its region:"
-            yield f"  # strata: {{variables: {scales[0]}, by: VARIABLE, allocate: {{se: {_SE:g}, group_se: 10}}}}"
+        yield "  # Schools by stratum, for a variable that is the same throughout a school, such as its region:"
+        yield f"  # strata: {{variables: {scales[0]}, by: VARIABLE, allocate: {{se: {_SE:g}, group_se: 10}}}}"
 
     def _weightings(self) -> Iterator[str]:
         """Comments that try a trimming and, with a home questionnaire, an adjustment for its nonresponse."""
@@ -68,14 +74,6 @@ class SamplingChapter(StandardReport):
         for name, (_, step) in steps.items():
             yield from [f"#  {name}:", f"#    - {step}"]
 
-    @property
-    def _has_schools(self) -> bool:
-        return self._level.design.get("cluster") in self._present
-
-    @property
-    def _has_classes(self) -> bool:
-        return self._has_schools and self._level.design_in(self._preset, self._present).get("class") in self._present
-
     def _precision(self) -> Iterator[str]:
         scales = self._scales or self._further_scales
         title = say("Precision of average {outcome}", outcome=self._outcome)
@@ -86,7 +84,7 @@ class SamplingChapter(StandardReport):
         elif self._preset.roles.background:
             yield left_out("design effects by home background", self._preset.roles.background)
 
-    def _trend(self, scales: list[str], classes: list[str]) -> Iterator[str]:
+    def _trend(self, scales: list[str], designs: list[str]) -> Iterator[str]:
         """A plan to detect a change. The next link error is not known yet, so the least so far stands in."""
         known = [error for scale in scales for error in self._preset.link_errors.get(scale, {}).values()]
         yield from analysis_lines("trend", say("The change that the next cycle could detect"), variables=scales)
@@ -95,7 +93,7 @@ class SamplingChapter(StandardReport):
             yield f"      link_error: {min(known):g}  # this cycle's least, since the next one's is not known yet"
         elif not self._preset.no_link_error:
             yield "      # link_error: 3  # without it, the plan is too small"
-        yield from classes
+        yield from designs
 
     def _gap(self, scales: list[str]) -> Iterator[str]:
         if not self._sex:

@@ -9,13 +9,15 @@ from deffcube.cube.layout import Flag
 from deffcube.exhibits.digits import number
 from deffcube.exhibits.flags import flagged, flags_among, meaning
 from deffcube.exhibits.names import NAMES
-from deffcube.exhibits.phrases import rows_noun, span
+from deffcube.exhibits.phrases import in_sentence, rows_noun, span
 from deffcube.exhibits.plans import design_name
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.sample_standards import clusters_noun
 from deffcube.language import phrase, say, say_plural, series
 
 _MOST_TOLD = 2  # estimates whose plans are told one by one
+_MOST_NAMED = 3  # countries
+_DESIGN = ["classes_per_school", "cluster_size"]
 
 
 def plan_sentences(rows: pd.DataFrame, results: Results) -> Iterator[str]:
@@ -34,7 +36,23 @@ def plan_sentences(rows: pd.DataFrame, results: Results) -> Iterator[str]:
             news = " ".join(_of_one(plans, results))
             subject = " · ".join(plans[names].iloc[0])
             yield say("{variable}: {news}", variable=subject, news=news) if subject and news else news
-    yield from cautions(flags_among(rows) & ~Flag.unreachable)
+    for flag in flags_among(rows) & ~Flag.unreachable:
+        if (concerned := flagged(rows, flag)).all():
+            yield from cautions(flag)
+        else:
+            yield say(
+                "Caution for {plans}: {reason}.", plans=_some(rows[concerned], rows, results), reason=meaning(flag)
+            )
+
+
+def _some(some: pd.DataFrame, rows: pd.DataFrame, results: Results) -> str:
+    """Some of the plans in words: by their countries or their design where that tells them, or else by their number."""
+    countries = some["Country"].unique()
+    if len(countries) <= _MOST_NAMED and len(countries) < rows["Country"].nunique():
+        return series(list(map(in_sentence, countries)))
+    if len(some.drop_duplicates(_DESIGN)) == 1 < len(rows.drop_duplicates(_DESIGN)):
+        return design_name(some.iloc[0], results)
+    return say("{count} of {total} plans", count=len(some), total=len(rows))
 
 
 def cautions(flags: Flag) -> list[str]:
@@ -59,18 +77,15 @@ def _either(samples: list[str]) -> str:
 
 
 def _samples(rows: pd.DataFrame, results: Results) -> list[str]:
-    """For each design, the schools that it needs; or the rows, where there are no clusters."""
-    has_clusters = rows["clusters"].notna().any()
-    size, units = ("clusters", clusters_noun) if has_clusters else ("n", rows_noun)
-    designs = rows.dropna(subset=size).groupby(["classes_per_school", "cluster_size"], dropna=False)
+    """For each design, the schools that it needs."""
     return [
         say(
-            "{count} {units} ({design})",
-            count=span(plans[size].tolist()),
-            units=units(results.provenance),
+            "{count} {clusters} ({design})",
+            count=span(plans["clusters"].tolist()),
+            clusters=clusters_noun(results.provenance),
             design=design_name(plans.iloc[0], results),
         )
-        for _, plans in designs
+        for _, plans in rows.dropna(subset="clusters").groupby(_DESIGN, dropna=False)
     ]
 
 
@@ -88,11 +103,18 @@ def _of_one(plans: pd.DataFrame, results: Results) -> Iterator[str]:
     for _, row in plans[plans["cheapest"]].head(1).iterrows():
         yield say("The cheapest is {design}, at {cost}.", design=design_name(row, results), cost=number(row["cost"], 0))
     yield from _against_standards(plans, results)
-    if np.isfinite(first["detectable_now"]) and (plan.detect or first["reference"]):
+    yield from _detectable(plans, results)
+
+
+def _detectable(rows: pd.DataFrame, results: Results) -> Iterator[str]:
+    """The least change or difference that the present design could detect, where the plans are about that."""
+    first, plan, sizes = rows.iloc[0], results.analysis.plan, rows["detectable_now"].dropna()
+    if plan and len(sizes) and (plan.detect or first["reference"]):
+        low, high = (number(size, max(0, first["decimals"] - 1)) for size in (sizes.min(), sizes.max()))
         least = phrase("Another sample like this one could detect a change of {size}.")
         if first["reference"]:
             least = phrase("Another sample like this one could detect a difference of {size}.")
-        yield say(least, size=number(first["detectable_now"], max(0, first["decimals"] - 1)))
+        yield say(least, size=low if low == high else say("{low} to {high}", low=low, high=high))
 
 
 def _against_standards(plans: pd.DataFrame, results: Results) -> Iterator[str]:
@@ -131,6 +153,7 @@ def _of_many(rows: pd.DataFrame, results: Results) -> Iterator[str]:
         designs = pd.Series([design_name(row, results) for _, row in cheapest.iterrows()]).value_counts()
         message = phrase("For {count} of {total} results, the cheapest is {design}.")
         yield say(message, count=int(designs.iloc[0]), total=total, design=designs.index[0])
+    yield from _detectable(rows, results)
     if unreachable := rows.loc[flagged(rows, Flag.unreachable), "position"].nunique():
         yield say("For {count} of {total} results, no sample can reach the target.", count=unreachable, total=total)
     if below := int((rows["clusters"] < rows["least_schools"]).sum()):

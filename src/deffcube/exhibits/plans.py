@@ -104,16 +104,16 @@ def plan_grid(rows: pd.DataFrame, results: Results) -> Grid:
         for name, heading in designs.items()
         if rows[name].notna().any()
     ]
+    precision = {"detectable": say("Detectable")}
+    if plan.detect:
+        precision = {"se_now": say("SE now"), "target_se": say("SE needed"), "detectable_now": say("Detectable now")}
     measures = {
         "clusters": (capitalised(say("{rows} needed", rows=schools)), 0),
         "clusters_to_draw": (capitalised(say("{clusters} to draw", clusters=schools)), 0),
         "classes": (say("Classes"), 0),
         "n": (capitalised(say("{rows} needed", rows=students)), 0),
         "deff3": (say("Expected Deff3"), 2),
-        "se_now": (say("SE now"), decimals),
-        **({"target_se": (say("SE needed"), decimals)} if plan.detect else {}),
-        "detectable_now": (say("Detectable now"), decimals),
-        **({} if plan.detect else {"detectable": (say("Detectable with the plan"), decimals)}),
+        **{name: (heading, decimals) for name, heading in precision.items()},
         "cost": (say("Cost"), 0),
     }
     columns += [
@@ -123,7 +123,10 @@ def plan_grid(rows: pd.DataFrame, results: Results) -> Grid:
     ]
     if any(remarks := _remarks(rows, results)):
         columns.append(GridColumn(say("Remarks"), remarks, "text"))
-    grid = with_flags(named(rows, columns), rows, results, _notes(rows, results))
+    # The plans for one estimate are told apart by their designs, and paper has no room for its name.
+    is_single = rows["position"].nunique() == 1 and (plan.classes or plan.cluster_sizes)
+    grid = Grid(columns) if is_single else named(rows, columns)
+    grid = with_flags(grid, rows, results, _notes(rows, results))
     return replace(grid, notes=[*filter(None, [grid.subject and f"{grid.subject}."]), *grid.notes])
 
 
@@ -145,10 +148,12 @@ def _notes(rows: pd.DataFrame, results: Results) -> list[str]:
         assumptions(results),
         say(
             "Detectable is the least change from this cycle, or the least difference between groups, that a test at "
-            "the 5% level finds with a power of {power:g}%; “now” is with another sample like this one.",
+            "the 5% level finds with a power of {power:g}%.",
             power=100 * plan.power,
         ),
     ]
+    if plan.detect:
+        notes.append(say("“Now” is with another sample like this one."))
     if plan.link_error:
         notes.append(say("A change has a link error of {error:g}.", error=plan.link_error))
     if rows["classes_per_school"].max() > 1:

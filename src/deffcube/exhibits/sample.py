@@ -176,7 +176,7 @@ class SampleSection:
                 GridColumn(say("Factor"), rows["role"].tolist(), "text"),
                 GridColumn(say("Variable"), rows["factor"].tolist(), "text"),
                 *_range_columns(rows, "", 2),
-                number_column(say("Cost"), rows, "cost", 3),
+                number_column(say("Cost in variance"), rows, "cost", 3),
                 number_column(say("Weighting effect so far"), rows, "deff_weights", 3),
             ]
             return Grid(columns, notes=[say(_KISH), say(_FACTORS), *hidden_note(rows, self._analyses[0])])
@@ -212,10 +212,10 @@ class SampleSection:
         countries = self._countries
         sizes = {"count": len(countries), "n": span(countries["n"].tolist())} | self._nouns
         if len(schools := countries["clusters"].dropna()):
-            message = phrase("Each of the {count} countries has {n} {rows} in {schools} {clusters}.")
+            message = phrase("The samples of the {count} countries have {n} {rows} in {schools} {clusters}.")
             yield say(message, schools=span(schools.tolist()), **sizes)
         else:
-            yield say("Each of the {count} countries has {n} {rows}.", **sizes)
+            yield say("The samples of the {count} countries have {n} {rows}.", **sizes)
         if self._of_sample:
             yield say_plural(
                 "{count} falls short of a standard of the study on size or participation.",
