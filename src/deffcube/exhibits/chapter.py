@@ -16,8 +16,8 @@ HEADINGS: dict[Topic, str] = {
     "weighting": phrase("Before and after the weighting"),
     "trends": phrase("Trends"),
     "comparisons": phrase("Countries against each other"),
-    "design_effects": phrase("Design effects"),
     "plans": phrase("The next sample"),
+    "design_effects": phrase("Design effects"),
 }
 
 

@@ -40,10 +40,11 @@ class AnalysisTables:
             *weighting_tables(self._results, self._analyses),
             *self._trends(),
             *self._peers(),
+            *self.planning.tables(),
             *self._effective_sizes(),
             *self._overviews(),
         ]
-        return self._numbered([*tables, *self.planning.tables()], 1)
+        return self._numbered(tables, 1)
 
     @cached_property
     def listings(self) -> list[TableExhibit]:

@@ -71,7 +71,8 @@ class Gallery:
         if self._tables.planning.repeats_results:
             figures = []
         figures += self._tables.planning.figures()
-        figures.sort(key=lambda figure: not figure.printed)  # so that the numbers on paper have no gaps
+        # So that the numbers on paper have no gaps, and follow the headings.
+        figures.sort(key=lambda figure: (not figure.printed, figure.topic == "design_effects"))
         return [
             replace(figure, place=(results.number, number), notes=[*figure.notes, *results.closing_notes])
             for number, figure in enumerate(figures, 1)
