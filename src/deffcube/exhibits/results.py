@@ -21,6 +21,7 @@ from deffcube.language import say
 from deffcube.provenance.record import Provenance
 from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.statistics.base import Statistic
+from deffcube.statistics.item import ALL_ITEMS
 
 MOST_QUESTIONS = 10  # of an analysis that is no almanac
 CELL = ["variable", "group", "reference", "term"]
@@ -176,7 +177,10 @@ class Results:
         """This analysis's rows of a table. The runs of older releases lack some tables, and so have no rows."""
         if (table := self.tables.get(name, pd.DataFrame())).empty:
             return table
-        return table[table["analysis"] == self.analysis.name].reset_index(drop=True)
+        own = table["analysis"] == self.analysis.name
+        if self.statistic.scores_items and len(self.analysis.variables) == 1 and "variable" in table:
+            own &= table["variable"] != ALL_ITEMS  # which only repeats the one item
+        return table[own].reset_index(drop=True)
 
     def _positions(self, rows: pd.DataFrame) -> Indices:
         if rows.empty:

@@ -10,6 +10,7 @@ from deffcube.exhibits import listings
 from deffcube.exhibits.effective_sizes import effective_size_grids
 from deffcube.exhibits.exhibit import MOST_PRINTED_ROWS, TableExhibit, Topic
 from deffcube.exhibits.grid import Grid
+from deffcube.exhibits.items import item_tables
 from deffcube.exhibits.joint_tests import joint_test_grids
 from deffcube.exhibits.marked import MarkedResults, marked_effects
 from deffcube.exhibits.planning import Planning
@@ -18,6 +19,7 @@ from deffcube.exhibits.schools import DEFF3_NOTE, deff3_of_means
 from deffcube.exhibits.standard import StandardTable, standard_tables, trend_tables
 from deffcube.exhibits.weightings import weighting_tables
 from deffcube.language import say
+from deffcube.statistics.item import ALL_ITEMS
 
 _MOST_SHOWN = 48  # standard tables of an analysis, and as many of trends
 _MOST_COUNTRY_ROWS = 120  # of a printed table that has one for each country
@@ -38,6 +40,7 @@ class AnalysisTables:
         tables = [
             *self._standard(),
             *weighting_tables(self._results, self._analyses),
+            *item_tables(self._results),
             *self._trends(),
             *self._peers(),
             *self.planning.tables(),
@@ -68,14 +71,16 @@ class AnalysisTables:
         questions = results.effects[results.almanac.lower()].to_numpy(object) if results.almanac else None
         for index, (table, tests) in enumerate(zip(tables, self._tests_beneath(tables), strict=True)):
             grid = self._with_deff3(table.grid(), table)
+            question = "" if questions is None else questions[table.layout.columns[0]]
+            is_shown = self._is_shown(index) or question == ALL_ITEMS
             yield TableExhibit(
                 title=results.title_of(table.layout.subject, table.layout.part),
                 notes=list(dict.fromkeys(note for part in (grid, *tests) for note in part.notes)),
-                printed=self._is_shown(index),
-                on_screen=self._is_shown(index),
+                printed=is_shown,
+                on_screen=is_shown,
                 grid=grid,
                 tests=tests,
-                question="" if questions is None else questions[table.layout.columns[0]],
+                question="" if is_shown else question,
             )
 
     def _tests_beneath(self, tables: list[StandardTable]) -> list[list[Grid]]:

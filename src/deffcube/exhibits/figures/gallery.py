@@ -24,6 +24,7 @@ from deffcube.exhibits.figures.panels import Panel, file_stem
 from deffcube.exhibits.figures.rows import row_figure
 from deffcube.exhibits.figures.schools import icc_figure, split_figure
 from deffcube.exhibits.figures.trends import trend_figure
+from deffcube.exhibits.items import worth_drawing
 from deffcube.exhibits.marked import RISE_OR_FALL
 from deffcube.exhibits.matrices import matrices
 from deffcube.exhibits.names import capitalised, of_countries
@@ -103,7 +104,7 @@ class Gallery:
 
     def trend_layouts(self) -> Iterator[Crosstab]:
         if not self._results.trends.empty and not self._results.almanac:
-            cycles = self.cycles[self.cycles["step"].notna()]
+            cycles = self.cycles[self.cycles["step"].notna() & worth_drawing(self._results)[self.cycles["position"]]]
             layouts = crosstabs(cycles, len(cycles), apart=kept_apart(self._results), across="Cycle")
             yield from (layout for layout in layouts if is_drawn(layout, self.cycles["estimate"]))
 
@@ -129,7 +130,7 @@ class Gallery:
         kind, with_terms, draw = self._figure_of_terms(~is_difference)
         for layout in self._filled_layouts(with_terms, across="Term"):
             yield kind, layout, draw(layout)
-        others = ~with_terms & self._worth_an_interval()
+        others = ~with_terms & self._worth_an_interval() & worth_drawing(results)
         with_groups = others & self._in_figure_of_groups()
         heading = capitalised(statistic_name(results.analysis))
         for layout in self._filled_layouts(with_groups, across="Group"):
@@ -167,6 +168,7 @@ class Gallery:
         few = of_groups & (terms <= MOST_SHARES)
         if statistic.is_distribution:
             return "shares", few, lambda layout: shares_figure(layout, effects, self._footnote)
+        few &= not statistic.scores_items
         many = (terms > _MOST_CHARTS) & statistic.is_percentage & (effects["country"].nunique() > 1)
         return "dots", few & many, lambda layout: dots_figure(layout, effects, say("Percent"), self._footnote)
 
