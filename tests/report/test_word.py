@@ -47,8 +47,10 @@ def test_title_headings_and_captions_have_words_own_styles():
     document = opened(word_of(models))
     assert in_style(document, "Title") == ["Our own report"]
     headings = in_style(document, "Heading 1")
-    assert [*headings[:2], headings[-1]] == ["Findings", "1 Sums & <more>", "Methods"]
-    assert in_style(document, "Caption")[:2] == ["Table 1.1 Sums & <more>", "Figure 1.1 Sums & <more>"]
+    assert [*headings[:3], headings[-1]] == ["Findings", "The sample", "1 Sums & <more>", "Methods"]
+    captions = in_style(document, "Caption")
+    assert captions[:2] == ["Table S.1 The achieved sample", "Table S.2 The weights"]
+    assert captions[2:4] == ["Table 1.1 Sums & <more>", "Figure 1.1 Sums & <more>"]
 
 
 def test_captions_are_those_of_the_page_and_their_numbers_have_no_gaps():
@@ -57,14 +59,14 @@ def test_captions_are_those_of_the_page_and_their_numbers_have_no_gaps():
     assert set(captions) <= {f"{label} {html.unescape(title)}" for label, title in in_page}
     counts = {}
     for caption in captions:
-        start, count = re.match(r"(\w+ \d+)\.(\d+)", caption).groups()
+        start, count = re.match(r"(\w+ \w+)\.(\d+)", caption).groups()
         counts.setdefault(start, []).append(int(count))
-    assert len(counts) == 8
+    assert len(counts) == 9
     assert all(sorted(found) == list(range(1, len(found) + 1)) for found in counts.values())
 
 
 def test_a_table_is_a_real_one_with_the_cells_of_the_other_forms_and_a_repeating_header():
-    table = opened(word_of(models)).tables[0]
+    table = opened(word_of(models)).tables[2]  # after the sample's
     expected, _ = markdown_table(files_of(models), "maths")
     rows = [[cell.text for cell in row.cells] for row in table.rows[1:]]
     assert [(name, [f"{estimate} {error}"]) for name, estimate, error in rows] == list(expected.items())[1:]
@@ -103,7 +105,8 @@ def test_the_font_of_the_pictures_has_every_character_of_the_figures():
 
 def test_an_almanacs_questions_stay_out():
     document = opened(word_of(almanac))
-    assert [caption.split()[1] for caption in in_style(document, "Caption")] == ["1.1", "1.1", "2.1", "2.1"]
+    numbers = [caption.split()[1] for caption in in_style(document, "Caption")]
+    assert numbers == ["S.1", "S.2", "1.1", "1.1", "2.1", "2.1"]
     assert "Each question's tables are in report.html and tables.xlsx." in word_texts(word_of(almanac))
 
 

@@ -11,8 +11,9 @@ from deffcube.cli.inspect import checked_encoding, labels_of
 from deffcube.cli.summary import printable
 from deffcube.config.document import parse_document
 from deffcube.config.load import parse_config
+from deffcube.config.presentation import is_catalogue
 from deffcube.errors import InputError, listing
-from deffcube.exhibits.catalogue.reading import is_catalogue, load_language
+from deffcube.exhibits.catalogue.reading import load_language
 from deffcube.files import quoted, relative, write_whole
 from deffcube.formats.discovery import Found, look_through
 from deffcube.formats.metadata_cache import MetadataCache
