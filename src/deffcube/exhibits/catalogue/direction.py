@@ -7,14 +7,10 @@ _JOINS = ":;,·−×"  # with which we join labels. Arabic has its own comma and
 _WITHIN = rf"[^A-Za-z{_JOINS}()\"<>&|\n]*"
 # A label from its first such letter to its last, with the brackets that hold some.
 STRETCH = re.compile(rf"([{_LETTER}](?:{_WITHIN}(?:\({_WITHIN}[{_LETTER}]{_WITHIN}\)|[{_LETTER}]))*)")
-_NUMBER_NEXT = re.compile(rf"[ ({_JOINS}]+\d")
+_BEFORE_NUMBER = re.compile(rf"{STRETCH.pattern}([ ({_JOINS}]+(?=\d))?")
 _LEFT_TO_RIGHT = "\u200e"
 
 
 def in_order(text: str) -> str:
-    """The text with an invisible mark after each such label that a number follows, or 26–100 would show as 100–26."""
-
-    def marked(stretch: re.Match[str]) -> str:
-        return stretch[0] + _LEFT_TO_RIGHT if _NUMBER_NEXT.match(text, stretch.end()) else stretch[0]
-
-    return STRETCH.sub(marked, text)
+    """The text with an invisible mark before each number that follows such a label, or 26–100 would show as 100–26."""
+    return _BEFORE_NUMBER.sub(lambda found: found[0] + _LEFT_TO_RIGHT if found[2] else found[0], text)

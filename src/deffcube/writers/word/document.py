@@ -126,6 +126,7 @@ class _WordWriter:
     def _caption(self, noun: str, analysis: int | str, count: int, title: str) -> None:
         """Adds a caption whose count is a field, which Word's lists of exhibits and cross-references look for."""
         caption = self._paragraph(f"{say(noun)} {analysis}.", "Caption")
+        caption.paragraph_format.keep_with_next = True  # which a template's style may not say
         sequence = "_".join(say(noun).split())  # as Word names it in that language
         styles.add_field(caption, rf"SEQ {sequence} \r {count}", str(count))
         caption.add_run(f" {one_line(title)}")

@@ -137,6 +137,7 @@ def _add_bullets(document: Document) -> int:
 
 
 def _number_pages(section: Section, style: str) -> None:
+    section.footer_distance = section.footer_distance or Mm(8)  # 0 would be the paper's edge
     paragraph = section.footer.paragraphs[0]
     paragraph._p.style, paragraph.alignment = style, WD_ALIGN_PARAGRAPH.CENTER
     add_field(paragraph, "PAGE", "1")
