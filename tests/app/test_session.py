@@ -179,6 +179,7 @@ def test_the_standard_questions_are_added_once_and_can_be_shown(session, project
     do(session, "add_standard", kind)
     assert list(questions) == list(session.draft.questions)
     assert next(iter(questions)) == "maths"
+    assert "design" not in session.draft.keys
     do(session, "take_up", list(questions)[-1])
     assert session.is_answered
 
@@ -231,3 +232,12 @@ def test_work_that_is_not_saved_when_the_app_ends_goes_into_a_file_of_its_own(pr
     do(session, "add", "question/variables", "ASSSCI")
     assert list(read_document(session.close())["analyses"]) == ["maths", "mean_asssci"]
     assert config.read_text() == before
+
+
+def test_the_standard_report_of_a_new_download_has_inits_comments(session, project):
+    do(session, "open_place", project / "data")
+    do(session, "add_standard", "report")
+    do(session, "save")
+    text = session.draft.path.read_text()
+    assert text.count("# The IEA's IDB Analyzer") == text.count("# adds female minus male") == 1
+    assert load_config(session.draft.path).design.srs == "idb"

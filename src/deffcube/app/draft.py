@@ -118,6 +118,17 @@ class Draft:
         return self.keys | {key: value for key, value in moved.items() if value != given[key]}
 
 
+def in_order_of(before: Document, keys: Document) -> Document:
+    """Keys in their former order at every depth. New ones follow, but stand before analyses that came last."""
+    ordered = {key: keys[key] for key in before if key in keys} | keys
+    for key, value in ordered.items():
+        if isinstance(value, dict) and isinstance(before.get(key), dict):
+            ordered[key] = in_order_of(before[key], value)
+    if list(before)[-1:] == ["analyses"] and "analyses" in ordered:
+        ordered["analyses"] = ordered.pop("analyses")
+    return ordered
+
+
 def names_under(keys: Document, key: str) -> list[str]:
     """The names in a section such as `derive`; none if it is missing or faulty."""
     return list(map(str, section)) if isinstance(section := keys.get(key), dict) else []

@@ -2,7 +2,7 @@
 
 from deffcube.api.workbench import merged
 from deffcube.app.actions import action
-from deffcube.app.draft import Document, names_under
+from deffcube.app.draft import Document, in_order_of, names_under
 from deffcube.app.expressions import banding, combined, condition, recoding
 from deffcube.app.forms import FormField, number_or_text
 from deffcube.app.session import AppSession, Dialog
@@ -106,7 +106,7 @@ def add_recode(session: AppSession, *_: str) -> None:
     given = {"variables": label, "values": values}
     labels = {key: {name: words} for key, words in given.items() if words}
     further = merged(draft.keys, {"derive": {name: expression}} | ({"labels": labels} if labels else {}))
-    draft.keys = _in_order_of(draft.keys, further)
+    draft.keys = in_order_of(draft.keys, further)
     session.dialog, session.notice = None, f"{name} is now among the variables."
     session.look_again()
 
@@ -128,18 +128,7 @@ def _field(session: AppSession, target: str) -> FormField:
 
 def _change(session: AppSession, field: FormField, keys: Document) -> None:
     if field.place[0] == "study":
-        session.draft.keys = _in_order_of(session.draft.keys, keys)
+        session.draft.keys = in_order_of(session.draft.keys, keys)
         return
     others = set(options_of(session.question)) - set(options_of(keys))  # of the statistic that was chosen before
     session.question = {key: value for key, value in keys.items() if key not in others}
-
-
-def _in_order_of(before: Document, keys: Document) -> Document:
-    """Keys in their former order at every depth. New ones follow, but stand before analyses that came last."""
-    ordered = {key: keys[key] for key in before if key in keys} | keys
-    for key, value in ordered.items():
-        if isinstance(value, dict) and isinstance(before.get(key), dict):
-            ordered[key] = _in_order_of(before[key], value)
-    if list(before)[-1:] == ["analyses"] and "analyses" in ordered:
-        ordered["analyses"] = ordered.pop("analyses")
-    return ordered

@@ -7,7 +7,7 @@ from pathlib import Path
 from deffcube.api.workbench import merged
 from deffcube.app.actions import action, after_asking
 from deffcube.app.browsing import CONFIGURATIONS
-from deffcube.app.draft import Document, name_for, typed_path, unused_name
+from deffcube.app.draft import Document, in_order_of, name_for, typed_path, unused_name
 from deffcube.app.running import WorkflowRun
 from deffcube.app.session import AppSession
 from deffcube.cli.init import config_text
@@ -106,20 +106,19 @@ def add_standard(session: AppSession, kind: str, _: str) -> None:
 
     def add(text: str) -> None:
         standard, questions = parse_document(text), draft.questions
-        if standard.get("level") != (draft.keys.get("level") or standard.get("level")):
+        if standard["level"] != (draft.keys.get("level") or standard["level"]):
             session.faults = [f"These questions are for the rows of {standard['level']}s. Choose those under Study."]
             return
         for name, question in standard.pop("analyses").items():
             if question not in questions.values():
                 questions[unused_name(name, questions)] = question
-        is_first = not draft.checksum and "analyses" not in parse_document(draft.text)
-        if is_first:  # so that its comments come too
-            draft.text = text
-        settings = merged(standard, _without(draft.keys, "analyses"))
-        order = [*standard, *draft.keys] if is_first else [*draft.keys, *standard]
-        if changed := [key for key in settings if settings[key] != draft.keys.get(key)]:
+        if not draft.checksum and "analyses" not in parse_document(draft.text):
+            draft.text = text  # so that its comments come too
+        standard.pop("design", None)  # which would change the numbers of the user's own questions
+        keys = in_order_of(draft.keys, merged(standard, draft.keys))
+        if changed := [key for key in keys if keys[key] != draft.keys.get(key)]:
             session.notice = f"The questions were added, and with them these settings: {listing(changed)}."
-        draft.keys = {key: settings.get(key) for key in order if key in settings or key == "analyses"}
+        draft.keys = keys
         draft.questions = questions
 
     write = partial(
