@@ -140,7 +140,7 @@ def test_fixed_width_text_in_a_zip_is_found_with_its_control_file(tmp_path):
     run(tmp_path, data="data/rows.zip", design=design, analyses={"a": {"variables": "Y"}})
     (tmp_path / "data/rows.sps").rename(tmp_path / "data/a")
     (tmp_path / "data/rows.zip").unlink()
-    (tmp_path / "data/b").write_text(rows)
+    (tmp_path / "data/b").write_bytes(rows.encode())
     assert verify(tmp_path / "results", run_directly, [tmp_path / "data"]).differences == []
 
 
