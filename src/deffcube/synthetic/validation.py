@@ -17,7 +17,7 @@ _PARTS = {
     "classes": (class_plans,),
     "weightings": (weightings,),
 }
-_SAMPLES = {"intervals": 2000, "models": 500, "classes": 600, "weightings": 1000}  # by what a sample costs
+_SAMPLES = {"intervals": 2000, "models": 500, "classes": 600, "weightings": 2000}  # by what a sample costs
 
 
 def main() -> None:
