@@ -69,8 +69,8 @@ def resolved():
     return project
 
 
-def cycle_recipe(wildcards):
-    return resolved().recipes[wildcards.cycle]
+def cycle_reading(wildcards):
+    return resolved().reading(wildcards.cycle)
 
 
 def cube_recipe(wildcards):
@@ -79,7 +79,7 @@ def cube_recipe(wildcards):
 
 def source_files(wildcards):
     """A cycle's data files, but for any whose path Snakemake would take for a pattern. The key watches them all."""
-    files = [relative(path, Path.cwd()) for path in cycle_recipe(wildcards).paths]
+    files = [relative(path, Path.cwd()) for path in cycle_reading(wildcards).paths]
     return ancient([path for path in files if not WILDCARD.search(path)])
 
 
@@ -118,7 +118,7 @@ def needs(stage, wildcards):
     if lacks_data():
         return Needs(threads=1, mem_mb=1000, runtime=10)
     if stage == "ingest":
-        return ingest_needs(cycle_recipe(wildcards))
+        return ingest_needs(cycle_reading(wildcards))
     if stage == "replicate":
         return replicate_needs(cube_recipe(wildcards))
     return table_needs(resolved().recipes[CURRENT])

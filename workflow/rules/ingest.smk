@@ -10,11 +10,11 @@ checkpoint ingest:
     wildcard_constraints:
         cycle="|".join(map(re.escape, project.cycles)),
     params:
-        recipe=cycle_recipe,
+        reading=cycle_reading,
         key=lambda wildcards: resolved().ingest_key(wildcards.cycle),
     threads: lambda wildcards: needs("ingest", wildcards).threads
     resources:
         mem_mb=doubling("ingest", "mem_mb"),
         runtime=doubling("ingest", "runtime"),
     run:
-        workers.run(log, threads, resources, jobs.ingest, params.recipe, wildcards.cycle, Path(OUTPUT), threads)
+        workers.run(log, threads, resources, jobs.ingest, params.reading, wildcards.cycle, Path(OUTPUT), threads)

@@ -14,26 +14,30 @@ FRAMES = "data_frames"  # the attribute that has the SHA-256 of each data frame 
 
 
 def check_alike(cubes: Sequence[Cube]) -> None:
-    """Refuse cubes of the current cycle that differ in something that a report states once."""
-    stated: dict[str, object] = {}
+    """Refuse cubes of the current cycle that differ in what a report states once, or once for a level and weight."""
+    stated: dict[tuple[object, str], object] = {}
     for about in (cube.about for cube in cubes):
+        of_all: dict[str, object] = {"study": about.study, "where": about.where}
+        of_all |= {"average": (about.exclude, about.averages)}
+        of_all |= {f"derive.{name}": expression for name, expression in about.derive.items()}
+        of_all |= {f"weightings.{name}": steps for name, steps in about.weightings.items()}
         design = replace(about.design, class_=None, stages={}, standards=None)  # which older cubes lack
-        keys: dict[str, object] = {"study": about.study, "level": about.rows, "design": design}
-        keys |= {"where": about.where, "average": (about.exclude, about.averages), "suppress": about.suppress}
-        keys |= {f"derive.{name}": expression for name, expression in about.derive.items()}
-        keys |= {f"plausible_values.{stem}": names for stem, names in about.plausible_values.items()}
-        keys |= {f"labels.variables.{name}": label for name, label in about.labels.items()}
-        keys |= {f"weightings.{name}": steps for name, steps in about.weightings.items()}
-        for key, value in keys.items():
-            if stated.setdefault(key, value) != value:
+        of_sample: dict[str, object] = {"design": design, "suppress": about.suppress}
+        of_sample |= {f"plausible_values.{stem}": names for stem, names in about.plausible_values.items()}
+        of_sample |= {f"labels.variables.{name}": label for name, label in about.labels.items()}
+        for key, value in (of_all | of_sample).items():
+            if stated.setdefault((key in of_sample and about.sample_key, key), value) != value:
                 raise InputError(f"the cubes differ in `{key}`, which a report states once. Make a report of each.")
-    rows: dict[str, int] = {}
-    for country, sample in (item for cube in cubes for item in cube.about.samples.items()):
-        if rows.setdefault(country, sample.rows_used) != sample.rows_used:
-            raise InputError(
-                f"the cubes differ in `data`: for {country}, one has {rows[country]:,} rows and another "
-                f"{sample.rows_used:,}. A report describes one sample, so make a report of each."
-            )
+    if len({cube.about.suppress is None for cube in cubes}) > 1:  # one level's results could give another's away
+        raise InputError("the cubes differ in `suppress`: only some have a rule. Give each one, or none.")
+    rows: dict[object, int] = {}
+    for about in (cube.about for cube in cubes):
+        for country, sample in about.samples.items():
+            if (known := rows.setdefault((about.sample_key, country), sample.rows_used)) != sample.rows_used:
+                raise InputError(
+                    f"the cubes differ in `data`: for {country}, one has {known:,} rows and another "
+                    f"{sample.rows_used:,}. A report describes one sample of each level, so make a report of each."
+                )
 
 
 def sample_numbers(cubes: Sequence[tuple[Cube, xr.Dataset]]) -> dict[str, int]:

@@ -35,7 +35,7 @@ class DataKeys(TypedDict, total=False):
     where: str | None
     weightings: Mapping[str, Keys | Sequence[Keys]]
     average: Keys
-    earlier: Keys | Sequence[Keys]
+    earlier: Keys | Sequence[Keys] | bool
     suppress: str | Mapping[str, int]
     plugins: Location | Sequence[Location]
 
@@ -69,6 +69,7 @@ class QuestionKeys(DataKeys, total=False):
     tests: Names
     pool: Literal["equal", "population"]
     weighting: str | None
+    weight: str
     models: Keys
     plan: Keys
     allocate: Keys

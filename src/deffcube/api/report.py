@@ -14,6 +14,7 @@ from deffcube.api.keywords import Location
 from deffcube.api.workbench import merged, with_about
 from deffcube.config.load import parse_config
 from deffcube.config.settings import Suppress
+from deffcube.cube.about import About
 from deffcube.cube.cube import Cube
 from deffcube.cube.dataset import cubes_in
 from deffcube.errors import InputError
@@ -52,6 +53,7 @@ def make_report(
     if not current:
         raise InputError("these cubes are all of earlier cycles. Add those of the current one.")
     check_alike([cube for cube, _ in current])
+    _state_levels(configuration, [cube.about for cube, _ in current])
     configuration |= {"title": title} if title else {}
     files, provenance = assemble([cube for cube, _ in named], configuration, presentation=presentation)
     countries = dict(sorted(provenance.countries.items()))  # each analysis may have its own
@@ -110,6 +112,17 @@ def _named_apart(datasets: Sequence[xr.Dataset]) -> tuple[list[tuple[Cube, xr.Da
             cubes.append((with_about(cube, analysis=analysis, suppress=suppress), dataset))
     configuration.pop("countries", None)  # each analysis may have its own
     return cubes, configuration
+
+
+def _state_levels(configuration: dict[str, Any], abouts: Sequence[About]) -> None:
+    """Move `level` and the weight from the top of a configuration into its analyses, if those differ in them."""
+    if len({about.sample_key for about in abouts}) == 1:
+        return
+    configuration.pop("level", None)
+    configuration.get("design", {}).pop("weight", None)
+    for about in abouts:
+        level = {"level": about.level} if about.level else {}
+        configuration["analyses"][about.analysis.name] |= level | {"weight": about.design.weight or "none"}
 
 
 def _keys(dataset: xr.Dataset) -> dict[str, Any]:

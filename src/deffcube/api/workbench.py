@@ -36,7 +36,7 @@ from deffcube.provenance.per_cube import cube_recipes
 from deffcube.provenance.places import with_margins
 from deffcube.recipe.cycles import CURRENT
 from deffcube.recipe.model import Recipe
-from deffcube.recipe.resolve import resolve_cycles
+from deffcube.recipe.resolve import resolve_samples
 from deffcube.statistics.registry import built_in
 
 _REPORT_KEYS = {"language", "template", "report"}
@@ -65,14 +65,18 @@ class Workbench:
     def configure(self, keys: Keys, name: str | None = None) -> Config:
         """The configuration with further keys. Those of an analysis go into one of this name."""
         _check_question(keys)
-        of_study = Config.model_fields.keys() - set(analysis_keys())
+        of_study = Config.model_fields.keys() - set(analysis_keys()) | {"level"}
+        if not isinstance(keys.get("earlier"), bool):  # which is an analysis's key, and else lists the cycles
+            of_study.add("earlier")
         analysis = {key: value for key, value in keys.items() if key not in of_study}
         others = with_files({key: keys[key] for key in keys if key not in analysis}, self._frames)
         document = merged(self._keys, others) | {"output": self._scratch / "results"}
         return parse_config(document | {"analyses": {} if name is None else {name: analysis}}, Path.cwd())
 
     def resolve(self, config: Config) -> dict[str, Recipe]:
-        return resolve_cycles(config, self.describe, known=self._store(CURRENT).countries)
+        """Each cycle's recipe of the configuration's one analysis."""
+        (recipes,) = resolve_samples(config, self.describe, known=self._store(CURRENT).countries)
+        return recipes
 
     def read(self, cycle: str, recipe: Recipe) -> Store:
         store = self._store(cycle)

@@ -17,7 +17,12 @@ _KEYS = ("analysis", "country", "variable", "term", "group")
 _NUMBERS = {"n": ",.0f", "estimate": ",.3f", "se": ",.4f"} | {f"deff{number}": ".3f" for number in range(1, 6)}
 
 
-def describe_run(recipe: Recipe) -> str:
+def describe_run(recipes: list[Recipe]) -> str:
+    """A line for each level and weight."""
+    return "\n".join(map(_describe_sample, recipes))
+
+
+def _describe_sample(recipe: Recipe) -> str:
     study = ("Synthetic data in the form of " if recipe.synthetic else "") + (recipe.title or "a survey")
     files, analyses = counted(len(recipe.sources), "file"), counted(len(recipe.analyses), "analysis", "analyses")
     design = f"{recipe.design.method or 'a method per country'}, weight {recipe.design.weight or 'none'}"

@@ -23,6 +23,7 @@ def _analysis_name(name: str) -> str:
 
 
 AnalysisName = Annotated[str, AfterValidator(_analysis_name)]
+Level = Literal["student", "school", "teacher"]
 
 
 class Section(BaseModel):
@@ -55,6 +56,9 @@ class CommonKeys(Section):
         default=None, description="Add all countries as one sample, with equal weight or by their populations."
     )
     weighting: str | None = Field(default=None, description="One of `weightings`, under which the analysis is made.")
+    level: Level | None = Field(default=None, description="Whose rows, for this analysis. Default: the top-level key.")
+    weight: Name | None = Field(default=None, description="Its own weight, or `none`. Default: that of its level.")
+    earlier: bool = Field(default=True, description="Whether it is run on the earlier cycles too.")
     models: Models | None = None
     plan: Plan | None = None
     allocate: Allocate | None = None

@@ -124,7 +124,7 @@ def refusal(error: ValidationError, section: type = Config) -> InputError:
 
 
 def _explain(fault: ErrorDetails, section: type) -> str:
-    path = [str(part) for part in fault["loc"] if part not in ("[key]", "[shares]", "[file]")]
+    path = [str(part) for part in fault["loc"] if part not in ("[key]", "[shares]", "[file]", "[limits]")]
     place, given = ".".join(path), fault["input"]
     if fault["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
         keys = _keys_at(path[:-1], section)

@@ -1,11 +1,11 @@
 """The configuration as typed models. Their descriptions become the JSON schema's help texts."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Discriminator, Field, StringConstraints, Tag
 
-from deffcube.config.analysis import AnalysisName, AnalysisSpec, Section
+from deffcube.config.analysis import AnalysisName, AnalysisSpec, Level, Section
 from deffcube.config.presentation import DesignEffects
 from deffcube.config.settings import GivenLabels, SampleTables, Scheduler, Stage, StageName, Suppress
 from deffcube.config.weightings import Weightings
@@ -13,7 +13,6 @@ from deffcube.fields import Keyed, Location, Many, Name
 from deffcube.text import encoding_name
 
 Method = Literal["jk2_full", "jk2_half", "fay", "brr", "jk1", "jkn", "bootstrap", "taylor"]
-Level = Literal["student", "school", "teacher"]
 Encoding = Annotated[str, AfterValidator(encoding_name)]
 AverageName = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=60)]
 
@@ -84,6 +83,7 @@ class Earlier(Section):
 
 
 ReportingRule = Literal["oecd", "talis", "talis-principals", "nces"]
+RuleOfTalis = Literal["talis", "talis-principals"]  # which keep their names, since the level decides between them
 REPORTING_RULES = {
     "oecd": {"cases": 30, "clusters": 5},
     "talis": {"cases": 30, "clusters": 10},
@@ -92,10 +92,16 @@ REPORTING_RULES = {
 }
 
 
+def _shape(rule: Any) -> str:
+    return "[name]" if isinstance(rule, str) else "[limits]"
+
+
 def _reporting_rule(value: Any) -> Any:
     if isinstance(value, str) and value.lower() not in REPORTING_RULES:
         raise ValueError(f"{value} is no known rule. Take {', '.join(REPORTING_RULES)}, or {{cases: 30, clusters: 5}}")
-    return REPORTING_RULES[value.lower()] if isinstance(value, str) else value
+    if not isinstance(value, str):
+        return value
+    return value.lower() if value.lower() in get_args(RuleOfTalis) else REPORTING_RULES[value.lower()]
 
 
 class ReportSpec(Section):
@@ -146,7 +152,9 @@ class Config(Section):
     )
     earlier: Many[Earlier] = Field(default=[], description="Earlier cycles, for trends.")
     suppress: Annotated[
-        Suppress | None,
+        Annotated[
+            Annotated[Suppress | None, Tag("[limits]")] | Annotated[RuleOfTalis, Tag("[name]")], Discriminator(_shape)
+        ],
         BeforeValidator(
             _reporting_rule,
             json_schema_input_type=Suppress | ReportingRule | None,
@@ -155,10 +163,9 @@ class Config(Section):
     plugins: Many[Location] = Field(default=[], description="Python files that register statistics.")
     dask: Keyed[Scheduler] = Field(default_factory=Scheduler)
 
-    @model_validator(mode="before")
-    @classmethod
-    def _rule_of_principals(cls, keys: Any) -> Any:
-        """TALIS has a rule of suppression for each level."""
-        if isinstance(keys, dict) and str(keys.get("suppress")).lower() == "talis" and keys.get("level") == "school":
-            return keys | {"suppress": "talis-principals"}
-        return keys
+    @property
+    def limits(self) -> Suppress | None:
+        """The limits that `suppress` sets at this level. TALIS has a rule for teachers and one for principals."""
+        if not isinstance(self.suppress, str):
+            return self.suppress
+        return Suppress(**REPORTING_RULES["talis-principals" if self.level == "school" else self.suppress])

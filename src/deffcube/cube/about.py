@@ -44,7 +44,7 @@ class About(Settings, frozen=True, kw_only=True):
     link: Link | None = None  # of an earlier cycle
     pooled: list[str] = []  # the countries in the one called `pooled`
     readings: list[VariableReading] = []  # how each variable in use was read
-    shown_labels: dict[str, dict[str, str]] = {}  # which replace `value_labels`, of groups and categorical predictors
+    shown_labels: dict[str, dict[str, str]] = {}  # of groups, categorical predictors and what expressions name
     codings: dict[str, list[FileCoding]] = {}  # of each column in use and of its copies, for a trend to compare
     countries: dict[str, CountryCode] = {}  # by key, for a trend to match
     levels: dict[str, dict[str, str]] = {}  # in format 3 only, the answers by code of factors and words

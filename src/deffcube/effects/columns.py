@@ -166,6 +166,8 @@ COLUMNS["plan"] |= {
 _SAMPLE_KEYS = {
     "country": COLUMNS["variables"]["country"],
     "group": "`all`, or the codes of the variables in `sample.by`",
+    "level": "Whose rows are described: student, school or teacher",
+    "weight": "The variable that they are weighted by",
 }
 _SAMPLE_LABELS = _FLAGS | {name: LABELS[name] for name in ("country_name", "group_label", "synthetic")}
 COLUMNS["sample"] = (
@@ -228,7 +230,7 @@ COLUMNS["weighting"] = (
 )
 # All other columns hold numbers.
 TEXTS = {*KEYS, *LABELS, "flags", "base", "stratum", "other", "other_name", "since", "test", "method"} - {"synthetic"}
-TEXTS |= {"cycle", "file", "type", "missing_codes", "label", "stem", "role", "scoring", "factor"}
+TEXTS |= {"cycle", "file", "type", "missing_codes", "label", "stem", "role", "scoring", "factor", "level", "weight"}
 
 FLAGS = {
     "few_cases": phrase("Fewer than 30 rows"),

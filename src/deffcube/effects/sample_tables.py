@@ -24,15 +24,18 @@ def factor_rows(cubes: Sequence[Cube]) -> pd.DataFrame:
 
 def _groups(cubes: Sequence[Cube]) -> Iterator[tuple[dict[str, object], SampleGroup]]:
     """Each group with its keys and labels, once however many cubes describe it alike."""
-    seen: dict[tuple[str, str], list[SampleGroup]] = {}
+    seen: dict[tuple[str, ...], list[SampleGroup]] = {}
     for cube in cubes:
+        sample = {"level": cube.about.level, "weight": cube.about.design.weight or ""}
         for country, name in zip(cube.arrays["country"].tolist(), cube.arrays["country_name"].tolist(), strict=True):
             for group in cube.about.description.get(country, []):
-                if group not in (known := seen.setdefault((country, key := group_key(group.group)), [])):
+                if group not in (
+                    known := seen.setdefault((country, key := group_key(group.group), *sample.values()), [])
+                ):
                     known.append(group)
                     flags = Flag.suppressed.text if group.is_suppressed else ""
                     labels = {"country_name": name, "group_label": group.label, "synthetic": cube.about.synthetic}
-                    yield {"country": country, "group": key, "flags": flags, **labels}, group
+                    yield {"country": country, "group": key, **sample, "flags": flags, **labels}, group
 
 
 def _table(name: str, rows: list[dict[str, object]]) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from deffcube.arrays import Column
+from deffcube.config.expressions import Expression
 from deffcube.config.settings import Scheduler
 from deffcube.cube.about import About
 from deffcube.cube.cube import Cube
@@ -73,11 +74,17 @@ def build_cube(
         *_country_notes(countries, measured, analysis),
         *_analysis_notes(analysis, axes, measured),
     ]
+    # A report puts the expressions into words.
+    in_expressions = [name for text in recipe.expressions for name in Expression(text).names]
+    in_files, given = labels.in_files(in_expressions), labels.replacing(in_expressions)
+    shown = {name: in_files.get(name, {}) | given.get(name, {}) for name in in_files | given}
     about = About(
         analysis=analysis,
         **recipe.settings(
             plausible_values=dict(sorted(recipe.plausible_values.items())),
-            labels={name: labels(name, None) for name in [*analysis.named, *variables_of(recipe.steps)]},
+            labels={
+                name: labels(name, None) for name in [*analysis.named, *variables_of(recipe.steps), *in_expressions]
+            },
         ),
         bases=assembly.bases,
         keys=assembly.keys.labelled(labels),
@@ -87,7 +94,7 @@ def build_cube(
         versions=versions(),
         key=key,
         value_labels=labels.in_files(name for name in analysis.named if name not in analysis.quantiles),
-        shown_labels=labels.replacing([*analysis.by, *analysis.categorical]),
+        shown_labels=shown | labels.replacing([*analysis.by, *analysis.categorical]),
         link=recipe.link,
         pooled=[country.main.country for country in members],
         readings=readings_of(recipe, countries, by_folder),

@@ -12,9 +12,9 @@ from deffcube.exhibits.digits import number
 from deffcube.exhibits.flags import meaning
 from deffcube.exhibits.names import capitalised, of_countries
 from deffcube.exhibits.phrases import in_country, in_sentence, rows_noun, statistic_name
-from deffcube.exhibits.results import Results
+from deffcube.exhibits.results import Results, sample_name
 from deffcube.exhibits.standing import standing_sentences
-from deffcube.exhibits.suppression import reporting_rule
+from deffcube.exhibits.suppression import reporting_rules
 from deffcube.language import phrase, say, say_plural
 from deffcube.provenance.record import Provenance
 
@@ -31,7 +31,7 @@ def findings(analyses: Sequence[Results], provenance: Provenance) -> list[str]:
         has_srs = any(results.statistic.srs_source for results in analyses)
         return [say(_NOTHING if has_srs else _NO_SRS), *_caution(analyses)]
     results, rows = leading
-    row = rows.iloc[(len(rows) - 1) // 2]
+    row, provenance = rows.iloc[(len(rows) - 1) // 2], results.provenance
     return [
         _headline(row, rows_noun(provenance)),
         _subject(results, row, provenance),
@@ -78,7 +78,13 @@ def _leading(analyses: Sequence[Results]) -> tuple[Results, pd.DataFrame] | None
 
 
 def _distance_from_mean(results: Results) -> tuple[bool, ...]:
-    return bool(results.analysis.where), any(results.analysis.groupings), not results.statistic.is_mean
+    is_further = results.provenance.samples and results.analysis.name not in results.provenance.samples[0].analyses
+    return (
+        bool(is_further),
+        bool(results.analysis.where),
+        any(results.analysis.groupings),
+        not results.statistic.is_mean,
+    )
 
 
 def _leading_cell(results: Results) -> pd.DataFrame:
@@ -114,6 +120,8 @@ def _subject(results: Results, row: pd.Series, provenance: Provenance) -> str:
         say("where {condition}", condition=text) for text in (provenance.where, results.analysis.where) if text
     ]
     estimate = ", ".join([estimate, *conditions])
+    if provenance.samples:
+        estimate = f"{estimate} ({sample_name(provenance)})"
     if _imputed(row):
         return say("That holds for {result}, against a random sample measured without error.", result=estimate)
     return say("That holds for {result}.", result=estimate)
@@ -198,7 +206,7 @@ def _caution(analyses: Sequence[Results]) -> Iterator[str]:
             "Of those, {count} is not shown, since it rests on {too_few}.",
             "Of those, {count} are not shown, since they rest on {too_few}.",
             hidden,
-            too_few=reporting_rule(analyses[0].provenance),
+            too_few=reporting_rules(results.provenance for results in analyses if results.effects["hidden"].any()),
         )
 
 

@@ -7,11 +7,11 @@ from deffcube.exhibits.flags import flags_among
 from deffcube.exhibits.methods_of_tests import inference
 from deffcube.exhibits.methods_of_weightings import weighting_methods
 from deffcube.exhibits.names import label_of
-from deffcube.exhibits.phrases import in_sentence, rows_noun, span, statistic_name, study_name
+from deffcube.exhibits.phrases import in_sentence, span, statistic_name, study_name
 from deffcube.exhibits.replication import replication
-from deffcube.exhibits.results import Results, country_names
+from deffcube.exhibits.results import Results, by_sample, country_names
 from deffcube.exhibits.sampling_methods import sampling_methods
-from deffcube.language import phrase, say, series
+from deffcube.language import phrase, say, say_plural, series
 from deffcube.provenance.record import Provenance
 from deffcube.studies.countries import ALL
 
@@ -53,8 +53,46 @@ _MOST_NAMED = 3  # countries
 
 
 def methods(analyses: Sequence[Results], provenance: Provenance) -> list[str]:
-    """Paragraphs on the data, on weightings, on variances and design effects, on tests, and on the sample."""
+    """Paragraphs on the data, on weightings, on variances and design effects, on tests, and on the sample.
+
+    With several levels or weights, each first gets a paragraph of what holds for it alone.
+    """
     names = {code: in_sentence(name) for code, name in country_names(analyses).items()}
+    samples = by_sample(analyses)
+    drafts = [_paragraphs(sample, names) for sample in samples]
+    shared = set.intersection(*({sentence for paragraph in draft for sentence in paragraph} for draft in drafts))
+    first, *others = ([sentence for sentence in paragraph if sentence in shared] for paragraph in drafts[0])
+    own = [
+        [_sections(sample), *(sentence for paragraph in draft for sentence in paragraph if sentence not in shared)]
+        for sample, draft in zip(samples, drafts, strict=True)
+    ]
+    opening = [first]
+    if len(samples) > 1:
+        opening = [*own, [say("The rest holds for all sections."), *first]]
+    return [
+        *map(_paragraph, opening),
+        *weighting_methods(analyses, provenance),
+        *map(_paragraph, others),
+        *sampling_methods(analyses),
+    ]
+
+
+def _paragraph(sentences: Sequence[str]) -> str:
+    return " ".join(dict.fromkeys(sentences))
+
+
+def _sections(analyses: Sequence[Results]) -> str:
+    return say_plural(
+        "This paragraph holds for section {sections}.",
+        "This paragraph holds for sections {sections}.",
+        len(analyses),
+        sections=series([str(results.number) for results in analyses]),
+    )
+
+
+def _paragraphs(analyses: Sequence[Results], names: dict[str, str]) -> list[list[str]]:
+    """For the analyses of one level and weight, the sentences on the data, on variances and on tests."""
+    provenance = analyses[0].provenance
     samples = {names.get(code) or code: sample for code, sample in provenance.countries.items()}
     counts = [len(values) for values in provenance.plausible_values.values() if len(values) > 1]
     design = provenance.design
@@ -67,21 +105,20 @@ def methods(analyses: Sequence[Results], provenance: Provenance) -> list[str]:
         say("Cases with a missing value were left out of the estimates that needed it."),
         *_pooling(analyses),
     ]
+    design_effects = [*_simple_random(analyses, provenance), say(_FIVE if counts else _CLASSICAL)]
     variances = [
         *replication(design, samples),
         *([say(_PLAUSIBLE_VALUES[design.pv_variance], count=span(counts)), say(_RUBIN)] if counts else []),
-        *_simple_random(analyses, provenance),
-        say(_FIVE if counts else _CLASSICAL),
+        *(design_effects if provenance.presentation.design_effects != "none" else []),
         *_conventions(analyses, provenance),
     ]
-    first, *others = (" ".join(dict.fromkeys(sentences)) for sentences in (data, variances, inference(analyses, names)))
-    return [first, *weighting_methods(analyses, provenance), *others, *sampling_methods(analyses)]
+    return [data, variances, list(inference(analyses, names))]
 
 
 def _data(provenance: Provenance, names: dict[str, str]) -> str:
     used = {code: sample.rows_used for code, sample in provenance.countries.items() if sample.rows_used}
     countries, study = [names.get(code) or code for code in used if code != ALL], study_name(provenance.title)
-    sample = say("{count} {rows}", count=sum(used.values()), rows=rows_noun(provenance))
+    sample = say("{count} {rows}", count=sum(used.values()), rows=say(provenance.rows))
     if len(countries) > _MOST_NAMED:
         sample = say("{sample} in {count} countries", sample=sample, count=len(countries))
     elif countries:

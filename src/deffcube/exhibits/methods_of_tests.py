@@ -8,7 +8,7 @@ from deffcube.exhibits.phrases import UNADJUSTED
 from deffcube.exhibits.replication import methods_used
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.suppression import reporting_rule
-from deffcube.language import phrase, say, series
+from deffcube.language import phrase, say, say_plural, series
 from deffcube.provenance.record import Provenance
 
 _TESTS = {
@@ -33,6 +33,13 @@ def inference(analyses: Sequence[Results], names: Mapping[str, str]) -> Iterator
     yield from _contrasts(analyses, provenance, names)
     if provenance.earlier:
         yield from _trends(provenance)
+        if without := [str(results.number) for results in analyses if not results.analysis.earlier]:
+            yield say_plural(
+                "Section {sections} is of the latest cycle alone.",
+                "Sections {sections} are of the latest cycle alone.",
+                len(without),
+                sections=series(without),
+            )
     if provenance.suppress:
         yield say(
             "Results from {too_few} are not shown, nor are differences that use them. They still count in averages.",

@@ -11,7 +11,7 @@ from deffcube.exhibits.exhibit import MOST_PRINTED_ROWS, TableExhibit
 from deffcube.exhibits.flags import flagged, flags_among, meaning
 from deffcube.exhibits.grid import Grid, GridColumn
 from deffcube.exhibits.names import sorted_as
-from deffcube.exhibits.results import Results, country_names
+from deffcube.exhibits.results import Results, country_names, sample_name
 from deffcube.language import say
 from deffcube.provenance.record import Provenance
 
@@ -37,10 +37,15 @@ def flags_table(analyses: Sequence[Results]) -> TableExhibit | None:
 
 def samples_table(analyses: Sequence[Results], provenance: Provenance) -> TableExhibit:
     names = country_names(analyses)
-    codes = sorted(provenance.countries, key=lambda code: sorted_as(names.get(code) or code))
-    samples = [provenance.countries[code] for code in codes]
+    rows = [
+        (code, part)
+        for part in provenance.by_sample()
+        for code in sorted(part.countries, key=lambda code: sorted_as(names.get(code) or code))
+    ]
+    samples, parts = [part.countries[code] for code, part in rows], [sample_name(part) for _, part in rows]
     columns = [
-        GridColumn(say("Country"), [names.get(code) or code for code in codes], "text"),
+        GridColumn(say("Country"), [names.get(code) or code for code, _ in rows], "text"),
+        *([GridColumn(say("Sample"), parts, "text")] if provenance.samples else []),
         GridColumn(say("Rows read"), numbers([sample.rows_read for sample in samples], 0)),
         GridColumn(say("Without weight"), numbers([sample.rows_dropped for sample in samples], 0)),
         GridColumn(say("Not selected"), numbers([sample.rows_deselected for sample in samples], 0)),

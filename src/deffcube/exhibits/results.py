@@ -34,7 +34,7 @@ class Results:
 
     number: int  # of the analysis in the report, from 1
     analysis: Analysis
-    provenance: Provenance
+    provenance: Provenance  # as it holds for this analysis's level and weight
     tables: Mapping[str, pd.DataFrame]  # of all analyses, as `withheld` leaves them
 
     @cached_property
@@ -194,7 +194,31 @@ class Results:
 def results_of(tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> list[Results]:
     """Each analysis's results, without what `suppress` hides."""
     tables = withheld(tables, provenance)
-    return [Results(number, analysis, provenance, tables) for number, analysis in enumerate(provenance.analyses, 1)]
+    samples = {analysis.name: sample for sample in provenance.by_sample() for analysis in sample.analyses}
+    return [
+        Results(number, analysis, samples[analysis.name], tables)
+        for number, analysis in enumerate(provenance.analyses, 1)
+    ]
+
+
+def by_sample(analyses: Sequence[Results]) -> list[list[Results]]:
+    """The analyses, grouped by their level and weight."""
+    groups: dict[object, list[Results]] = {}
+    for results in analyses:
+        groups.setdefault(results.provenance.sample_key, []).append(results)
+    return list(groups.values())
+
+
+def peers(results: Results, analyses: Sequence[Results]) -> list[Results]:
+    """The analyses with the level and weight of this one, itself among them."""
+    return [other for other in analyses if other.provenance.sample_key == results.provenance.sample_key]
+
+
+def sample_name(provenance: Provenance) -> str:
+    """The words that tell one of a report's samples from the others, such as 'schools, weighted by SCHWGT'."""
+    if weight := provenance.design.weight:
+        return say("{rows}, weighted by {weight}", rows=say(provenance.rows), weight=weight)
+    return say("{rows}, not weighted", rows=say(provenance.rows))
 
 
 def source_notes(provenance: Provenance, countries: Collection[str]) -> list[str]:
@@ -203,6 +227,7 @@ def source_notes(provenance: Provenance, countries: Collection[str]) -> list[str
     source = ", ".join(filter(None, [study_name(provenance.title), place]))
     has_source = provenance.title and not provenance.synthetic
     notes = [
+        say("Sample: {sample}.", sample=sample_name(provenance)) if provenance.samples else "",
         provenance.where and say("Only cases with {condition}.", condition=provenance.where),
         say("Source: {source}.", source=source) if has_source else place and say("Country: {name}.", name=place),
         say(SYNTHETIC) if provenance.synthetic else "",

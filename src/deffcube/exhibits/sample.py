@@ -13,7 +13,7 @@ from deffcube.exhibits.grid import Grid, GridColumn
 from deffcube.exhibits.listings import hidden_note, number_column
 from deffcube.exhibits.names import capitalised, sorted_as, told_apart
 from deffcube.exhibits.phrases import in_country, percent, rows_noun, span
-from deffcube.exhibits.results import Results, country_names, source_notes
+from deffcube.exhibits.results import Results, by_sample, country_names, sample_name, source_notes
 from deffcube.exhibits.sample_standards import STAGES, Criterion, clusters_noun, precision_criteria, sample_criteria
 from deffcube.language import phrase, say, say_plural, series
 from deffcube.studies.countries import ALL
@@ -39,38 +39,57 @@ _SHORT = "†"
 class SampleSection:
     """The tables of sample.csv and weight_factors.csv, and what they show in words."""
 
+    def __init__(self, samples: Sequence["_Sample"]) -> None:
+        self._samples, self.title, self.number = samples, say("The sample"), say("S")
+
+    @cached_property
+    def tables(self) -> list[TableExhibit]:
+        grids = [(sample, title, grid) for sample in self._samples for title, grid in sample.grids().items() if grid]
+        return [
+            TableExhibit(
+                title=f"{title}: {sample.name}" if sample.name else title,
+                notes=[*grid.notes, *sample.closing_notes],
+                printed=len(grid) <= 2 * MOST_PRINTED_ROWS,
+                place=(self.number, count),
+                grid=grid,
+            )
+            for count, (sample, title, grid) in enumerate(grids, 1)
+        ]
+
+    @cached_property
+    def lead(self) -> str:
+        """Each sample's size and the verdicts on it, in a few sentences."""
+        return " ".join(
+            f"{capitalised(sample.name)}: {sample.verdicts()}" if sample.name else sample.verdicts()
+            for sample in self._samples
+        )
+
+
+class _Sample:
+    """The sample of the analyses that share a level and a weight."""
+
     def __init__(self, analyses: Sequence[Results]) -> None:
         self._analyses, self._provenance = analyses, analyses[0].provenance
-        self.title, self.number = say("The sample"), say("S")
-        self._rows = self._named(analyses[0].tables["sample"])
+        self.name = sample_name(self._provenance) if self._provenance.samples else ""
+        self._rows = self._named(_own_rows("sample", analyses[0]))
         self._countries = self._rows[self._rows["group"] == ALL].set_index("country")
         self._nouns = {"rows": rows_noun(self._provenance), "clusters": clusters_noun(self._provenance)}
         self._of_sample = sample_criteria(self._countries, self._provenance)
         self._of_precision = list(precision_criteria(self._countries.index, analyses))
 
-    @cached_property
-    def tables(self) -> list[TableExhibit]:
-        grids = {
+    def grids(self) -> dict[str, Grid | None]:
+        return {
             say("The achieved sample"): self._sizes(),
             say("The sample against the study's standards"): self._standards(),
             say("The weights"): self._weights(),
             say("The weight's factors, and what each costs"): self._factors(),
         }
-        closing = source_notes(self._provenance, self._countries["Country"].tolist())
-        return [
-            TableExhibit(
-                title=title,
-                notes=[*grid.notes, *closing],
-                printed=len(grid) <= 2 * MOST_PRINTED_ROWS,
-                place=(self.number, count),
-                grid=grid,
-            )
-            for count, (title, grid) in enumerate(((title, grid) for title, grid in grids.items() if grid), 1)
-        ]
 
-    @cached_property
-    def lead(self) -> str:
-        """The sample's size and the verdicts on it, in a few sentences."""
+    @property
+    def closing_notes(self) -> list[str]:
+        return source_notes(self._provenance, self._countries["Country"].tolist())
+
+    def verdicts(self) -> str:
         return " ".join(self._of_one_country() if len(self._countries) == 1 else self._of_many_countries())
 
     def _named(self, rows: pd.DataFrame) -> pd.DataFrame:
@@ -157,7 +176,7 @@ class SampleSection:
     @cached_property
     def _factor_rows(self) -> pd.DataFrame:
         """The rows of weight_factors.csv, with each factor's `role` in words and its own `cost`."""
-        rows = self._analyses[0].tables["weight_factors"]
+        rows = _own_rows("weight_factors", self._analyses[0])
         rows = rows[rows["deff_weights"].notna() | rows["hidden"]]
         roles = {
             name: say(role)
@@ -239,7 +258,16 @@ class SampleSection:
 
 def sample_section(analyses: Sequence[Results]) -> SampleSection | None:
     """The section, unless the run is of a release that did not describe its sample."""
-    return SampleSection(analyses) if len(analyses[0].tables.get("sample", ())) else None
+    samples = [_Sample(peers) for peers in by_sample(analyses) if len(_own_rows("sample", peers[0]))]
+    return SampleSection(samples) if samples else None
+
+
+def _own_rows(name: str, results: Results) -> pd.DataFrame:
+    """The rows of one of the sample's tables that are of an analysis's level and weight."""
+    rows, provenance = results.tables.get(name, pd.DataFrame()), results.provenance
+    if not provenance.samples:
+        return rows
+    return rows[(rows["level"] == provenance.level) & (rows["weight"] == (provenance.design.weight or ""))]
 
 
 def _size_sentence(n: float, classes: float, schools: float, nouns: dict[str, str]) -> str:

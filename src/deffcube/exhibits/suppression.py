@@ -1,6 +1,6 @@
 """Taking the results that `suppress` hides out of every table, before any document is made of them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -66,6 +66,11 @@ def reporting_rule(provenance: Provenance) -> str:
     return say("fewer than {clusters} clusters", **limits) if rule.clusters else say("too few cases")
 
 
+def reporting_rules(provenances: Iterable[Provenance]) -> str:
+    """The rules of several samples in words, each once."""
+    return " / ".join(dict.fromkeys(map(reporting_rule, provenances)))
+
+
 def footnote(provenance: Provenance) -> str:
     return say("‡ Not shown: it rests on a result from {too_few}.", too_few=reporting_rule(provenance))
 
@@ -77,7 +82,7 @@ def _flagged(table: pd.DataFrame) -> Mask:
 
 
 def _few_present(variables: pd.DataFrame, provenance: Provenance) -> Mask:
-    fewest = provenance.suppress.cases if provenance.suppress else 0
+    fewest = max(sample.suppress.cases if sample.suppress else 0 for sample in provenance.by_sample())
     present = variables["rows_present"].to_numpy(float)
     return np.asarray((present > 0) & (present < fewest))
 

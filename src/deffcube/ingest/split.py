@@ -39,7 +39,7 @@ def ingest(
             store.complete(source, gather(source, chunks, store.folder(source), store.manifest(source)))
             shutil.rmtree(file_tasks[0].scratch)
             _log.info("read %s", source.file.name)
-    if len(first) < len(sources):  # a file that is joined twice, and so is in one folder for two sources
+    if len(first) < len(sources):  # a file that is joined twice, or read by two levels, has one folder
         ingest([source for source in sources if first[store.folder(source)] is not source], store, cores)
 
 

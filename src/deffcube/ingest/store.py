@@ -20,7 +20,8 @@ class Store:
 
     def folder(self, source: Source) -> Path:
         place = relative(source.file.path, self._real_root)  # which stays when the project moves
-        identity = f"{place}\0{source.file.member}\0{source.country_variable}".encode(errors="surrogateescape")
+        parts = [place, source.file.member, source.country_variable, *(source.population or ())]
+        identity = "\0".join(map(str, parts)).encode(errors="surrogateescape")
         name = re.sub(r"[^a-z0-9]+", "_", source.file.stem)[:40]
         return self.root / f"{name}-{hashlib.sha256(identity).hexdigest()[:12]}"
 

@@ -12,8 +12,8 @@ def run_directly(config: Config, *, tables_only: bool = True, cores: int = 1) ->
     cubes = {name: output / paths.CUBE.format(cube=name) for name in project.cubes}
     Inventory(output).check(project.files(with_report=not tables_only))
     project.start()
-    for cycle, recipe in project.recipes.items():
-        jobs.ingest(recipe, cycle, output, cores)
+    for cycle in project.recipes:
+        jobs.ingest(project.reading(cycle), cycle, output, cores)
     for name, (cycle, recipe) in project.cubes.items():
         jobs.replicate(recipe, parquet[cycle], cubes[name], project.scheduler, cores)
     jobs.tabulate(project.tabulation, cubes.values(), output, cores)

@@ -14,7 +14,7 @@ from deffcube.ingest.store import Store
 from deffcube.pipeline import paths
 from deffcube.provenance.folder import Inventory, write_files
 from deffcube.recipe.keys import digest
-from deffcube.recipe.model import Recipe
+from deffcube.recipe.model import Reading, Recipe
 from deffcube.versions import fingerprint, versions
 
 
@@ -34,14 +34,14 @@ class Tabulation(Struct, frozen=True):
         return digest([fingerprint("tables"), self])
 
 
-def ingest(recipe: Recipe, cycle: str, output: Path, cores: int) -> None:
+def ingest(reading: Reading, cycle: str, output: Path, cores: int) -> None:
     from deffcube.ingest import split
     from deffcube.pipeline.stamps import Stamps
 
     store, stamps = Store(output / paths.PARQUET.format(cycle=cycle)), Stamps(output, cycle)
-    split.ingest(recipe.sources, store, cores)
-    store.keep_only(recipe.sources)
-    for source in recipe.sources:
+    split.ingest(reading.sources, store, cores)
+    store.keep_only(reading.sources)
+    for source in reading.sources:
         if manifest := store.manifest(source):
             stamps.note(source, manifest)
     stamps.save()

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from deffcube.config.model import Config
 from deffcube.config.presentation import Presentation
-from deffcube.errors import Faults, InputError
+from deffcube.errors import Faults, InputError, listing
 from deffcube.files import MARK, file_name, inode_of, relative, was_written_here, write_whole
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.ingest.inputs import input_paths
@@ -27,8 +27,8 @@ from deffcube.provenance.places import with_paths
 from deffcube.recipe.analyses import DEFAULT_ANALYSIS
 from deffcube.recipe.cycles import CURRENT, cycle_names
 from deffcube.recipe.keys import columns_key, cube_key, digest
-from deffcube.recipe.model import Recipe
-from deffcube.recipe.resolve import resolve_cycles
+from deffcube.recipe.model import Reading, Recipe
+from deffcube.recipe.resolve import resolve_samples
 from deffcube.versions import fingerprint
 from deffcube.writers.presentation import checked_presentation
 
@@ -77,8 +77,11 @@ class Project:
         return self._has_current_provenance() and all((self.output / path).exists() for path in paths.TABLES.values())
 
     @cached_property
-    def recipes(self) -> dict[str, Recipe]:
-        """Each cycle's recipe. Raises one InputError with every fault that shows without computing."""
+    def samples(self) -> list[dict[str, Recipe]]:
+        """For each level and weight, each cycle's recipe.
+
+        Raises one InputError with every fault that shows without computing.
+        """
         if (scheduler := self.scheduler.scheduler) != "threads":
             with self._faults.collect():
                 require_cluster_package("dask_jobqueue" if scheduler == "jobqueue" else "distributed", "dask.scheduler")
@@ -86,10 +89,24 @@ class Project:
             _ = self.presentation
         store, stamps = Store(self.output / paths.PARQUET.format(cycle=CURRENT)), self._stamps[CURRENT]
         with redirect_stdout(sys.stderr):  # a plugin that prints would spoil the output of --dag
-            recipes = resolve_cycles(
+            samples = resolve_samples(
                 self.config, self._metadata, self._faults, lambda source: store.countries(stamps.recognised(source))
             )
-        return {cycle: self._stamps[cycle].recognise(recipe) for cycle, recipe in recipes.items()}
+        described = {name for sample in samples for name in sample[CURRENT].analyses[0].sample_by or ()}
+        if unused := [name for name in self.config.sample.by if name not in described]:
+            raise InputError(f"sample.by: no analysis is of a level that has {listing(unused)}. Remove it.")
+        return [
+            {cycle: self._stamps[cycle].recognise(recipe) for cycle, recipe in sample.items()} for sample in samples
+        ]
+
+    @cached_property
+    def recipes(self) -> dict[str, list[Recipe]]:
+        """For each cycle that an analysis is run on, the recipes of its levels and weights."""
+        by_cycle = {cycle: [sample[cycle] for sample in self.samples if cycle in sample] for cycle in self.cycles}
+        return {cycle: recipes for cycle, recipes in by_cycle.items() if recipes}
+
+    def reading(self, cycle: str) -> Reading:
+        return Reading([source for recipe in self.recipes[cycle] for source in recipe.sources])
 
     @cached_property
     def presentation(self) -> Presentation:
@@ -98,8 +115,9 @@ class Project:
     @cached_property
     def cubes(self) -> dict[str, tuple[str, Recipe]]:
         """Each cube's cycle, and the part of that cycle's recipe which it depends on."""
-        cubes = {}
-        for cycle, recipe in cube_recipes(self.recipes):
+        cubes, found = {}, [cube for sample in self.samples for cube in cube_recipes(sample)]
+        found.sort(key=lambda cube: (self.cycles.index(cube[0]), self.analyses.index(cube[1].analyses[0].name)))
+        for cycle, recipe in found:
             uncaptioned = replace(recipe.analyses[0], title="", note="")  # so that new words compute nothing
             cubes[_cube_name(cycle, uncaptioned.name)] = cycle, replace(recipe, analyses=[uncaptioned])
         return cubes
@@ -113,7 +131,7 @@ class Project:
             cube_keys=[cube_key(recipe) for recipe in recipes],
             input_paths=[[from_output(path) for path in input_paths(recipe.sources)] for recipe in recipes],
             configuration=with_paths(given, from_output),
-            plugins={from_output(path): sha256 for path, sha256 in self.recipes[CURRENT].plugins.items()},
+            plugins={from_output(path): sha256 for path, sha256 in recipes[0].plugins.items()},
             presentation=self.presentation.with_paths(from_output),
             uses=sorted({name for recipe in recipes for name in recipe.uses}),
             margin_files={
@@ -126,8 +144,8 @@ class Project:
 
     def ingest_key(self, cycle: str) -> str:
         """The key of a cycle's ingest job. It covers the files' places, by which the store names its folders."""
-        recipe, output = self.recipes[cycle], self.output.resolve()
-        return digest([columns_key(recipe), [relative(path, output) for path in recipe.paths]])
+        reading, output = self.reading(cycle), self.output.resolve()
+        return digest([columns_key(reading), [relative(path, output) for path in reading.paths]])
 
     @property
     def report_key(self) -> str:

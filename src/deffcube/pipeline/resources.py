@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from deffcube.pipeline.failures import NO_MEMORY, cause_in
-from deffcube.recipe.model import Recipe, Source
+from deffcube.recipe.model import Reading, Recipe, Source
 from deffcube.statistics.registry import find_statistic
 
 _MOST_THREADS = 8
@@ -27,8 +27,8 @@ def growth(attempt: int, log: Path) -> int:
     return 1 << (attempt - 1)
 
 
-def ingest_needs(recipe: Recipe) -> Needs:
-    sources = recipe.sources
+def ingest_needs(reading: Reading) -> Needs:
+    sources = reading.sources
     threads = min(_MOST_THREADS, max(len(sources), sum(map(_cells, sources)) // 5_000_000))
     # A file that does not count its rows, such as a CSV, is read whole.
     largest = max(_READER_MB if source.metadata.rows else 8 * source.file.size / 2**20 for source in sources)
@@ -53,8 +53,9 @@ def effort(recipe: Recipe) -> int:
     return fits * _slowness(recipe)
 
 
-def table_needs(recipe: Recipe) -> Needs:
-    return Needs(1, 2 * _PROCESS_MB + _result_mb(recipe), 10 + _result_mb(recipe) / 50)
+def table_needs(recipes: list[Recipe]) -> Needs:
+    results_mb = sum(map(_result_mb, recipes))
+    return Needs(1, 2 * _PROCESS_MB + results_mb, 10 + results_mb / 50)
 
 
 def _slowness(recipe: Recipe) -> int:

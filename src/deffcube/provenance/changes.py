@@ -13,6 +13,7 @@ from deffcube.errors import InputError, cause_of
 ROUNDING = 1e-9  # relative; another processor or library may sum in another order
 _NEAR_ZERO = 1e-12  # absolute; a small difference of larger numbers has their rounding
 _KEYS = ("cycle", *KEYS, "stratum", "cluster_size", "other", "since", "test", "method", "classes_per_school", "factor")
+_KEYS += ("level", "weight")
 _BEFORE_KEY = {"reference": "- ", "other": "against ", "since": "since "}
 
 

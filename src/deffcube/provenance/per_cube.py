@@ -18,6 +18,6 @@ def cube_recipes(recipes: Mapping[str, Recipe]) -> Iterator[tuple[str, Recipe]]:
             lacking = [
                 replace(other, lacks=[name for name in other.lacks if name in analysis.uses])
                 for other in recipes.values()
-                if cycle == CURRENT
+                if cycle == CURRENT and analysis.earlier
             ]
             yield cycle, replace(recipe.narrowed([analysis]), notes=[*recipe.notes, *notes_on_lacks(lacking)])

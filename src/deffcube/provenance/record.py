@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import msgspec
 from msgspec import Struct
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from deffcube.config.presentation import Presentation
 from deffcube.config.settings import Suppress
@@ -45,6 +45,21 @@ class EarlierCycle(Struct, frozen=True):
     weightings: dict[str, list[Step]] = {}
 
 
+class AnalysedSample(Struct, frozen=True):
+    """What holds only for the analyses of one level and weight. Each field stands for the provenance's of its name."""
+
+    rows: str
+    level: str
+    design: SampleDesign
+    suppress: Suppress | None
+    plausible_values: dict[str, list[str]]
+    countries: dict[str, CountrySample]
+    earlier: list[EarlierCycle]
+    weighting_outcomes: dict[str, dict[str, Outcome]]
+    labels: dict[str, str]  # only those that differ
+    analyses: list[str]  # by name
+
+
 class Provenance(Settings, frozen=True, kw_only=True):
     """The record of a run. It is stored, so a new field needs a default."""
 
@@ -74,6 +89,15 @@ class Provenance(Settings, frozen=True, kw_only=True):
     presentation: Presentation = Presentation()
     margin_files: dict[str, str] = {}  # paths to their SHA-256
     weighting_outcomes: dict[str, dict[str, Outcome]] = {}  # by weighting and country
+    samples: list[AnalysedSample] = []  # if there are several. The rows, design and countries above are the first's
+
+    def by_sample(self) -> list["Provenance"]:
+        """For each level and weight, the record as it holds for those analyses."""
+        return [self._of(sample) for sample in self.samples] or [self]
+
+    def _of(self, sample: AnalysedSample) -> "Provenance":
+        analyses = [analysis for analysis in self.analyses if analysis.name in sample.analyses]
+        return replace(self, **asdict(sample) | {"analyses": analyses, "labels": self.labels | sample.labels})
 
 
 def this_processor() -> str:

@@ -12,10 +12,12 @@ from deffcube.config.expressions import Expression
 from deffcube.config.load import refusal
 from deffcube.config.model import Config
 from deffcube.errors import Faults, InputError, at, listing
+from deffcube.notes import noted
 from deffcube.recipe.analysis import EACH, Analysis
 from deffcube.recipe.catalogue import Catalogue
 from deffcube.recipe.combinations import design_faults, key_faults, statistic_faults
 from deffcube.recipe.filesets import FileSets
+from deffcube.recipe.levels import level_name
 from deffcube.recipe.patterns import Patterns, spread
 from deffcube.recipe.sample_design import SampleDesign
 from deffcube.statistics.options import Options
@@ -25,6 +27,7 @@ from deffcube.studies.preset import Preset
 
 DEFAULT_ANALYSIS = "achievement"
 _FLAT = set(Options.__struct_fields__)  # options that are stored as fields of their own
+_STORED = set(CommonKeys.model_fields) - {"level", "weight"}  # those two are settings of the recipe
 _NAMES_IN_USE = {*CommonKeys.model_fields, *Config.model_fields, *_FLAT, "name"}
 
 
@@ -34,13 +37,14 @@ def resolve_analyses(config: Config, catalogue: Catalogue, filesets: FileSets, f
     for key, names in named.items():
         for name in names:
             with faults.collect(), at(f"{key}.{name}"):
-                catalogue.find(name)
+                if not catalogue.is_of_another_level([name]):  # or an analysis that uses it will say so
+                    catalogue.find(name)
     everywhere: list[str] = []
     with faults.collect():
-        everywhere = selectors(config.where, catalogue)
+        everywhere = shared_selectors(config, catalogue)
     sample_by: list[str] = []
     with faults.collect(), at("sample.by"):
-        sample_by = _sample_by(config.sample.by, catalogue)
+        sample_by = _sample_by(config.sample.by, catalogue, level_name(config, filesets.preset))
     analyses: list[Analysis] = []
     if faults.count and not config.analyses and "analyses" in config.model_fields_set:
         return analyses  # all were faulty, and the user does not want the default
@@ -55,10 +59,32 @@ def resolve_analyses(config: Config, catalogue: Catalogue, filesets: FileSets, f
     return analyses
 
 
-def _sample_by(names: list[str], catalogue: Catalogue) -> list[str]:
+def _sample_by(given: list[str], catalogue: Catalogue, level: str) -> list[str]:
+    """The variables of `sample.by` that this level has."""
+    names = [name for name in given if not catalogue.is_of_another_level([name])]
+    if lacking := [name for name in given if name not in names]:
+        catalogue.notes.append(
+            noted(
+                "sample.by: the level {level} has no {variables}, so its sample is described without it.",
+                level=level,
+                variables=lacking,
+            )
+        )
     for name in (name for name in names if catalogue.find(name).pv_count > 1):
         raise InputError(f"{name} has plausible values, so its groups have no fixed rows to describe. Take another.")
     return names
+
+
+def shared_selectors(config: Config, catalogue: Catalogue) -> list[str]:
+    """The variables of the top-level `where`, which every level must have."""
+    with at("where"):
+        names = Expression(config.where).names if config.where else []
+        if foreign := [name for name in names if catalogue.is_of_another_level([name])]:
+            raise InputError(
+                f"it holds for every analysis, but only the rows of another level have {listing(foreign)}. "
+                "Move the condition into the analyses that it is meant for, or set `level`."
+            )
+    return selectors(config.where, catalogue)
 
 
 def selectors(where: str | None, catalogue: Catalogue) -> list[str]:
@@ -96,7 +122,7 @@ def _resolve(
     name: str, given: AnalysisSpec, preset: Preset | None, catalogue: Catalogue, patterns: Patterns
 ) -> Analysis:
     faults = Faults()
-    keys: dict[str, Any] = {**given.model_dump(include=set(CommonKeys.model_fields)), "name": name, "uses": []}
+    keys: dict[str, Any] = {**given.model_dump(include=_STORED), "name": name, "uses": []}
     options: dict[str, Any] = {}
     with faults.collect():
         options = _options(given, faults)

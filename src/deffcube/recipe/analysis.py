@@ -29,6 +29,7 @@ class Analysis(Options, frozen=True, kw_only=True):
     allocate: Allocate | None = None
     sample_by: list[str] | None = None  # the groups in which its cube describes the sample; None if it does not
     weighting: str | None = None
+    earlier: bool = True  # whether it is run on the earlier cycles too
 
     @property
     def groupings(self) -> list[list[str]]:

@@ -65,6 +65,11 @@ class Catalogue:
                 lacking.append(name)
         return lacking
 
+    def is_of_another_level(self, names: Iterable[str]) -> bool:
+        """Whether these names need variables that the rows lack, and that the study's other levels have."""
+        lacking, levels = self.lacking(names), [fileset for fileset in self._filesets.others if fileset.name]
+        return bool(lacking) and all(any(_knows(fileset, name) for fileset in levels) for name in lacking)
+
     def together(self, names: Iterable[str]) -> Variable:
         """Find variables that are used side by side, and check that their plausible values pair up."""
         faults, found = Faults(), {}

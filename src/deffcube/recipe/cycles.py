@@ -11,7 +11,7 @@ from deffcube.config.model import Average, Config, DesignSpec, Earlier
 from deffcube.errors import InputError, at, nearest
 from deffcube.files import file_name
 from deffcube.notes import Note, noted_plural
-from deffcube.recipe.analyses import needs, selectors, with_uses
+from deffcube.recipe.analyses import needs, shared_selectors, with_uses
 from deffcube.recipe.analysis import Analysis
 from deffcube.recipe.catalogue import Catalogue
 from deffcube.recipe.filesets import FileSets
@@ -62,6 +62,11 @@ def cycle_config(config: Config, cycle: Earlier) -> Config:
     return config.model_copy(update=keys)
 
 
+def wants_trends(config: Config) -> bool:
+    """Whether any analysis is to be run on the earlier cycles."""
+    return not config.analyses or any(analysis.earlier for analysis in config.analyses.values())
+
+
 def carried_over(
     cycle: Cycle, config: Config, catalogue: Catalogue, filesets: FileSets
 ) -> tuple[list[Analysis], list[str]]:
@@ -73,9 +78,10 @@ def carried_over(
         )
     for name in cycle.keys.derive:
         with at(f"derive.{name}"):
-            catalogue.find(name)
-    everywhere, analyses, lacks = selectors(config.where, catalogue), [], []
-    for analysis in cycle.current.analyses:
+            if not catalogue.is_of_another_level([name]):
+                catalogue.find(name)
+    everywhere, analyses, lacks = shared_selectors(config, catalogue), [], []
+    for analysis in (analysis for analysis in cycle.current.analyses if analysis.earlier):
         lacks += catalogue.lacking([*analysis.named, *needs(analysis)])
         if remainder := _without_lacking(analysis, catalogue):
             with at(f"analyses.{analysis.name}"):
@@ -107,7 +113,7 @@ def link_of(cycle: Cycle, preset: Preset | None, analyses: list[Analysis], catal
 def _check_given_scales(cycle: Cycle, now: Preset | None, catalogue: Catalogue) -> None:
     known = {name for analysis in cycle.current.analyses for name in analysis.named} | set(now.scales if now else [])
     for name in cycle.keys.link_error.keys() - known:
-        if catalogue.lacking([name]):
+        if catalogue.lacking([name]) and not catalogue.is_of_another_level([name]):
             raise InputError(f"link_error: there is no scale {name}.{nearest(name, known)}")
 
 

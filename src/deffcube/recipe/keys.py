@@ -7,7 +7,7 @@ import msgspec
 from msgspec.structs import replace
 
 from deffcube.formats.datafile import DataFile
-from deffcube.recipe.model import Recipe
+from deffcube.recipe.model import Reading, Recipe
 from deffcube.versions import fingerprint
 
 
@@ -25,9 +25,9 @@ def read_alike(key: str, other: str) -> bool:
     return key.partition("-")[0] == other.partition("-")[0]
 
 
-def columns_key(recipe: Recipe) -> str:
+def columns_key(reading: Reading) -> str:
     """A hash of all that the ingested columns depend on."""
-    return digest([(s.file.within, s.key, s.country_variable, s.columns) for s in recipe.sources])
+    return digest([(s.file.within, s.key, s.country_variable, s.columns) for s in reading.sources])
 
 
 def cube_key(recipe: Recipe) -> str:

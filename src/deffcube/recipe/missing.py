@@ -1,10 +1,13 @@
 """The key `missing`: which columns each of its entries is about."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import get_args
 
 from deffcube.codes import code
+from deffcube.config.analysis import Level
 from deffcube.config.model import Config
-from deffcube.errors import Faults, nearest
+from deffcube.errors import Faults, InputError, nearest
 from deffcube.recipe.catalogue import Catalogue
 from deffcube.recipe.cycles import cycle_config
 from deffcube.recipe.filesets import FileSets, sort_files
@@ -42,7 +45,7 @@ def check_missing(config: Config, filesets: FileSets, describe: Describe, faults
     for cycle in config.earlier:
         if unmatched:
             earlier = cycle_config(config, cycle)
-            unmatched = _unmatched(unmatched, earlier, sort_files(earlier, describe))
+            unmatched = _unmatched(unmatched, earlier, _at_any_level(earlier, describe))
     for entry in unmatched:
         if entry in config.derive:
             faults.add(f"missing: {entry} is derived. List the codes of the variables that it is made from.")
@@ -51,10 +54,20 @@ def check_missing(config: Config, filesets: FileSets, describe: Describe, faults
             faults.add(f"missing: {entry} matches no variable of the data.{hint}")
 
 
+def _at_any_level(config: Config, describe: Describe) -> FileSets:
+    """An earlier cycle's files. It need not have the level of an analysis that has no trend."""
+    for level in (config.level, *get_args(Level)):
+        with suppress(InputError):
+            return sort_files(config.model_copy(update={"level": level}), describe)
+    return sort_files(config, describe)
+
+
 def _unmatched(entries: Iterable[str], config: Config, filesets: FileSets) -> list[str]:
     def is_matched(entry: str) -> bool:
-        if entry not in config.derive and not Catalogue(filesets, config).lacking([entry]):
+        catalogue = Catalogue(filesets, config)
+        if entry not in config.derive and (not catalogue.lacking([entry]) or catalogue.is_of_another_level([entry])):
             return True
-        return any(matches(name, entry) for fileset in filesets.searched for name in fileset.labels)
+        of_study = [*filesets.searched, *(fileset for fileset in filesets.others if fileset.name)]
+        return any(matches(name, entry) for fileset in of_study for name in fileset.labels)
 
     return [entry for entry in entries if not is_matched(entry)]

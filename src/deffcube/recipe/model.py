@@ -59,6 +59,16 @@ class SourceTable(Struct, frozen=True):
     supplies: list[str]
 
 
+class Reading(Struct, frozen=True):
+    """All that is read of one cycle. A file that several levels use is a source of each."""
+
+    sources: list[Source]
+
+    @property
+    def paths(self) -> list[str]:
+        return list(dict.fromkeys(path for source in self.sources for path in source.file.paths))
+
+
 class Recipe(Settings, frozen=True, kw_only=True):
     """One cycle's configuration with every name found in the files, and every default filled in."""
 
@@ -118,5 +128,4 @@ class Recipe(Settings, frozen=True, kw_only=True):
     @property
     def paths(self) -> list[str]:
         """The paths of all files that are read."""
-        files = [source.file for source in self.sources]
-        return list(dict.fromkeys(path for file in files for path in file.paths))
+        return Reading(self.sources).paths

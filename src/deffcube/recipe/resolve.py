@@ -2,18 +2,21 @@
 
 import hashlib
 import os
+from collections.abc import Mapping
 from pathlib import Path
 
+from deffcube.config.analysis import AnalysisSpec
 from deffcube.config.model import Config
-from deffcube.errors import Faults, InputError, at
+from deffcube.errors import Faults, InputError, at, listing
 from deffcube.formats.discovery import find_files
 from deffcube.recipe.analyses import resolve_analyses, with_design
 from deffcube.recipe.beyond_row import check_beyond_row
 from deffcube.recipe.catalogue import Catalogue
 from deffcube.recipe.cut_names import with_cut_names
-from deffcube.recipe.cycles import CURRENT, Cycle, carried_over, cycle_config, cycle_names, link_of
+from deffcube.recipe.cycles import CURRENT, Cycle, carried_over, cycle_config, cycle_names, link_of, wants_trends
 from deffcube.recipe.design import country_variable, identity_of, linked_student, resolve_design, subject_notes
 from deffcube.recipe.filesets import sort_files
+from deffcube.recipe.levels import analyses_by_sample, level_name, sample_config, set_aside_joins
 from deffcube.recipe.missing import check_missing, missing_rules, named_missing
 from deffcube.recipe.model import SYNTHETIC, Recipe, labelled_countries
 from deffcube.recipe.sample_design import SampleDesign
@@ -49,7 +52,7 @@ def resolve_cycles(
 ) -> dict[str, Recipe]:
     """Every cycle's recipe, by the name of its folder, the current one first."""
     recipes, faults = {CURRENT: resolve(config, describe, faults, known)}, Faults()
-    for name, earlier in zip(cycle_names(config), config.earlier, strict=True):
+    for name, earlier in zip(cycle_names(config), config.earlier, strict=True) if wants_trends(config) else ():
         with faults.collect(), at(f"earlier ({name})"):
             _check_output(keys := cycle_config(config, earlier))
             recipes[name] = _resolve(
@@ -60,6 +63,34 @@ def resolve_cycles(
         faults.add(f"earlier: {twice} is listed twice. Put all its files under one `data`.")
     faults.raise_any()
     return recipes
+
+
+def resolve_samples(
+    config: Config, describe: Describe, faults: Faults | None = None, known: Known | None = None
+) -> list[dict[str, Recipe]]:
+    """For each level and weight that the analyses have, every cycle's recipe, as a run of those alone would have it."""
+    faults, samples, said = faults or Faults(), [], set[str]()
+    if faults.count and not config.analyses:  # perhaps all were faulty, which `resolve` allows for
+        resolve(config, describe, faults, known)
+    for analyses in analyses_by_sample(config):
+        try:
+            samples.append(resolve_cycles(sample_config(config, analyses, describe), describe, known=known))
+        except InputError as error:
+            for line in (line for line in str(error).splitlines() if line not in said):
+                said.add(line)
+                faults.add(_placed(line, analyses))
+    faults.raise_any()
+    return samples
+
+
+def _placed(fault: str, analyses: Mapping[str, AnalysisSpec]) -> str:
+    """A fault of a top-level key, with the analyses at whose own level or weight it shows."""
+    first = next(iter(analyses.values()), None)
+    if fault.startswith("analyses.") or not (first and (first.level or first.weight)):
+        return fault
+    own = ", ".join(f"{key}: {value}" for key, value in (("level", first.level), ("weight", first.weight)) if value)
+    way_out = " For no trend, give the analysis `earlier: false`." if fault.startswith("earlier") else ""
+    return f"analyses.{listing(analyses, 3)} ({own}): {fault}{way_out}"
 
 
 def _check_output(config: Config) -> None:
@@ -89,6 +120,7 @@ def _resolve(
     for name in (name for name in averages if name.lower() in (ALL, AVERAGE)):
         faults.add(f"average.groups: the tables use the name {name.lower()} already. Choose another.")
     filesets = sort_files(config, describe)
+    set_aside_joins(filesets)
     keep_countries(filesets, countries, may_lack=bool(earlier))
     for fileset in filesets.named:
         _ = fileset.labels  # a damaged file is one fault, not one for each variable
@@ -138,6 +170,7 @@ def _resolve(
         study=filesets.preset.name if filesets.preset else "",
         title=filesets.preset.title if filesets.preset else "",
         rows=filesets.rows,
+        level=level_name(config, filesets.preset),
         synthetic=any(source.metadata.file_label.startswith(SYNTHETIC) for source in tables[0].sources),
         tables=tables,
         design=design,
@@ -151,7 +184,7 @@ def _resolve(
         notes=[*filesets.notes, *catalogue.notes, *subject_notes(design, filesets), *countryless_joins(tables)],
         plugins={str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in config.plugins},
         averages=averages,
-        suppress=config.suppress,
+        suppress=config.limits,
         link=earlier and link_of(earlier, filesets.preset, analyses, catalogue),
         lacks=list(dict.fromkeys(lacks)),
         weightings=weightings.steps,

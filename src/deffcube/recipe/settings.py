@@ -15,6 +15,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     study: str
     title: str  # of the study
     rows: str  # what to call them: students, schools
+    level: str = ""  # as the configuration names it
     synthetic: bool
     design: SampleDesign
     plausible_values: dict[str, list[str]]
@@ -25,6 +26,11 @@ class Settings(Struct, frozen=True, kw_only=True):
     suppress: Suppress | None = None
     labels: dict[str, str]  # of the variables
     weightings: dict[str, list[Step]] = {}  # those that an analysis uses
+
+    @property
+    def sample_key(self) -> tuple[str, str | None]:
+        """The rows and the weight, by which a report tells its samples apart."""
+        return self.rows, self.design.weight
 
     @property
     def steps(self) -> list[Step]:

@@ -29,6 +29,9 @@ class Weightings:
         for name, given in config.weightings.items():
             with faults.collect(), at(f"weightings.{name}"):
                 steps = [_step(step, config.encoding or "") for step in given]
+                is_used = any(analysis.weighting == name for analysis in config.analyses.values())
+                if not is_used and catalogue.is_of_another_level(variables_of(steps)):
+                    continue
                 is_inherited = earlier and name not in earlier.keys.weightings
                 if is_inherited and (lacking := catalogue.lacking(variables_of(steps))):
                     self.lacks[name] = lacking
