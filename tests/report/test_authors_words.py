@@ -31,7 +31,7 @@ def test_a_title_and_a_note_are_text_in_every_form_under_one_number():
 
 def test_labels_name_the_countries_and_a_derived_variables_groups_in_tables_figures_and_csv():
     table, _ = markdown_table(files_of(models), "books")
-    assert (table["Country"], "Nippon" in table) == (["Few", "Some", "Many"], True)
+    assert (table["Country"][:3], "Nippon" in table) == (["Few", "Some", "Many"], True)
     assert {"Few", "Some", "Many", "Nippon"} <= set(texts(files_of(models)["figures/books/001-maths-dots.svg"]))
     rows = models()[0]["design_effects"].query("analysis == 'books' and country == 'JPN'")
     assert rows[["country_name", "variable_label", "group_label"]].iloc[0].tolist() == ["Nippon", "Mathematics", "Few"]
@@ -68,7 +68,7 @@ def test_parts_of_a_labelled_variable_have_short_headings_and_the_lead_sets_the_
     differences, notes = markdown_table(files, "age", "differences")
     assert differences["Country"][-1] == "Top quarter − Bottom quarter"
     assert "by Years of age in 4 equal parts, with differences from the bottom part." in notes
-    assert Outline(*study).chapters[0].lead.startswith("MATHS: The difference “Top quarter − Bottom quarter” runs from")
+    assert Outline(*study).chapters[0].lead.startswith("The difference “Top quarter − Bottom quarter” runs from")
 
 
 @pytest.mark.parametrize(

@@ -25,9 +25,9 @@ from deffcube.writers.documents import documents
 
 @pytest.mark.slow
 def test_the_report_is_a_page_a_word_document_and_each_analysiss_tables_and_figures():
-    figures = {f"figures/maths/001-maths-{chart}.svg" for chart in ("deff3", "variance", "weighting", "estimates")}
+    figures = {f"figures/maths/001-maths-{chart}.svg" for chart in ("deff3", "variance", "weighting")}
     figures.add("figures/maths/table.svg")
-    papers = {"markdown/maths.md", "latex/maths.tex"}
+    papers = {"markdown/maths.md", "latex/maths.tex", "sample/tables.md", "sample/tables.tex"}
     assert set(documents(*one_country())) == {"report.html", "report.docx"} | papers | figures
 
 

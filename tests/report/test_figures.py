@@ -141,11 +141,10 @@ def test_estimates_are_ranked_with_their_intervals_and_a_shape_for_each_test():
 
 
 def test_in_a_single_country_differences_get_an_axis_of_their_own():
-    tables, provenance = three_countries()
-    austria = {name: table[table["country"] == "AUT"] for name, table in tables.items()}
-    files = written(austria, replace(provenance, analyses=provenance.analyses[:1]))
+    books = {"variables": ["MATHS"], "by": ["ASBG04"], "reference": {"ASBG04": 1}}
+    files = written(*computed(countries(40), analyses={"books": books}))
     words = [" ".join(texts(svg)) for path, svg in files.items() if path.endswith("estimates.svg")]
-    assert ["ITSEX=1 − ITSEX=2" in figure for figure in words] == [False, True]
+    assert ["ASBG04=2 − ASBG04=1" in figure for figure in words] == [False, True]
 
 
 def test_bands_run_from_percentile_to_percentile_in_the_order_of_the_medians():

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from deffcube.cli.init_cycles import EarlierCycle, earlier_releases, places_of
 from deffcube.cli.init_yaml import as_yaml
 from deffcube.cli.inspect import checked_encoding, labels_of
 from deffcube.cli.summary import printable
@@ -83,8 +84,13 @@ def _draft(
     """A configuration's text, its study's title, and the names of the other studies in the files."""
     data, folder = [Path(os.path.realpath(place)) for place in data], Path(os.path.realpath(path.parent))
     encoding, words = checked_encoding(encoding), load_language(language)
-    data_line = _data_line([_written(place, folder) for place in data])
-    release, others = _choose(look_through(data, encoding), study, describe, data_line, path)
+    download = look_through(data, encoding)
+    found = distinct(releases(download.files, describe)) if report else []
+    release, others = _choose(download, study, describe, _data_line(data, folder), path)
+    cycles = _earlier_cycles(release, found, data, folder) if report else []
+    if cycles:
+        data = places_of(release, [cycle.release for cycle in cycles], data)
+        others = [name for name in others if name not in {cycle.release.preset.name for cycle in cycles}]
     preset = release.preset
     if not release.levels:
         raise InputError(f"there is no file of {preset.title} with weights. Add the {next(iter(preset.levels))} files.")
@@ -95,7 +101,7 @@ def _draft(
         if sampling and not report:
             title = say("{study}: the sample, and the next cycle's design", study=title)
         if report or sampling:
-            analyses = _exhibits(keys, release, describe, report=report, sampling=sampling)
+            analyses = _exhibits(keys, release, cycles, describe, report=report, sampling=sampling)
         else:
             analyses = _first_analyses(release, describe)
     if is_catalogue(language):
@@ -105,7 +111,7 @@ def _draft(
         *([f"title: {as_yaml(title)}"] if report or sampling else []),
         *([f"language: {language}"] if language != "en" else []),
         f"study: {preset.name}" + (f"  # the files also hold {listing(others)}" if others else ""),
-        data_line,
+        _data_line(data, folder),
         *([f"encoding: {encoding}"] if encoding else []),
         f"level: {level}  # whose rows: {listing(preset.levels)}",
         "output: results",
@@ -150,8 +156,15 @@ def _written(place: Path, folder: Path) -> str:
     )
 
 
-def _data_line(data: list[str]) -> str:
-    return f"data: {data[0]}" if len(data) == 1 else f"data: [{', '.join(data)}]"
+def _data_line(data: list[Path], folder: Path) -> str:
+    places = [_written(place, folder) for place in data]
+    return f"data: {places[0]}" if len(places) == 1 else f"data: [{', '.join(places)}]"
+
+
+def _earlier_cycles(release: Release, found: list[Release], data: list[Path], folder: Path) -> list[EarlierCycle]:
+    earlier = earlier_releases(release, found)
+    places = [places_of(one, [release, *earlier], data) for one in earlier]
+    return [EarlierCycle(one, own, _data_line(own, folder)) for one, own in zip(earlier, places, strict=True)]
 
 
 def _form(data_line: str, path: Path) -> str:
@@ -174,14 +187,22 @@ def _rank(release: Release) -> tuple[bool, bool, int]:
     return not has_rows, bool(preset.beside), -preset.cycle
 
 
-def _exhibits(keys: dict[str, Any], release: Release, describe: Describe, *, report: bool, sampling: bool) -> list[str]:
+def _exhibits(
+    keys: dict[str, Any],
+    release: Release,
+    cycles: list[EarlierCycle],
+    describe: Describe,
+    *,
+    report: bool,
+    sampling: bool,
+) -> list[str]:
     """The lines of the standard report, of the sampling chapter, or of the report followed by the chapter's plans."""
     from deffcube.cli.init_report import StandardReport  # which reads rows, and so imports much more
     from deffcube.cli.init_sampling import SamplingChapter
 
     main_level = next(iter(release.preset.levels))
     if keys["level"] == main_level:
-        standard = StandardReport(keys, release, describe) if report else None
+        standard = StandardReport(keys, release, describe, cycles, sampling=sampling) if report else None
         if sampling and (chapter := SamplingChapter(keys, release, describe)).has_exhibits:
             return [*standard.lines(), *chapter.plans()] if standard else chapter.lines()
         if standard and standard.has_exhibits:

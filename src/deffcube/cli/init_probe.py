@@ -32,6 +32,13 @@ class Probe:
         named = (code for code, label in self.sexes.items() if _MALE.fullmatch(label or code))
         return next(named, usual if usual in self.sexes else None)
 
+    def sex_codes(self, usual: tuple[int, int]) -> tuple[str, str] | None:
+        """The codes of females and of males, unless the rows leave them open. `usual` are the study's."""
+        male = self.male_code(str(usual[1]))
+        others = [code for code in self.sexes if code != male]
+        female = others[0] if len(others) == 1 else str(usual[0])
+        return (female, male) if male and female in others else None
+
 
 def probe(keys: dict[str, Any], release: Release, sex: str | None, membership: str | None, describe: Describe) -> Probe:
     """The countries and the codes of sex in the rows that `keys` name by their data, study and level.

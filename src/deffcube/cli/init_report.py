@@ -1,13 +1,16 @@
 """The part of a configuration that `init --report` adds: a study's standard exhibits, as far as the files allow."""
 
 import json
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
+from deffcube.cli.init_cycles import EarlierCycle
+from deffcube.cli.init_earlier import earlier_lines
 from deffcube.cli.init_probe import probe
 from deffcube.cli.init_yaml import as_yaml
 from deffcube.cli.inspect import labels_of
 from deffcube.codes import code
+from deffcube.config.analysis import AnalysisSpec
 from deffcube.exhibits.names import capitalised
 from deffcube.language import phrase, say
 from deffcube.studies.countries import regions_among
@@ -15,19 +18,30 @@ from deffcube.studies.plausible import plausible_sets
 from deffcube.studies.selection import Describe, Release
 
 _BOOKS = phrase("Books at home")  # the home background, unless the preset gives its variable another title
+_COMPOSITION = phrase("School composition by socioeconomic background")
 _NOT_COMPARABLE = phrase(
     "These scales are not comparable in level between countries, so none is tested against the average."
 )
 _MEDIAN = phrase(
     "The IEA's reports print the median of the countries' percentages, where this report gives their average."
 )
+_QUARTERS = phrase("The {rows} are cut into four quarters of equal weight.")
+_QUARTERS_OF_EACH = phrase("Each country's {rows} are cut into four quarters of equal weight.")
 _COUNTED = "counted  # shares of everybody, with a row for those without a score, as the study gives them"
 
 
 class StandardReport:
     """A study's standard exhibits as lines of YAML. `keys` name the data, the study and the level."""
 
-    def __init__(self, keys: dict[str, Any], release: Release, describe: Describe) -> None:
+    def __init__(
+        self,
+        keys: dict[str, Any],
+        release: Release,
+        describe: Describe,
+        cycles: Sequence[EarlierCycle] = (),
+        *,
+        sampling: bool = False,
+    ) -> None:
         self._preset, self._level = release.preset, release.levels[keys["level"]]
         self._rows = self._level.rows or f"{keys['level']}s"
         self._outcome = say(self._preset.outcome)
@@ -35,7 +49,10 @@ class StandardReport:
         self._present = {*labels, *plausible_sets(labels, self._preset)}
         if "sh" in self._level.joins and "sh" in release.kinds:  # the parents' answers
             self._present |= labels_of(release.kinds["sh"], describe).keys()
-        roles = self._preset.roles
+        roles, of_schools = self._preset.roles, {}
+        if "cg" in self._level.joins and "cg" in release.kinds:
+            of_schools = labels_of(release.kinds["cg"], describe)
+        self._composition = next((name for name in roles.composition if name in of_schools), None)
         self._scales = [scale for scale in self._preset.scales if scale in self._present]
         self._further_scales = [scale for scale in self._preset.further_scales if scale in self._present]
         self._sex, self._status = self._first(roles.sex), self._first(roles.status)
@@ -43,6 +60,17 @@ class StandardReport:
         self._found = probe(keys, release, self._sex, self._first(roles.oecd_member), describe)
         self._excluded = self._outside_average()
         self._is_averaged = len(self._found.countries) - len(self._excluded) > 1
+        self._is_national = len(self._found.countries) == 1
+        self._has_annex = self._is_national and not sampling
+        self._earlier = list(earlier_lines(cycles, keys, release, self._sex, self._found, describe))
+        has_trends = any(not line.startswith("#") for line in self._earlier)
+        self._without_trends = {"earlier": "false"} if has_trends and "earlier" in AnalysisSpec.model_fields else {}
+        self._domains = [
+            (scale, title, present)
+            for scale in self._scales
+            for title, names in self._preset.domains.get(scale, {}).items()
+            if len(present := [name for name in names if name in self._present]) > 1
+        ]
 
     @property
     def has_exhibits(self) -> bool:
@@ -50,7 +78,15 @@ class StandardReport:
 
     def lines(self) -> list[str]:
         exhibits = [*self._of_scales(), *self._of_people()]
-        settings = [*self._average(), *self._suppression(), *self._labels()]
+        settings = [
+            *self._average(),
+            *self._suppression(),
+            *self._earlier,
+            *self._derive(),
+            *self._labels(self._added_titles()),
+        ]
+        if self._has_annex:
+            settings.insert(0, "report: {design_effects: annex}  # or sections, beside each analysis, or none")
         return [
             *settings,
             "",
@@ -87,11 +123,26 @@ class StandardReport:
         if rule := self._level.reporting_rule:
             yield f"suppress: {rule}  # hides results from too few cases, as the study does"
 
-    def _labels(self) -> Iterator[str]:
+    def _leads(self, scale: str, domains: list[str]) -> dict[str, str]:
+        """The derived variables for relative strengths, which only the IEA takes as plain differences."""
+        return {f"{name}_LEAD": f"{name} - {scale}" for name in domains} if self._preset.iea else {}
+
+    def _derive(self) -> Iterator[str]:
+        leads = [lead for scale, _, domains in self._domains for lead in self._leads(scale, domains).items()]
+        if leads:
+            yield "derive:  # each domain less its whole scale"
+            yield from (f"  {name}: {expression}" for name, expression in leads)
+
+    def _added_titles(self) -> dict[str, str]:
+        """The titles of the variables that only the standard report uses."""
+        titles = {name: "" for *_, domains in self._domains for name in domains}
+        return titles | ({self._composition: _COMPOSITION} if self._composition and self._scales else {})
+
+    def _labels(self, added: dict[str, str] | None = None) -> Iterator[str]:
         by_role = {self._sex: phrase("Sex"), self._age: phrase("Age")}
         if self._scales or self._further_scales:
             by_role |= {self._background: _BOOKS, self._status: phrase("Socioeconomic status")}
-        used = dict.fromkeys([*self._scales, *self._further_scales], "") | by_role
+        used = dict.fromkeys([*self._scales, *self._further_scales], "") | by_role | (added or {})
         titles = {name: self._preset.titles.get(name, title) for name, title in used.items() if name}
         yield "labels:"
         yield "  variables:"
@@ -126,22 +177,47 @@ class StandardReport:
             "means", say("Average {outcome}", outcome=self._outcome), variables=everything, **compared
         )
         title = say("Percentiles of {outcome}", outcome=self._outcome)
-        yield from analysis_lines("percentiles", title, "percentile", variables=scales, percentiles=[5, 25, 50, 75, 95])
+        yield from analysis_lines(
+            "percentiles",
+            title,
+            "percentile",
+            variables=scales,
+            percentiles=[5, 25, 50, 75, 95],
+            **self._without_trends,
+        )
         yield from self._levels([scale for scale in everything if preset.cuts_of(scale)])
+        yield from self._of_domains()
         yield from self._gap_between_sexes(scales)
         if self._background:
             title = say("Average {outcome} by {groups}", outcome=self._outcome, groups=self._background_words)
-            yield from analysis_lines("background", title, variables=scales, by=[self._background])
+            yield from analysis_lines(
+                "background", title, variables=scales, by=[self._background], **self._without_trends
+            )
         elif roles.background:
             yield left_out("scores by home background", roles.background)
         yield from self._by_status(scales)
+        if self._composition:
+            title = say("Average {outcome} by school composition", outcome=self._outcome)
+            yield from analysis_lines(
+                "composition", title, variables=scales, by=[self._composition], **self._without_trends
+            )
         yield from self._between_schools(scales)
+
+    def _of_domains(self) -> Iterator[str]:
+        for scale, kind, domains in self._domains:
+            subject = self._preset.titles.get(scale, scale)
+            name = f"{subject} {kind.split()[0]}".lower().replace(" ", "_")
+            title = say("{scale}: {domains}", scale=say(subject), domains=say(kind))
+            yield from analysis_lines(
+                name, title, variables=[*domains, *self._leads(scale, domains)], **self._without_trends
+            )
 
     def _levels(self, scales: list[str]) -> Iterator[str]:
         rows = say(self._rows)
         if scales and self._preset.reports_benchmarks:
             title = capitalised(say("{rows} who reach each benchmark", rows=rows))
-            yield from analysis_lines("benchmarks", title, "benchmark", variables=scales, note=say(_MEDIAN))
+            note = {"note": say(_MEDIAN)} if self._is_averaged else {}
+            yield from analysis_lines("benchmarks", title, "benchmark", variables=scales, **note)
         elif scales:
             title = capitalised(say("{rows} at each level of proficiency", rows=rows))
             everybody = {"no_score": _COUNTED} if self._preset.counts_no_score else {}
@@ -163,11 +239,12 @@ class StandardReport:
             yield from analysis_lines(
                 "status",
                 say("Average {outcome} by socioeconomic status", outcome=self._outcome),
-                note=say("Each country's {rows} are cut into four quarters of equal weight.", rows=say(self._rows)),
+                note=say(_QUARTERS if self._is_national else _QUARTERS_OF_EACH, rows=say(self._rows)),
                 variables=scales,
                 by=[status],
                 quantiles=f"{{{status}: 4}}",
                 reference=f"{{{status}: 1}}  # adds each quarter's lead over the bottom one",
+                **self._without_trends,
             )
         elif self._preset.roles.status:
             yield left_out("scores by socioeconomic status", self._preset.roles.status)
@@ -181,7 +258,7 @@ class StandardReport:
         factors = self._preset.roles.school_weight
         weighted = {"cluster_weight": factors} if factors and self._present.issuperset(factors) else {}
         title = say("Variance of {outcome} between and within schools", outcome=self._outcome)
-        yield from analysis_lines("schools", title, "two_level", variables=scales, **weighted)
+        yield from analysis_lines("schools", title, "two_level", variables=scales, **weighted, **self._without_trends)
 
     def _of_people(self) -> Iterator[str]:
         """The exhibits of sex and age, for a study that describes its people or for files without scores."""

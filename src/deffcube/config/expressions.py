@@ -49,7 +49,7 @@ class Expression:
         self.words: list[str] = []  # the texts in it that are no numbers
         self.compared: list[tuple[str, Constant]] = []  # each constant, with what it is sought in
         self.beyond_row: list[str] = []  # its functions that look at a row's school or country
-        self._evaluate = self._compile(_parse(text), 1)
+        self._evaluate = self._compile(parse_expression(text), 1)
 
     def evaluate(self, scope: Scope) -> Operand:
         """The expression's values in a country. Variables broadcast, so plausible values give plausible values."""
@@ -154,7 +154,7 @@ class Expression:
 
 def uses_of(name: str, text: str) -> set[str]:
     """The operations that an expression applies directly to a variable, whatever its other variables are called."""
-    tree = ast.Expression(_parse(text))
+    tree = ast.Expression(parse_expression(text))
     for node in ast.walk(tree):
         if isinstance(node, ast.Name) and node.id != name:
             node.id = ""
@@ -165,7 +165,8 @@ def uses_of(name: str, text: str) -> set[str]:
     }
 
 
-def _parse(text: str) -> ast.expr:
+def parse_expression(text: str) -> ast.expr:
+    """An expression's tree, with its names in upper case. `Expression` checks what it may hold."""
     if len(text) > limits.EXPRESSION_LENGTH:
         raise InputError(f"an expression may have {limits.EXPRESSION_LENGTH:,} characters. Derive it in steps.")
     if "#" in re.sub(r"""'[^']*'|"[^"]*\"""", "", text):  # Python's parser would drop the rest as a comment

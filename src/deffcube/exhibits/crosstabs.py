@@ -14,7 +14,7 @@ from deffcube.exhibits.names import NAMES, average_name, sorted_as
 from deffcube.language import phrase, say
 
 SIDES = ("Country", "Group", "Term", "Variable")  # the first of them that varies takes the side
-_ACROSS = (*NAMES, phrase("Cycle"))
+_ACROSS = (*NAMES, phrase("Cycle"), "Form")  # the last two are only in some rows
 _BELOW_THE_LINE = phrase("Not in the average")
 
 ColumnNames = dict[str, str]  # a column's text for each name, from the outermost

@@ -7,6 +7,7 @@ import pandas as pd
 
 from deffcube.cube.layout import Flag
 from deffcube.exhibits.digits import number
+from deffcube.exhibits.expressions import label_of
 from deffcube.exhibits.flags import flagged
 from deffcube.exhibits.phrases import study_name
 from deffcube.exhibits.results import Results
@@ -30,7 +31,11 @@ def link_errors(provenance: Provenance, variables: list[str] | None = None) -> d
     names, sentences = cycle_names(provenance), {}
     for cycle in provenance.earlier:
         errors = tuple(
-            say("{error} for {scale}", error=say("unknown") if error is None else number(error, 3), scale=name)
+            say(
+                "{error} for {scale}",
+                error=say("unknown") if error is None else number(error, 3),
+                scale=label_of(name, provenance),
+            )
             for name, error in cycle.link_errors.items()
             if variables is None or name in variables
         )

@@ -13,8 +13,7 @@ from deffcube.exhibits.names import label_of
 from deffcube.exhibits.results import Results
 from deffcube.language import phrase, say
 
-_MOST_VARIABLES = 12  # side by side
-_MOST_LABELLED = 4  # beyond which codes head the columns, and a note explains them
+_MOST_LABELS, _MOST_CODES = 6, 12  # side by side; an almanac's questions go by their codes, which a note explains
 _DEFF2 = phrase("The design effect is Deff2: the total variance over that of a simple random sample of the same size.")
 _OVERALL = phrase(
     "The overall effective sample size, n/Deff5, is smaller, since it also counts the error of measurement."
@@ -33,7 +32,7 @@ def effective_size_grids(results: Results) -> Iterator[tuple[Grid, str]]:
     deff2, totals = number_column("", rows, "deff2", 1), _totals(rows)
     # The crosstab's rows are then a country's groups.
     rows["remark"] = rows["group"]
-    for layout in crosstabs(rows.assign(Group=""), _MOST_VARIABLES, sides=["Country"]):
+    for layout in crosstabs(rows.assign(Group=""), _MOST_CODES if results.almanac else _MOST_LABELS, sides=["Country"]):
         yield _grid(layout.with_divider(), rows, deff2, totals, results), layout.part
 
 
@@ -64,7 +63,7 @@ def _grid(layout: Crosstab, rows: pd.DataFrame, deff2: GridColumn, totals: list[
             "divided by the mean of all the design effects that are shown."
         )
         headings = rows["Variable"].iloc[layout.columns].tolist()
-        if len(variables) > _MOST_LABELLED:
+        if results.almanac:
             headings = variables
             notes += [explained(name, label) for name in variables if (label := label_of(name, provenance)) != name]
         effects = [

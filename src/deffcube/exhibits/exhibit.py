@@ -1,7 +1,8 @@
 """A numbered table or figure. Its number, title and notes are the same in every format."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, TypeVar
 
 from deffcube.exhibits.grid import Grid
 from deffcube.language import say
@@ -39,3 +40,12 @@ class TableExhibit(Exhibit):
     @property
     def grids(self) -> list[Grid]:
         return [self.grid, *self.tests]
+
+
+AnyExhibit = TypeVar("AnyExhibit", bound=Exhibit)
+
+
+def numbered(exhibits: Iterable[AnyExhibit], section: int | str, before: Sequence[Exhibit] = ()) -> list[AnyExhibit]:
+    """The exhibits with their places in a section, counted on from those `before` that are in it."""
+    start = 1 + sum(1 for exhibit in before if exhibit.place and exhibit.place[0] == section)
+    return [replace(exhibit, place=(section, count)) for count, exhibit in enumerate(exhibits, start)]

@@ -1,5 +1,6 @@
 """An analysis's news in words, for those who read no table: of each variable its trends, then its main result."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,30 +9,44 @@ import pandas as pd
 from deffcube.exhibits.cycles import cycle_names
 from deffcube.exhibits.digits import number
 from deffcube.exhibits.flags import flags_among
+from deffcube.exhibits.forms import common_base, is_scale_difference, restates_slope, with_forms_of_scales
 from deffcube.exhibits.items import item_lead, telling_effects
-from deffcube.exhibits.marked import LEVEL, MarkedResults, against_average, against_zero
+from deffcube.exhibits.marked import MarkedResults, against_average, against_zero
 from deffcube.exhibits.names import NAMES, capitalised, of_countries
 from deffcube.exhibits.phrases import in_country, percent, statistic_name
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.standing import change_sentences, trend_cautions
-from deffcube.language import say, say_plural, series
+from deffcube.language import phrase, say, say_plural, series
 from deffcube.statistics.item import CORRECT
 from deffcube.studies.countries import AVERAGE
 
 _MOST_LISTED = 6  # results of a single country
+_MOST_CHANGES = 3  # significant ones that are each told
+_MOST_GROUPS = 3  # whose means are each told
+_STRENGTHS = {
+    1: phrase("Significantly above {scale}: {results}."),
+    -1: phrase("Significantly below {scale}: {results}."),
+    0: phrase("Not significantly different from {scale}: {results}."),
+}
 
 
 def lead(results: Results, marked: MarkedResults) -> list[str]:
-    """A short paragraph for each variable, which starts with its name."""
+    """A short paragraph for each variable, which starts with its name unless the title has told it."""
     if results.statistic.scores_items and len(results.analysis.variables) > 1:
         return list(item_lead(results))
     if results.almanac:
         return []
     rows, news = of_countries(telling_effects(results)).dropna(subset="estimate"), _News(results, marked)
-    paragraphs = []
-    for _, of_variable in rows.groupby("variable", sort=False):
+    paragraphs, is_alone = [], len(results.analysis.variables) == 1
+    if (base := common_base(results)) and rows["country"].nunique() == 1:
+        is_difference = is_scale_difference(results)[rows.index]
+        profile = with_forms_of_scales(results, rows[is_difference])
+        return [*news.of_trends(rows[~is_difference]), *news.of_strengths(profile, base)]
+    for of_variable in sorted((part for _, part in rows.groupby("variable", sort=False)), key=news.rank):
         if sentences := " ".join([*news.of_trends(of_variable), *news.of_results(of_variable)]):
-            paragraphs.append(say("{variable}: {news}", variable=of_variable["Variable"].iloc[0], news=sentences))
+            name = of_variable["Variable"].iloc[0]
+            is_in_title = is_alone and re.search(rf"(?i)(?<!\w){re.escape(name)}(?!\w)", results.title)
+            paragraphs.append(sentences if is_in_title else say("{variable}: {news}", variable=name, news=sentences))
     return paragraphs
 
 
@@ -41,6 +56,16 @@ class _News:
     def __init__(self, results: Results, marked: MarkedResults) -> None:
         self._results, self._marked, self._effects = results, marked, results.effects
         self._significant = pd.Series(against_zero(results))
+
+    def rank(self, rows: pd.DataFrame) -> tuple[float, float]:
+        """A key that puts one country's largest significant change first, and then its largest such difference."""
+        if rows["country"].nunique() > 1 or not self._results.statistic.in_score_points:
+            return 0, 0
+        trends, sizes = self._results.trends, rows["estimate"].abs()
+        if len(trends):
+            trends = trends[trends["position"].isin(rows.index) & (trends["significant"].abs() > 0)]
+        change = trends["estimate"].abs().max() if len(trends) else 0
+        return -change, -sizes.where(self._significant[rows.index].abs() > 0, 0).max()
 
     def of_trends(self, rows: pd.DataFrame) -> Iterator[str]:
         """The changes since each earlier cycle, the latest first."""
@@ -59,9 +84,10 @@ class _News:
             yield say(
                 "Since {cycle}, none of {count} results has changed significantly.", cycle=cycle, count=len(changes)
             )
+        elif rises + falls <= _MOST_CHANGES and changes["country"].nunique() == 1:
+            yield from self._of_few_changes(changes, cycle)
         else:
             largest = changes.loc[changes["estimate"].abs().where(changes["significant"].abs() > 0).idxmax()]
-            size = ("+" if largest["estimate"] > 0 else "") + self._change(largest, largest["estimate"])
             yield say(
                 "Since {cycle}, {rises} of {count} results rose significantly, and {falls} fell.",
                 cycle=cycle,
@@ -69,8 +95,23 @@ class _News:
                 rises=rises,
                 falls=falls,
             )
-            yield say("The largest significant change is {change}.", change=_named(size, largest, changes))
+            yield say("The largest significant change is {change}.", change=self._named_change(largest, changes))
         yield from trend_cautions(flags_among(changes))
+
+    def _of_few_changes(self, changes: pd.DataFrame, cycle: str) -> Iterator[str]:
+        significant = changes[changes["significant"].abs() > 0].sort_values("estimate", key=abs, ascending=False)
+        yield say_plural(
+            "Since {cycle}, there is a significant change of {changes}.",
+            "Since {cycle}, there are significant changes of {changes}.",
+            len(significant),
+            cycle=cycle,
+            changes=series([self._named_change(change, changes) for _, change in significant.iterrows()]),
+        )
+        if (changes["significant"] == 0).any():
+            yield say("No other change is significant.")
+
+    def _named_change(self, change: pd.Series, among: pd.DataFrame) -> str:
+        return _named(_signed(self._change(change, change["estimate"]), change["estimate"]), change, among)
 
     def of_results(self, rows: pd.DataFrame) -> Iterator[str]:
         """This cycle's differences, or without any its main terms."""
@@ -83,17 +124,26 @@ class _News:
             yield from self._of_groups_on_average(rows) or self._across_countries(self._main_result(rows))
         elif self._significant[rows.index].notna().any():
             yield from self._of_tested_results(rows)
-        elif len(rows) <= _MOST_LISTED:
+        elif len(rows) <= (_MOST_GROUPS if self._results.statistic.is_mean else _MOST_LISTED):
             yield say("The results are {results}.", results=series([self._named(row, rows) for row in rows.index]))
         else:
             low, high = (self._named(end, rows) for end in (rows["estimate"].idxmin(), rows["estimate"].idxmax()))
             yield say("The results run from {low} to {high}.", low=low, high=high)
+
+    def of_strengths(self, rows: pd.DataFrame, base: str) -> Iterator[str]:
+        """One country's differences between several scales and the same other one, the largest first."""
+        rows = rows.loc[rows["estimate"].abs().sort_values(ascending=False).index]
+        tests = self._significant[rows.index].dropna()
+        for test in sorted(tests.unique(), key=lambda test: test == 0):
+            found = series([self._named(row, rows, signed=True) for row in tests.index[tests == test]])
+            yield say(_STRENGTHS[test], scale=base, results=found)
 
     def _telling_terms(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Of a model the slopes, or without any the ICC. Of percentiles in several countries the median.
 
         Of an item the percentage correct.
         """
+        rows = rows[~restates_slope(self._results)[rows.index]] if self._results.statistic.is_model else rows
         traits = [lambda term: term.is_coefficient, lambda term: term.is_variance_share]
         if self._results.statistic.scores_items:
             traits.append(lambda term: term.name == CORRECT)
@@ -130,7 +180,7 @@ class _News:
     def _of_tested_results(self, rows: pd.DataFrame) -> Iterator[str]:
         """Several differences, coefficients or correlations in one country."""
         tested = rows[self._significant[rows.index].notna()]
-        significant, rest = tested[tested["p"] < LEVEL], tested[tested["p"] >= LEVEL]
+        significant, rest = (tested[(self._significant[tested.index] == 0) == side] for side in (False, True))
         if significant.empty:
             yield say("None of the {count} results is significantly different from 0.", count=len(tested))
             return
@@ -139,6 +189,8 @@ class _News:
         first, *others = (self._named(position, rows) for position in order.index)
         if self._results.statistic.is_model:
             yield say("The clearest significant result is {result}.", result=first)
+        elif (significant["reference"] != "").all():
+            yield say("The largest significant difference is {result}.", result=first)
         else:
             yield say("The largest significant result is {result}.", result=first)
         if 0 < len(others) < _MOST_LISTED:
@@ -209,8 +261,9 @@ class _News:
     def _is_icc(self, row: pd.Series) -> bool:
         return self._results.keys.term(row["term"]).is_variance_share and not row["reference"]
 
-    def _named(self, position: int, among: pd.DataFrame) -> str:
-        return _named(self._value(position), among.loc[position], among)
+    def _named(self, position: int, among: pd.DataFrame, *, signed: bool = False) -> str:
+        row, value = among.loc[position], self._value(position)
+        return _named(_signed(value, row["estimate"]) if signed else value, row, among)
 
     def _value(self, position: int) -> str:
         """One of the effects as a number with its unit."""
@@ -222,6 +275,8 @@ class _News:
         return text
 
     def _change(self, trend: pd.Series, size: float) -> str:
+        if self._is_icc(trend):
+            return say("{value} points", value=number(100 * size, 0))
         text = number(size, self._marked.decimals[trend["position"]])
         return say("{value} points", value=text) if self._results.statistic.is_percentage else text
 
@@ -232,6 +287,10 @@ def _named(value: str, row: pd.Series, among: pd.DataFrame) -> str:
     if any(names):
         value = say("{value} for “{name}”", value=value, name=" · ".join(filter(None, names)))
     return in_country(value, country)
+
+
+def _signed(text: str, value: float) -> str:
+    return f"+{text}" if value > 0 else text
 
 
 def _tally(significant: pd.Series, against: str) -> str:

@@ -11,6 +11,7 @@ from deffcube.effects.frames import terms_where
 from deffcube.exhibits.cycles import link_errors
 from deffcube.exhibits.digits import decimals_for, numbers, typical_error
 from deffcube.exhibits.flags import flagged, meaning
+from deffcube.exhibits.forms import is_scale_difference, scale_differences
 from deffcube.exhibits.phrases import IN_BOTH_CYCLES, IN_BRACKETS, UNADJUSTED
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.suppression import HIDDEN, footnote
@@ -57,6 +58,7 @@ def marked_effects(results: Results) -> MarkedResults:
     rows, against = results.effects, against_average(results)
     from_zero, outline = against_zero(results), in_outline(results)
     compared, tested, difference = ~np.isnan(against), ~np.isnan(from_zero), (rows["reference"] != "").to_numpy()
+    difference = difference | is_scale_difference(results)
     filled, outlined = signs(np.where(outline, from_zero, against), "▲▼"), np.where(outline, signs(against, "△▽"), "")
     filled_note = say("▲▼ Significantly above or below the average.")
     outline_note = say("△▽ Significantly above or below that of the average.")
@@ -95,7 +97,10 @@ def against_zero(results: Results) -> Column:
     p = rows["p"].to_numpy(float)
     if results.statistic.is_model and not results.analysis.predictors:
         p = np.where(rows["reference"] == "", np.nan, p)  # its intercept is a mean, which nobody takes for 0
-    return np.where(np.isnan(p), np.nan, np.sign(rows["estimate"].to_numpy(float)) * (p < LEVEL))
+    significant = np.where(np.isnan(p), np.nan, np.sign(rows["estimate"].to_numpy(float)) * (p < LEVEL))
+    # The tables have no p for a difference of two scales, but its interval makes the same test.
+    low, high = rows["ci_low"].to_numpy(float), rows["ci_high"].to_numpy(float)
+    return np.where(is_scale_difference(results) & (low < high), 1.0 * (low > 0) - (high < 0), significant)
 
 
 def against_average(results: Results) -> Column:
@@ -110,7 +115,7 @@ def in_outline(results: Results) -> Mask:
     """Which effects have their test against the average in outline, since a filled mark is read as one against 0."""
     rows = results.effects
     tested = rows["p"].notna().groupby(rows["cell"]).transform("any") | (rows["reference"] != "")
-    return np.asarray(tested | results.statistic.is_model)
+    return np.asarray(tested | is_scale_difference(results) | results.statistic.is_model)
 
 
 def signs(significant: pd.Series | Column, marks: str) -> Column:
@@ -173,6 +178,8 @@ def _decimals(results: Results) -> tuple[Indices, Indices]:
         return decimals, decimals
     error = typical_error(rows, ["variable"] if statistic.in_score_points else ["variable", "term"])
     decimals = decimals_for(error, 2)
-    is_score = rows["variable"].isin(list(results.provenance.plausible_values)) & (error >= _LEAST_ERROR_OF_A_SCORE)
+    is_score = rows["variable"].isin([*results.provenance.plausible_values, *scale_differences(results)]) & (
+        error >= _LEAST_ERROR_OF_A_SCORE
+    )
     is_score &= statistic.in_score_points
     return np.where(is_score, 0, decimals), np.where(is_score, 1, decimals)

@@ -11,6 +11,8 @@ from deffcube.arrays import Column
 from deffcube.effects.frames import for_each
 from deffcube.effects.traits import traits_of
 from deffcube.exhibits.characters import one_line
+from deffcube.exhibits.expressions import is_unlabelled
+from deffcube.exhibits.expressions import label_of as label_of
 from deffcube.keys import Category, Keys, TermKind
 from deffcube.language import current, phrase, say
 from deffcube.provenance.record import Provenance
@@ -29,6 +31,14 @@ _QUANTILE_GROUPS = {  # the first, one in between, and the last
 }
 _OTHER_QUANTILE_GROUPS = (phrase("Bottom part"), phrase("Part {number}"), phrase("Top part"))
 _OF_A_SLOPE = {TermKind.BETA: phrase("{term}, standardised"), TermKind.ODDS: phrase("{term}, odds ratio")}
+# Letters that have a place of their own in an alphabet. A brace sorts after z.
+_OWN_LETTERS = {
+    "tr": str.maketrans(
+        {"İ": "i{", "i": "i{", "ı": "i"}
+        | {letter: f"{plain}{{" for letter, plain in zip("ÇçĞğÖöŞşÜü", "ccggoossuu", strict=True)}
+    ),
+    "es": str.maketrans({"Ñ": "n{", "ñ": "n{"}),
+}
 _LABELLED_IN_THE_DATA = (TermKind.CATEGORY, TermKind.VARIABLE)
 
 
@@ -40,9 +50,12 @@ def with_names(rows: pd.DataFrame, analysis: Analysis, provenance: Provenance, *
     """
     keys = provenance.keys[analysis.name]
     question = rows["question"].to_numpy(object) if "question" in rows else _questions(rows["group"], analysis, keys)
-    question_labels = for_each(pd.Series(question), lambda code: provenance.labels.get(code, ""), object)
+    question_labels = for_each(pd.Series(question), lambda code: label_of(code, provenance), object)
     with_code = (with_codes and not analysis.by_each) or traits_of(analysis).scores_items
-    variables = told_apart(rows["variable"], rows["variable_label"], with_code=with_code)
+    labels = rows["variable_label"]
+    for name in (name for name in analysis.variables if is_unlabelled(name, provenance)):
+        labels = labels.mask(rows["variable"] == name, label_of(name, provenance))
+    variables = told_apart(rows["variable"], labels, with_code=with_code)
     return rows.assign(
         question=question,
         Country=np.where(rows["country"] == ALL, "", told_apart(rows["country"], rows["country_name"])),
@@ -51,10 +64,6 @@ def with_names(rows: pd.DataFrame, analysis: Analysis, provenance: Provenance, *
         Group=_groups(rows, question, analysis, provenance),
         Term=_terms(rows, analysis, provenance),
     )
-
-
-def label_of(name: str, provenance: Provenance) -> str:
-    return one_line(provenance.labels.get(name) or name)
 
 
 def category_name(category: Category, keys: Keys, provenance: Provenance) -> str:
@@ -79,8 +88,13 @@ def capitalised(text: str) -> str:
     return ("İ" if is_dotted else text[:1].upper()) + text[1:]
 
 
-@cache
 def sorted_as(name: str) -> str:
+    """A name's key in the alphabet of the current language."""
+    return _without_accents(name.translate(_OWN_LETTERS.get(current().code, {})))
+
+
+@cache
+def _without_accents(name: str) -> str:
     return "".join(
         letter for letter in unicodedata.normalize("NFD", name) if not unicodedata.combining(letter)
     ).casefold()
@@ -137,9 +151,12 @@ def _quantile_group(number: int, count: int) -> str:
 
 def _terms(rows: pd.DataFrame, analysis: Analysis, provenance: Provenance) -> Column:
     fixed, keys = traits_of(analysis).term_names, provenance.keys[analysis.name]
+    unlabelled = [name for name in analysis.named if is_unlabelled(name, provenance)]
 
     def in_words(key: str, label: str) -> str:
         term = keys.term(key)
+        for name in set(term.variables).intersection(unlabelled):
+            label = label.replace(provenance.labels[name], label_of(name, provenance))
         if len(term.factors) != 1 or term.factors[0].code is None:
             return say(fixed[key]) if key in fixed else label
         # A category's label, such as 'Yes', needs its predictor's.
@@ -150,7 +167,7 @@ def _terms(rows: pd.DataFrame, analysis: Analysis, provenance: Provenance) -> Co
         return say(_OF_A_SLOPE[term.kind], term=words) if term.kind in _OF_A_SLOPE else words
 
     labels = rows["term_label"]
-    if fixed or analysis.predictors:
+    if fixed or analysis.predictors or (unlabelled and traits_of(analysis).is_pairwise):
         labels = [in_words(key, label) for key, label in zip(rows["term"], labels, strict=True)]
     elif not any(term.kind in _LABELLED_IN_THE_DATA for term in keys.terms.values()):
         labels = for_each(labels, capitalised, object)

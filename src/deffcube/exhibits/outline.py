@@ -22,6 +22,7 @@ DEFFS_EXPLAINED = phrase(
     "sample of the same size, R that of the actual design, and I the imputation variance between plausible values. "
     "A dash stands for an undefined value."
 )
+ANNEX = phrase("Annex: design effects")
 DEFFS = [
     ("Deff1", "(S + I) / S", phrase("Measurement, had the sample been simple random")),
     (
@@ -39,6 +40,8 @@ class Outline:
     def __init__(self, tables: Mapping[str, pd.DataFrame], provenance: Provenance) -> None:
         self.provenance, self.title = provenance, report_title(provenance)
         self.banner = say(SYNTHETIC) if provenance.synthetic else ""
+        self.design_effects = provenance.presentation.design_effects  # where they go
+        self.leads_with_results = self.design_effects != "sections"  # in the findings, and not with the sample
         self.analyses = results_of(tables, provenance)
         self.chapters = [Chapter(results, self.analyses) for results in self.analyses]
         self.sample = sample_section(self.analyses)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from deffcube.effects.traits import traits_of
 from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.digits import number
+from deffcube.exhibits.expressions import in_words
 from deffcube.exhibits.names import capitalised, category_name, label_of
 from deffcube.keys import Category
 from deffcube.language import current, phrase, say, series
@@ -24,6 +25,8 @@ def report_title(provenance: Provenance) -> str:
     if provenance.report_title:
         return one_line(provenance.report_title)
     study = study_name(provenance.title)
+    if provenance.presentation.design_effects != "sections":
+        return study if study and not provenance.synthetic else say("Results")
     if provenance.synthetic and study:
         return say("Design effects in synthetic data in the form of {study}", study=study)
     if provenance.synthetic:
@@ -45,7 +48,7 @@ def analysis_title(analysis: Analysis, provenance: Provenance) -> str:
     if analysis.title:
         return one_line(analysis.title)
     by = [label_of(name, provenance) for name in analysis.by] + _questions(analysis, provenance)
-    return ", ".join([_subject(analysis, provenance, _TITLE_LETTERS), *_by(by), *_where(analysis)])
+    return ", ".join([_subject(analysis, provenance, _TITLE_LETTERS), *_by(by), *_where(analysis, provenance)])
 
 
 def statistic_name(analysis: Analysis) -> str:
@@ -61,7 +64,7 @@ def describe(analysis: Analysis, provenance: Provenance) -> str:
         parts.append(say("with differences from a reference group"))
     elif references:
         parts.append(say("with differences from {groups}", groups=series(references)))
-    return one_line(", ".join([*parts, *_where(analysis)])) + "."
+    return one_line(", ".join([*parts, *_where(analysis, provenance)])) + "."
 
 
 def in_sentence(country: str) -> str:
@@ -105,8 +108,8 @@ def _by(groupings: list[str]) -> list[str]:
     return [say("by {groupings}", groupings=series(groupings))] if groupings else []
 
 
-def _where(analysis: Analysis) -> list[str]:
-    return [say("where {condition}", condition=analysis.where)] if analysis.where else []
+def _where(analysis: Analysis, provenance: Provenance) -> list[str]:
+    return [say("where {condition}", condition=in_words(analysis.where, provenance))] if analysis.where else []
 
 
 def _grouping(name: str, analysis: Analysis, provenance: Provenance) -> str:

@@ -9,10 +9,11 @@ import pandas as pd
 
 from deffcube.exhibits.crosstabs import SIDES, Crosstab, crosstabs
 from deffcube.exhibits.cycles import by_cycle
+from deffcube.exhibits.forms import with_forms_of_scales, with_forms_of_slopes
 from deffcube.exhibits.grid import Errors, Grid, GridColumn, Unrounded
 from deffcube.exhibits.items import telling_effects
 from deffcube.exhibits.marked import MarkedResults, marked_cycles
-from deffcube.exhibits.names import capitalised
+from deffcube.exhibits.names import capitalised, label_of
 from deffcube.exhibits.phrases import statistic_name
 from deffcube.exhibits.results import Results
 from deffcube.language import say
@@ -26,6 +27,7 @@ class StandardTable:
     layout: Crosstab
     marked: MarkedResults
     ranked_by: int | None  # a column
+    side_heading: str = ""  # if there is a better one than the kind of its names
 
     @property
     def notes(self) -> list[str]:
@@ -47,9 +49,10 @@ class StandardTable:
             )
             for index, (over, heading) in enumerate(layout.headings)
         ]
+        side = layout.side_column()
         in_order_of = 0 if self.ranked_by is None else 1 + self.ranked_by
         return Grid(
-            [layout.side_column(), *columns],
+            [side._replace(heading=self.side_heading or side.heading), *columns],
             notes=self.notes,
             row_kinds=[row.kind for row in layout.rows],
             ranked_by=in_order_of if self.layout.has_countries else None,
@@ -88,13 +91,24 @@ def trend_tables(results: Results) -> Iterator[StandardTable]:
 
 def kept_apart(results: Results) -> list[str]:
     """The names whose results never share a table: each has groups or terms of its own."""
-    terms_differ = results.statistic.is_percentage or results.almanac == "Variable"
+    terms_differ = (results.statistic.is_percentage and not _has_common_cuts(results)) or results.almanac == "Variable"
     return ["Question", "Variable"] if terms_differ else ["Question"]
+
+
+def _has_common_cuts(results: Results) -> bool:
+    """Whether one country's scales have the same benchmarks, and so can stand side by side."""
+    if len(results.country_names) > 1 or results.statistic.is_distribution or any(results.analysis.groupings):
+        return False
+    return results.effects.groupby("variable")["Term"].agg(tuple).nunique() == 1
 
 
 def _layouts(results: Results, rows: pd.DataFrame, most: int | None) -> list[Crosstab]:
     """The tables' layouts. One that is too wide is first parted between its groups and their differences."""
     sides, room = _shape(results, rows) if most is None else (_sides(results), most)
+    if results.statistic.is_model and (sides == ("Term",) or rows["country"].nunique() == 1):
+        rows = with_forms_of_slopes(results, rows)
+    elif rows["country"].nunique() == 1:
+        rows = with_forms_of_scales(results, rows)
     lay_out = partial(crosstabs, most=room, apart=kept_apart(results), sides=sides)
     layouts, is_difference = list(lay_out(rows)), rows["reference"] != ""
     if is_difference.nunique() > 1 and any(layout.part for layout in layouts):
@@ -134,5 +148,8 @@ def _table(results: Results, layout: Crosstab, marked: MarkedResults, ranked_by:
     if layout.headings == [("", "")]:
         layout = replace(layout, headings=[("", capitalised(statistic_name(results.analysis)))])
     if ranked_by is None or not layout.has_countries:
-        return StandardTable(layout, marked, None)
+        by = results.analysis.by
+        has_one_grouping = layout.side == "Group" and len(by) == 1 and not results.analysis.by_each
+        is_labelled = has_one_grouping and results.provenance.labels.get(by[0])
+        return StandardTable(layout, marked, None, label_of(by[0], results.provenance) if is_labelled else "")
     return StandardTable(layout.ranked(layout.of(marked.estimate)[:, ranked_by]), marked, ranked_by)

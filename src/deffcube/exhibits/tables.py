@@ -7,8 +7,10 @@ from functools import cached_property
 import pandas as pd
 
 from deffcube.exhibits import listings
+from deffcube.exhibits.annex import in_sections, placed
 from deffcube.exhibits.effective_sizes import effective_size_grids
 from deffcube.exhibits.exhibit import MOST_PRINTED_ROWS, TableExhibit, Topic
+from deffcube.exhibits.forms import scale_differences
 from deffcube.exhibits.grid import Grid
 from deffcube.exhibits.items import item_tables
 from deffcube.exhibits.joint_tests import joint_test_grids
@@ -16,6 +18,7 @@ from deffcube.exhibits.marked import MarkedResults, marked_effects
 from deffcube.exhibits.planning import Planning
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.schools import DEFF3_NOTE, deff3_of_means
+from deffcube.exhibits.sizes import with_sizes
 from deffcube.exhibits.standard import StandardTable, standard_tables, trend_tables
 from deffcube.exhibits.weightings import weighting_tables
 from deffcube.language import say
@@ -47,11 +50,11 @@ class AnalysisTables:
             *self._effective_sizes(),
             *self._overviews(),
         ]
-        return self._numbered(tables, 1)
+        return self._numbered(tables)
 
     @cached_property
     def listings(self) -> list[TableExhibit]:
-        return self._numbered(self._listings(), len(self.laid_out) + 1)
+        return self._numbered(self._listings(), self.laid_out)
 
     @cached_property
     def planning(self) -> Planning:
@@ -63,14 +66,14 @@ class AnalysisTables:
 
     @cached_property
     def deff3_of_means(self) -> pd.DataFrame | None:
-        return deff3_of_means(self._results, self._analyses)
+        return deff3_of_means(self._results, self._analyses) if in_sections(self._results) else None
 
     def _standard(self) -> Iterator[TableExhibit]:
         results = self._results
         tables = list(standard_tables(results, self.marked))
         questions = results.effects[results.almanac.lower()].to_numpy(object) if results.almanac else None
         for index, (table, tests) in enumerate(zip(tables, self._tests_beneath(tables), strict=True)):
-            grid = self._with_deff3(table.grid(), table)
+            grid = with_sizes(self._with_deff3(table.grid(), table), table.layout.with_divider(), results)
             question = "" if questions is None else questions[table.layout.columns[0]]
             is_shown = self._is_shown(index) or question == ALL_ITEMS
             yield TableExhibit(
@@ -126,7 +129,10 @@ class AnalysisTables:
             yield _exhibit(grid, title, "comparisons", "comparisons", printed=len(grid) <= _MOST_COUNTRY_ROWS)
 
     def _effective_sizes(self) -> Iterator[TableExhibit]:
-        most = MOST_PRINTED_ROWS if self._results.analysis.by else _MOST_COUNTRY_ROWS
+        results = self._results
+        most = MOST_PRINTED_ROWS if results.analysis.by else _MOST_COUNTRY_ROWS
+        if len(results.country_names) == 1 and (results.analysis.by or scale_differences(results)):
+            return  # the listing of estimates has the same n and Deff2
         for grid, part in effective_size_grids(self._results):
             title = self._results.title_of({}, say("design effects and effective sample sizes"), part)
             yield _exhibit(grid, title, "design_effects", printed=len(grid) <= most)
@@ -160,14 +166,11 @@ class AnalysisTables:
         title = self._results.title_of({}, words)
         return _exhibit(grid, title, "design_effects", lists, printed=len(grid) <= most_printed_rows)
 
-    def _numbered(self, tables: Iterable[TableExhibit], start: int) -> list[TableExhibit]:
+    def _numbered(self, tables: Iterable[TableExhibit], before: Sequence[TableExhibit] = ()) -> list[TableExhibit]:
         results = self._results
         if self.planning.repeats_results:
             tables = [replace(table, printed=table.printed and table.topic == "plans") for table in tables]
-        return [
-            replace(table, place=(results.number, number), notes=[*table.notes, *results.closing_notes])
-            for number, table in enumerate(_printed_first(tables), start)
-        ]
+        return placed(_printed_first(tables), results, before)
 
 
 def _printed_first(tables: Iterable[TableExhibit]) -> list[TableExhibit]:

@@ -42,6 +42,7 @@ class Roles(Struct, frozen=True, forbid_unknown_fields=True):
     female: str = "Female"  # what to call the first of those codes, where the files have no label
     status: list[str] = []  # an index of socioeconomic status
     background: list[str] = []  # categories of the home, such as its books
+    composition: list[str] = []  # categories of the school, by the background of its students
     age: list[str] = []  # only where the study reports on it
     oecd_member: list[str] = []  # whether the row's country is one
     grade: list[str] = []  # only where the grade defines the population, which in PISA it does not
@@ -85,6 +86,7 @@ class Preset(Struct, frozen=True, forbid_unknown_fields=True):
     plausible_values: int = 0
     scales: list[str] = []
     further_scales: list[str] = []  # of its report, which only some countries have
+    domains: dict[str, dict[str, list[str]]] = {}  # by main scale, and then by the title of a set of its subscales
     scale_names: str = ""  # a pattern of all its stems of plausible values, where those do not start with PV
     roles: Roles = Roles()
     standards: Standards | None = None

@@ -8,6 +8,7 @@ from deffcube.exhibits.cycles import link_errors
 from deffcube.exhibits.outline import Outline
 from deffcube.exhibits.phrases import UNADJUSTED, rows_noun
 from deffcube.exhibits.questions import questions_of
+from deffcube.exhibits.results import country_names
 from deffcube.exhibits.suppression import footnote
 from deffcube.exhibits.templating import render
 from deffcube.language import say
@@ -21,6 +22,10 @@ MOST_SCREEN_FIGURES = 16  # of an analysis, besides the printed ones
 
 def page(outline: Outline) -> str:
     provenance = outline.provenance
+    # A country's view is made from the listings of design effects. A national report is about one country already.
+    has_views = outline.design_effects == "sections" or (
+        outline.design_effects == "annex" and len(country_names(outline.analyses)) > 1
+    )
     return render(
         "deffcube.writers",
         "report.html.j2",
@@ -30,7 +35,7 @@ def page(outline: Outline) -> str:
         listing_of=page_data.listing_of,
         questions=questions_of(outline.chapters, page_data.MOST_ROWS),
         only_items=all(results.statistic.scores_items for results in outline.analyses if results.almanac),
-        countries=country_views(outline.chapters),
+        countries=country_views(outline.chapters) if has_views else [],
         warnings=outline.warnings(_MOST_WARNINGS),
         svg=svg,
         words=words,
@@ -39,6 +44,7 @@ def page(outline: Outline) -> str:
         footnote=footnote(provenance),
         unadjusted=say(UNADJUSTED),
         rows_noun=rows_noun(provenance),
+        most_rows=page_data.MOST_ROWS,
         most_open=_MOST_OPEN,
         most_screen_figures=MOST_SCREEN_FIGURES,
     )

@@ -56,7 +56,8 @@ class PageListing:
 def listings_of(chapter: Chapter) -> dict[str, PageListing]:
     """An analysis's listings, by the names of the CSV tables that they list."""
     listings = {table.lists: listing_of(table) for table in chapter.tables if table.lists}
-    listings["design_effects"] = _with_views(listings["design_effects"], chapter)
+    if "design_effects" in listings:
+        listings["design_effects"] = _with_views(listings["design_effects"], chapter)
     if "trends" in listings:
         listings["trends"] = replace(listings["trends"], legend=flag_legend(chapter.results.trends))
     return listings

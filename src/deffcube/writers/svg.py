@@ -23,7 +23,13 @@ def figure_files(chapter: Chapter) -> dict[str, str]:
         for name, drawing in figure.files.items()
     }
     table = chapter.tables.laid_out[0]
-    if files and table.printed and table.topic == "results" and not table.lists and len(table.grid) <= _MOST_ROWS:
+    if (
+        chapter.results.effects["estimate"].notna().any()
+        and table.printed
+        and table.topic == "results"
+        and not table.lists
+        and len(table.grid) <= _MOST_ROWS
+    ):
         files["table.svg"] = svg(_table_drawing(table.grid), f"{table.label} {table.title}", table.notes)
     return files
 

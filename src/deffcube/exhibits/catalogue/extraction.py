@@ -87,6 +87,7 @@ def _in_data() -> Iterator[tuple[str, Message]]:
         yield "statistics", find_statistic(name).title or name.replace("_", " ")
     for preset in presets().values():
         words = [preset.title, preset.outcome, preset.note, preset.roles.female, *preset.titles.values()]
+        words += [title for sets in preset.domains.values() for title in sets]
         words += [name for cuts in preset.cuts.values() for name in cuts.values()]
         words += [text for level in preset.levels.values() for text in (level.rows, level.note)]
         yield from (("studies/presets", text) for text in words)

@@ -4,13 +4,14 @@ from functools import partial
 
 import numpy as np
 
-from deffcube.arrays import Column, Floats
+from deffcube.arrays import Column, Floats, Mask
 from deffcube.exhibits.crosstabs import Crosstab
 from deffcube.exhibits.figures import marks
 from deffcube.exhibits.figures.drawing import Drawing
 from deffcube.exhibits.figures.lettering import room_beside
 from deffcube.exhibits.figures.marks import BLUE, INK, PALE, VERMILION, WHITE, Axis, Chart, Series
 from deffcube.exhibits.figures.rows import row_figure
+from deffcube.exhibits.forms import is_scale_difference
 from deffcube.exhibits.marked import against_average, in_outline
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.standard import StandardTable
@@ -27,7 +28,7 @@ def estimates_figure(table: StandardTable, results: Results) -> Drawing:
     low, high = np.where(np.isfinite(low), low, estimate), np.where(np.isfinite(high), high, estimate)
     texts = layout.of(marked.estimate_text, "") + " " + layout.of(marked.se_text, "")
     daggers = np.where(layout.of(marked.cautious, False), " †", "").astype(object)
-    is_average, is_tested = layout.of(effects["country"] == AVERAGE, False), layout.of(effects["p"].notna(), False)
+    is_average, is_tested = layout.of(effects["country"] == AVERAGE, False), layout.of(_has_test_of_0(results), False)
     shapes = _shapes(layout, layout.of(marked.filled, ""), results)
     # Groups share an axis, so that they can be compared. Differences, terms and variables have other sizes.
     firsts = effects.iloc[layout.columns]
@@ -66,8 +67,12 @@ def estimates_figure(table: StandardTable, results: Results) -> Drawing:
 
 def _shapes(layout: Crosstab, signs: Column, results: Results) -> Column:
     """The filled mark of a result's test, a ring if that found nothing, and a dot if it has none."""
-    has_test = results.effects["p"].notna().to_numpy() | (~np.isnan(against_average(results)) & ~in_outline(results))
+    has_test = _has_test_of_0(results) | (~np.isnan(against_average(results)) & ~in_outline(results))
     return np.where(signs != "", signs, np.where(layout.of(has_test, False), "○", "●"))
+
+
+def _has_test_of_0(results: Results) -> Mask:
+    return np.asarray(results.effects["p"].notna() | is_scale_difference(results))
 
 
 def _axis(values: Floats, width: float) -> Axis:

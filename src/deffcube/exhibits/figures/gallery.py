@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from deffcube.arrays import Mask
+from deffcube.exhibits.annex import in_sections, placed
 from deffcube.exhibits.crosstabs import Crosstab, RowLabel, crosstabs
 from deffcube.exhibits.cycles import by_cycle, link_errors
 from deffcube.exhibits.exhibit import Topic
@@ -54,6 +55,8 @@ class Gallery:
 
     def __init__(self, results: Results, tables: AnalysisTables, analyses: Sequence[Results]) -> None:
         self._results, self._tables, self._footnote = results, tables, footnote(results.provenance)
+        self._draws_design_effects = results.provenance.presentation.design_effects != "none"
+        self._has_one_country = results.effects["country"].nunique() == 1
         self._has_model_of_schools = any(map(splits_variance, analyses))
 
     @cached_property
@@ -74,16 +77,13 @@ class Gallery:
         figures += self._tables.planning.figures()
         # So that the numbers on paper have no gaps, and follow the headings.
         figures.sort(key=lambda figure: (not figure.printed, figure.topic == "design_effects"))
-        return [
-            replace(figure, place=(results.number, number), notes=[*figure.notes, *results.closing_notes])
-            for number, figure in enumerate(figures, 1)
-        ]
+        return placed(figures, results)
 
     @property
     def omission(self) -> str:
         """Why some results are in no figure of design effects."""
         results = self._results
-        if results.almanac or not results.statistic.srs_source:
+        if results.almanac or not results.statistic.srs_source or not self._draws_design_effects:
             return ""
         if not (undrawn := len(results.effects) - sum(len(panel.points) for panel in self._panels)):
             return ""
@@ -121,15 +121,17 @@ class Gallery:
             *(errors[since] for since in rows.loc[rows["link_error"] > 0, "since"].unique()),
             *(note for note, concerned in cautions.items() if concerned.any()),
         ]
-        return trend_figure(layout, self.cycles, int(self._tables.marked.decimals[rows["position"]].max()), notes)
+        cycles = self.cycles if in_sections(self._results) else self.cycles.assign(deff3=np.nan)
+        return trend_figure(layout, cycles, int(self._tables.marked.decimals[rows["position"]].max()), notes)
 
     def _estimates(self) -> Iterator[Drawn]:
         """One figure for all terms or all groups where they make one, and intervals for the other results."""
         results, effects = self._results, self._results.effects
-        is_difference, has_one_country = (effects["reference"] != "").to_numpy(), effects["country"].nunique() == 1
+        is_difference = (effects["reference"] != "").to_numpy()
         kind, with_terms, draw = self._figure_of_terms(~is_difference)
         for layout in self._filled_layouts(with_terms, across="Term"):
-            yield kind, layout, draw(layout)
+            if len(layout.headings) > 2 or not self._repeats_its_table(layout):
+                yield kind, layout, draw(layout)
         others = ~with_terms & self._worth_an_interval() & worth_drawing(results)
         with_groups = others & self._in_figure_of_groups()
         heading = capitalised(statistic_name(results.analysis))
@@ -137,10 +139,14 @@ class Gallery:
             yield "dots", layout, dots_figure(layout, effects, heading, self._footnote)
         others &= ~with_groups
         # In one country the groups are the rows, and their differences would squeeze them on a shared axis.
-        for chosen in [others & ~is_difference, others & is_difference] if has_one_country else [others]:
+        for chosen in [others & ~is_difference, others & is_difference] if self._has_one_country else [others]:
             for table in standard_tables(results, self._tables.marked, effects[chosen], _MOST_CHARTS):
-                if is_drawn(table.layout, effects["estimate"]):
+                if is_drawn(table.layout, effects["estimate"]) and not self._repeats_its_table(table.layout):
                     yield "estimates", table.layout, estimates_figure(table, results)
+
+    def _repeats_its_table(self, layout: Crosstab) -> bool:
+        """Whether a figure would show one country's one or two rows, which are read as quickly in the table."""
+        return self._has_one_country and len(layout.rows) <= 2
 
     def _filled_layouts(self, chosen: Mask, across: str) -> Iterator[Crosstab]:
         """The layouts of these effects, without the countries that have nothing to draw and nothing hidden."""
@@ -186,7 +192,8 @@ class Gallery:
         """The figures of trends. Where they are many, paper has only the tables."""
         if self._results.trends.empty:
             return []
-        drawn = (("trend", layout, self.trend(layout)) for layout in self.trend_layouts())
+        layouts = (one for one in self.trend_layouts() if len(one.headings) > 2 or not self._repeats_its_table(one))
+        drawn = (("trend", layout, self.trend(layout)) for layout in layouts)
         figures = list(self._exhibits(drawn, self.cycles, "trends"))
         return [replace(figure, printed=len(figures) <= _MOST_PRINTED_TRENDS) for figure in figures]
 
@@ -215,7 +222,7 @@ class Gallery:
 
     @cached_property
     def _panels(self) -> list[Panel]:
-        return panels.panels_of(self._results.effects)
+        return panels.panels_of(self._results.effects) if self._draws_design_effects else []
 
     def _panel_exhibit(self, panel: Panel) -> FigureExhibit:
         """A panel's charts side by side, with a file for each."""

@@ -17,6 +17,9 @@ from deffcube.exhibits.marked import signs
 from deffcube.exhibits.suppression import HIDDEN
 from deffcube.language import phrase, say
 
+_READING_CHANGES = phrase(
+    "Changes are since a row's first cycle. Slopes can be compared between rows, and heights cannot."
+)
 _READING = phrase(
     "Changes and ratios are since a row's first cycle. Slopes can be compared between rows, and heights cannot."
 )
@@ -70,4 +73,6 @@ def trend_figure(layout: Crosstab, cycles: pd.DataFrame, decimals: int, notes: l
     charts = [lines(say("Estimate, and its change"), layout.of(cycles["estimate"])[:, order], decimals, changes, BLUE)]
     if np.isfinite(deff3 := layout.of(cycles["deff3"])[:, order]).any():
         charts.append(lines(say("Deff3, and its ratio"), deff3, 2, ratios, INK))
-    return row_figure(layout.blocks(), charts, [say(_READING), *notes], padding=_RISE + 8)
+    return row_figure(
+        layout.blocks(), charts, [say(_READING if len(charts) > 1 else _READING_CHANGES), *notes], padding=_RISE + 8
+    )

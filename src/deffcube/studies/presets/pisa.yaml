@@ -16,6 +16,13 @@ shared:
     CREA: Reading on computer
     ESCS: Economic, social and cultural status
     HISEI: Parents' occupational status
+    RCLI: Locating information
+    RCUN: Understanding
+    RCER: Evaluating and reflecting
+    RTSN: Single text
+    RTML: Multiple texts
+  domains:
+    READ: {Processes: [RCLI, RCUN, RCER], Text structures: [RTSN, RTML]}
   item_kinds: [scored, cognitive, process, timing, total_time]
 
 parts:

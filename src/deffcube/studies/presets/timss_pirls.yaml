@@ -18,9 +18,45 @@ shared:
     ASEREA: Online reading
     MSMMAT: Advanced mathematics
     PSPPHY: Physics
+    ASMNUM: Number
+    BSMNUM: Number
+    BSMALG: Algebra
+    ASMGEO: Measurement and geometry
+    BSMGEO: Geometry
+    ASMDAT: Data
+    BSMDAT: Data and probability
+    ASSLIF: Life science
+    ASSPHY: Physical science
+    ASSEAR: Earth science
+    BSSEAR: Earth science
+    BSSBIO: Biology
+    BSSCHE: Chemistry
+    BSSPHY: Physics
+    ASMKNO: Knowing
+    ASSKNO: Knowing
+    BSMKNO: Knowing
+    BSSKNO: Knowing
+    ASMAPP: Applying
+    ASSAPP: Applying
+    BSMAPP: Applying
+    BSSAPP: Applying
+    ASMREA: Reasoning
+    ASSREA: Reasoning
+    BSMREA: Reasoning
+    BSSREA: Reasoning
+    ASRLIT: Literary experience
+    ASRINF: Acquiring and using information
+    ASRRSI: Retrieving and straightforward inferencing
+    ASRIIE: Interpreting, integrating and evaluating
     ASBHSES: Home socioeconomic status
     ASBGHRL: Home resources for learning
     BSBGHER: Home educational resources
+  domains:
+    ASMMAT: {Content domains: [ASMNUM, ASMGEO, ASMDAT], Cognitive domains: [ASMKNO, ASMAPP, ASMREA]}
+    ASSSCI: {Content domains: [ASSLIF, ASSPHY, ASSEAR], Cognitive domains: [ASSKNO, ASSAPP, ASSREA]}
+    BSMMAT: {Content domains: [BSMNUM, BSMALG, BSMGEO, BSMDAT], Cognitive domains: [BSMKNO, BSMAPP, BSMREA]}
+    BSSSCI: {Content domains: [BSSBIO, BSSCHE, BSSPHY, BSSEAR], Cognitive domains: [BSSKNO, BSSAPP, BSSREA]}
+    ASRREA: {Purposes: [ASRLIT, ASRINF], Processes: [ASRRSI, ASRIIE]}
   kinds:
     st: [IDSTUD, TCHWGT|MATWGT|SCIWGT|PHYWGT]
     sg: [TOTWGT]
@@ -72,8 +108,8 @@ shared:
         sp: [IDSTUD]
 
 parts:
-  - &grade4 {status: [ASBHSES, ASBGHRL], background: [ASBG04, AS4GBOOK, ASBGBOOK]}
-  - &grade8 {status: [BSBGHER], background: [BSBG04, BS4GBOOK, BSBGBOOK]}
+  - &grade4 {status: [ASBHSES, ASBGHRL], background: [ASBG04, AS4GBOOK, ASBGBOOK], composition: [ACDGSBC, ACDG03]}
+  - &grade8 {status: [BSBGHER], background: [BSBG04, BS4GBOOK, BSBGBOOK], composition: [BCDGSBC, BCDG03]}
   - &g4 {populations: a, scales: [ASMMAT, ASSSCI], marker: 'AS[MS][A-Z]{3}01', roles: *grade4, grade_changes: {NOR: 2015}}
   - &g8 {populations: b, scales: [BSMMAT, BSSSCI], marker: 'BS[MS][A-Z]{3}01', roles: *grade8, grade_changes: {NOR: 2015}}
   - &pirls {populations: a, scales: [ASRREA], marker: 'ASR[A-Z]{3}01', roles: *grade4, grade_changes: {NOR: 2016}}

@@ -13,7 +13,7 @@ from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.exhibit import TableExhibit
 from deffcube.exhibits.figures.drawing import FigureExhibit
 from deffcube.exhibits.grid import Grid
-from deffcube.exhibits.outline import DEFFS, DEFFS_EXPLAINED, Outline
+from deffcube.exhibits.outline import ANNEX, DEFFS, DEFFS_EXPLAINED, Outline
 from deffcube.language import phrase, say
 from deffcube.writers.word import styles
 from deffcube.writers.word.page import Page, turn_page
@@ -36,6 +36,8 @@ def word_document(outline: Outline) -> bytes:
     for chapter in outline.chapters:
         writer.chapter(chapter)
     writer.appendices()
+    if outline.design_effects == "annex":
+        writer.annex()
     mark_right_to_left(writer.document)
     return _without_clock(writer.document)
 
@@ -54,12 +56,24 @@ class _WordWriter:
 
     def findings(self) -> None:
         self._paragraph(say("Findings"), "Heading 1")
-        for chapter in filter(None, [self._outline.sample, *self._outline.chapters]):
+        sample, chapters = self._outline.sample, self._outline.chapters
+        for chapter in filter(None, [*chapters, sample] if self._outline.leads_with_results else [sample, *chapters]):
             entry = self._paragraph("", styles.FINDING)
             self._strong(entry, f"{chapter.number}\t{chapter.title}")
             entry.add_run(chapter.lead and f"\n{chapter.lead}")
+        if self._outline.design_effects == "sections":
+            self._paragraph(say("Design effects"), "Heading 2")
+            self._key_to_design_effects()
+
+    def annex(self) -> None:
+        self._paragraph(say(ANNEX), "Heading 1").paragraph_format.page_break_before = True
+        self._key_to_design_effects()
+        for chapter in self._outline.chapters:
+            for _, tables, figures in chapter.annexed():
+                self._topic(f"{chapter.annex_number} {chapter.title}", [*tables, *figures])
+
+    def _key_to_design_effects(self) -> None:
         headline, *explanation = self._outline.findings
-        self._paragraph(say("Design effects"), "Heading 2")
         paragraph = self._paragraph("")
         self._strong(paragraph, one_line(headline))
         paragraph.add_run(" " + one_line(" ".join(explanation)))
@@ -80,15 +94,17 @@ class _WordWriter:
         first = chapter.tables.laid_out[0]
         self._turn(first.grid if first.printed else None)
         self._paragraph(f"{chapter.number} {chapter.title}", "Heading 1")
-        if lead := say(_QUESTIONS) if chapter.results.almanac else chapter.lead:
+        if lead := chapter.lead or (say(_QUESTIONS) if chapter.results.almanac else ""):
             self._paragraph(lead).paragraph_format.keep_with_next = True
         for heading, tables, figures in chapter.topics():
-            exhibits: list[TableExhibit | FigureExhibit] = [*tables, *figures]
-            for index, exhibit in enumerate(exhibit for exhibit in exhibits if exhibit.printed):
-                self._turn(exhibit.grid if isinstance(exhibit, TableExhibit) else None)
-                if heading and not index:
-                    self._paragraph(heading, "Heading 2")
-                self._exhibit(exhibit)
+            self._topic(heading, [*tables, *figures])
+
+    def _topic(self, heading: str, exhibits: list[TableExhibit | FigureExhibit]) -> None:
+        for index, exhibit in enumerate(exhibit for exhibit in exhibits if exhibit.printed):
+            self._turn(exhibit.grid if isinstance(exhibit, TableExhibit) else None)
+            if heading and not index:
+                self._paragraph(heading, "Heading 2")
+            self._exhibit(exhibit)
 
     def appendices(self) -> None:
         outline = self._outline
