@@ -17,6 +17,7 @@ from deffcube.config.model import Config, Earlier
 from deffcube.config.presentation import is_catalogue
 from deffcube.config.weightings import StepSpec
 from deffcube.errors import Faults, InputError, at, listing, nearest
+from deffcube.files import WINDOWS
 from deffcube.text import check_path
 
 # No other key's check depends on these.
@@ -91,10 +92,15 @@ def _anchored_step(step: StepSpec, folder: Path) -> StepSpec:
 def _anchor(path: Path, folder: Path) -> Path:
     check_path(str(folder / path))
     # os.path, because pathlib raises on a name that is too long, a loop of links or an unknown ~user.
-    given = folder / os.path.expanduser(path)  # noqa: PTH111
+    given = folder / _from_home(str(path))
     if not os.path.lexists(given):  # perhaps written on Windows
-        given = folder / os.path.expanduser(str(path).replace("\\", "/"))  # noqa: PTH111
+        given = folder / _from_home(str(path).replace("\\", "/"))
     return Path(os.path.realpath(given.parent), given.name) if given.name != ".." else Path(os.path.realpath(given))
+
+
+def _from_home(path: str) -> str:
+    """The path with its ~ spelt out. On Windows only a lone one counts, or any `~name` would pass for a user."""
+    return path if WINDOWS and Path(path).parts[:1] != ("~",) else os.path.expanduser(path)  # noqa: PTH111
 
 
 def _sound_part(document: dict[str, Any]) -> dict[str, Any] | None:
