@@ -9,6 +9,7 @@ import pandas as pd
 from deffcube.cube.layout import Flag
 from deffcube.effects.frames import terms_where
 from deffcube.exhibits.digits import number
+from deffcube.exhibits.expressions import in_words
 from deffcube.exhibits.flags import meaning
 from deffcube.exhibits.names import capitalised, of_countries
 from deffcube.exhibits.phrases import in_country, in_sentence, rows_noun, statistic_name
@@ -117,7 +118,9 @@ def _subject(results: Results, row: pd.Series, provenance: Provenance) -> str:
         group = f"{row['Question']}: {row['Group']}" if row["Question"] else row["Group"]
         estimate = say("{result} in the group {group}", result=estimate, group=group)
     conditions = [
-        say("where {condition}", condition=text) for text in (provenance.where, results.analysis.where) if text
+        say("where {condition}", condition=in_words(text, provenance))
+        for text in (provenance.where, results.analysis.where)
+        if text
     ]
     estimate = ", ".join([estimate, *conditions])
     if provenance.samples:

@@ -190,7 +190,7 @@ def _usual_srs(sources: str, provenance: Provenance) -> Iterator[str]:
     elif design.srs == "idb":
         yield say("As in the IEA IDB Analyzer, s² has the divisor n instead of n − 1.")
     elif design.person:
-        yield say("Its size n counts each {person} once, however many rows it has.", person=design.person)
+        yield say("The sample size n counts each {person} once, however many rows it has.", person=design.person)
 
 
 def _conventions(analyses: Sequence[Results], provenance: Provenance) -> Iterator[str]:

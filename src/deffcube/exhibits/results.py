@@ -13,6 +13,7 @@ from deffcube.effects.frames import for_each, terms_where
 from deffcube.effects.traits import traits_of
 from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.digits import decimals_for, typical_error
+from deffcube.exhibits.expressions import in_words
 from deffcube.exhibits.names import NAMES, average_name, category_name, of_countries, sorted_as, with_names
 from deffcube.exhibits.phrases import SYNTHETIC, analysis_title, describe, study_name
 from deffcube.exhibits.suppression import withheld
@@ -228,7 +229,7 @@ def source_notes(provenance: Provenance, countries: Collection[str]) -> list[str
     has_source = provenance.title and not provenance.synthetic
     notes = [
         say("Sample: {sample}.", sample=sample_name(provenance)) if provenance.samples else "",
-        provenance.where and say("Only cases with {condition}.", condition=provenance.where),
+        provenance.where and say("Only cases with {condition}.", condition=in_words(provenance.where, provenance)),
         say("Source: {source}.", source=source) if has_source else place and say("Country: {name}.", name=place),
         say(SYNTHETIC) if provenance.synthetic else "",
     ]

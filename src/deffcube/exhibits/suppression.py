@@ -71,8 +71,8 @@ def reporting_rules(provenances: Iterable[Provenance]) -> str:
     return " / ".join(dict.fromkeys(map(reporting_rule, provenances)))
 
 
-def footnote(provenance: Provenance) -> str:
-    return say("‡ Not shown: it rests on a result from {too_few}.", too_few=reporting_rule(provenance))
+def footnote(*provenances: Provenance) -> str:
+    return say("‡ Not shown: it rests on a result from {too_few}.", too_few=reporting_rules(provenances))
 
 
 def _flagged(table: pd.DataFrame) -> Mask:
