@@ -14,7 +14,9 @@ EFFECTS = pd.DataFrame({"analysis": "a", "country": ["AUT", "BEL", "CHE"], "flag
 
 def run(version, flags, person=None):
     facts = {"analyses": [], "derive": {}, "countries": dict.fromkeys(EFFECTS["country"]), "earlier": []}
-    return SimpleNamespace(format_version=version, flags=flags, design=SimpleNamespace(person=person), **facts)
+    return SimpleNamespace(
+        format_version=version, flags=flags, design=SimpleNamespace(person=person, class_="IDCLASS", stages={}), **facts
+    )
 
 
 @pytest.mark.parametrize(
