@@ -216,7 +216,7 @@ class _Sample:
         if missed := [each.name for each in self._of_sample if each.missed.any()]:
             yield say("The sample falls short of the study's standard for: {criteria}.", criteria=series(missed))
         elif self._of_sample:
-            yield say("The sample meets the study's standards, as far as the files show.")
+            yield say("The sample meets the study's standards on size and participation, as far as the files show.")
         for each in self._of_precision:
             verdict = phrase("The {criterion} is {value}, which meets the study's standard of {limit}.")
             if each.missed.any():
