@@ -60,7 +60,7 @@ def test_without_a_model_a_means_own_icc_is_printed_beside_its_deff3():
 def test_a_model_is_one_table_with_its_tests_beneath():
     caption, model, heading, tests, notes = files_of(models)["markdown/model.md"].split("\n\n")[:5]
     assert caption.startswith("Table: 3.1 ")
-    assert cells_of(model)[0] == ["Country", "Intercept", "Sex: Boy", "Age", "Boy × Age", "R²"]
+    assert cells_of(model)[0] == ["Country", "Intercept", "Sex: Boy", "Age", "Boy × Age", "R²", "n"]
     assert heading == "*Joint tests*"
     test = rows_of(models, "tests", "analysis == 'model' and test == 'ITSEX:ASDAGE'").loc["Austria"]
     headings, _, austria, *_ = cells_of(tests)
@@ -73,7 +73,10 @@ def test_a_long_model_in_a_few_countries_has_its_terms_down_the_side():
     model = {"statistic": "regression", "predictors": ["ASBG04", "ITSEX"], "categorical": ["ASBG04"], "also": ["beta"]}
     files = written(*computed(countries(40, 152), analyses={"model": {"variables": ["MATHS"]} | model}))
     table, _ = markdown_table(files, "model")
-    assert (table["Term"], len(table)) == (["Austria", "Chile", "Average of 2"], 1 + 2 + 2 * 5)
+    forms = [
+        f"{name} · {form}" for name in ("Austria", "Chile", "Average of 2") for form in ("Estimate", "Standardised")
+    ]
+    assert (table["Term"], len(table)) == (forms, 1 + 2 + 5 + 1)
 
 
 def test_a_test_that_cannot_be_made_says_why_and_a_hidden_one_shows_no_number():

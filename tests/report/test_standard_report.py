@@ -31,7 +31,7 @@ def test_iccs_gets_its_exhibits_with_titles_and_the_studys_names_for_its_partici
     assert "in Chinese Taipei" in chapters[0].lead
     assert chapters[0].tables.laid_out[1].title.endswith(": design effects and effective sample sizes")
     assert "“Below Level D” runs" in chapters[2].lead
-    assert chapters[3].lead.startswith("Civic knowledge: The difference “Female − Male”")
+    assert chapters[3].lead.startswith("The difference “Female − Male”")
 
 
 @needs_shared

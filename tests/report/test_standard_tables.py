@@ -70,7 +70,7 @@ def test_a_difference_is_marked_against_zero_and_in_outline_against_the_averages
     table, _ = table_of(
         tables | {"comparisons": tables["comparisons"].assign(significant=against)}, provenance, "kinds"
     )
-    assert (table["Country"][-1], table["Austria"][-1]) == ("KIND=2 − KIND=1", text)
+    assert (table["Country"][2], table["Austria"][2]) == ("KIND=2 − KIND=1", text)
 
 
 def test_in_a_model_only_a_coefficients_own_test_is_filled_and_a_base_of_its_own_is_named():

@@ -57,7 +57,7 @@ def test_nor_does_an_almanac():
 
 def test_a_small_group_and_its_difference_become_a_footnoted_symbol_and_keep_their_values_in_the_csv():
     table, notes = markdown_table(files_of(international), "kinds")
-    assert {name: cells[1:] for name, cells in table.items() if "‡" in cells} == {"Chile": ["‡", "‡"]}
+    assert {name: cells[1:3] + cells[4:] for name, cells in table.items() if "‡" in cells} == {"Chile": ["‡", "‡", "‡"]}
     assert "‡ Not shown: it rests on a result from fewer than 30 students." in notes
     kept = rows_of(international, "design_effects", "analysis == 'kinds' and group == 'KIND=2'").loc["Chile"]
     assert kept["estimate"].notna().all()
@@ -77,7 +77,7 @@ def test_a_trend_is_hidden_if_either_cycle_is():
         ("kinds/001-maths-deff3", 2),
         ("kinds/002-maths-comparisons", 1 + 2 * 4),
         ("kinds/002-maths-trend", 2 * (3 + 2)),
-        ("kinds/table", 2),
+        ("kinds/table", 3),
         ("spread/002-maths-bands", 1),
         ("levels/002-maths-shares", 1),
     ],

@@ -35,7 +35,7 @@ def column(sheet, name):
 def test_each_table_has_a_sheet_with_all_its_numbers_a_frozen_header_and_filters():
     content = workbook_of(three_countries)
     book = opened(content)
-    assert book.sheetnames == ["about", *COLUMNS, "glossary", "Table 1 gap", "Table 2 maths"]
+    assert book.sheetnames == ["about", *COLUMNS, "glossary", "Table S", "Table 1 gap", "Table 2 maths"]
     for name, table in three_countries()[0].items():
         read, numbers = pd.read_excel(io.BytesIO(content), name), table.select_dtypes("number")
         assert set(read) == set(table)

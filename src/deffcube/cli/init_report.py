@@ -10,7 +10,6 @@ from deffcube.cli.init_probe import probe
 from deffcube.cli.init_yaml import as_yaml
 from deffcube.cli.inspect import labels_of
 from deffcube.codes import code
-from deffcube.config.analysis import AnalysisSpec
 from deffcube.exhibits.names import capitalised
 from deffcube.language import phrase, say
 from deffcube.studies.countries import regions_among
@@ -64,7 +63,7 @@ class StandardReport:
         self._has_annex = self._is_national and not sampling
         self._earlier = list(earlier_lines(cycles, keys, release, self._sex, self._found, describe))
         has_trends = any(not line.startswith("#") for line in self._earlier)
-        self._without_trends = {"earlier": "false"} if has_trends and "earlier" in AnalysisSpec.model_fields else {}
+        self._without_trends = {"earlier": "false"} if has_trends else {}
         self._domains = [
             (scale, title, present)
             for scale in self._scales

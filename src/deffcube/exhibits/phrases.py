@@ -39,8 +39,13 @@ def study_name(title: str) -> str:
 
 
 def rows_noun(provenance: Provenance) -> str:
-    """What the rows are, in the plural: one of `_ROWS`, or a preset's own word."""
-    return say(provenance.rows)
+    """What n counts, in the plural: one of `_ROWS`, or a preset's own word. A student's several rows count once."""
+    return say("students") if provenance.design.person and provenance.study else say(provenance.rows)
+
+
+def rows_nouns(provenance: Provenance) -> str:
+    """What n counts in the analyses of all levels."""
+    return series(list(dict.fromkeys(map(rows_noun, provenance.by_sample()))))
 
 
 def analysis_title(analysis: Analysis, provenance: Provenance) -> str:

@@ -9,6 +9,10 @@ from deffcube.arrays import Indices
 from deffcube.exhibits.chapter import Chapter
 from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.exhibit import TableExhibit
+from deffcube.exhibits.expressions import label_of
+from deffcube.exhibits.results import Results
+from deffcube.language import say
+from deffcube.statistics.item import ALL_ITEMS, ALL_ITEMS_LABEL
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,7 @@ class QuestionTables:
 class Question:
     code: str
     label: str
+    shown_code: str  # empty for all items together, which are no variable
     by_chapter: dict[int, QuestionTables] = field(default_factory=dict)
 
 
@@ -36,11 +41,17 @@ def questions_of(chapters: Sequence[Chapter], most_results: int) -> list[Questio
         wording = dict(zip(rows[name.lower()].tolist(), rows[name].tolist(), strict=True))
         for table in chapter.tables.laid_out:
             if (code := table.question) in wording:
-                label = one_line(results.provenance.labels.get(code, ""))
-                by_chapter = questions.setdefault(code, Question(one_line(code), label)).by_chapter
+                by_chapter = questions.setdefault(code, _question(code, results)).by_chapter
                 found = by_chapter.setdefault(chapter.number, QuestionTables(chapter, {name: wording[code]}))
                 found.tables.append(table)
     return list(questions.values())
+
+
+def _question(code: str, results: Results) -> Question:
+    if code == ALL_ITEMS:
+        return Question(code, say(ALL_ITEMS_LABEL), "")
+    label = label_of(code, results.provenance) if results.provenance.labels.get(code) else ""
+    return Question(one_line(code), label, one_line(code))
 
 
 def first_results(chapter: Chapter, most: int) -> Indices:

@@ -107,6 +107,7 @@ def _layouts(results: Results, rows: pd.DataFrame, most: int | None) -> list[Cro
     sides, room = _shape(results, rows) if most is None else (_sides(results), most)
     if results.statistic.is_model and (sides == ("Term",) or rows["country"].nunique() == 1):
         rows = with_forms_of_slopes(results, rows)
+        room *= 2 if "Form" in rows and sides == ("Term",) else 1  # a country's two columns count as one
     elif rows["country"].nunique() == 1:
         rows = with_forms_of_scales(results, rows)
     lay_out = partial(crosstabs, most=room, apart=kept_apart(results), sides=sides)

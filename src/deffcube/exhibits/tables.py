@@ -16,7 +16,7 @@ from deffcube.exhibits.items import item_tables
 from deffcube.exhibits.joint_tests import joint_test_grids
 from deffcube.exhibits.marked import MarkedResults, marked_effects
 from deffcube.exhibits.planning import Planning
-from deffcube.exhibits.results import Results
+from deffcube.exhibits.results import Results, peers
 from deffcube.exhibits.schools import DEFF3_NOTE, deff3_of_means
 from deffcube.exhibits.sizes import with_sizes
 from deffcube.exhibits.standard import StandardTable, standard_tables, trend_tables
@@ -33,6 +33,7 @@ class AnalysisTables:
 
     def __init__(self, results: Results, analyses: Sequence[Results]) -> None:
         self._results, self._analyses = results, analyses
+        self._peers_of_sample = peers(results, analyses)
 
     def __iter__(self) -> Iterator[TableExhibit]:
         return iter([*self.laid_out, *self.listings])
@@ -42,7 +43,7 @@ class AnalysisTables:
         """The tables that are no listings, the printed ones first, so that the numbers on paper have no gaps."""
         tables = [
             *self._standard(),
-            *weighting_tables(self._results, self._analyses),
+            *weighting_tables(self._results, self._peers_of_sample),
             *item_tables(self._results),
             *self._trends(),
             *self._peers(),
@@ -66,7 +67,7 @@ class AnalysisTables:
 
     @cached_property
     def deff3_of_means(self) -> pd.DataFrame | None:
-        return deff3_of_means(self._results, self._analyses) if in_sections(self._results) else None
+        return deff3_of_means(self._results, self._peers_of_sample) if in_sections(self._results) else None
 
     def _standard(self) -> Iterator[TableExhibit]:
         results = self._results

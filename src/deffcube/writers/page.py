@@ -6,7 +6,7 @@ from deffcube.exhibits import outline as words
 from deffcube.exhibits.countries import country_views
 from deffcube.exhibits.cycles import link_errors
 from deffcube.exhibits.outline import Outline
-from deffcube.exhibits.phrases import UNADJUSTED, rows_noun
+from deffcube.exhibits.phrases import UNADJUSTED, rows_nouns
 from deffcube.exhibits.questions import questions_of
 from deffcube.exhibits.results import country_names
 from deffcube.exhibits.suppression import footnote
@@ -43,7 +43,7 @@ def page(outline: Outline) -> str:
         link_errors=list(link_errors(provenance).values()),
         footnote=footnote(provenance),
         unadjusted=say(UNADJUSTED),
-        rows_noun=rows_noun(provenance),
+        rows_noun=rows_nouns(provenance),
         most_rows=page_data.MOST_ROWS,
         most_open=_MOST_OPEN,
         most_screen_figures=MOST_SCREEN_FIGURES,

@@ -13,7 +13,7 @@ from deffcube.effects.columns import COLUMNS, FLAGS, KEYS, LABELS
 from deffcube.exhibits.catalogue.labels import translated
 from deffcube.exhibits.catalogue.reading import load_language
 from deffcube.exhibits.cycles import link_errors
-from deffcube.exhibits.phrases import SYNTHETIC, report_title, rows_noun
+from deffcube.exhibits.phrases import SYNTHETIC, report_title, rows_nouns
 from deffcube.exhibits.results import results_of
 from deffcube.exhibits.sample import sample_section
 from deffcube.exhibits.suppression import footnote, hidden_columns
@@ -118,7 +118,7 @@ def _about(sheet: Any, contents: list[list[str]], provenance: Provenance, styles
     remarks = [
         say(
             "n counts {rows}. An empty cell is undefined. Select a heading to see what it means.",
-            rows=rows_noun(provenance),
+            rows=rows_nouns(provenance),
         ),
         say(
             "Numbers are rounded only for display. A text of over {most} characters is cut, and says so.",

@@ -30,7 +30,7 @@ from deffcube.exhibits.marked import RISE_OR_FALL
 from deffcube.exhibits.matrices import matrices
 from deffcube.exhibits.names import capitalised, of_countries
 from deffcube.exhibits.phrases import IN_BOTH_CYCLES, UNADJUSTED, statistic_name
-from deffcube.exhibits.results import Results
+from deffcube.exhibits.results import Results, peers
 from deffcube.exhibits.schools import has_split_terms, splits_variance
 from deffcube.exhibits.standard import kept_apart, standard_tables
 from deffcube.exhibits.suppression import footnote
@@ -57,7 +57,7 @@ class Gallery:
         self._results, self._tables, self._footnote = results, tables, footnote(results.provenance)
         self._draws_design_effects = results.provenance.presentation.design_effects != "none"
         self._has_one_country = results.effects["country"].nunique() == 1
-        self._has_model_of_schools = any(map(splits_variance, analyses))
+        self._has_model_of_schools = any(map(splits_variance, peers(results, analyses)))
 
     @cached_property
     def figures(self) -> list[FigureExhibit]:
