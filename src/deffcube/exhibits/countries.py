@@ -34,7 +34,7 @@ def country_views(chapters: Sequence[Chapter]) -> list[CountryView]:
     analyses = [chapter.results for chapter in chapters]
     names = {code: name for code, name in country_names(analyses).items() if name}
     findings, trends, blocks = country_findings(analyses), dict(_trends(chapters)), _blocks(analyses)
-    hidden_note, items = footnote(analyses[0].provenance), item_profiles(analyses)
+    hidden_note, items = footnote(*(results.provenance for results in analyses)), item_profiles(analyses)
     return [
         CountryView(
             code,

@@ -41,7 +41,7 @@ def page(outline: Outline) -> str:
         words=words,
         configuration=yaml.safe_dump(provenance.configuration, sort_keys=False, allow_unicode=True),
         link_errors=list(link_errors(provenance).values()),
-        footnote=footnote(provenance),
+        footnote=footnote(*provenance.by_sample()),
         unadjusted=say(UNADJUSTED),
         rows_noun=rows_nouns(provenance),
         most_rows=page_data.MOST_ROWS,

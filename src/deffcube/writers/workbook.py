@@ -124,7 +124,7 @@ def _about(sheet: Any, contents: list[list[str]], provenance: Provenance, styles
             "Numbers are rounded only for display. A text of over {most} characters is cut, and says so.",
             most=CELL_LETTERS,
         ),
-        *([say("{footnote} The CSV tables have it.", footnote=footnote(provenance))] if hides else []),
+        *([say("{footnote} The CSV tables have it.", footnote=footnote(*provenance.by_sample()))] if hides else []),
         *link_errors(provenance).values(),
         say("Written by deffcube {version}.", version=provenance.versions["deffcube"]),
         *(say("Warning: {note}", note=note) for note in warnings),
