@@ -156,6 +156,17 @@ def test_an_analysis_without_trends_needs_no_earlier_files_of_its_level(data, tm
     assert "Section 1 is of the latest cycle alone." in outline(tmp_path).methods[0]
 
 
+def test_the_trend_of_another_level_has_that_levels_weight_in_each_cycle(data, tmp_path):
+    write_release(tmp_path / "before", Shape(countries=2, schools=12, earlier=True))
+    run(tmp_path, data=data, earlier={"data": "before", "design": {"weight": "WGTFAC1"}}, analyses=BOTH)
+    run(tmp_path, data=data, earlier={"data": "before"}, level="school", analyses={"schools": SCHOOLS}, output="alone")
+    together, alone = (read_table(tmp_path / folder, "trends") for folder in ("results", "alone"))
+    assert len(alone) > 0
+    assert together.query("analysis == 'schools'")["se"].tolist() == pytest.approx(alone["se"].tolist(), 0, 0, True)
+    samples = read_provenance(tmp_path / "results/provenance.json").samples
+    assert [sample.earlier[0].design.weight for sample in samples] == ["WGTFAC1", "SCHWGT"]
+
+
 def test_a_survey_of_no_study_needs_the_weight_of_another_level(tmp_path):
     pd.DataFrame({"W": [1.0, 2.0], "Y": [1.0, 3.0]}).to_csv(tmp_path / "rows.csv", index=False)
     keys = {"data": "rows.csv", "design": {"method": "taylor", "weight": "W"}}
