@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from deffcube.arrays import Column
 from deffcube.exhibits.crosstabs import Crosstab
 from deffcube.exhibits.digits import number, numbers
 from deffcube.exhibits.expressions import label_of
@@ -12,6 +13,8 @@ from deffcube.exhibits.phrases import rows_noun
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.suppression import HIDDEN
 from deffcube.language import say
+from deffcube.provenance.record import Provenance
+from deffcube.studies.preset import presets
 
 
 def with_sizes(grid: Grid, layout: Crosstab, results: Results) -> Grid:
@@ -28,7 +31,7 @@ def with_sizes(grid: Grid, layout: Crosstab, results: Results) -> Grid:
 
 def _with_shares(grid: Grid, layout: Crosstab, results: Results) -> Grid:
     """The percentages come before the means of groups down the side, and after those of groups across."""
-    effects, heading = results.effects, say("Percent of {rows}", rows=rows_noun(results.provenance))
+    effects, heading = results.effects, say("Percent of {rows}", rows=_weighted_noun(results.provenance))
     is_group = layout.of(effects["reference"] == "", False)
     share, se = (np.where(is_group, layout.of(effects[name].to_numpy(float)), np.nan) for name in ("share", "share_se"))
     hidden, decimals = is_group & layout.of(effects["hidden"], False), np.ones(len(share), np.intp)
@@ -58,7 +61,14 @@ def _with_shares(grid: Grid, layout: Crosstab, results: Results) -> Grid:
     return replace(grid, columns=[side, *(columns + means if layout.side == "Group" else means + columns)], notes=notes)
 
 
-def _counts(layout: Crosstab, results: Results) -> np.ndarray:
+def _weighted_noun(provenance: Provenance) -> str:
+    """Whom the weights add up to. Those of a student's links to teachers add up to the student."""
+    levels = preset.levels.values() if (preset := presets().get(provenance.study)) else ()
+    are_links = any(level.rows == provenance.rows and "person" in level.design for level in levels)
+    return say("students") if are_links else rows_noun(provenance)
+
+
+def _counts(layout: Crosstab, results: Results) -> Column:
     """The n of each (row, column). A difference between two fits has none."""
     effects = results.effects
     return layout.of(effects["n"].where(effects["reference"] == "").to_numpy(float))

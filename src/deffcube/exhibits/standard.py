@@ -99,7 +99,7 @@ def _has_common_cuts(results: Results) -> bool:
     """Whether one country's scales have the same benchmarks, and so can stand side by side."""
     if len(results.country_names) > 1 or results.statistic.is_distribution or any(results.analysis.groupings):
         return False
-    return results.effects.groupby("variable")["Term"].agg(tuple).nunique() == 1
+    return bool(results.effects.groupby("variable")["Term"].agg(tuple).nunique() == 1)
 
 
 def _layouts(results: Results, rows: pd.DataFrame, most: int | None) -> list[Crosstab]:
