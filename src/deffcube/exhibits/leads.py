@@ -276,7 +276,7 @@ class _News:
 
     def _change(self, trend: pd.Series, size: float) -> str:
         if self._is_icc(trend):
-            return say("{value} points", value=number(100 * size, 0))
+            return say("{value} points", value=number(100 * size, 1))
         text = number(size, self._marked.decimals[trend["position"]])
         return say("{value} points", value=text) if self._results.statistic.is_percentage else text
 

@@ -42,6 +42,8 @@ def variables_table(table: pd.DataFrame | None, provenance: Provenance) -> Table
         GridColumn(say("Codes taken as missing"), list(map(_missing_codes, codes)), "text"),
     ]
     notes = [say(_NOTE)]
+    if provenance.samples:
+        notes.append(say("A variable that several levels read counts the rows of all their files."))
     if table["hidden"].any():
         notes.append(say("‡ The values of a country with too few answers are left out."))
     return TableExhibit(
