@@ -1,5 +1,6 @@
 """Margins from a file, on their way through a run, its report and its package."""
 
+import json
 import zipfile
 
 import kit
@@ -7,11 +8,15 @@ import pandas as pd
 import pytest
 
 import deffcube
+from deffcube.cli.check import check_config
 from deffcube.config.load import parse_config
 from deffcube.pipeline.direct import run_directly
 from deffcube.pipeline.project import Project
 from deffcube.provenance.pack import pack
 from deffcube.provenance.verify import verify
+from deffcube.recipe.weighting import RakeStep
+from deffcube.sample.weighting_margins import margins_of
+from deffcube.studies.countries import CountryCode
 from deffcube.synthetic.release import write_file
 
 HEADER = "country,variable,code,share\n"
@@ -70,6 +75,13 @@ def test_margins_may_be_a_data_frame(data):
         (PLAIN + "XAB,ITSEX,Boy,5\n", "XAB: .*ITSEX=2 has two shares"),
         (PLAIN.replace("XAB,ITSEX,2", "XAB,ITSEX,Man"), 'XAB: .*ITSEX has no label "Man"'),
         (PLAIN.replace("XAB,ITSEX,2", ",ITSEX,2"), "has no country"),
+        (
+            PLAIN.replace(",", ";").replace("30", "1.200"),
+            r"XAB, ITSEX: the share 1.200 \(code 1\) may have a thousands",
+        ),
+        (PLAIN.replace(",", ";").replace(".", ",").replace("30", "1,200"), "the share 1,200 .* may have a thousands"),
+        (PLAIN.replace("30", "30%"), r"the share 30% \(code 1\) has a percent sign, but 70 \(code 2\) has none"),
+        (PLAIN.replace("30", "0.3"), "the share 0.3 .* seems to be a fraction of 1"),
         (PLAIN.replace("share", "percent"), "has no column share"),
         (PLAIN.replace("country", "cnt"), "has no column country"),
     ],
@@ -78,6 +90,41 @@ def test_a_faulty_file_is_refused_by_name(data, tmp_path, text, message):
     (path := tmp_path / "margins.csv").write_text(text)
     with pytest.raises(deffcube.InputError, match=message):
         girls(data, path)
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [("1.200", "2.800"), ("1.2", "2.8"), ("30.000", "70"), ("1.125", "2.625")]
+)
+def test_shares_on_one_scale_may_have_three_decimals(data, tmp_path, first, second):
+    (path := tmp_path / "margins.csv").write_text(PLAIN.replace("70", second).replace("30", first))
+    assert girls(data, path) == pytest.approx([40.5, 30])
+
+
+def test_a_wrong_name_never_falls_back_to_all_in_silence():
+    def margins(name, key="AUT"):
+        step = RakeStep({name: {"SEX": {"1": 3}}, "all": {"SEX": {"1": 5}}}, None, "census.csv")
+        found, notes = margins_of(step, key, CountryCode(""))
+        return found["SEX"]["1"], " ".join(map(str, notes))
+
+    assert margins("austria") == margins("Republic of Korea", "KOR") == (3, "")
+    for other in ("AUS", "Australia", "Österreich"):
+        share, warning = margins(other)
+        assert share == 5
+        assert f"for {other} but not for this country" in warning
+    with pytest.raises(deffcube.InputError, match=r"Austira, which is no known country\. Did you mean Austria"):
+        margins("Austira")
+
+
+def test_check_tries_who_and_the_variables_of_a_step(data, tmp_path):
+    for step, message in [
+        ({"who": 'ITSEX == "Gril"'}, 'no label "Gril"'),
+        ({"who": "ITSX == 1"}, "ITSX"),
+        ({"who": "ITSEX == 1", "within": ["ASBG4"]}, "ASBG4"),
+    ]:
+        keys = keys_in(tmp_path, str(data)) | {"weightings": {"census": [{"respond": step}]}}
+        (path := tmp_path / "config.yaml").write_text(json.dumps(keys))
+        with pytest.raises(deffcube.InputError, match=message):
+            check_config(path)
 
 
 def keys_in(folder, data):

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import deffcube
+from deffcube.synthetic.release import write_file
 
 ROLES = {"weight": "TOTWGT", "cluster": "IDSCHOOL"}
 DESIGNS = {"paired": kit.JK2, "jkn": ROLES | {"method": "jkn", "stratum": "JKZONE"}}
@@ -219,3 +220,27 @@ def test_a_top_level_selection_by_plausible_values_is_refused(frame):
     study = deffcube.open_study(frame, design=kit.JK2, where="ASMMAT > 400", weightings={"w": [TRIM]})
     with pytest.raises(deffcube.InputError, match="Move that condition to the analysis's own `where`"):
         study.estimate("Y", weighting="w")
+
+
+@pytest.mark.parametrize("design", [{}, {"srs": "idb"}], ids=["n counts students", "n counts links"])
+def test_links_to_teachers_are_weighted_as_their_students_are(tmp_path, design):
+    students = kit.students()
+    teachers = 1 + np.arange(len(students)) % 3
+    links = students.assign(TCHWGT=students["TOTWGT"] / teachers).loc[students.index.repeat(teachers)]
+    links = links.drop(columns="TOTWGT").assign(IDTEACH=links.groupby(level=0).cumcount() + 1.0, IDLINK=1.0)
+    write_file(links, tmp_path / "astautm7.sav", {})
+    steps = [{"respond": {"who": "ASBG04 > 1", "within": ["ITSEX"]}}, TRIM, TO_TOTAL]
+    of_links = under(steps, tmp_path, "ASMMAT", design, level="teacher")["weighting"]
+    columns = ["estimate", "se", "shift", "shift_se"]
+    np.testing.assert_allclose(of_links[columns], under(steps, students, "ASMMAT")["weighting"][columns], rtol=1e-7)
+
+
+@pytest.mark.parametrize(("later", "too_small"), [(RAKE, True), (TO_TOTAL, False)])
+def test_lost_weight_makes_totals_too_small_unless_a_raking_sets_them(frame, later, too_small):
+    absent = np.arange(len(frame)) == 0
+    rows = frame.assign(ITSEX=frame["ITSEX"].mask(absent), ANSWERED=frame["ANSWERED"].mask(absent, 0))
+    notes = deffcube.estimate(rows, "Y", design=kit.JK2, weightings={"w": [RESPOND, later]}, weighting="w").attrs[
+        "notes"
+    ]
+    assert "no row passes" in notes
+    assert ("totals are too small" in notes) == too_small

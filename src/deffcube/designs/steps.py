@@ -64,14 +64,15 @@ class Adjustment:
 
 @dataclass(frozen=True)
 class Trim:
-    """Scale the rows above a cap down to it, and then all rows up to the former total."""
+    """Scale the persons above a cap down to it, and then all up to the former total."""
 
     at: float | None
     times_median: float | None
+    person: Indices  # of each row, since a student's links to teachers share one weight
     classes = ()
 
     def apply(self, adjustment: Adjustment) -> None:
-        weight, total = adjustment.weight, adjustment.sums.sum(axis=1)
+        weight, total = np.bincount(self.person, adjustment.weight), adjustment.sums.sum(axis=1)
         positive = weight[weight > 0]
         cap = self.at or (self.times_median or 1) * float(np.median(positive))
         if cap < positive.min():
@@ -79,8 +80,8 @@ class Trim:
                 f"trim: the cap of {cap:,.6g} lies below the least weight, {positive.min():,.6g}, and would make all "
                 f"weights equal. Raise it: the median is {np.median(positive):,.6g}."
             )
-        adjustment.trimmed |= weight > cap
-        adjustment.scale_rows(cap / np.maximum(weight, cap))
+        adjustment.trimmed |= (weight > cap * (1 + _MET))[self.person]  # a sum of links has rounding errors
+        adjustment.scale_rows((cap / np.maximum(weight, cap))[self.person])
         adjustment.of_cells *= _ratio(total, adjustment.sums.sum(axis=1))[:, None]
 
 
@@ -92,6 +93,7 @@ class Respond:
     combination: Indices
     names: list[str]  # of the combinations
     is_incomplete: Mask  # the combinations that have a missing value
+    is_total_set: bool  # by a later step
 
     @property
     def classes(self) -> list[Indices]:
@@ -118,14 +120,21 @@ class Respond:
                 f"respond: no row passes `who` among those with {listing(names, 5)}, so nobody can take their weight. "
                 "Merge codes with recode(), or name fewer variables under `within`."
             )
-        adjustment.notes.append(
-            noted(
+        if self.is_total_set:
+            note = noted(
+                "no row passes `who` among those with {combinations:5}, so their {percent:.2g}% of the weight goes to "
+                "all other rows when the raking sets the total.",
+                combinations=names,
+                percent=100 * share,
+            )
+        else:
+            note = noted(
                 "no row passes `who` among those with {combinations:5}, so {percent:.2g}% of the weight is lost, and "
                 "totals are too small by that.",
                 combinations=names,
                 percent=100 * share,
             )
-        )
+        adjustment.notes.append(note)
 
 
 class Margin(NamedTuple):

@@ -5,17 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from deffcube.arrays import Floats, Indices, Mask
-from deffcube.codes import combine, factorize, folded
+from deffcube.arrays import Column, Floats, Indices, Mask
+from deffcube.codes import combine, factorize
 from deffcube.config.codebook import Codebook, Constant
 from deffcube.designs import steps
 from deffcube.designs.reweighted import Reweighted, check_size
-from deffcube.errors import InputError, at, listing
-from deffcube.notes import noted
+from deffcube.errors import InputError, at
 from deffcube.recipe.weighting import MarginShare, Outcome, RakeStep, RespondStep, Step, TrimStep
 from deffcube.sample.design import Sample
+from deffcube.sample.nesting import nested
 from deffcube.sample.variables import Variables
-from deffcube.studies.countries import ALL, CountryCode, country_name, other_name
+from deffcube.sample.weighting_margins import margins_of
+from deffcube.studies.countries import CountryCode
 
 _MOST_CLASSES = 20
 
@@ -31,9 +32,10 @@ class CountryWeighting:
     ) -> None:
         self._country, self._former, self._variables = country, former, variables
         self.rows, self._given = np.flatnonzero(selected), variables.recipe.weightings[name]
+        self._person = _persons(former, variables, self.rows)
         with at(f"weightings.{name}"):
             check_size(former.design)
-            self.steps = [self._step(step) for step in self._given]
+            self.steps = [self._step(step, self._given[number:]) for number, step in enumerate(self._given, 1)]
             self._adjustment = steps.Adjustment(former.design, self.rows, self.steps)
         for note in self._adjustment.notes:
             variables.warn(note.at(f"weightings.{name}"))
@@ -43,16 +45,16 @@ class CountryWeighting:
     def outcome(self) -> Outcome:
         before, after = self._former.design.weight[self.rows], self.sample.design.weight[self.rows]
         stays = after > 0
-        factors = after[stays] / before[stays]
+        factors, persons = after[stays] / before[stays], int(self._person.max()) + 1
         return Outcome(
-            rows=len(self.rows),
+            rows=persons,
             clusters=self._clusters(stays),
-            trimmed=int(self._adjustment.trimmed.sum()),
-            lost=int((~stays).sum()),
+            trimmed=self._cases(self._adjustment.trimmed),
+            lost=persons - self._cases(stays),
             least_factor=float(factors.min()),
             greatest_factor=float(factors.max()),
-            kish_before=_kish(before[stays]),
-            kish_after=_kish(after[stays]),
+            kish_before=_kish(np.bincount(self._person, before * stays)),
+            kish_after=_kish(np.bincount(self._person, after)),
             margins=[
                 share for margin in self._shown_margins() for share in self._shares(margin, before * stays, after)
             ],
@@ -82,27 +84,33 @@ class CountryWeighting:
         shares = []
         for number, code in enumerate(margin.codes):
             members, (then, now) = (margin.position == number) & (after > 0), percentages[:, number].tolist()
-            size, share = (int(members.sum()), self._clusters(members)), float(margin.shares[number])
+            size, share = (self._cases(members), self._clusters(members)), float(margin.shares[number])
             target = None if np.isnan(share) else 100 * share
             shares.append(MarginShare(margin.variable, code, label_of.get(code, ""), *size, then, target, now))
         return shares
 
+    def _cases(self, members: Mask) -> int:
+        return int(np.count_nonzero(np.bincount(self._person[members])))
+
     def _clusters(self, members: Mask) -> int:
         cluster = self._former.cluster
-        return int(members.sum()) if cluster is None else len(np.unique(cluster[self.rows[members]]))
+        return self._cases(members) if cluster is None else len(np.unique(cluster[self.rows[members]]))
 
-    def _step(self, step: Step) -> steps.Step:
+    def _step(self, step: Step, later: list[Step]) -> steps.Step:
         if isinstance(step, TrimStep):
-            return steps.Trim(step.at, step.times_median)
+            return steps.Trim(step.at, step.times_median, self._person)
         if isinstance(step, RespondStep):
-            return self._respond(step)
+            return self._respond(step, is_total_set=any(isinstance(one, RakeStep) and one.total for one in later))
         with at("rake"):
-            return steps.Rake([self._margin(*margin) for margin in self._margins_of(step).items()], step.total)
+            margins, notes = margins_of(step, *self._country)
+            for note in notes:
+                self._variables.warn(note)
+            return steps.Rake([self._margin(*margin) for margin in margins.items()], step.total)
 
     def _codes(self, name: str) -> tuple[Indices, list[str]]:
         return factorize(self._variables.get(name)[0, self.rows])
 
-    def _respond(self, step: RespondStep) -> steps.Respond:
+    def _respond(self, step: RespondStep, *, is_total_set: bool) -> steps.Respond:
         answered = self._variables.selection(step.who, "respond: who")[0, self.rows]
         within = {name: self._codes(name) for name in step.within}
         combination = combine([np.zeros(len(self.rows), np.intp), *(index + 1 for index, _ in within.values())])
@@ -110,33 +118,7 @@ class CountryWeighting:
         spelt = {name: [*codes, "missing"] for name, (_, codes) in within.items()}
         names = [", ".join(f"{name}={spelt[name][within[name][0][row]]}" for name in within) for row in first_rows]
         is_incomplete = np.array([any(index[row] < 0 for index, _ in within.values()) for row in first_rows])
-        return steps.Respond(answered, combination, names, is_incomplete)
-
-    def _margins_of(self, step: RakeStep) -> dict[str, dict[str, float]]:
-        """The country's own margins, and for other variables those of all countries."""
-        key, in_file = self._country
-        names = set(map(folded, [key, other_name(key, in_file.code), in_file.label, country_name(key)]))
-        margins = dict(step.margins.get(ALL, {}))
-        own: dict[str, dict[str, float]] = {}
-        for given, shares in step.margins.items():
-            if given != ALL and folded(given) in names:
-                if twice := own.keys() & shares.keys():
-                    raise InputError(f"{step.file} has {min(twice)} under two names of {key}. Spell the country alike.")
-                own |= shares
-        if not (margins := margins | own):
-            raise InputError(
-                f"{step.file} has no margins of {listing(step.variables)} for {key}, only for {listing(step.margins)}. "
-                "Add its rows, or choose `countries`."
-            )
-        if lacking := [name for name in step.variables if name not in margins]:
-            self._variables.warn(
-                noted(
-                    "{file} has margins of {variables} only for other countries, so this one is raked without them.",
-                    file=step.file,
-                    variables=lacking,
-                )
-            )
-        return margins
+        return steps.Respond(answered, combination, names, is_incomplete, is_total_set)
 
     def _margin(self, name: str, given: Mapping[str, float]) -> steps.Margin:
         """The margin with the codes that were given a share, and then the rows' other ones."""
@@ -156,6 +138,16 @@ class CountryWeighting:
         return steps.Margin(name, codes, shares, np.array([*map(position.get, present), len(codes)])[index])
 
 
+def _persons(sample: Sample, variables: Variables, rows: Indices) -> Indices:
+    """Whom each of the rows stands for, numbered from 0. At the teacher level, a student has a row for each teacher."""
+    if sample.person is not None:
+        return combine([sample.person[rows]])
+    if names := variables.recipe.linked_student:
+        student = nested(names, variables.recipe, variables.get)[rows]
+        return combine([np.where(student < 0, student.max() + 1 + np.arange(len(rows)), student)])
+    return np.arange(len(rows))
+
+
 def _meant(name: str, text: str, codebook: Codebook, present: list[str]) -> list[str]:
     """The codes that a text means. A number is a label only if no code is that number."""
     if text in present or any(text in codes for codes in [codebook.numbers, *codebook.labels.values()]):
@@ -166,5 +158,5 @@ def _meant(name: str, text: str, codebook: Codebook, present: list[str]) -> list
     return codes
 
 
-def _kish(weight: Floats) -> float:
-    return float(len(weight) * (weight @ weight) / weight.sum() ** 2)
+def _kish(weight: Column) -> float:
+    return float(np.count_nonzero(weight) * (weight @ weight) / weight.sum() ** 2)
