@@ -197,10 +197,28 @@ def test_what_cannot_be_scored_is_refused(study, keys, message):
     assert message in refusal(study, **keys)
 
 
-def test_a_file_that_has_lost_its_omitted_codes_gets_a_warning(tmp_path):
+@pytest.mark.parametrize("lost", [[96, 97, 99], [99]])
+def test_a_file_that_has_lost_its_omitted_codes_gets_a_warning(tmp_path, lost):
     frame = examined()
-    write(frame.assign(**frame[NAMES].mask(frame[NAMES] > 90)), tmp_path / "data/asgautm7.sav", **LABELLED)
-    assert "labels for omitted and not reached, but no row has such a code" in table(tmp_path, **items()).attrs["notes"]
+    write(frame.assign(**frame[NAMES].mask(frame[NAMES].isin(lost))), tmp_path / "data/asgautm7.sav", **LABELLED)
+    assert "labels for omitted answers, but no row has such a code" in table(tmp_path, **items()).attrs["notes"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "warned"),
+    [({"ME1": {20: 1, 1: 0.5}}, "ME1 the codes 1,"), ({"ME*": {9: "omitted"}}, "ME* the codes 9,"), ({"ME*": KEY}, "")],
+)
+def test_a_code_of_a_key_that_nothing_has_gets_a_warning(study, keys, warned):
+    notes = table(study, **items(keys=keys)).attrs["notes"]
+    assert (f"`keys` gives {warned}" in notes) == bool(warned)
+
+
+@pytest.mark.parametrize(("variables", "warned"), [("ME*", True), (["ME3"], False)])
+def test_groups_that_were_given_other_items_get_a_warning(tmp_path, variables, warned):
+    frame = examined()
+    write(frame.assign(BOOK=frame.index % 2), tmp_path / "data/asgautm7.sav", **DECLARED)
+    notes = table(tmp_path, **items(variables, by="BOOK", reference={"BOOK": 0})).attrs["notes"]
+    assert ("these differ between the groups of BOOK in AUT" in notes) == warned
 
 
 def test_groups_differences_averages_and_comparisons(study):

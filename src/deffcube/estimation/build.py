@@ -16,6 +16,7 @@ from deffcube.errors import InputError, at, listing
 from deffcube.estimation.assemble import Assembly
 from deffcube.estimation.axes import Axes, texts
 from deffcube.estimation.country import measure_country, measure_pooled
+from deffcube.estimation.items import groups_with_other_items
 from deffcube.estimation.labels import Labels
 from deffcube.estimation.measure import Measurement
 from deffcube.estimation.scheduler import Progress, Task, run_tasks
@@ -73,6 +74,7 @@ def build_cube(
         *notes_between_files(recipe, codings),
         *_country_notes(countries, measured, analysis),
         *_analysis_notes(analysis, axes, measured),
+        *groups_with_other_items(analysis, {country: result.batches for country, result in by_code.items()}),
     ]
     # A report puts the expressions into words.
     in_expressions = [name for text in recipe.expressions for name in Expression(text).names]

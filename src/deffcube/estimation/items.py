@@ -1,6 +1,6 @@
 """Test items as stacks. Those of a block share their rows, and only these rows are summed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -9,10 +9,13 @@ from deffcube.config.settings import Suppress
 from deffcube.cube.layout import Flag
 from deffcube.estimation.stacks import Stack, stacks
 from deffcube.estimation.workspace import BatchValues, Workspace
+from deffcube.notes import Note, noted
+from deffcube.recipe.analysis import Analysis
 from deffcube.sample.groups import GroupKey
 from deffcube.sample.item_columns import scored
 from deffcube.statistics.base import Input
 from deffcube.statistics.item import ALL_ITEMS
+from deffcube.statistics.registry import statistic_of
 
 
 def item_stacks(space: Workspace, used: Mask) -> Iterator[Stack]:
@@ -27,6 +30,31 @@ def item_stacks(space: Workspace, used: Mask) -> Iterator[Stack]:
     inputs, values_of_all = [single.inputs[0] for single in given], [single.values[0] for single in given]
     given_any = np.any([single.complete for single in given], axis=0)
     yield Stack([ALL_ITEMS], inputs, terms, values_of_all, given_any, by_design=True)
+
+
+def groups_with_other_items(analysis: Analysis, by_country: Mapping[str, Sequence[BatchValues]]) -> Iterator[Note]:
+    """The warning that `all` is a mean over other items in one group than in another."""
+    if not statistic_of(analysis).scores_items:
+        return
+    concerned: dict[tuple[str, ...], list[str]] = {}
+    for country, batches in by_country.items():
+        given: dict[GroupKey, set[str]] = {}
+        for batch in batches:
+            for key, names in zip(batch.groups, batch.variables, strict=True):
+                if key.reference is None:
+                    given.setdefault(key, set()).update(names)
+        for by in dict.fromkeys(key.by for key in given):
+            if len({frozenset(names) for key, names in given.items() if key.by == by}) > 1:
+                concerned.setdefault(by, []).append(country)
+    for by, countries in concerned.items():
+        yield noted(
+            "In {analysis}, `all` is the mean over the items that each group was given, and these differ between the "
+            "groups of {variables} in {countries:20}. Its differences and tests there compare different items. "
+            "Name only items that all groups were given, or merge small groups.",
+            analysis=analysis.name,
+            variables=by,
+            countries=countries,
+        )
 
 
 def suppress_means(batches: Sequence[BatchValues], rule: Suppress) -> None:

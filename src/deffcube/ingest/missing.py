@@ -49,11 +49,11 @@ def declined_codes(labels: Mapping[str, str]) -> list[str]:
     ]
 
 
-def unanswered_codes(labels: Mapping[str, str]) -> list[str]:
-    """An item's codes and labels for omitted and not reached; none unless it has labels for both."""
+def omitted_codes(labels: Mapping[str, str]) -> list[str]:
+    """An item's codes and labels for omitted; none unless a label for not reached shows it to be a test item."""
     omitted = [pair for pair in labels.items() if plain_label(pair[1]).startswith(("omitted", "no response"))]
-    not_reached = [pair for pair in labels.items() if plain_label(pair[1]) == "not reached"]
-    return [text for pair in (*omitted, *not_reached) for text in pair] if omitted and not_reached else []
+    is_item = "not reached" in map(plain_label, labels.values())
+    return [text for pair in omitted for text in pair] if is_item else []
 
 
 def _is_missing_alone(code: str | None, label: str) -> bool:

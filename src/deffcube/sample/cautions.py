@@ -10,7 +10,7 @@ from deffcube.codes import as_number, folded, is_blank, missing_key
 from deffcube.config.expressions import Expression
 from deffcube.ingest.levels import answers_of
 from deffcube.ingest.manifest import ColumnType, Manifest
-from deffcube.ingest.missing import unanswered_codes
+from deffcube.ingest.missing import omitted_codes
 from deffcube.ingest.stray_codes import codes_of_whole_files
 from deffcube.notes import Note, noted, noted_plural
 from deffcube.recipe.model import Recipe, SourceTable
@@ -85,10 +85,10 @@ def _stem_of(name: str, recipe: Recipe) -> str:
 
 
 def _lost_omissions(table: SourceTable, manifests: Sequence[Manifest]) -> Iterator[Note]:
-    """A warning of files whose items have labels for omitted and not reached, and empty cells, but no such code."""
+    """A warning of files whose items have labels for omitted, and empty cells, but no such code."""
     files = []
     for source, manifest in zip(table.sources, manifests, strict=True):
-        items = {name: unanswered_codes(manifest.value_labels.get(name, {})) for name in table.supplies}
+        items = {name: omitted_codes(manifest.value_labels.get(name, {})) for name in table.supplies}
         tallies = [
             (part.rows, part.tallies[name], codes)
             for name, codes in items.items()
@@ -103,7 +103,7 @@ def _lost_omissions(table: SourceTable, manifests: Sequence[Manifest]) -> Iterat
             files.append(source.file.name)
     if files:
         yield noted(
-            "In {files:3}, the items in use have labels for omitted and not reached, but no row has such a code. "
+            "In {files:3}, the items in use have labels for omitted answers, but no row has such a code. "
             "If another tool emptied those cells, they cannot be told from items that were not administered. "
             "Use the study's own files.",
             files=files,

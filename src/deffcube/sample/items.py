@@ -42,7 +42,7 @@ def with_items(
     kept = [name for name in items if name in anywhere or name in named] or list(items)
     items = {name: items[name] for name in kept}
     notes = [*_skipped(analysis, items), *_doubts(analysis, items, files), *_other_items(analysis, given)]
-    notes += _without_full_credit(analysis, items)
+    notes += [*_without_full_credit(analysis, items), *_unmatched_keys(analysis, items, files)]
     # The studies' table of an item sets each country against the average.
     compare = analysis.compare or (["average"] if len(given) > 1 and not recipe.link else [])
     analysis = replace(analysis, variables=kept, compare=compare)
@@ -120,11 +120,35 @@ def _check_key(name: str, key: ItemKey, column: str, files: Sequence[Manifest], 
     right = {folded(entry) for entry, verdict in key.items() if not isinstance(verdict, str) and verdict > 0}
     if not right:
         return
-    used = {code(number) for file in files for tally in file.tallies(column) for number in tally.numbers}
-    known = {*used, *(text for file in files for pair in labels_of(column, file).items() for text in pair)}
-    if known and right.isdisjoint(map(folded, known)):
+    known = {text for file in files for text in _codes_and_labels(column, file)}
+    if known and right.isdisjoint(known):
         cure = "Correct the key, or leave this cycle out." if is_earlier else "Correct the key, or leave the item out."
         raise InputError(f"keys: no row or label of {name} has a code that earns credit ({min(right)}). {cure}")
+
+
+def _codes_and_labels(column: str, file: Manifest) -> set[str]:
+    """The codes and labels of a column's answers in a file, folded."""
+    used = [code(number) for tally in file.tallies(column) for number in tally.numbers]
+    return set(map(folded, [*used, *(text for pair in labels_of(column, file).items() for text in pair)]))
+
+
+def _unmatched_keys(analysis: Analysis, items: Mapping[str, Scorings], files: Mapping[str, Manifest]) -> Iterator[Note]:
+    """The warnings of codes in `keys` that no row or label has. For a pattern, one of its items is enough."""
+    for entry, key in statistic_of(analysis).option("keys").items():
+        known = set[str]()
+        for name in (name for name in items if matches(name, entry)):
+            for folder, scoring in items[name].items():
+                known |= _codes_and_labels(scoring.column, files[folder])
+                labels = files[folder].missing_labels.get(scoring.column, {})
+                known.update(map(folded, [*scoring.missing, *labels, *labels.values()]))
+        if known and (unmatched := [value for value in key if value != "." and folded(value) not in known]):
+            yield noted(
+                "In {analysis}, `keys` gives {item} the codes {codes}, which no row or label has. If you meant other "
+                "codes, those are scored wrongly: correct the key.",
+                analysis=analysis.name,
+                item=entry,
+                codes=unmatched,
+            )
 
 
 def _given(
