@@ -37,7 +37,8 @@ def test_a_plan_in_classes_takes_no_more_than_a_school_has(knows_factors):
             math.ceil(row.clusters / 0.8),
             100 * row.clusters + 10 * row.classes,
         )
-    assert found["plan"]["flags"].tolist() == ["", "" if knows_factors else "extrapolated"] * 2
+    of_three = "part_of_sample" if knows_factors else "extrapolated;part_of_sample"
+    assert found["plan"]["flags"].tolist() == ["part_of_sample", of_three] * 2
 
 
 def test_the_present_design_plans_a_trend_for_a_group_and_a_test_for_a_difference():

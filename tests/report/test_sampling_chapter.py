@@ -162,3 +162,43 @@ def test_the_tables_of_an_older_release_still_make_a_report():
     files = written(older, provenance)
     assert "sample/tables.md" not in files
     assert "Schools needed" in files["markdown/next.md"]
+
+
+def test_a_plan_for_a_part_gives_the_whole_sample_and_is_not_judged_by_its_own_size():
+    frame = rows().assign(ANSWER=rows()[SCORES[0]].where((rows()["SCHOOL"] % 4 > 0) & (rows().index % 2 == 0)))
+    analyses = {
+        "present": {"variables": "ANSWER", "plan": {"se": 9}},
+        "classes": {"variables": "ANSWER", "plan": {"se": 9, "classes": [1, 2], "cost": COST}},
+    }
+    tables, provenance = planned(frame, analyses)
+    assert all("part_of_sample" in flags for flags in tables["plan"]["flags"])
+    growth = (tables["design_effects"]["se"][0] / 9) ** 2
+    assert tables["plan"]["clusters"][0] == np.ceil(30 * growth)
+    present, in_classes = with_standards(lambda: (tables, provenance), schools=150, students=4000).chapters
+    whole = f"{np.ceil(40 * growth):.0f} schools with {np.ceil(len(frame) * growth):,.0f} students"
+    assert f"the whole sample needs about {whole}" in present.lead
+    columns = cells(next(table for table in in_classes.tables if table.topic == "plans"))
+    assert columns["Schools in the whole sample"] == [
+        f"{np.ceil(a * 40 / 30):.0f}" for a in tables["plan"].clusters[1:]
+    ]
+    assert "Remarks" not in columns
+    assert "The study asks" not in present.lead + in_classes.lead
+
+
+def test_a_plan_to_detect_a_change_says_that_it_assumes_no_link_error():
+    lead = Outline(*austria()).chapters[1].lead
+    assert "since this cycle's error is too large." in lead
+    assert "A change is assumed to have no link error." in lead
+
+
+def test_without_class_factors_no_limit_is_claimed_and_an_empty_plan_is_named():
+    def notes(outline):
+        return " ".join(next(table for table in outline.chapters[0].tables if table.topic == "plans").notes)
+
+    first_class = rows()["CLASS"] == rows().groupby("SCHOOL")["CLASS"].transform("min")
+    frame = rows()[first_class].assign(CLASS_FACTOR=np.nan)
+    without = Outline(*planned(frame, {"next": {"plan": {"se": 6, "classes": [1, 2]}}}))
+    assert "gives all that it has" in notes(Outline(*austria()))
+    assert "gives all that it has" not in notes(without)
+    assert "assumes that it has as many as are asked for" in notes(without)
+    assert "No plan could be computed from this sample for: 2 classes a school." in without.chapters[0].lead

@@ -37,6 +37,7 @@ class Flag(IntFlag):
     extrapolated = auto()
     no_between_part = auto()
     split_schools = auto()
+    part_of_sample = auto()
 
     @property
     def names(self) -> list[str]:

@@ -264,4 +264,7 @@ FLAGS = {
     "split_schools": phrase(
         "Over a tenth of the schools lie in several zones or halves, as in a census, where the plan does not hold"
     ),
+    "part_of_sample": phrase(
+        "The plan and its cost count only the clusters and cases behind this result, so the whole sample must be larger"
+    ),
 }

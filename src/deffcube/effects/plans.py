@@ -18,11 +18,12 @@ from deffcube.formulas.planning import rounded_up
 _FEW_CLASSES = 10  # beyond one a school
 _EXTRAPOLATED = 1.5  # times the sample's classes a school
 _SPLIT_SHARE = 0.1  # of the schools
+NEARLY_ALL = 0.9  # of a country's schools and of its rows, from which a plan is one for the whole sample
 
 
 def plan_rows(cube: Cube, rows: pd.DataFrame, plan: Plan) -> pd.DataFrame:
     """The rows of plan.csv, from all results of the cube in their order."""
-    rows = _with_target(rows, plan)
+    rows = _with_target(rows, plan).assign(is_part=_is_part(cube, rows))
     if plan.cluster_sizes:
         rows = _in_students(rows, plan.cluster_sizes, has_classes=bool(cube.about.design.class_))
     elif plan.classes:
@@ -31,6 +32,7 @@ def plan_rows(cube: Cube, rows: pd.DataFrame, plan: Plan) -> pd.DataFrame:
         rows = _scaled(
             rows.assign(planned_rep=rows["var_rep"], planned_n=rows["n"], planned_classes=rows["present_classes"])
         )
+    rows = rows.assign(flags=_flags(rows, Flag.part_of_sample, rows["is_part"] & rows["clusters"].notna()))
     counts = {"school": rows["clusters"], "class": rows["classes"], "student": rows["n"]}
     costs = (price * counts[stage] for stage, price in plan.cost.items() if price)
     return rows.assign(
@@ -39,6 +41,14 @@ def plan_rows(cube: Cube, rows: pd.DataFrame, plan: Plan) -> pd.DataFrame:
         cost=sum(costs, 0 * rows["clusters"]) if plan.cost else np.nan,
         flags=_flags(rows, Flag.split_schools, rows["present_split"] > _SPLIT_SHARE * rows["present_clusters"]),
     )
+
+
+def _is_part(cube: Cube, rows: pd.DataFrame) -> pd.Series:
+    """Which results rest on clearly fewer schools or rows than their country's sample has."""
+    samples = {country: groups[0].measures for country, groups in cube.about.description.items() if groups}
+    whole = pd.DataFrame.from_dict(samples, orient="index", dtype=float)
+    whole = whole.reindex(index=rows["country"], columns=["clusters", "n"]).to_numpy(float)
+    return (rows[["present_clusters", "n"]] < NEARLY_ALL * whole).any(axis=1)
 
 
 def _with_target(rows: pd.DataFrame, plan: Plan) -> pd.DataFrame:

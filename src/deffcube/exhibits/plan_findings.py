@@ -10,7 +10,7 @@ from deffcube.exhibits.digits import number
 from deffcube.exhibits.flags import flagged, flags_among, meaning
 from deffcube.exhibits.names import NAMES
 from deffcube.exhibits.phrases import in_sentence, rows_noun, span
-from deffcube.exhibits.plans import design_name
+from deffcube.exhibits.plans import design_name, link_assumption
 from deffcube.exhibits.results import Results
 from deffcube.exhibits.sample_standards import clusters_noun
 from deffcube.language import phrase, say, say_plural, series
@@ -36,6 +36,8 @@ def plan_sentences(rows: pd.DataFrame, results: Results) -> Iterator[str]:
             news = " ".join(_of_one(plans, results))
             subject = " · ".join(plans[names].iloc[0])
             yield say("{variable}: {news}", variable=subject, news=news) if subject and news else news
+    if results.analysis.plan and results.analysis.plan.detect:
+        yield from link_assumption(rows, results)
     for flag in flags_among(rows) & ~Flag.unreachable:
         if (concerned := flagged(rows, flag)).all():
             yield from cautions(flag)
@@ -89,17 +91,47 @@ def _samples(rows: pd.DataFrame, results: Results) -> list[str]:
     ]
 
 
+def _whole_sample(rows: pd.DataFrame, results: Results) -> Iterator[str]:
+    """The whole samples that the plans for parts of one imply."""
+    samples = [
+        say(
+            "{count} {clusters} with {cases} {rows} ({design})",
+            count=span(plans["whole_clusters"].tolist()),
+            clusters=clusters_noun(results.provenance),
+            cases=span(plans["whole_n"].tolist()),
+            rows=rows_noun(results.provenance),
+            design=design_name(plans.iloc[0], results),
+        )
+        for _, plans in rows.dropna(subset=["whole_clusters", "whole_n"]).groupby(_DESIGN, dropna=False)
+    ]
+    if samples:
+        yield say(
+            "Where a result rests on a part of the sample, the whole sample needs about {samples}.",
+            samples=_either(samples),
+        )
+
+
+def _not_computed(rows: pd.DataFrame) -> pd.DataFrame:
+    """The plans that are empty although their target is not known to be out of reach."""
+    return rows[rows["clusters"].isna() & ~flagged(rows, Flag.unreachable)]
+
+
 def _of_one(plans: pd.DataFrame, results: Results) -> Iterator[str]:
     """The sentences on the alternatives for one estimate."""
     first, plan = plans.iloc[0], results.analysis.plan
     assert plan
     if samples := _samples(plans, results):
         yield _needs(first, samples, results)
+        yield from _whole_sample(plans, results)
     elif flagged(plans, Flag.unreachable).any():
-        yield say(
-            "No sample can detect a change of {size:g}, since this cycle's error and the link error are too large.",
-            size=plan.detect,
-        )
+        message = phrase("No sample can detect a change of {size:g}, since this cycle's error is too large.")
+        if plan.link_error:
+            message = phrase(
+                "No sample can detect a change of {size:g}, since this cycle's error and the link error are too large."
+            )
+        yield say(message, size=plan.detect)
+    if designs := [design_name(row, results) for _, row in _not_computed(plans).iterrows()]:
+        yield say("No plan could be computed from this sample for: {designs}.", designs=series(designs))
     for _, row in plans[plans["cheapest"]].head(1).iterrows():
         yield say("The cheapest is {design}, at {cost}.", design=design_name(row, results), cost=number(row["cost"], 0))
     yield from _against_standards(plans, results)
@@ -148,6 +180,9 @@ def _against_standards(plans: pd.DataFrame, results: Results) -> Iterator[str]:
 def _of_many(rows: pd.DataFrame, results: Results) -> Iterator[str]:
     if samples := _samples(rows, results):
         yield _needs(rows.iloc[0], samples, results)
+        yield from _whole_sample(rows, results)
+    if empty := len(_not_computed(rows)):
+        yield say("{count} of {total} plans could not be computed from this sample.", count=empty, total=len(rows))
     total = rows["position"].nunique()
     if len(cheapest := rows[rows["cheapest"]].drop_duplicates("position")):
         designs = pd.Series([design_name(row, results) for _, row in cheapest.iterrows()]).value_counts()

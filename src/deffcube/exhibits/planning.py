@@ -15,7 +15,7 @@ from deffcube.exhibits.names import NAMES
 from deffcube.exhibits.plan_allocation import allocation_grid, allocation_rows, allocation_sentences
 from deffcube.exhibits.plan_findings import plan_sentences
 from deffcube.exhibits.plans import assumptions, plan_grid, plan_rows, plan_title
-from deffcube.exhibits.results import Results
+from deffcube.exhibits.results import Results, peers
 from deffcube.exhibits.sample_standards import clusters_noun
 from deffcube.language import say
 from deffcube.recipe.analysis import Analysis
@@ -27,8 +27,9 @@ _MOST_FIGURES, _MOST_PRINTED_FIGURES = 16, 2
 class Planning:
     def __init__(self, results: Results, analyses: Sequence[Results]) -> None:
         self._results, self._plans, self._allocation = results, plan_rows(results), allocation_rows(results)
-        earlier = [other.analysis for other in analyses[: results.number - 1] if other.analysis.plan]
-        asked = [_without_plans(other.analysis) for other in analyses[: results.number]]
+        analyses = peers(results, analyses)
+        earlier = [other.analysis for other in analyses if other.number < results.number and other.analysis.plan]
+        asked = [_without_plans(other.analysis) for other in analyses if other.number <= results.number]
         # Then its chapter prints the plans alone.
         self.repeats_results = bool(len(self._plans) or len(self._allocation)) and asked[-1] in asked[:-1]
         self._is_first_plan = not earlier
