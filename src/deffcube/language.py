@@ -83,6 +83,11 @@ def phrase(message: str) -> str:
     return message
 
 
+def headed(heading: str, text: str) -> str:
+    """A text after its heading and a colon, before which French has a space. Either may be empty."""
+    return say("{heading}: {text}", heading=heading, text=text) if heading and text else heading or text
+
+
 def series(items: Sequence[str]) -> str:
     """The items as a sentence lists them: a, b and c."""
     return current().series(items)

@@ -386,7 +386,7 @@ def test_an_address_opens_its_country_with_flags_and_hidden_results_explained_an
     assert "‡ Not shown: it rests on a result from fewer than 30 students." in notes
     assert any("few_cases: Fewer than 30 rows." in note for note in notes)
     page.get_by_label("View").press("Home")
-    assert texts(page, "h2")[:2] == ["Findings", "1 Mean of MATHS"]
+    assert texts(page, "h2")[:3] == ["Findings", "The sample", "1 Mean of MATHS"]
 
 
 def test_on_a_phone_tables_scroll_beside_their_first_column_and_figures_keep_their_letters(visit):

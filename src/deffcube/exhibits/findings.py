@@ -16,7 +16,7 @@ from deffcube.exhibits.phrases import in_country, in_sentence, rows_noun, statis
 from deffcube.exhibits.results import Results, sample_name
 from deffcube.exhibits.standing import standing_sentences
 from deffcube.exhibits.suppression import reporting_rules
-from deffcube.language import phrase, say, say_plural
+from deffcube.language import headed, phrase, say, say_plural
 from deffcube.provenance.record import Provenance
 
 _NOTHING = phrase(
@@ -115,7 +115,7 @@ def _subject(results: Results, row: pd.Series, provenance: Provenance) -> str:
     if row["Term"]:
         estimate = say("“{term}” in {result}", term=row["Term"], result=estimate)
     if row["Group"]:
-        group = f"{row['Question']}: {row['Group']}" if row["Question"] else row["Group"]
+        group = headed(row["Question"], row["Group"])
         estimate = say("{result} in the group {group}", result=estimate, group=group)
     conditions = [
         say("where {condition}", condition=in_words(text, provenance))

@@ -14,7 +14,7 @@ from deffcube.exhibits.characters import one_line
 from deffcube.exhibits.expressions import is_unlabelled
 from deffcube.exhibits.expressions import label_of as label_of
 from deffcube.keys import Category, Keys, TermKind
-from deffcube.language import current, phrase, say
+from deffcube.language import current, headed, phrase, say
 from deffcube.provenance.record import Provenance
 from deffcube.recipe.analysis import Analysis
 from deffcube.statistics.item import ALL_ITEMS, ALL_ITEMS_LABEL
@@ -71,7 +71,7 @@ def category_name(category: Category, keys: Keys, provenance: Provenance) -> str
     words = keys.label(category)
     if not words and not provenance.labels.get(category.variable):
         return one_line(category.key)
-    return one_line(f"{label_of(category.variable, provenance)}: {words or category.code}")
+    return one_line(headed(label_of(category.variable, provenance), words or category.code or ""))
 
 
 def average_name(code: str, counts: Sequence[int]) -> str:

@@ -18,7 +18,7 @@ from deffcube.exhibits.names import NAMES, average_name, category_name, of_count
 from deffcube.exhibits.phrases import SYNTHETIC, analysis_title, describe, study_name
 from deffcube.exhibits.suppression import withheld
 from deffcube.keys import Keys, Term
-from deffcube.language import say
+from deffcube.language import headed, say
 from deffcube.provenance.record import Provenance
 from deffcube.recipe.analysis import POOLED, Analysis
 from deffcube.statistics.base import Statistic
@@ -78,7 +78,7 @@ class Results:
     def title_of(self, subject: Mapping[str, str], *details: str) -> str:
         """The title of a table or figure: the analysis's, and then what tells it from the others."""
         telling = [text for name, text in subject.items() if name in self._varying]
-        return ": ".join(filter(None, [self.title, " · ".join(filter(None, [*telling, *details]))]))
+        return headed(self.title, " · ".join(filter(None, [*telling, *details])))
 
     @cached_property
     def effects(self) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from deffcube.exhibits.names import capitalised, sorted_as, told_apart
 from deffcube.exhibits.phrases import in_country, percent, rows_noun, span
 from deffcube.exhibits.results import Results, by_sample, country_names, sample_name, source_notes
 from deffcube.exhibits.sample_standards import STAGES, Criterion, clusters_noun, precision_criteria, sample_criteria
-from deffcube.language import phrase, say, say_plural, series
+from deffcube.language import headed, phrase, say, say_plural, series
 from deffcube.studies.countries import ALL
 
 _PARTICIPATION = phrase(
@@ -47,7 +47,7 @@ class SampleSection:
         grids = [(sample, title, grid) for sample in self._samples for title, grid in sample.grids().items() if grid]
         return [
             TableExhibit(
-                title=f"{title}: {sample.name}" if sample.name else title,
+                title=headed(title, sample.name),
                 notes=[*grid.notes, *sample.closing_notes],
                 printed=len(grid) <= 2 * MOST_PRINTED_ROWS,
                 place=(self.number, count),
@@ -59,10 +59,7 @@ class SampleSection:
     @cached_property
     def lead(self) -> str:
         """Each sample's size and the verdicts on it, in a few sentences."""
-        return " ".join(
-            f"{capitalised(sample.name)}: {sample.verdicts()}" if sample.name else sample.verdicts()
-            for sample in self._samples
-        )
+        return " ".join(headed(capitalised(sample.name), sample.verdicts()) for sample in self._samples)
 
 
 class _Sample:

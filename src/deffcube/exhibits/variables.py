@@ -9,7 +9,7 @@ from deffcube.exhibits.exhibit import MOST_PRINTED_ROWS, TableExhibit
 from deffcube.exhibits.grid import Grid, GridColumn
 from deffcube.exhibits.suppression import HIDDEN
 from deffcube.ingest.reading import MissingCode
-from deffcube.language import phrase, say
+from deffcube.language import headed, phrase, say
 from deffcube.provenance.record import Provenance
 
 _TYPES = (phrase("numbers"), phrase("labelled"), phrase("factor"), phrase("text"), phrase("absent"))
@@ -88,7 +88,7 @@ def _missing_codes(codes: list[MissingCode]) -> str:
     by_reason: dict[str, list[str]] = {}
     for missing in codes:
         by_reason.setdefault(missing.reason, []).append(f"{missing.code} ({number(missing.rows, 0)}×)")
-    return one_line("; ".join(f"{', '.join(codes)}: {say(reason)}" for reason, codes in by_reason.items()))
+    return one_line("; ".join(headed(", ".join(codes), say(reason)) for reason, codes in by_reason.items()))
 
 
 def _extreme(value: float, hidden: bool) -> str:
