@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from deffcube.cli.init_cycles import EarlierCycle, earlier_releases, places_of
+from deffcube.cli.init_cycles import FoundCycle, earlier_releases, places_of
 from deffcube.cli.init_yaml import as_yaml
 from deffcube.cli.inspect import checked_encoding, labels_of
 from deffcube.cli.summary import printable
@@ -161,10 +161,10 @@ def _data_line(data: list[Path], folder: Path) -> str:
     return f"data: {places[0]}" if len(places) == 1 else f"data: [{', '.join(places)}]"
 
 
-def _earlier_cycles(release: Release, found: list[Release], data: list[Path], folder: Path) -> list[EarlierCycle]:
+def _earlier_cycles(release: Release, found: list[Release], data: list[Path], folder: Path) -> list[FoundCycle]:
     earlier = earlier_releases(release, found)
     places = [places_of(one, [release, *earlier], data) for one in earlier]
-    return [EarlierCycle(one, own, _data_line(own, folder)) for one, own in zip(earlier, places, strict=True)]
+    return [FoundCycle(one, own, _data_line(own, folder)) for one, own in zip(earlier, places, strict=True)]
 
 
 def _form(data_line: str, path: Path) -> str:
@@ -190,7 +190,7 @@ def _rank(release: Release) -> tuple[bool, bool, int]:
 def _exhibits(
     keys: dict[str, Any],
     release: Release,
-    cycles: list[EarlierCycle],
+    cycles: list[FoundCycle],
     describe: Describe,
     *,
     report: bool,

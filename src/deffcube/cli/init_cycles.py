@@ -6,7 +6,7 @@ from typing import NamedTuple
 from deffcube.studies.selection import Release
 
 
-class EarlierCycle(NamedTuple):
+class FoundCycle(NamedTuple):
     release: Release
     data: list[Path]
     data_line: str  # those places as YAML

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from deffcube.cli.init_cycles import EarlierCycle
+from deffcube.cli.init_cycles import FoundCycle
 from deffcube.cli.init_probe import Probe, probe
 from deffcube.cli.init_yaml import as_code
 from deffcube.cli.inspect import labels_of
@@ -11,7 +11,7 @@ from deffcube.studies.selection import Describe, Release
 
 
 def earlier_lines(
-    cycles: Sequence[EarlierCycle],
+    cycles: Sequence[FoundCycle],
     keys: dict[str, Any],
     now: Release,
     sex: str | None,

@@ -4,7 +4,7 @@ import json
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
-from deffcube.cli.init_cycles import EarlierCycle
+from deffcube.cli.init_cycles import FoundCycle
 from deffcube.cli.init_earlier import earlier_lines
 from deffcube.cli.init_probe import probe
 from deffcube.cli.init_yaml import as_yaml
@@ -37,7 +37,7 @@ class StandardReport:
         keys: dict[str, Any],
         release: Release,
         describe: Describe,
-        cycles: Sequence[EarlierCycle] = (),
+        cycles: Sequence[FoundCycle] = (),
         *,
         sampling: bool = False,
     ) -> None:

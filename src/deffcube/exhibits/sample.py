@@ -39,7 +39,7 @@ _SHORT = "†"
 class SampleSection:
     """The tables of sample.csv and weight_factors.csv, and what they show in words."""
 
-    def __init__(self, samples: Sequence["_Sample"]) -> None:
+    def __init__(self, samples: Sequence["_AchievedSample"]) -> None:
         self._samples, self.title, self.number = samples, say("The sample"), say("S")
 
     @cached_property
@@ -62,7 +62,7 @@ class SampleSection:
         return " ".join(headed(capitalised(sample.name), sample.verdicts()) for sample in self._samples)
 
 
-class _Sample:
+class _AchievedSample:
     """The sample of the analyses that share a level and a weight."""
 
     def __init__(self, analyses: Sequence[Results]) -> None:
@@ -255,7 +255,7 @@ class _Sample:
 
 def sample_section(analyses: Sequence[Results]) -> SampleSection | None:
     """The section, unless the run is of a release that did not describe its sample."""
-    samples = [_Sample(peers) for peers in by_sample(analyses) if len(_own_rows("sample", peers[0]))]
+    samples = [_AchievedSample(peers) for peers in by_sample(analyses) if len(_own_rows("sample", peers[0]))]
     return SampleSection(samples) if samples else None
 
 
