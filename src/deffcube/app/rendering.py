@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 
 from deffcube.exhibits.characters import visible
-from deffcube.exhibits.templating import _environment
+from deffcube.exhibits.templating import template_environment
 
 
 def render(template: str, /, **values: Any) -> str:
@@ -16,4 +16,4 @@ def render(template: str, /, **values: Any) -> str:
 @cache
 def _with_report_templates() -> jinja2.Environment:
     loaders = [jinja2.PackageLoader("deffcube.app"), jinja2.PackageLoader("deffcube.writers")]
-    return _environment("deffcube.writers").overlay(loader=jinja2.ChoiceLoader(loaders))
+    return template_environment("deffcube.writers").overlay(loader=jinja2.ChoiceLoader(loaders))

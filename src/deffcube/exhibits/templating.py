@@ -13,11 +13,12 @@ from deffcube.language import current, say, say_plural
 
 
 def render(package: str, template: str, /, **values: Any) -> str:
-    return in_order(visible(_environment(package).get_template(template).render(values)))
+    return in_order(visible(template_environment(package).get_template(template).render(values)))
 
 
 @cache
-def _environment(package: str) -> jinja2.Environment:
+def template_environment(package: str) -> jinja2.Environment:
+    """A package's templates, with the filters and functions that all of ours may use."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(package),
         autoescape=True,
