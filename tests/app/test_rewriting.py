@@ -79,7 +79,13 @@ AWKWARD = ["NO", "010", "1", "true", "null", "a: b", "a,\xa0b", "#", "*", "<<", 
 WORDS = st.sampled_from(AWKWARD) | st.text(max_size=8)
 VALUES = st.recursive(
     WORDS | st.integers(-(10**9), 10**9) | st.sampled_from([1e-7, 2.5, 1e20, True, None]),
-    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(WORDS | st.integers(0, 9), inner, max_size=3),
+    # The reader takes the keys 1 and "1" for one that is given twice.
+    lambda inner: (
+        st.lists(inner, max_size=3)
+        | st.lists(st.tuples(WORDS | st.integers(0, 9), inner), max_size=3, unique_by=lambda pair: str(pair[0])).map(
+            dict
+        )
+    ),
     max_leaves=5,
 )
 
@@ -89,3 +95,16 @@ VALUES = st.recursive(
 def test_the_reader_finds_whatever_was_chosen(value):
     new = changed(TEXT, lambda keys: (keys["analyses"]["first"].update(title=value), keys.update(labels=value)))
     assert "countries: [NO, 010]\n" in new
+
+
+@pytest.mark.parametrize("order", ["bca", "bc"])
+def test_comments_stay_in_place_when_an_anchor_goes_or_moves_below_its_aliases(order):
+    text = (
+        "data: x  # mine\nanalyses:\n  a: &a\n    by: X\n"
+        "  # Second\n  b:\n    <<: *a  # as above\n    variables: Y  # why\n  c: *a  # again\n"
+    )
+    new = changed(text, lambda keys: keys.update(analyses={name: keys["analyses"][name] for name in order}))
+    assert new.startswith(
+        "data: x  # mine\nanalyses:\n"
+        "  # Second\n  b:\n    by: X\n    # as above\n    variables: Y  # why\n  c:  # again\n    by: X\n"
+    )

@@ -16,12 +16,14 @@ _BLOCKS = {"analyses": 2, "labels": 2, "weightings": 1, "derive": 1, "design": 1
 
 def rewritten(text: str, keys: dict[Any, Any]) -> str:
     """The text, changed no more than is needed for the configuration's own reader to find `keys` in it."""
-    original = text = text if text.endswith("\n") else f"{text}\n"
-    with suppress(InputError, yaml.YAMLError):
-        for _ in range(3):  # a change to an anchor also changes its aliases, which the next round writes out
-            if is_same(parse_document(text), keys):
-                return text
-            text = _Splicer(text).document(keys)
+    original = text if text.endswith("\n") else f"{text}\n"
+    for keeps_aliases in (True, False):  # they cannot stay if their anchor goes, or moves below them
+        text = original
+        with suppress(InputError, yaml.YAMLError):
+            for _ in range(3):  # a change to an anchor also changes its aliases, which the next round writes out
+                if is_same(parse_document(text), keys):
+                    return text
+                text = _Splicer(text, keeps_aliases=keeps_aliases).document(keys)
     comments = "".join(f"{comment}\n" for comment in _comments(original).values())
     return comments + "".join(_entry(key, value, "", _BLOCKS.get(key, 0)) for key, value in keys.items())
 
@@ -34,8 +36,10 @@ def is_same(one: Any, other: Any) -> bool:
 class _Splicer:
     """A text that is cut at its keys. The comments above a key move with it."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, *, keeps_aliases: bool) -> None:
         self._text, self._comments = text, _comments(text)
+        tokens = () if keeps_aliases else yaml.scan(text, yaml.SafeLoader)
+        self._aliases_to_write_out = [token.start_mark.index for token in tokens if isinstance(token, yaml.AliasToken)]
 
     def document(self, keys: dict[Any, Any]) -> str:
         root = yaml.compose(self._text, yaml.SafeLoader)
@@ -56,8 +60,12 @@ class _Splicer:
             key = spelt if spelt == "<<" else parse_document(spelt)
             above, unused = unused + text[head:line], ""
             below = _BLOCKS.get(key, 0) if levels is None else levels - 1
-            if key == "<<" or (key in new and is_same(old[key], new[key])):
+            may_stay = not any(line <= alias < stop for alias in self._aliases_to_write_out)
+            if may_stay and (key == "<<" or (key in new and is_same(old[key], new[key]))):
                 entries[key] = above + text[line:stop]
+            elif key == "<<":
+                comments = (comment for position, comment in self._comments.items() if line <= position < stop)
+                unused = above + "".join(f"{indent}{comment}\n" for comment in comments)
             elif key not in new:
                 unused = above if above.strip() else ""
             elif _is_block(value_node, key_node) and isinstance(new[key], dict) and new[key]:
@@ -68,7 +76,7 @@ class _Splicer:
             else:
                 entries[key] = above + self._with_comments(_entry(key, new[key], indent, below), line, stop, indent)
         for key, value in new.items():
-            is_merged_in = key in old and is_same(old[key], value)
+            is_merged_in = "<<" in entries and key in old and is_same(old[key], value)
             if key not in entries and not is_merged_in:
                 entries[key] = _entry(key, value, indent, _BLOCKS.get(key, 0) if levels is None else levels - 1)
         return "".join(entries.get(key, "") for key in ["<<", *new]) + unused + text[heads[-1] : end]
