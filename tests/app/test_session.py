@@ -1,6 +1,7 @@
 """The app's actions, without a browser."""
 
 import json
+import re
 import threading
 
 import pytest
@@ -11,6 +12,7 @@ from deffcube.app.session import AppSession
 from deffcube.config.document import read_document
 from deffcube.config.load import load_config
 from deffcube.errors import InputError
+from deffcube.synthetic.release import Shape, write_release
 
 PLUGIN = """\
 import pathlib, deffcube
@@ -27,9 +29,10 @@ def session(tmp_path):
 
 def do(session, action, target="", value=""):
     ACTIONS[action](session, str(target), value)
+    session.catch_up()
     while session.background.errand:
         session.background.wait(60)
-        session.background.collect()
+        session.catch_up()
 
 
 def opened(session, project, more=""):
@@ -177,6 +180,7 @@ def test_the_standard_questions_are_added_once_and_can_be_shown(session, project
     do(session, "add_standard", kind)
     questions = session.draft.questions
     do(session, "add_standard", kind)
+    assert session.notice == f"The report now has {len(questions)} questions."
     assert list(questions) == list(session.draft.questions)
     assert next(iter(questions)) == "maths"
     assert "design" not in session.draft.keys
@@ -241,3 +245,39 @@ def test_the_standard_report_of_a_new_download_has_inits_comments(session, proje
     text = session.draft.path.read_text()
     assert text.count("# The IEA's IDB Analyzer") == text.count("# adds female minus male") == 1
     assert load_config(session.draft.path).design.srs == "idb"
+
+
+def test_the_dialogs_list_the_variables_of_the_questions_own_level(session, project):
+    opened(session, project, "derive: {TOWN: ACBG05B <= 2}\n")
+    do(session, "set_value", "question/level", "school")
+    do(session, "choose_variable", "question/variables")
+    assert all(f'"found@{name}"' in page("question", session, "") for name in ("SCHWGT", "ACBG05B", "TOWN"))
+    assert '"found@ASMMAT"' not in page("question", session, "")
+    do(session, "build_filter", "study/where")
+    assert '"found@ASMMAT"' in page("study", session, "")
+
+
+@pytest.mark.parametrize("adding", [("keep",), ("add_standard", "report")])
+def test_questions_on_their_way_into_the_report_are_not_lost_to_the_next_click(session, project, adding):
+    opened(session, project)
+    do(session, "add", "question/variables", "ASSSCI")
+    ACTIONS[adding[0]](session, "".join(adding[1:]), "")
+    for meanwhile in [("ask",), ("take_up",), ("add_standard", "sampling"), ("save",)]:
+        with pytest.raises(InputError, match="still adding to the report"):
+            do(session, *meanwhile)
+    do(session, "build_recode")
+    assert len(session.draft.questions) > 1
+
+
+def test_a_filter_of_several_lines_keeps_its_words_apart_in_its_box(session, project):
+    opened(session, project, "where: |\n  ITSEX == 1 or\n  ASBG04 == 2\n")
+    assert 'value="ITSEX == 1 or ASBG04 == 2 "' in page("study", session, "")
+
+
+def test_the_tables_of_single_items_are_folded_away(session, tmp_path):
+    write_release(tmp_path / "data", Shape(countries=1, schools=12, booklets=True))
+    (tmp_path / "config.yaml").write_text("data: data\nanalyses:\n  items: {statistic: item, variables: ME*}\n")
+    do(session, "open_place", tmp_path / "config.yaml")
+    do(session, "take_up", "items")
+    assert re.search(r"<summary>[^<]*\(ME\w+\)</summary>", session.answer.html)
+    assert "All items</summary>" not in session.answer.html

@@ -19,6 +19,7 @@ class Errand:
     words: str
     then: Callable[[Any], None]  # takes its result
     failed: Callable[[list[str]], None]  # or its faults
+    adds_questions: bool = False  # to the report, so that only the user may cancel it
     future: Future[Any] = field(default_factory=Future)
     stage: str = ""
     done: int = 0
@@ -27,7 +28,7 @@ class Errand:
 
 
 class Background:
-    """Does one errand at a time. A new one cancels the one before, which stops at its next step."""
+    """Does one errand at a time. A new one cancels the one before, unless that adds questions to the report."""
 
     def __init__(self) -> None:
         self._thread = ThreadPoolExecutor(1)
@@ -39,10 +40,20 @@ class Background:
             self._running = errand
             return work()
 
+        self.check_is_free()
         self.cancel()
         self.errand, errand.future = errand, self._thread.submit(run)
 
+    @property
+    def is_free(self) -> bool:
+        return not (self.errand and self.errand.adds_questions)
+
+    def check_is_free(self) -> None:
+        if not self.is_free:
+            raise InputError("That was not done, because the app was still adding to the report. Try again after that.")
+
     def cancel(self) -> None:
+        """Give up the errand, which stops at its next step."""
         if self.errand:
             self.errand.is_cancelled = True
             self.errand.future.cancel()

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from deffcube.app.bench import rows_of
 from deffcube.app.browsing import FolderListing, look_into, usual_places
 from deffcube.app.placing import shown
 from deffcube.app.rendering import render
@@ -21,6 +22,8 @@ def page(name: str, session: AppSession, token: str) -> str:
         plugins = session.draft.waiting_plugins()
         values = {"study": study, "question": question, "options": options_of(session.question), "plugins": plugins}
         values["fields"] = {field.id: field for root in (study, question) for field in root.walk()}
+        is_of_question = name == "question" and not (session.dialog and session.dialog.field.startswith("study"))
+        values["own_rows"] = rows_of(session.question) if is_of_question else ()
         values["checksums"] = json.dumps(list(plugins.values()))
     if name == "data":
         values |= {"places": usual_places(session.folder), "listing": _listing(session)}

@@ -62,6 +62,7 @@ class Site:
             session.notice, session.faults = "", session.faults if name == "data" and not session.is_open else []
             if name != "data" and not session.background.errand:
                 session.look_again(at_sample=name == "study")
+            session.catch_up()
             return HTMLResponse(page(name, session, self._token))
 
     async def _receive(self, request: Request) -> Response:
@@ -88,7 +89,7 @@ class Site:
         elif session.run and not command.action:
             session.run.wait(_PATIENCE)
         with self._lock:
-            session.background.collect()
+            session.catch_up()
             if (turn := self._next_page() or (name if session.is_open else "data")) != name:
                 return Response(headers={"X-Turn-To": self._address(turn)})
             return HTMLResponse(page(name, session, self._token))

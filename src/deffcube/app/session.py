@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from deffcube.app.background import Background, Errand
-from deffcube.app.bench import Overview, QuestionBench
+from deffcube.app.bench import Overview, QuestionBench, rows_of
 from deffcube.app.draft import Document, Draft, name_for, unused_name
 from deffcube.app.exhibiting import Exhibited, exhibited
 from deffcube.app.forms import FormField
@@ -104,8 +104,22 @@ class AppSession:
             place_notes(self.answer.notes, question)
         return study, question
 
-    def start(self, words: str, work: Callable[[], Any], then: Callable[[Any], None]) -> None:
-        self.background.start(Errand(words, then, partial(setattr, self, "faults")), work)
+    def start(
+        self, words: str, work: Callable[[], Any], then: Callable[[Any], None], *, adds_questions: bool = False
+    ) -> None:
+        self.background.start(Errand(words, then, partial(setattr, self, "faults"), adds_questions), work)
+
+    def catch_up(self) -> None:
+        """Take a finished errand's result. Then list the variables of the question's own rows, if they are lacking."""
+        self.background.collect()
+        overview, rows, bench = self.overview, rows_of(self.question), self.bench
+        if self.background.errand or overview.settings is None or not rows or rows in overview.variables_by_rows:
+            return
+        take = partial(overview.variables_by_rows.__setitem__, rows)
+        self.background.start(
+            Errand("Looking at the files", take, lambda _: take({})),  # asking the question shows the fault
+            partial(bench.variables_of, rows, overview.settings, self.draft.path.parent),
+        )
 
     def look_again(self, *, at_sample: bool = False) -> None:
         """Bring the overview, and perhaps the sample, up to date with the settings."""
@@ -121,6 +135,8 @@ class AppSession:
             self.sample = sample
             self.overview.countries |= sample.countries
 
+        if not self.background.is_free:
+            return
         if self.overview.settings != settings:
             self.start("Looking at the files", partial(bench.overview, settings, folder), take_overview)
         elif at_sample and not self.overview.faults and not (self.sample and self.sample.settings == settings):
@@ -130,16 +146,17 @@ class AppSession:
                 lambda: exhibited("sample", bench.sample(settings, folder), settings, {}),
             )
 
-    def ask(self, then: Callable[[], None] = lambda: None) -> None:
+    def ask(self, keep: Callable[[], None] | None = None) -> None:
         settings, folder, question, bench = self.draft.settings, self.draft.path.parent, self.question, self.bench
 
         def take(answer: Exhibited) -> None:
             self.answer = answer
-            then()
+            if keep:
+                keep()
 
         self.question_faults = []
         self.background.start(
-            Errand("Answering the question", take, partial(setattr, self, "question_faults")),
+            Errand("Answering the question", take, partial(setattr, self, "question_faults"), bool(keep)),
             lambda: exhibited("answer", bench.answer(settings, folder, question), settings, question),
         )
 

@@ -38,6 +38,7 @@ def remove(session: AppSession, target: str, _: str) -> None:
 
 @action
 def apply_settings(session: AppSession, *_: str) -> None:
+    session.background.check_is_free()
     session.question_faults, session.overview.settings = [], None
     session.look_again(at_sample=True)
 
@@ -89,7 +90,7 @@ def add_recode(session: AppSession, *_: str) -> None:
     name = typed.get("dialog/name", "").strip().upper()
     if not (name.isidentifier() and name.isascii()):
         raise InputError("Give the new variable a name of letters, digits and _, which starts with a letter.")
-    if name in session.overview.variables or name in map(str.upper, names_under(draft.keys, "derive")):
+    if session.overview.variable(name) or name in map(str.upper, names_under(draft.keys, "derive")):
         raise InputError(f"There is a variable {name} already. Choose another name.")
     answers = session.overview.answers(dialog.variable)
     new_codes = {code: typed.get(f"dialog/code/{code}", "").strip() for code in answers}

@@ -13,7 +13,7 @@ from deffcube.app.session import AppSession
 from deffcube.cli.init import config_text
 from deffcube.config.document import parse_document
 from deffcube.config.load import parse_config
-from deffcube.errors import InputError, listing
+from deffcube.errors import InputError, counted, listing
 
 
 @action
@@ -37,12 +37,13 @@ def keep(session: AppSession, as_new: str, _: str) -> None:
     if session.is_answered:
         kept()
     else:
-        session.ask(then=kept)
+        session.ask(keep=kept)
 
 
 @action
 def take_up(session: AppSession, name: str, variable: str) -> None:
     """Turn to a kept question, or to a new one that may be about a variable."""
+    session.background.check_is_free()
     question: Document = {"statistic": "percentage" if session.overview.answers(variable) else "mean"}
     if name:
         question = _question(session, name)
@@ -116,8 +117,9 @@ def add_standard(session: AppSession, kind: str, _: str) -> None:
             draft.text = text  # so that its comments come too
         standard.pop("design", None)  # which would change the numbers of the user's own questions
         keys = in_order_of(draft.keys, merged(standard, draft.keys))
+        session.notice = f"The report now has {counted(len(questions), 'question')}."
         if changed := [key for key in keys if keys[key] != draft.keys.get(key)]:
-            session.notice = f"The questions were added, and with them these settings: {listing(changed)}."
+            session.notice += f" These settings were added too: {listing(changed)}."
         draft.keys = keys
         draft.questions = questions
 
@@ -129,8 +131,10 @@ def add_standard(session: AppSession, kind: str, _: str) -> None:
         config.encoding,
         language=config.language,
         describe=session.bench.describe,
+        report=kind == "report",
+        sampling=kind == "sampling",
     )
-    session.start("Choosing the questions", partial(write, report=kind == "report", sampling=kind == "sampling"), add)
+    session.start("Choosing the questions", write, add, adds_questions=True)
 
 
 @action
@@ -159,6 +163,7 @@ def cancel_run(session: AppSession, *_: str) -> None:
 
 
 def _save(session: AppSession, then: Callable[[], None]) -> None:
+    session.background.check_is_free()
     draft = session.draft
     path = typed_path(session.typed.get("file", str(draft.path)), draft.path.parent)
     if path.is_dir() or (path != draft.path and path.suffix.lower() not in CONFIGURATIONS):
