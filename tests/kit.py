@@ -80,7 +80,9 @@ def command(*arguments, cwd=None, env=None, **options):
 
 
 def contents(folder, pattern="**/*"):
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in Path(folder).glob(pattern) if path.is_file()}
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes() for path in Path(folder).glob(pattern) if path.is_file()
+    }
 
 
 def wait_for(condition, seconds=120):

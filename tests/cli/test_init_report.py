@@ -54,3 +54,9 @@ def test_a_cycle_of_other_countries_gives_no_trend(tmp_path):
     for name in ("asgautm7", "asgnorm6"):
         write(pupils(), tmp_path / "data" / f"{name}.csv")
     assert not report_of(tmp_path).earlier
+
+
+def test_the_sexes_are_named_in_the_language_of_the_report(tmp_path):
+    write(pupils(), tmp_path / "asgautm7.sav", variable_value_labels={"ITSEX": {1: "Girl", 2: "Boy"}})
+    write_config([tmp_path], tmp_path / "config.yaml", None, report=True, language="de")
+    assert "ITSEX: {1: Mädchen, 2: Junge}" in (tmp_path / "config.yaml").read_text(encoding="utf-8")

@@ -31,7 +31,7 @@ def test_it_counts_each_missing_code_with_its_reason_however_the_file_is_cut_up(
         **{"cycle": "", "file": "asgallm7.sav", "type": "numbers", "rows_present": COUNT - 7, "rows_missing": 7},
         **{"least": 9.5, "greatest": 9998, "codes": 4, "label": "Age", "stem": "", "role": "", "synthetic": 0},
         "scoring": "",
-            "missing_codes": '-1 (3 rows): listed under `missing`; 96 (1 row): labelled "Not reached"; '
+        "missing_codes": '-1 (3 rows): listed under `missing`; 96 (1 row): labelled "Not reached"; '
         "99 (2 rows): declared in the file",
     }
     assert found.loc[("DEU", "ASDAGE"), ["greatest", "codes", "missing_codes"]].tolist() == [10, 1, ""]

@@ -7,7 +7,7 @@ from typing import Any
 from deffcube.cli.init_cycles import FoundCycle
 from deffcube.cli.init_earlier import earlier_lines
 from deffcube.cli.init_probe import probe
-from deffcube.cli.init_yaml import as_yaml
+from deffcube.cli.init_yaml import as_code, as_yaml
 from deffcube.cli.inspect import labels_of
 from deffcube.codes import code
 from deffcube.exhibits.names import capitalised
@@ -26,6 +26,7 @@ _MEDIAN = phrase(
 )
 _QUARTERS = phrase("The {rows} are cut into four quarters of equal weight.")
 _QUARTERS_OF_EACH = phrase("Each country's {rows} are cut into four quarters of equal weight.")
+_SEXES = (phrase("Girl"), phrase("Boy"), phrase("Female"), phrase("Male"))  # as the studies label them
 _COUNTED = "counted  # shares of everybody, with a row for those without a score, as the study gives them"
 
 
@@ -161,6 +162,11 @@ class StandardReport:
                 name = say(roles.female) if self._sex == next(iter(roles.sex)) else say("Female")
                 labels = f"{female}: {as_yaml(name)}, {male}: {as_yaml(say('Male'))}"
                 yield f"    {self._sex}: {{{labels}}}  # which the files do not label"
+        elif self._sex:
+            translated = {value: say(label) for value, label in self._found.sexes.items() if label in _SEXES}
+            if translated.items() - self._found.sexes.items():
+                labels = ", ".join(f"{as_code(value)}: {as_yaml(label)}" for value, label in translated.items())
+                yield f"    {self._sex}: {{{labels}}}"
 
     def _of_scales(self) -> Iterator[str]:
         preset, scales, roles = self._preset, self._scales, self._preset.roles
