@@ -1,4 +1,4 @@
-"""Encodings: of text files as Windows, spreadsheets and editors save them, and of paths."""
+"""Text from outside: its encodings, as Windows, spreadsheets and editors save it, and its control characters."""
 
 import codecs
 from contextlib import suppress
@@ -77,3 +77,16 @@ def decode(content: bytes, given: str = "") -> tuple[str, list[Note]]:
         return content.decode(encoding, errors="replace"), []
     decoder = Decoder(given)
     return decoder(content), decoder.warnings
+
+
+def checked_encoding(given: str | None) -> str:
+    """Python's name for the value of --encoding; empty without one."""
+    try:
+        return encoding_name(given) if given else ""
+    except ValueError as error:
+        raise InputError(f"--encoding: {error}.") from None
+
+
+def printable(text: str) -> str:
+    """The text without control characters, by which a data file could steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -24,7 +24,7 @@ _LIBRARIES: dict[Stage, tuple[str, ...]] = {
     "tables": ("snakemake", "xarray"),  # which the provenance names
     "report": ("babel", "jinja2", "pymupdf-fonts", "python-docx", "resvg-py", "xlsxwriter"),
 }
-_NO_STAGE = ("__main__.py", "_workflow", "api", "app", "cli", "synthetic")
+_NO_STAGE = ("__main__.py", "_workflow", "api", "app", "cli", "starters", "synthetic")
 _ROOT = Path(__file__).parent
 
 

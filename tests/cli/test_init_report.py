@@ -5,8 +5,8 @@ import pytest
 from input_kit import pupils, write
 from kit import school_file
 
-from deffcube.cli.init import write_config
 from deffcube.config.load import load_config
+from deffcube.starters.draft import write_config
 
 
 def report_of(folder, *data):

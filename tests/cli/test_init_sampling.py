@@ -5,12 +5,12 @@ import re
 import pytest
 from kit import SHARED, needs_shared
 
-from deffcube.cli.init import config_text
 from deffcube.config.document import parse_document
 from deffcube.config.load import parse_config
 from deffcube.exhibits.outline import Outline
 from deffcube.pipeline.direct import run_directly
 from deffcube.provenance.record import read_results
+from deffcube.starters.draft import config_text
 
 pytestmark = [needs_shared, pytest.mark.slow]
 AUSTRIA = [SHARED / "data/pirls/asgautr4.sav"]

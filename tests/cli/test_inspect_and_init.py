@@ -9,12 +9,12 @@ from kit import SHARED, needs_shared, read_table, school_file
 from typer.testing import CliRunner
 
 from deffcube.cli.app import app
-from deffcube.cli.init import write_config
 from deffcube.cli.inspect import show
 from deffcube.config.load import load_config
 from deffcube.errors import InputError
 from deffcube.files import WINDOWS
 from deffcube.pipeline.direct import run_directly
+from deffcube.starters.draft import write_config
 
 
 def invoke(*arguments):

@@ -9,7 +9,6 @@ import pytest
 from kit import JK2, command, contents, run, students
 
 import deffcube
-from deffcube.cli.init import config_text
 from deffcube.config.document import parse_document
 from deffcube.errors import InputError
 from deffcube.files import WINDOWS, file_name, is_windows_path, quoted, write_whole
@@ -18,6 +17,7 @@ from deffcube.formats.discovery import find_files
 from deffcube.pipeline.failures import explain
 from deffcube.provenance.pins import foreign_pins
 from deffcube.provenance.stored import place_for
+from deffcube.starters.draft import config_text
 
 only_windows = pytest.mark.skipif(not WINDOWS, reason="only Windows has drives, and refuses to replace an open file")
 

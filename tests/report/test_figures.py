@@ -25,13 +25,13 @@ from report_kit import (
     written,
 )
 
-from deffcube.cli.demo import write_demo_project
 from deffcube.config.load import load_config
 from deffcube.exhibits.figures import lettering, panels
 from deffcube.exhibits.figures.marks import BLUE, GREY, INK, ORANGE, PALE, WHITE, shades
 from deffcube.keys import Category, Keys
 from deffcube.pipeline.direct import run_directly
 from deffcube.provenance.record import read_results
+from deffcube.starters.demo import write_demo_project
 from deffcube.writers import page, page_data
 
 pytestmark = pytest.mark.slow

@@ -133,4 +133,4 @@ def test_names_follow_the_turkish_alphabet_in_turkish(tmp_path):
     names = ["Cezayir", "Cibuti", "Çekya", "Irak", "İran", "Japonya", "Suriye", "Şili"]
     (tmp_path / "tr.po").write_text('msgid ""\nmsgstr "Language: tr\\n"\n', "utf-8")
     with speaking(load_language(str(tmp_path / "tr.po"))):
-        assert sorted(names[::-1], key=sorted_as) == names
+        assert sorted(names[1::2] + names[::2], key=sorted_as) == names

@@ -4,11 +4,11 @@ import pytest
 from input_kit import write
 from kit import SHARED, needs_shared, students
 
-from deffcube.cli.init import write_config
 from deffcube.config.load import load_config
 from deffcube.exhibits.outline import Outline
 from deffcube.pipeline.direct import run_directly
 from deffcube.provenance.record import read_results
+from deffcube.starters.draft import write_config
 
 pytestmark = pytest.mark.slow
 

@@ -78,8 +78,8 @@ def demo(
     cores: Cores = None,
 ) -> None:
     """Write a synthetic study as SPSS and SAS files, and run it."""
-    from deffcube.cli.demo import write_demo_project
     from deffcube.cli.run import run_workflow
+    from deffcube.starters.demo import write_demo_project
 
     run_workflow(write_demo_project(folder), None, cores)
 
@@ -113,7 +113,7 @@ def init(
     ] = "en",
 ) -> None:
     """Write a configuration to start from."""
-    from deffcube.cli.init import write_config
+    from deffcube.starters.draft import write_config
 
     write_config(data, output, study, encoding, report=report, sampling=sampling, language=language)
 

@@ -5,13 +5,14 @@ from pathlib import Path
 
 from deffcube.cli.check_codes import check_codes
 from deffcube.cli.run import configuration
-from deffcube.cli.summary import describe_run, printable
+from deffcube.cli.summary import describe_run
 from deffcube.errors import Faults, at
 from deffcube.ingest.store import Store
 from deffcube.notes import Note
 from deffcube.pipeline import paths
 from deffcube.pipeline.project import Project
 from deffcube.recipe.cycles import CURRENT, notes_on_lacks
+from deffcube.text import printable
 
 
 def check_config(path: Path) -> None:

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from deffcube.cli.summary import printable
 from deffcube.provenance.diff import diff
+from deffcube.text import printable
 
 
 def show_differences(old: Path, new: Path) -> bool:

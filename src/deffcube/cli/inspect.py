@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from deffcube.cli.summary import aligned, printable
+from deffcube.cli.summary import aligned
 from deffcube.errors import InputError, counted, listing
 from deffcube.formats.datafile import DataFile
 from deffcube.formats.discovery import look_through
@@ -13,11 +13,10 @@ from deffcube.studies.names import iea_name
 from deffcube.studies.plausible import plausible_sets
 from deffcube.studies.preset import Level, Preset, presets
 from deffcube.studies.recognition import may_hold_all_levels
-from deffcube.studies.selection import Describe, Release, distinct, releases, variables_of
-from deffcube.text import encoding_name
+from deffcube.studies.selection import Describe, Release, distinct, labels_of, releases, variables_of
+from deffcube.text import checked_encoding, printable
 
 _ROLES = ("weight", "zone", "half", "replicate_weights", "stratum", "cluster", "country")
-_SAMPLE = 3  # files of a kind whose variables are listed: a release's countries have the same ones
 
 
 def show(data: list[Path], search: str | None, encoding: str | None = None) -> None:
@@ -48,21 +47,6 @@ def show(data: list[Path], search: str | None, encoding: str | None = None) -> N
         print(printable(str(note)))
     if search and not hits:
         print(f"No variable's name or label has {search!r}.")
-
-
-def checked_encoding(given: str | None) -> str:
-    """Python's name for the value of --encoding; empty without one."""
-    try:
-        return encoding_name(given) if given else ""
-    except ValueError as error:
-        raise InputError(f"--encoding: {error}.") from None
-
-
-def labels_of(files: list[DataFile], describe: Describe) -> dict[str, str]:
-    labels: dict[str, str] = {}
-    for metadata in map(describe, files[:: -(-len(files) // _SAMPLE)]):
-        labels |= {name: labels.get(name) or metadata.labels.get(name, "") for name in metadata.names}
-    return labels
 
 
 def _show_study(group: list[Release], describe: Describe) -> None:

@@ -11,6 +11,7 @@ from pathlib import Path
 from deffcube.errors import counted
 from deffcube.pipeline.paths import PROVENANCE, REPORT, TABLES, WORKBOOK
 from deffcube.recipe.model import Recipe
+from deffcube.text import printable
 
 _ROWS, _NOTES = 16, 10
 _KEYS = ("analysis", "country", "variable", "term", "group")
@@ -56,11 +57,6 @@ def print_results(output: Path, tables_only: bool) -> None:
 
 def _numbers(row: dict[str, str]) -> list[str]:
     return [format(float(row[name]), style) if row[name] else "" for name, style in _NUMBERS.items()]
-
-
-def printable(text: str) -> str:
-    """The text without control characters, by which a data file could steer the terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def aligned(rows: Sequence[Sequence[str]], left: int) -> list[str]:

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from dask.system import CPU_COUNT
 
-from deffcube.cli.summary import printable
 from deffcube.pipeline.direct import run_directly
 from deffcube.pipeline.failures import RunError
 from deffcube.provenance.verify import verify
+from deffcube.text import printable
 
 
 def verify_results(results: Path, data: Sequence[Path], run_plugins: bool, cores: int | None) -> None:

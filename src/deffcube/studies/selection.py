@@ -20,6 +20,7 @@ from deffcube.studies.recognition import (
 )
 
 Describe = Callable[[DataFile], Metadata]
+_FILES_LISTED = 3  # of a kind: a release's countries have the same variables
 
 
 class UnknownStudyError(InputError):
@@ -290,3 +291,11 @@ def check_readable(files: Mapping[DataFile, bool], describe: Describe) -> None:
 
 def _names(found: list[Release]) -> str:
     return listing((release.preset.name for release in found), 30)
+
+
+def labels_of(files: list[DataFile], describe: Describe) -> dict[str, str]:
+    """The variables of some files of one kind, with their labels."""
+    labels: dict[str, str] = {}
+    for metadata in map(describe, files[:: -(-len(files) // _FILES_LISTED)]):
+        labels |= {name: labels.get(name) or metadata.labels.get(name, "") for name in metadata.names}
+    return labels

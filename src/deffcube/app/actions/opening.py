@@ -13,11 +13,11 @@ from deffcube.app.browsing import look_into
 from deffcube.app.draft import Document, Draft, typed_path, unused_name
 from deffcube.app.rewriting import rewritten
 from deffcube.app.session import AppSession
-from deffcube.cli.demo import write_demo_project
-from deffcube.cli.init import config_text
 from deffcube.config.document import parse_document
 from deffcube.errors import InputError
 from deffcube.formats.discovery import find_files, is_data
+from deffcube.starters.demo import write_demo_project
+from deffcube.starters.draft import config_text
 
 Opened = tuple[Draft, Document]  # with a first question
 

@@ -10,10 +10,10 @@ from deffcube.app.browsing import CONFIGURATIONS
 from deffcube.app.draft import Document, in_order_of, name_for, typed_path, unused_name
 from deffcube.app.running import WorkflowRun
 from deffcube.app.session import AppSession
-from deffcube.cli.init import config_text
 from deffcube.config.document import parse_document
 from deffcube.config.load import parse_config
 from deffcube.errors import InputError, counted, listing
+from deffcube.starters.draft import config_text
 
 
 @action

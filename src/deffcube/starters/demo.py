@@ -1,4 +1,4 @@
-"""deffcube demo."""
+"""The project that `deffcube demo` writes."""
 
 import re
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The command `deffcube init`, which writes a first configuration for a download."""
+"""A first configuration for a download, as `deffcube init` and the app write it."""
 
 import json
 import os
@@ -6,10 +6,6 @@ import re
 from pathlib import Path
 from typing import Any
 
-from deffcube.cli.init_cycles import FoundCycle, earlier_releases, places_of
-from deffcube.cli.init_yaml import as_yaml
-from deffcube.cli.inspect import checked_encoding, labels_of
-from deffcube.cli.summary import printable
 from deffcube.config.document import parse_document
 from deffcube.config.load import parse_config
 from deffcube.config.presentation import is_catalogue
@@ -20,8 +16,11 @@ from deffcube.formats.discovery import Found, look_through
 from deffcube.formats.metadata_cache import MetadataCache
 from deffcube.language import say, speaking
 from deffcube.recipe.resolve import resolve
+from deffcube.starters.cycles import FoundCycle, earlier_releases, places_of
+from deffcube.starters.yaml_text import as_yaml
 from deffcube.studies.plausible import plausible_sets
-from deffcube.studies.selection import Describe, Release, check_readable, choose_release, distinct, releases
+from deffcube.studies.selection import Describe, Release, check_readable, choose_release, distinct, labels_of, releases
+from deffcube.text import checked_encoding, printable
 
 _PLAIN = re.compile(r"[\w./][\w./ -]*\w")
 _QUESTION = re.compile(r"[ABMP][CT]BG\d\w*|T[TC]\dG\w+|B[TC]G\d\w*|SC\d+Q\w+|I[TPC]\dG\w+")
@@ -197,8 +196,8 @@ def _exhibits(
     sampling: bool,
 ) -> list[str]:
     """The lines of the standard report, of the sampling chapter, or of the report followed by the chapter's plans."""
-    from deffcube.cli.init_report import StandardReport  # which reads rows, and so imports much more
-    from deffcube.cli.init_sampling import SamplingChapter
+    from deffcube.starters.sampling_chapter import SamplingChapter
+    from deffcube.starters.standard_report import StandardReport  # which reads rows, and so imports much more
 
     main_level = next(iter(release.preset.levels))
     if keys["level"] == main_level:

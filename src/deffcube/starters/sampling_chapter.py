@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from deffcube.cli.init_report import StandardReport, analysis_lines, left_out
-from deffcube.cli.init_yaml import as_yaml
 from deffcube.language import phrase, say
+from deffcube.starters.standard_report import StandardReport, analysis_lines, left_out
+from deffcube.starters.yaml_text import as_yaml
 
 _SE = 3.5  # on a scale whose standard deviation is 100, where the study sets no standard
 _PRIMARY = "a"  # the IEA's population whose parents get a questionnaire

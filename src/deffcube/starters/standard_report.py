@@ -4,17 +4,16 @@ import json
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
-from deffcube.cli.init_cycles import FoundCycle
-from deffcube.cli.init_earlier import earlier_lines
-from deffcube.cli.init_probe import probe
-from deffcube.cli.init_yaml import as_code, as_yaml
-from deffcube.cli.inspect import labels_of
 from deffcube.codes import code
 from deffcube.exhibits.names import capitalised
 from deffcube.language import phrase, say
+from deffcube.starters.cycles import FoundCycle
+from deffcube.starters.earlier import earlier_lines
+from deffcube.starters.probe import probe
+from deffcube.starters.yaml_text import as_code, as_yaml
 from deffcube.studies.countries import regions_among
 from deffcube.studies.plausible import plausible_sets
-from deffcube.studies.selection import Describe, Release
+from deffcube.studies.selection import Describe, Release, labels_of
 
 _BOOKS = phrase("Books at home")  # the home background, unless the preset gives its variable another title
 _COMPOSITION = phrase("School composition by socioeconomic background")

@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from deffcube.cli.init_cycles import FoundCycle
-from deffcube.cli.init_probe import Probe, probe
-from deffcube.cli.init_yaml import as_code
-from deffcube.cli.inspect import labels_of
-from deffcube.studies.selection import Describe, Release
+from deffcube.starters.cycles import FoundCycle
+from deffcube.starters.probe import Probe, probe
+from deffcube.starters.yaml_text import as_code
+from deffcube.studies.selection import Describe, Release, labels_of
 
 
 def earlier_lines(

@@ -1,0 +1,1 @@
+"""Projects to start from: the demo, and a first configuration for a download."""
