@@ -64,7 +64,8 @@ def test_real_files_give_the_reference_tables_and_the_published_figures(case, tm
 def test_the_page_of_icils_2023_shows_the_ieas_means_errors_and_marks(tmp_path):
     run_directly(load_config(RANKING / "config.yaml", {"output": str(tmp_path)}), tables_only=False)
     assert_agrees(RANKING, tmp_path)
-    table = re.search(r'(?s)<figure class="standard".*?</table>', (tmp_path / "report.html").read_text("utf-8"))[0]
+    chapter = (tmp_path / "report.html").read_text("utf-8").partition('id="analysis-1"')[2]
+    table = re.search(r'(?s)<figure class="standard".*?</table>', chapter)[0]
     codes = read_table(tmp_path).set_index("country_name")["country"].to_dict() | {"Average of 30": "average"}
     cells = re.findall(r"<th>([^<]+)<td>(\d+)<td class=se>\((.+?)\) ?(.?)", table)
     shown = {codes.get(name): numbers for name, *numbers in cells}

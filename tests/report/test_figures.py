@@ -104,7 +104,7 @@ def test_the_page_says_what_its_caps_leave_out(monkeypatch):
     assert "holds 120 of 130 rows" in text
     assert "the first 1 of 2 figures" in text
     assert "Not drawn: 18 results, since an analysis gets at most 2 figures" in text
-    assert files["markdown/maths.md"].count("G=") == 3 * 130  # the standard table, and two of design effects
+    assert files["markdown/maths.md"].count("G=") == 2 * 130  # the standard table, and that of design effects
 
 
 def test_figures_stay_in_their_folder_and_are_xml_whatever_the_variables_are_called():

@@ -7,13 +7,13 @@ from report_kit import (
     computed,
     countries,
     one_country,
-    outline_of,
     three_countries,
 )
 
 from deffcube.config.model import Method
 from deffcube.cube.about import CountrySample
 from deffcube.exhibits.methods import methods
+from deffcube.exhibits.outline import Outline
 from deffcube.recipe.sample_design import SampleDesign
 
 SUPPLIED = {"replicate_weights": [f"R{number}" for number in range(1, 81)]}
@@ -33,8 +33,9 @@ DESIGNS = [
 
 
 def paragraph(study, **changes):
-    outline = outline_of(study)
-    return " ".join(methods(outline.analyses, replace(outline.provenance, **changes)))
+    tables, provenance = study()
+    outline = Outline(tables, replace(provenance, **changes))
+    return " ".join(methods(outline.analyses, outline.provenance))
 
 
 def sample(method, replicates, fay=None):

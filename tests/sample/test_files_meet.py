@@ -107,6 +107,7 @@ def test_a_renumbering_with_the_labels_changes_no_table_or_is_warned_of(meeting,
         if (meeting, use) not in _plain:
             _plain[meeting, use] = meeting(Path(folder, "plain"), (1, 2, 3), USES[use])
         tables, notes = meeting(Path(folder, "renumbered"), codes, USES[use])
+    notes = [note for note in notes if "taken as ISO 3166 numbers" not in note]  # region 4 may be Afghanistan
     expected, no_notes = _plain[meeting, use]
     assert not no_notes
     if is_always_matched or codes == [1, 2, 3]:

@@ -82,7 +82,7 @@ def test_text_has_one_unicode_form_and_near_twins_stay_apart_with_a_warning(tmp_
 def test_a_weight_that_pools_two_subjects_teachers_gets_a_warning(tmp_path, weight, warned):
     write(pupils().assign(TCHWGT=1, MATWGT=1, SCIWGT=1), tmp_path / "data" / "astautm7.sav")
     notes = recipe(tmp_path, level="teacher", design={"weight": weight}).notes
-    assert ["`design: {weight: MATWGT}` or SCIWGT" in str(note) for note in notes] == [True] * warned
+    assert ["`weight: MATWGT` or SCIWGT" in str(note) for note in notes] == [True] * warned
 
 
 def test_a_student_in_two_rows_gets_a_warning_where_there_is_no_study(tmp_path):

@@ -18,7 +18,7 @@ def is_catalogue(language: str) -> bool:
     return language.lower().endswith(".po")
 
 
-class Presentation(Struct, frozen=True, omit_defaults=True):
+class Presentation(Struct, frozen=True):
     """The keys `language`, `template` and `report`. It is stored, so a new field needs a default."""
 
     language: str = "en"  # a code, or the path of a .po file

@@ -98,6 +98,6 @@ def report(output: Path) -> None:
     from deffcube.writers.documents import documents
 
     files, inventory = documents(*read_results(output / paths.PROVENANCE)), Inventory(output)
-    inventory.keep_only([path for path in inventory.paths if not path.startswith(paths.FIGURES)])
-    inventory.claim([path for path in files if path.startswith(paths.FIGURES)])
+    inventory.keep_only([path for path in inventory.paths if not path.startswith(paths.UNFORESEEN)])
+    inventory.claim([path for path in files if path.startswith(paths.UNFORESEEN)])
     write_files(output, files)

@@ -161,7 +161,7 @@ def subject_notes(design: SampleDesign, filesets: FileSets) -> Iterator[Note]:
     if design.weight and design.weight == level.design.get("weight") and len(weights) > 1:
         yield noted(
             "{weight} pools the teachers of two subjects, and splits each student's weight between them. "
-            "For one subject's teachers, set `design: {{weight: {first}}}` or {second}.",
+            "For one subject's teachers, set `weight: {first}` or {second}, in the analysis or under `design`.",
             weight=design.weight,
             first=weights[0],
             second=weights[1],
