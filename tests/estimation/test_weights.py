@@ -98,6 +98,15 @@ def test_quantiles_of_a_score_are_cut_for_each_plausible_value(statistic):
     np.testing.assert_allclose(whole[["estimate", "var_rep"]], sum(one[["estimate", "var_rep"]] for one in each) / 5)
 
 
+@pytest.mark.parametrize(("step", "is_warned"), [(0.001, False), (30, True)])
+def test_a_cut_that_replicates_move_past_a_common_value_gets_a_warning(step, is_warned, tmp_path):
+    score = students()["ASSSCI01"]
+    median = results(students(), "ASSSCI01", statistic="percentile", percentiles=50, design=JK2)["estimate"].item()
+    write(students().assign(X=np.ceil((score - median) / step)), tmp_path / "data/s.parquet")
+    rows = table(tmp_path, design=JK2, analyses={"a": {"variables": "ASMMAT", "by": "X", "quantiles": {"X": 2}}})
+    assert ("a cut of X lies at a value that many rows share" in rows.attrs["notes"]) == is_warned
+
+
 def test_under_taylor_the_cuts_stay_fixed_and_a_warning_says_so(tmp_path):
     write(students(), tmp_path / "data/s.parquet")
     rows = table(

@@ -111,7 +111,7 @@ def measure_country(recipe: Recipe, country: Country, countries: int) -> Measure
     result.sample = CountrySample(
         read, dropped, variables.count - used, used, *replication, sample.grade, weighting=outcome
     )
-    result.notes = [*notes, *_dropped(dropped, read), *(([], note) for note in loaded.warnings)]
+    result.notes = [*notes, *_dropped(dropped, read), *(([], note) for note in loaded.warnings), *result.notes]
     return result
 
 

@@ -80,6 +80,7 @@ def _groupings(space: Workspace, selected: Mask, result: Measurement) -> Iterato
             result.unusable[by[-1]] = str(error)
             continue
         result.groups[tuple(by)] = groups.codes
+        result.notes += [([], note) for cut in cuts for note in cut.notes()]
         yield groups
 
 

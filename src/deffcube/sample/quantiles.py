@@ -1,11 +1,16 @@
 """National quarters, or other parts of equal weight, which each replicate cuts anew."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from deffcube.arrays import Floats, Indices, Mask, quantiles
 from deffcube.codes import renumbered
 from deffcube.designs.base import Design
 from deffcube.designs.domain import Domain
+from deffcube.notes import Note, noted
+
+_HEAVY_TIE, _FEWEST_TIED_ROWS = 0.03, 10  # one value's share of the weight, and its rows
 
 
 class QuantileCuts:
@@ -31,6 +36,21 @@ class QuantileCuts:
         known, index = ~np.isnan(self._x), np.full(part.shape, -1)
         index[known], numbers = renumbered(part[known])
         return index, list(map(str, numbers.tolist()))
+
+    def notes(self) -> Iterator[Note]:
+        """A warning if a replicate moves a value that many rows share into another part."""
+        x, ends = self._x[0], self._ends[0]
+        known = ~np.isnan(x)
+        values, index, counts = np.unique(x[known], return_inverse=True, return_counts=True)
+        weights = np.bincount(index, self._design.weight[known])
+        heavy = values[(weights > _HEAVY_TIE * weights.sum()) & (counts >= _FEWEST_TIED_ROWS)]
+        parts = (heavy > ends[..., None]).sum(axis=1)  # (full sample then each replicate, value)
+        if (parts != parts[0]).any():
+            yield noted(
+                "a cut of {name} lies at a value that many rows share, and replicates move them all into another "
+                "part. So its parts' errors and design effects are erratic. `quantile_group()` keeps the cuts fixed.",
+                name=self.name,
+            )
 
     def replicated(self, part: int, pv: int, rows: Indices) -> tuple[Indices, Floats]:
         """Those of `rows` that are in the part in any replicate, and their weights (full sample then each, row)."""
