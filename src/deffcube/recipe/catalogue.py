@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from functools import cache
 
 from deffcube import limits
 from deffcube.config.expressions import Expression
@@ -28,6 +29,7 @@ class Catalogue:
         self._found: dict[str, Variable] = {}
         self._faults: dict[str, str] = {}
         self._open: list[str] = []
+        self._names_in = cache(lambda text: Expression(text).names)
         self.supplier: dict[str, FileSet] = {}  # of each column
         self.plausible_values: dict[str, list[str]] = {}
         self.labels: dict[str, str] = {}
@@ -52,15 +54,15 @@ class Catalogue:
 
     def lacking(self, names: Iterable[str]) -> list[str]:
         """The variables that these names need, and that no file has."""
-        lacking, seen, waiting = [], set(), [(name, False) for name in names]
-        for name, stored in waiting:
-            if (name, stored) in seen:
+        lacking, seen, waiting = [], set(), [(name, False, 0) for name in names]
+        for name, stored, depth in waiting:
+            if (name, stored) in seen or depth > limits.EXPRESSION_DEPTH:  # which `find` refuses
                 continue
             seen.add((name, stored))
             if name in self._config.derive and not stored:
-                waiting += [(part, part == name) for part in Expression(self._config.derive[name]).names]
+                waiting += [(part, part == name, depth + 1) for part in self._names_in(self._config.derive[name])]
             elif name in self._config.plausible_values:
-                waiting += [(member, True) for member in self._config.plausible_values[name] if member != name]
+                waiting += [(member, True, depth) for member in self._config.plausible_values[name] if member != name]
             elif not any(_knows(fileset, name) for fileset in self._filesets.searched):
                 lacking.append(name)
         return lacking
