@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test test-quick test-fresh test-cluster test-windows lint bench validate schema messages pins
+.PHONY: install demo test test-quick test-long test-fresh test-cluster test-windows lint bench validate schema messages pins
 
 install: $(READY)
 
@@ -21,6 +21,9 @@ test: install
 
 test-quick: install
 	$(BIN)/python -m pytest --numprocesses 2 -m "not slow and not cluster and not fresh"
+
+test-long: install
+	$(BIN)/python -m pytest --numprocesses 2 -m long
 
 # Needs a package index.
 test-fresh: install

@@ -53,8 +53,12 @@ def assert_agrees(case, output):
             np.testing.assert_allclose(found, expected, 1e-6, 1e-13, err_msg=path.name)
 
 
+def marked(case):
+    return pytest.param(case, id=case.name, marks=[pytest.mark.long] if case.name.startswith("speed-") else [])
+
+
 @needs_shared
-@pytest.mark.parametrize("case", [case for case in CASES if case != RANKING], ids=lambda path: path.name)
+@pytest.mark.parametrize("case", [marked(case) for case in CASES if case != RANKING])
 def test_real_files_give_the_reference_tables_and_the_published_figures(case, tmp_path):
     run_directly(load_config(case / "config.yaml", {"output": str(tmp_path)}))
     assert_agrees(case, tmp_path)

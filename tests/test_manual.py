@@ -45,7 +45,10 @@ def write_icils(folder, cycle):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["tutorial", "configuration", "studies", "schools", "python", "coming-from"])
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param("tutorial", marks=pytest.mark.long), "configuration", "studies", "schools", "python", "coming-from"],
+)
 def test_a_pages_examples_run_in_order(page, release, tmp_path, monkeypatch):
     shutil.copytree(release, tmp_path / "T19_G4")
     write_icils(tmp_path / "ICILS2023", 3)

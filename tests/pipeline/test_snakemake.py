@@ -185,6 +185,7 @@ def results_in(output):
     return {name: content for name, content in files.items() if not name.endswith(".snakemake_timestamp")}
 
 
+@pytest.mark.long
 def test_the_wheel_runs_its_workflow_as_the_manuals_module(project):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", project]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)

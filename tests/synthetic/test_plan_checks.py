@@ -19,6 +19,7 @@ def test_the_weights_of_a_sample_of_classes_add_up_to_the_population():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_plans_in_classes_and_allocations_roughly_keep_their_promise():
     checks = [check for check in class_plans(Trial(25, 1, 150)) if check.expected]
     assert len(checks) == 12

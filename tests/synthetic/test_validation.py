@@ -6,7 +6,7 @@ from deffcube.synthetic import interval_checks, model_checks
 from deffcube.synthetic.checks import markdown
 from deffcube.synthetic.trial import Trial
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.long]
 JACKKNIFE = ("Paired jackknife",)
 
 
